@@ -1,0 +1,31 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: demo test lint serve benchmarks clean
+
+demo: $(READY)
+	$(BIN)/planner plan sample_data/fleet.xlsx
+
+test: demo
+	$(BIN)/pytest -q -n auto
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+serve: $(READY)
+	$(BIN)/planner serve
+
+benchmarks: $(READY)
+	$(BIN)/python -m pip install --quiet --editable '.[benchmark]'
+	for name in optimiser files options fitting; do $(BIN)/python -m benchmarks.$$name || exit 1; done
+
+clean:
+	rm -rf .venv plan fit audit
+
+$(READY): pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable '.[test,lint]'
+	touch $@

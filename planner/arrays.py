@@ -1,0 +1,24 @@
+"""Names for the array types used throughout."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+Texts = NDArray[np.object_]
+Moments = NDArray[np.datetime64]
+Array = NDArray[Any]
+Rows = Ints | slice
+
+ALL = slice(None)
+
+
+def groups(keys: Array) -> Iterator[Ints]:
+    """The positions that share each integer key, by rising key and in their original order."""
+    if len(keys):
+        order = np.argsort(keys, kind="stable")
+        yield from np.split(order, np.flatnonzero(np.diff(keys[order])) + 1)
