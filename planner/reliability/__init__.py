@@ -1,0 +1,1 @@
+"""Life laws, maintenance models, the optimiser and fitting: arrays in, arrays out, no I/O."""

@@ -1,0 +1,72 @@
+"""The quantity that both criteria minimise: hours down, or money spent, for each hour up."""
+
+import numpy as np
+
+from planner.arrays import ALL, Floats, Rows
+from planner.reliability.models.base import Model, Terms
+
+# A period this many natural-log units from the life's scale stands for the limit at zero or infinity.
+_LIMIT_DISTANCE = 230.0
+
+
+def availability(downtime_ratio: Floats) -> Floats:
+    """K from down/up."""
+    return 1 / (1 + downtime_ratio)
+
+
+def unavailability(downtime_ratio: Floats) -> Floats:
+    """1 − K from down/up, with its digits kept."""
+    return downtime_ratio / (1 + downtime_ratio)
+
+
+def threshold(least_burden: Floats, mu: float, criterion: str) -> Floats:
+    """The burden at which K = μ·Kmax, or C = Cmin/μ."""
+    return (least_burden + (0.0 if criterion == "cost" else 1 - mu)) / mu
+
+
+def _weighted(weights: Floats, terms: Terms, rows: Rows) -> Floats:
+    total = np.zeros_like(terms[0])
+    for weight, term in zip(weights, terms, strict=True):
+        total += weight[rows] * term
+    return total
+
+
+class Burden:
+    """A model's cycle, reduced once to the weight that each of its terms has in up, down and cost."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        scale = model.life.scale
+        count = len(model.terms(scale[:0], slice(0))[0])
+        cycles = [model.cycle(tuple(np.full_like(scale, value) for value in unit)) for unit in np.eye(count)]
+        self._up = np.array([cycle.up for cycle in cycles])
+        self._spent = {
+            "availability": np.array([cycle.down for cycle in cycles]),
+            "cost": np.array([model.cost(cycle) for cycle in cycles]),
+        }
+        self._log_scale = np.log(scale)
+
+    def log_period(self, period: Floats, rows: Rows = ALL) -> Floats:
+        """ln(period), with 0 and infinity replaced by periods at which the limits are reached."""
+        centre = self._log_scale[rows]
+        with np.errstate(divide="ignore"):
+            return np.clip(np.log(period), centre - _LIMIT_DISTANCE, centre + _LIMIT_DISTANCE)
+
+    def figures(self, period: Floats, rows: Rows) -> tuple[Floats, Floats]:
+        """down/up and cost/up."""
+        terms, _ = self.model.terms(np.exp(self.log_period(period, rows)), rows)
+        up = _weighted(self._up, terms, rows)
+        return _weighted(self._spent["availability"], terms, rows) / up, _weighted(
+            self._spent["cost"], terms, rows
+        ) / up
+
+    def value(self, criterion: str, log_period: Floats, rows: Rows) -> Floats:
+        terms, _ = self.model.terms(np.exp(log_period), rows)
+        return _weighted(self._spent[criterion], terms, rows) / _weighted(self._up, terms, rows)
+
+    def value_and_slope(self, criterion: str, log_period: Floats, rows: Rows) -> tuple[Floats, Floats]:
+        """The burden, and the slope of its logarithm against ln(period)."""
+        terms, slopes = self.model.terms(np.exp(log_period), rows)
+        spent, up = _weighted(self._spent[criterion], terms, rows), _weighted(self._up, terms, rows)
+        spending = _weighted(self._spent[criterion], slopes, rows) / np.maximum(spent, 1e-300)
+        return spent / up, np.where(spent > 1e-300, spending - _weighted(self._up, slopes, rows) / up, 0.0)

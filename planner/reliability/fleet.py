@@ -1,0 +1,139 @@
+"""Assets of any mix of models and laws, solved in batches small enough to stay in the processor's cache."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.arrays import Array, Floats, Ints, Mask, groups
+from planner.reliability.burden import Burden, threshold
+from planner.reliability.laws import LAWS
+from planner.reliability.models import FIXED, MODEL_NAMES, MODELS
+from planner.reliability.models.base import Model
+from planner.reliability.optimiser import Landscape
+
+LAW_NAMES = tuple(LAWS)
+_BATCH = 10_000
+_KEPT_ASSETS = 200_000  # beyond this, batches are rebuilt on use, so that memory stays flat
+
+
+class Figures(NamedTuple):
+    """down/up and cost/up; NaN where the data do not allow the figure."""
+
+    downtime_ratio: Floats
+    cost_rate: Floats
+
+    def burden(self, criterion: str) -> Floats:
+        return self.cost_rate if criterion == "cost" else self.downtime_ratio
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """Each asset's own best period: infinite for run-to-failure, zero for continuous."""
+
+    status: Ints
+    period: Floats
+    burden: Floats
+    intervals: Mapping[float, tuple[Floats, Floats]]
+    """The admissible range for each μ that was asked for."""
+    rival: Floats
+    wants_min_period: Mask
+    solved: Mask
+
+
+class _Batch(Mapping[str, Floats]):
+    """Some rows of the fleet's columns, with blanks as 0."""
+
+    def __init__(self, columns: Mapping[str, Array], rows: Ints) -> None:
+        self._columns, self._rows = columns, rows
+        self._taken: dict[str, Floats] = {}
+
+    def __getitem__(self, key: str) -> Floats:
+        if key not in self._taken:
+            values = self._columns[key][self._rows].astype(float, copy=False)
+            self._taken[key] = np.where(np.isnan(values), 0.0, values)
+        return self._taken[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._columns)
+
+    def __len__(self) -> int:
+        return len(self._columns)
+
+
+class Fleet:
+    """Checked asset columns in hours. ``model`` and ``law`` index MODEL_NAMES and LAW_NAMES."""
+
+    def __init__(self, columns: Mapping[str, Array]) -> None:
+        self.columns = columns
+        self.size = len(columns["model"])
+        self.shortest = np.nan_to_num(columns["min_period"], nan=0.0)
+        self.longest = np.where(np.isnan(columns["max_period"]), np.inf, columns["max_period"])
+        self.fixed: Mask = columns["model"] == MODEL_NAMES.index(FIXED)
+        self._batches = [
+            rows[start : start + _BATCH]
+            for rows in groups(columns["model"].astype(np.int16) * len(LAWS) + columns["law"].astype(np.int16))
+            if not self.fixed[rows[0]]
+            for start in range(0, len(rows), _BATCH)
+        ]
+        self._batch_of, self._place = np.full(self.size, -1, dtype=np.int16), np.zeros(self.size, dtype=np.int64)
+        for number, rows in enumerate(self._batches):
+            self._batch_of[rows], self._place[rows] = number, np.arange(len(rows))
+        self._kept: dict[int, Burden] = {}
+
+    def variant(self, rows: Ints, **changed: Array) -> "Fleet":
+        """Some of the assets, with some columns (given for those rows) replaced."""
+        return Fleet({key: values[rows] for key, values in self.columns.items()} | changed)
+
+    def model(self, rows: Ints) -> Model:
+        """The model of rows that share a model and a law."""
+        name, law = MODEL_NAMES[int(self.columns["model"][rows[0]])], LAW_NAMES[int(self.columns["law"][rows[0]])]
+        return MODELS[name](LAWS[law], _Batch(self.columns, rows))
+
+    def _burden(self, batch: int) -> Burden:
+        burden = self._kept.get(batch) or Burden(self.model(self._batches[batch]))
+        if self.size <= _KEPT_ASSETS:
+            self._kept[batch] = burden
+        return burden
+
+    def figures(self, periods: Floats, rows: Ints | None = None) -> Figures:
+        """The figures at the given periods; ``rows`` says whose they are and may repeat. NaN gives NaN."""
+        rows = np.arange(self.size) if rows is None else rows
+        result = np.full((2, len(rows)), np.nan)
+        batches = np.where(np.isnan(periods), np.int16(-1), self._batch_of[rows])
+        with np.errstate(all="ignore"):
+            for members in groups(batches):
+                if (batch := int(batches[members[0]])) >= 0:
+                    burden = self._burden(batch)
+                    for part in np.array_split(members, -(-len(members) // _BATCH)):
+                        result[:, part] = burden.figures(periods[part], self._place[rows[part]])
+        result[0, ~self.columns["has_times"][rows]] = np.nan
+        result[1, ~self.columns["has_costs"][rows]] = np.nan
+        return Figures(*result)
+
+    def optimise(
+        self, criterion: str, mus: Sequence[float], advance: Callable[[float], None] = lambda share: None
+    ) -> Optimum:
+        """Solve every asset. A ``fixed`` one keeps the starting values: its max_period, and anything shorter."""
+        size = self.size
+        found = Optimum(
+            status=np.zeros(size, dtype=np.int64),
+            period=self.longest.copy(),
+            burden=np.full(size, np.nan),
+            intervals={mu: (self.shortest.copy(), self.longest.copy()) for mu in mus},
+            rival=np.full(size, np.nan),
+            wants_min_period=np.zeros(size, dtype=bool),
+            solved=np.ones(size, dtype=bool),
+        )
+        # Overflow at the limits is expected; whatever it spoils is caught by Landscape.solved.
+        with np.errstate(all="ignore"):
+            for batch, rows in enumerate(self._batches):
+                landscape = Landscape(self._burden(batch), criterion, self.shortest[rows], self.longest[rows])
+                for mu, (low, high) in found.intervals.items():
+                    low[rows], high[rows] = landscape.interval(threshold(landscape.least, mu, criterion))
+                found.status[rows], found.period[rows] = landscape.status, landscape.period
+                found.burden[rows], found.rival[rows] = landscape.least, landscape.rival()
+                found.wants_min_period[rows], found.solved[rows] = landscape.wants_min_period, landscape.solved
+                advance((batch + 1) / len(self._batches))
+        return found

@@ -1,0 +1,19 @@
+"""The maintenance models. A new one is a file beside these and an entry in ``MODELS``."""
+
+from planner.reliability.models.age import Age
+from planner.reliability.models.base import Model
+from planner.reliability.models.duty_cycle import DutyCycle, DutyCycleStrict
+from planner.reliability.models.inspection import Inspection
+from planner.reliability.models.time_reserve import TimeReserve
+
+MODELS: dict[str, type[Model]] = {
+    model.name: model for model in (DutyCycle, DutyCycleStrict, TimeReserve, Inspection, Age)
+}
+
+# The one model without a formula: its period is the asset's max_period.
+FIXED = "fixed"
+MODEL_NAMES = (*MODELS, FIXED)
+ASSUMPTIONS = {name: model.assumes for name, model in MODELS.items()} | {
+    FIXED: "There is no reliability data, only a period that law or the maker sets. Any shorter period is admissible, "
+    "and the asset has no availability figure."
+}
