@@ -1,0 +1,102 @@
+"""The plan beside the other ways to serve the same assets."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.arrays import Floats, Ints, Moments
+from planner.audit.losses import Losses, Totals
+from planner.phrases import HOURS_PER_DAY, HOURS_PER_YEAR
+from planner.progress import announce
+from planner.schedule.calendar import Calendar
+from planner.schedule.multiples import SLACK
+from planner.schedule.scheduler import Schedule, Scheduler, System
+from planner.schedule.working_days import DAY, WorkingDays
+from planner.settings import RULES
+from planner.study import Study
+
+_BATCH = 2_000_000
+
+
+@dataclass(frozen=True)
+class Alternative:
+    key: str
+    name: str
+    service_days: float
+    """Days with any work in the horizon, scaled to a year."""
+    services: float
+    """A year, in the long run."""
+    outside: int
+    """Assets outside their interval."""
+    totals: Totals
+
+
+def _a_year(days_worked: Moments, days: WorkingDays) -> float:
+    """Twelve calendar months count as one year, leap day or not."""
+    leap = (days.hours % HOURS_PER_YEAR) <= HOURS_PER_DAY * (days.hours // (4 * HOURS_PER_YEAR) + 1)
+    years = days.hours // HOURS_PER_YEAR if leap and days.hours >= HOURS_PER_YEAR else days.hours / HOURS_PER_YEAR
+    return len(np.unique(days_worked)) / years
+
+
+def _calendar_days(calendar: Calendar | None) -> float:
+    return _a_year(calendar.timeline.dates[calendar.worked].astype(DAY), calendar.timeline.days) if calendar else 0.0
+
+
+def _own_days(periods: Floats, last_service: Moments, days: WorkingDays) -> float:
+    """The days with work when every asset follows its own period, from its last service or from the start."""
+    since = np.nan_to_num((days.start - last_service) / np.timedelta64(1, "h"))
+    reach = days.hours + days.longest_break * HOURS_PER_DAY
+    worked = np.zeros(int(np.ceil(reach / HOURS_PER_DAY)) + 1, dtype=bool)
+    # A period under a day touches every day, exactly as a period of a day does.
+    first, periods = np.maximum(periods - since, 0), np.maximum(periods, HOURS_PER_DAY)
+    order = np.argsort(periods)
+    counts = np.ceil(np.maximum(reach - first, 0) / periods).astype(np.int64)[order]
+    for part in np.split(np.arange(len(order)), np.flatnonzero(np.diff(np.cumsum(counts) // _BATCH)) + 1):
+        assets = np.repeat(order[part], counts[part])
+        number = np.arange(len(assets)) - np.repeat(np.cumsum(counts[part]) - counts[part], counts[part])
+        worked[((first[assets] + number * periods[assets]) / HOURS_PER_DAY + SLACK).astype(np.int64)] = True
+    dates = days.moved(days.start.astype(DAY) + np.flatnonzero(worked).astype("timedelta64[D]"))
+    return _a_year(dates[dates < days.end], days)
+
+
+def compare(study: Study, scheduler: Scheduler, schedule: Schedule, planned: Losses) -> list[list[Alternative]]:
+    announce("Comparing with other plans")
+    settings, columns, (low, high) = study.settings, study.fleet.columns, study.interval
+    own = Losses(study, np.where(study.scheduled, study.optimum.period, np.nan), study.best)
+    current = columns["current_period"]
+    today = Losses(study, np.where(np.isnan(current), schedule.period, current))
+    chosen = "best" if settings.base == "optimal" else settings.rule
+    multiples = {
+        (f"rule-{rule}", f"Rule “{rule}”"): scheduler.choose(rule, schedule.base, schedule.cap).multiple
+        for rule in RULES
+        if rule != chosen
+    }
+    multiples["every-visit", "Everything at every visit"] = np.where(study.scheduled, 1.0, np.nan)
+    others = {name: Losses(study, multiple * schedule.base) for name, multiple in multiples.items()}
+
+    def entry(key: str, name: str, losses: Losses, rows: Ints, service_days: float | None = None) -> Alternative:
+        served = rows[~np.isnan(losses.period[rows])]
+        period = losses.period[served]
+        if service_days is None:
+            service_days = _own_days(period, columns["last_service"][served], scheduler.days)
+        outside = int(((period < low[served] * (1 - SLACK)) | (period > high[served] * (1 + SLACK))).sum())
+        return Alternative(
+            key, name, service_days, float((HOURS_PER_YEAR / period).sum()), outside, losses.totals(rows)
+        )
+
+    def for_system(system: System) -> list[Alternative]:
+        rows, calendar = system.rows, system.calendar
+        found = [
+            entry("own-optimum", "Every asset on its own optimum", own, rows),
+            entry("plan", "This plan", planned, rows, _calendar_days(calendar)),
+        ]
+        if calendar:
+            for name, multiple in multiples.items():
+                other = scheduler.calendar(calendar.timeline.base, system.base_row or 0, calendar.rows, multiple)
+                found.append(entry(*name, others[name], rows, _calendar_days(other)))
+        if known := int((~np.isnan(current[rows])).sum()):
+            partly = f" ({known:,} of {len(rows):,} assets; the others as planned)" if known < len(rows) else ""
+            found.append(entry("current", f"Today's practice{partly}", today, rows))
+        return found
+
+    return [for_system(system) for system in schedule.systems]

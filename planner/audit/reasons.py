@@ -1,0 +1,93 @@
+"""One sentence on why each asset has its period, and what would admit one that is outside its interval."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.arrays import Floats
+from planner.audit.losses import Losses
+from planner.phrases import HOURS_PER_DAY, duration
+from planner.reliability.optimiser import Status
+from planner.schedule.multiples import SLACK, Why
+from planner.schedule.scheduler import Schedule, Scheduler
+from planner.study import Study
+
+_RULES = {
+    "nearest": "the admissible multiple nearest to its own best period",
+    "above": "the first admissible multiple from its own best period up",
+    "best": "the admissible multiple that loses least",
+    "longest": "the longest admissible multiple",
+}
+OFF_CALENDAR = {
+    Status.RUN_TO_FAILURE: "Not on the calendar: no service period does better than repairing it when it fails.",
+    Status.CONTINUOUS: "Not on the calendar: the more often it is served the better, so it has no best period. "
+    "Give it a min_period.",
+}
+
+
+@dataclass(frozen=True)
+class Remedies:
+    """For assets outside their interval; NaN for the others, and for a μ where min_period is the obstacle."""
+
+    mu: Floats
+    base: Floats
+
+
+def remedies(scheduler: Scheduler, schedule: Schedule, losses: Losses) -> Remedies:
+    found = Remedies(*np.full((2, len(schedule.base)), np.nan))
+    rows = np.flatnonzero(scheduler.scheduled & ~schedule.admissible)
+    needs, settings = scheduler.needs(rows), scheduler.settings
+    ratio = 1 / losses.burden_ratio if settings.criterion == "cost" else losses.availability / losses.availability_best
+    helps = (schedule.period[rows] >= needs.shortest * (1 - SLACK)) & (ratio[rows] < settings.mu)
+    found.mu[rows] = np.where(helps, ratio[rows], np.nan)
+
+    # The nearest shorter base of which a multiple lies in the interval: whole days if any fits, else whole hours.
+    high = np.minimum(needs.high, scheduler.caps.for_any_days(needs))
+    multiple = scheduler.ladder.at_least(np.maximum(needs.low / schedule.base[rows], 1))
+    multiple = np.where(np.isinf(multiple), max(settings.multiples, default=1), multiple)
+    base = np.minimum(needs.optimum, high) / multiple
+    for unit in (1.0, HOURS_PER_DAY):
+        whole = np.floor(np.where(np.isinf(high), needs.optimum, high) / multiple / unit + SLACK) * unit
+        base = np.where((whole > 0) & (whole * multiple >= needs.low), whole, base)
+    found.base[rows] = np.where(high >= needs.low, base, np.nan)
+    return found
+
+
+def _remedy(mu: float, base: float) -> str:
+    cures = [] if math.isnan(base) else [f"a base of {duration(base)}"]
+    if not math.isnan(mu):
+        decimals = max(2 - math.floor(math.log10(1 - mu)) - 1, 3)
+        cures.insert(0, f"μ = {math.floor(mu * 10**decimals) / 10**decimals:.{decimals}f}")
+    return f"{' or '.join(cures)} would admit it" if cures else "max_period and the days off leave no room for one"
+
+
+def reasons(study: Study, schedule: Schedule, cures: Remedies) -> list[str]:
+    rule = "best" if study.settings.base == "optimal" else study.settings.rule
+    optimum = study.optimum
+    # Where the interval has no end, or nothing lies above the optimum, a rule falls back; say what really happened.
+    below = (rule == "above") & (schedule.period < optimum.period * (1 - SLACK))
+    endless = (rule == "longest") & np.isinf(study.interval[1])
+    sentences = []
+    for row, (status, why, multiple) in enumerate(
+        zip(optimum.status.tolist(), schedule.why.tolist(), schedule.multiple.tolist(), strict=True)
+    ):
+        if status != Status.SCHEDULED:
+            sentences.append(OFF_CALENDAR[status])
+            continue
+        times = f"{multiple:,.0f} × the base"
+        if why == Why.SETS_BASE:
+            sentences.append("It needs service most often, so it sets the base period.")
+        elif why == Why.NONE_ADMISSIBLE:
+            sentences.append(
+                f"{times} is outside its interval, yet the best on offer; {_remedy(cures.mu[row], cures.base[row])}."
+            )
+        elif why == Why.HELD_BY_LIMIT:
+            sentences.append(f"{times} is the longest that keeps to its max_period.")
+        elif why == Why.ONLY_ONE:
+            sentences.append(f"{times} is the only admissible multiple.")
+        elif below[row]:
+            sentences.append(f"{times} is the last admissible multiple below its own best period, as none lies above.")
+        else:
+            sentences.append(f"{times} is {_RULES['above' if endless[row] else rule]}.")
+    return sentences

@@ -1,0 +1,37 @@
+"""Which planned periods would leave their interval if the MTBF were a little wrong."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.arrays import Mask
+from planner.progress import announce
+from planner.reliability.burden import threshold
+from planner.schedule.scheduler import Schedule
+from planner.study import Study
+
+CHANGE = 0.2
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """Assets that are admissible now, and would not be."""
+
+    if_lower: Mask
+    if_higher: Mask
+
+    def phrase(self, row: int) -> str:
+        sides = [word for word, mask in (("lower", self.if_lower), ("higher", self.if_higher)) if mask[row]]
+        return f"MTBF {CHANGE:.0%} {' or '.join(sides)}" if sides else ""
+
+
+def sensitivity(study: Study, schedule: Schedule) -> Sensitivity:
+    announce("Testing the sensitivity to MTBF")
+    fleet, settings = study.fleet, study.settings
+    rows = np.flatnonzero(schedule.admissible & ~fleet.fixed)
+    lost = np.zeros((2, fleet.size), dtype=bool)
+    for side, factor in enumerate((1 - CHANGE, 1 + CHANGE)):
+        changed = fleet.variant(rows, scale=fleet.columns["scale"][rows] * factor)
+        ceiling = threshold(changed.optimise(settings.criterion, []).burden, settings.mu, settings.criterion)
+        lost[side, rows] = changed.figures(schedule.period[rows]).burden(settings.criterion) > ceiling * (1 + 1e-12)
+    return Sensitivity(lost[0], lost[1])

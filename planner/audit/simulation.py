@@ -1,0 +1,161 @@
+"""Availability on a calendar that does not move after a repair, by simulation.
+
+The formulas restart the service clock at every repair. Here visits keep their places, one period and one stop
+apart. A visit that falls during a repair is made as soon as the repair ends.
+"""
+
+import hashlib
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.arrays import Floats
+from planner.audit.losses import Losses
+from planner.phrases import quoted
+from planner.problems import Problem
+from planner.progress import announce
+from planner.reliability.laws import Law
+from planner.reliability.models.base import Process
+from planner.study import Study
+
+PRECISION = 0.01
+"""The half-width of the 95% interval that is aimed at, as a share of the downtime."""
+
+_Z_95 = 1.96
+_MOST_LIVES = 30_000_000
+_MOST_LIVES_PER_PERIOD = 300
+_LANES = (400, 20_000)
+
+
+@dataclass(frozen=True)
+class Simulated:
+    """Availability and its 95% interval; NaN where nothing was simulated."""
+
+    availability: Floats
+    low: Floats
+    high: Floats
+    problems: list[Problem]
+
+
+@dataclass(frozen=True)
+class Unit:
+    """One asset's ``Process`` and period."""
+
+    law: Law
+    scale: float
+    shape: float
+    period: float
+    stop: float
+    repair_time: float
+    self_detection: float
+    check_time: float
+    false_alarm_rate: float
+    alarm_check_time: float
+    false_reject: float
+    missed_failure: float
+    service_down_share: float
+    repair_down_share: float
+
+    @classmethod
+    def of(cls, process: Process, period: float) -> "Unit":
+        life = process.life
+        return cls(life.law, *(float(np.ravel(value)[0]) for value in (life.scale, life.shape, period, *process[1:])))
+
+    @property
+    def spacing(self) -> float:
+        return self.period + self.stop
+
+    def _chance(self, rng: np.random.Generator, share: float, size: int) -> np.ndarray:
+        return rng.random(size) < share if 0 < share < 1 else np.full(size, share >= 1)
+
+    def live(self, rng: np.random.Generator, now: Floats, due: Floats) -> tuple[Floats, Floats, Floats]:
+        """One life in every lane, from as new to as new: its end, the next visit then, and its hours down."""
+        size, spacing = len(now), self.spacing
+        life = self.scale * self.law.sample(rng, self.shape, size)
+        alarm = rng.standard_exponential(size) / self.false_alarm_rate if self.false_alarm_rate else np.inf
+        visit = np.maximum(due, now)
+        stopped = np.minimum(now + np.minimum(life, alarm), visit)
+        reached = stopped >= visit
+        failed = ~reached & (life <= alarm)
+        signalled = self._chance(rng, self.self_detection, size)
+        misses = rng.geometric(1 - self.missed_failure, size) - 1 if self.missed_failure else 0
+        visits_waited = np.where(failed, misses + ~signalled, 0)
+        waits = visits_waited > 0
+        found = np.where(waits, due + (visits_waited - 1) * spacing, stopped)
+        work = np.where(reached, self.stop, np.where(waits, self.check_time, self.alarm_check_time))
+        repair = self.repair_time * (failed | self._chance(rng, self.false_reject, size))
+        following = (np.floor((found - self.period) / spacing + 1e-9) + 1) * spacing + self.period
+        down = found - stopped + work * self.service_down_share + repair * self.repair_down_share
+        return found + work + repair, np.where(reached | waits, following, due), down
+
+    def run(self, rng: np.random.Generator, lanes: int, warm_up: int, measured: int) -> Floats:
+        """Hours down and hours in all, for each lane, over the lives that start in the measured periods."""
+        begin, end = (count * self.spacing + self.period / 2 for count in (warm_up, warm_up + measured))
+        now, due, active = np.zeros(lanes), np.full(lanes, self.period), np.arange(lanes)
+        totals = np.zeros((2, lanes))
+        while len(active):
+            later, due, down = self.live(rng, now, due)
+            counted = now >= begin
+            totals[0, active] += down * counted
+            totals[1, active] += (later - now) * counted
+            going = later < end
+            now, due, active = later[going], due[going], active[going]
+        return totals
+
+    def unavailability(self, seed: int, expected: float) -> tuple[float, float]:
+        """The estimate and the half-width of its interval. ``expected`` is the formula's, used only to size the run."""
+        shape = np.asarray(self.shape)
+        lives = 1 + self.period * (1 / (self.scale * float(self.law.mean(shape))) + self.false_alarm_rate)
+        if lives > _MOST_LIVES_PER_PERIOD:
+            return math.nan, math.nan
+        # The same figures give the same stream, whatever the asset's row.
+        figures = repr([self.law.name, *(f"{value:.9g}" for value in list(vars(self).values())[1:])])
+        rng = np.random.default_rng([seed, int.from_bytes(hashlib.sha256(figures.encode()).digest()[:8])])
+        misses = self.missed_failure / (1 - self.missed_failure)
+        warm_up = min(math.ceil(3 + 3 * self.repair_time / self.spacing + 6 * misses), 200)
+        measured = 6 * warm_up
+        most = max(int(_MOST_LIVES / (lives * (warm_up + measured))), _LANES[0])
+        # A short run can miss rare failures and look precise, so its least length comes from their expected weight.
+        with np.errstate(over="ignore"):
+            risk = float(self.law.tails(np.asarray(self.period / self.scale), shape)[0])
+        loss = self.repair_time * self.repair_down_share + self.period * ((1 - self.self_detection) / 2 + misses)
+        spread = risk * (1 - risk) * (loss / max(expected * self.spacing, 1e-100)) ** 2
+        wanted = min((_Z_95 / PRECISION) ** 2 * spread / measured / 2, most)
+        totals = np.empty((2, 0))
+        while True:
+            batch = int(np.clip(wanted - totals.shape[1], *_LANES))
+            totals = np.hstack([totals, self.run(rng, batch, warm_up, measured)])
+            lanes, (down, hours) = totals.shape[1], totals
+            estimate = down.sum() / hours.sum()
+            margin = _Z_95 * (down - estimate * hours).std(ddof=1) / math.sqrt(lanes) / hours.mean()
+            if lanes >= most or (lanes >= wanted and margin <= PRECISION * estimate):
+                return float(estimate), float(margin)
+            wanted = min(max(wanted, 1.1 * lanes * (margin / max(PRECISION * estimate, 1e-300)) ** 2), most)
+
+
+def simulate(study: Study, losses: Losses) -> Simulated:
+    fleet = study.fleet
+    estimate, margin = np.full((2, fleet.size), np.nan)
+    problems = []
+    rows = np.flatnonzero(study.scheduled & ~np.isnan(losses.availability) & study.settings.simulate)
+    known: dict[Unit, tuple[float, float]] = {}
+    expected = 1 - losses.availability
+    for number, row in enumerate(rows.tolist()):
+        announce("Simulating the calendar", number / len(rows))
+        unit = Unit.of(fleet.model(rows[number : number + 1]).process(), losses.period[row])
+        if unit not in known:
+            known[unit] = unit.unavailability(study.settings.seed, expected[row])
+        estimate[row], margin[row] = known[unit]
+        if not margin[row] <= 2 * PRECISION * estimate[row]:
+            trouble = "was not simulated: it fails hundreds of times in a period"
+            if not np.isnan(estimate[row]):
+                trouble = (
+                    f"fails so rarely that its simulated downtime is good only to ±{margin[row] / estimate[row]:.0%}"
+                )
+            problems.append(
+                Problem(
+                    "warning", f"{quoted(study.labels[row])} {trouble}.", row=int(study.who.row[row]), kind="simulation"
+                )
+            )
+    return Simulated(1 - estimate, 1 - estimate - margin, np.minimum(1 - estimate + margin, 1), problems)

@@ -1,0 +1,1 @@
+"""From each asset's own optimum to one dated calendar for each system."""
