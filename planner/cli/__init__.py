@@ -1,0 +1,182 @@
+"""The command line: a thin shell over the pipeline. Heavy imports wait until a command runs."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from planner.cli import options
+from planner.cli.delivery import Delivery
+from planner.cli.terminal import Commands, echo, show_problems, show_table, working
+from planner.settings import DEFAULT_FORMATS, FORMATS, Settings
+from planner.version import __version__
+
+_SYSTEMS_SHOWN = 12
+_FILE = click.argument("file", type=click.Path(path_type=Path))
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, prog_name="planner")
+def main() -> None:
+    """One service calendar for a fleet, from its reliability data, with an audit of what it costs."""
+
+
+@main.command()
+@_FILE
+@options.output("plan", FORMATS)
+@options.judging
+@options.scheduling
+@options.reading
+def plan(file: Path, output: str, formats: str | None, **given: Any) -> None:
+    """Plan an inventory and write the calendar."""
+    from planner.intake import as_source, take_in
+    from planner.pipeline import run
+    from planner.report import render_plan, summary
+
+    settings, delivery = Settings.of(**given), Delivery.of(output, "schedule", formats, FORMATS)
+    with working():
+        intake = take_in(as_source(file), settings)
+        delivery.check(intake.paths)
+        audit = run(intake)
+        delivery.send(lambda name, stream: render_plan(audit, name, stream), intake.paths)
+    show_problems(problem for problem in audit.problems if problem.kind != "guess")
+    systems = len(audit.schedule.systems)
+    lines = [*summary.answer(audit), "", *(summary.system_line(audit, n) for n in range(min(systems, _SYSTEMS_SHOWN)))]
+    if systems > _SYSTEMS_SHOWN:
+        lines.append(f"{systems - _SYSTEMS_SHOWN:,} more systems are in the outputs.")
+    for heading, items in (
+        ("Needs attention:", summary.attention(audit)),
+        ("Before you rely on it:", summary.notices(audit)),
+    ):
+        if items:
+            lines += ["", heading, *(f"  {item}" for item in items)]
+    echo([*lines, *delivery.receipt()], err=delivery.to_stdout)
+
+
+@main.command()
+@_FILE
+@options.judging
+@options.start
+@options.reading
+@click.option("--all", "in_full", is_flag=True, help="List every problem in full, however many there are.")
+def check(file: Path, in_full: bool, **given: Any) -> None:
+    """Show how each column is read, and every problem."""
+    from planner.audit.attention import guess
+    from planner.intake import as_source, take_in
+    from planner.phrases import count
+    from planner.problems import InventoryError
+    from planner.report.tables import models_table, readings_table
+    from planner.study import study
+
+    settings = Settings.of(**given)
+    with working():
+        intake = take_in(as_source(file), settings)
+        try:
+            solved = study(intake)
+        except InventoryError:
+            solved = None
+    grid = intake.table.grid
+    echo([f"{grid.sheet}: header in row {grid.header_row}, {count(len(grid.rows), 'row')} of data."])
+    show_table(readings_table(intake.table.readings))
+    if intake.history:
+        echo(["", f"Failure history: {intake.history.table.grid.sheet}"])
+        show_table(readings_table(intake.history.table.readings))
+    show_table(models_table(intake))
+    notice = solved and guess(solved)
+    show_problems([*intake.problems, *([notice.problem] if notice else [])], in_full)
+    if solved is None:
+        raise SystemExit(2)
+    echo([f"Ready to plan: {count(solved.fleet.size, 'asset')}."])
+
+
+@main.command()
+@_FILE
+@click.option("--force", is_flag=True, help="Replace FILE if it exists.")
+def template(file: Path, force: bool) -> None:
+    """Write an inventory workbook to fill in."""
+    from planner.problems import refusal
+    from planner.report import blank_workbook
+    from planner.report.output import write_files
+
+    if file.suffix.lower() != ".xlsx":
+        raise refusal(
+            "The template is an Excel workbook. Give it a name that ends in .xlsx, "
+            f"such as {file.stem or 'inventory'}.xlsx."
+        )
+    if file.exists() and not force:
+        raise refusal(f"{file} exists and may hold your data. Choose another name, or add --force to replace it.")
+    write_files([file], lambda _, stream: blank_workbook.write(stream))
+    echo([f"Wrote {file}. Replace its example rows with your assets, then run: planner plan {file}"])
+
+
+@main.command()
+@_FILE
+@options.output(None, DEFAULT_FORMATS)
+@options.judging
+@options.start
+@options.reading
+def audit(file: Path, output: str | None, formats: str | None, **given: Any) -> None:
+    """Judge the current_period column. Exits 1 if any asset is outside its interval."""
+    from planner.audit.practice import TOO_OFTEN, TOO_SELDOM, judge
+    from planner.intake import as_source, take_in
+    from planner.report import practice_report
+
+    settings = Settings.of(**given)
+    delivery = (
+        Delivery.of(output or "audit", "audit", formats, DEFAULT_FORMATS) if output or formats else Delivery(None, {})
+    )
+    with working():
+        intake = take_in(as_source(file), settings)
+        practice = judge(intake)
+        delivery.send(lambda name, stream: practice_report.render(practice, name, stream), intake.paths)
+    show_problems(practice.problems)
+    table = practice_report.verdicts_table(practice, in_words=True)
+    narrow = table.without("Availability today", "Best availability", "Strict availability today", "Status")
+    show_table(narrow, err=delivery.to_stdout)
+    echo([*practice_report.answer(practice), *delivery.receipt()], err=delivery.to_stdout)
+    raise SystemExit(1 if practice.number(TOO_OFTEN, TOO_SELDOM) else 0)
+
+
+@main.command()
+@_FILE
+@options.output("fit", DEFAULT_FORMATS)
+@click.option(
+    "--law", metavar="LAW", help="Fit only this law: exponential, weibull, gamma, erlang, lognormal, dm or dn."
+)
+@options.reading
+def fit(file: Path, output: str, formats: str | None, law: str | None, **given: Any) -> None:
+    """Fit life laws to a failure history."""
+    from planner.history.fits import fit_history
+    from planner.inventory.files import InputFile
+    from planner.phrases import amount
+    from planner.report import fit_report
+
+    settings, delivery = Settings.of(**given), Delivery.of(output, "fit", formats, DEFAULT_FORMATS)
+    with working():
+        fits = fit_history(InputFile.load(file), settings, law)
+        delivery.send(lambda name, stream: fit_report.render(fits, name, stream), [file])
+    show_problems(fits.history.table.problems)
+    show_table(fit_report.fits_table(fits.verdicts).without("Remark", "AICc"), err=delivery.to_stdout)
+    lines = []
+    for verdict in fits.verdicts:
+        others = ", ".join(
+            f"{fit.law} (+{amount(round(fit.aicc - verdict.ranking[0].aicc, 1))})" for fit in verdict.ranking[1:]
+        )
+        if words := " ".join(filter(None, (verdict.remark, others and f"Runners-up by AICc: {others}."))):
+            lines.append(f"{verdict.records.type}: {words}")
+    echo([*lines, *fit_report.answer(fits), *delivery.receipt()], err=delivery.to_stdout)
+
+
+@main.command()
+@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
+@click.option(
+    "--port", default=8000, show_default=True, type=click.IntRange(0, 65535), help="The port; 0 takes a free one."
+)
+@click.option(
+    "--allow-host", multiple=True, metavar="NAME", help="Another name that the page is reached by. Repeatable."
+)
+def serve(host: str, port: int, allow_host: tuple[str, ...]) -> None:
+    """Serve the upload page."""
+    from planner.web.server import serve as run_server
+
+    run_server(host, port, allow_host, lambda line: echo([line], err=True))

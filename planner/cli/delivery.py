@@ -1,0 +1,49 @@
+"""Where a command's results go: files in a folder, or one format on standard output."""
+
+import io
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO
+
+from planner.problems import refusal
+from planner.report.output import check_formats, check_targets, write_files
+from planner.settings import DEFAULT_FORMATS
+
+
+@dataclass(frozen=True)
+class Delivery:
+    printed: str | None
+    """The format for standard output."""
+    files: dict[Path, str]
+
+    @classmethod
+    def of(cls, output: str, stem: str, formats: str | None, known: Sequence[str]) -> "Delivery":
+        names = check_formats(DEFAULT_FORMATS if formats is None else formats, known)
+        if output != "-":
+            return cls(None, {Path(output, f"{stem}.{name}"): name for name in names})
+        if len(names) > 1:
+            raise refusal("-o - prints one format. Choose it, as in --format json.")
+        if names == ["xlsx"] and sys.stdout.isatty():
+            raise refusal("A workbook cannot be shown on a terminal. Redirect it to a file, or give -o a folder.")
+        return cls(names[0], {})
+
+    @property
+    def to_stdout(self) -> bool:
+        return self.printed is not None
+
+    def check(self, inputs: Sequence[Path]) -> None:
+        """Fail before the long work, where that can be known."""
+        check_targets(self.files, inputs)
+
+    def send(self, render: Callable[[str, BinaryIO], None], inputs: Sequence[Path]) -> None:
+        if self.printed:
+            render(self.printed, whole := io.BytesIO())
+            sys.stdout.buffer.write(whole.getbuffer())
+            sys.stdout.buffer.flush()
+        else:
+            write_files(list(self.files), lambda path, stream: render(self.files[path], stream), inputs)
+
+    def receipt(self) -> list[str]:
+        return ["", f"Wrote {', '.join(map(str, self.files))}"] if self.files else []

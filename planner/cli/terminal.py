@@ -1,0 +1,116 @@
+"""Everything that is printed: problems, tables and progress. Users' text never acts on the terminal."""
+
+import io
+import re
+import shutil
+import signal
+import sys
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from planner.phrases import count
+from planner.problems import InventoryError, Problem, grouped
+from planner.progress import listening
+from planner.report.output import OutputError
+
+if TYPE_CHECKING:
+    from planner.report.tables import Table
+
+_TABLE_ROWS = 200
+
+
+def _harmless(text: str) -> str:
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]", " ", text)
+
+
+def echo(lines: Iterable[str], err: bool = False) -> None:
+    click.echo("\n".join(map(_harmless, lines)), err=err)
+
+
+def show_problems(problems: Iterable[Problem], in_full: bool = False) -> None:
+    """Warnings first, so that errors end up where the eye is."""
+    groups = grouped(problems, sys.maxsize if in_full else 5)
+    for group in sorted(groups, key=lambda group: group.shown[0].severity, reverse=True):
+        lines = [f"{problem.severity}: {problem}" for problem in group.shown]
+        echo([*lines, f"  … {group.rest()}"] if group.others else lines, err=True)
+
+
+def show_table(table: "Table", err: bool = False) -> None:
+    import numpy as np
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table as Grid
+    from rich.text import Text
+
+    if not len(table):
+        return
+    grid = Grid(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for column in table.columns:
+        grid.add_column(
+            Text(column.title), justify="left" if column.kind in ("text", "prose") else "right", overflow="fold"
+        )
+    for row in table.take(np.arange(min(len(table), _TABLE_ROWS))).in_words():
+        grid.add_row(*(Text(_harmless(cell)) for cell in row))
+    buffer = io.StringIO()
+    on_screen = (sys.stderr if err else sys.stdout).isatty()
+    Console(file=buffer, width=shutil.get_terminal_size().columns if on_screen else 400, color_system=None).print(grid)
+    rest = (
+        [f"… and {count(len(table) - _TABLE_ROWS, 'more row')}, which the written outputs hold."]
+        if len(table) > _TABLE_ROWS
+        else []
+    )
+    echo([*(line.rstrip() for line in buffer.getvalue().splitlines()), *rest], err=err)
+
+
+@contextmanager
+def working() -> Iterator[None]:
+    """Show progress on a terminal, and nothing when piped."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    columns = (SpinnerColumn(), TextColumn("{task.description}", markup=False), TimeElapsedColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:
+        task = progress.add_task("Starting", total=None)
+
+        def show(stage: str, share: float | None) -> None:
+            progress.update(task, description=_harmless(stage) + ("" if share is None else f" {share:.0%}"))
+
+        with listening(show):
+            yield
+
+
+class Commands(click.Group):
+    """Turns what a user can mend into a message and exit status 2."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="replace")  # a legacy console cannot show every name
+        if threading.current_thread() is threading.main_thread():
+            # Leave through the clean-up of temporary files, as Ctrl-C does. A signal that nohup ignores stays so.
+            for ending in (getattr(signal, name, None) for name in ("SIGTERM", "SIGHUP")):
+                if ending and signal.getsignal(ending) == signal.SIG_DFL:
+                    signal.signal(ending, lambda number, _: sys.exit(128 + number))
+                    ctx.call_on_close(partial(signal.signal, ending, signal.SIG_DFL))
+        try:
+            return super().invoke(ctx)
+        except InventoryError as error:
+            show_problems(error.problems)
+            errors = [problem for problem in error.problems if problem.severity == "error"]
+            if len(errors) > 1:
+                skippable = all(problem.row and problem.kind not in ("limit", "visits") for problem in errors)
+                hint = " --skip-invalid uses the other rows, if there are any." if skippable else ""
+                echo([f"{count(len(errors), 'error')}; nothing was written.{hint}"], err=True)
+        except OutputError as error:
+            echo([f"error: {error}"], err=True)
+        except KeyboardInterrupt:
+            raise SystemExit(128 + signal.SIGINT) from None
+        raise SystemExit(2)

@@ -1,0 +1,170 @@
+"""Tables that are defined once and laid out by the page, the workbook and the terminal."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from planner.arrays import Array, Ints
+from planner.intake import Intake
+from planner.inventory.table import Reading
+from planner.phrases import ABSENT, amount, count, duration, percents
+from planner.problems import Problem
+from planner.reliability.models import MODEL_NAMES
+from planner.study import Study
+
+Kind = Literal["text", "prose", "whole", "number", "parameter", "period", "percent", "date", "moment", "raw"]
+"""``period`` is hours, which a page says in words. ``parameter`` keeps six digits. ``raw`` is a user's own cells."""
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    kind: Kind
+    values: Array | Sequence[Any]
+    optional: bool = False
+    """Left out when it holds nothing."""
+
+    @property
+    def empty(self) -> bool:
+        if self.kind in ("text", "prose"):
+            return not any(self.values)
+        return self.kind != "raw" and bool(np.isnan(np.asarray(self.values)).all())
+
+
+class Table:
+    def __init__(self, *columns: Column, note: str = "") -> None:
+        self.columns = [column for column in columns if not (column.optional and column.empty)]
+        self.note = note
+        """Says what is missing from the table, if anything is."""
+
+    def __len__(self) -> int:
+        return len(self.columns[0].values)
+
+    def take(self, rows: Ints) -> "Table":
+        def taken(values: Array | Sequence[Any]) -> Array | list[Any]:
+            return values[rows] if isinstance(values, np.ndarray) else [values[row] for row in rows.tolist()]
+
+        return Table(*(replace(column, values=taken(column.values)) for column in self.columns), note=self.note)
+
+    def without(self, *titles: str) -> "Table":
+        return Table(*(column for column in self.columns if column.title not in titles), note=self.note)
+
+    def in_words(self, together: bool = False) -> list[tuple[str, ...]]:
+        """Rows of text. Percentages get the digits to differ along their row or, if ``together``, down the table."""
+        texts = [_words(column) for column in self.columns]
+        if places := [place for place, column in enumerate(self.columns) if column.kind == "percent"]:
+            shares = np.array([self.columns[place].values for place in places], dtype=float)
+            if together:
+                by_column = np.reshape(percents(*shares.ravel().tolist()), shares.shape).tolist()
+            else:
+                by_column = list(zip(*(percents(*row) for row in shares.T.tolist()), strict=True))
+            for place, column in zip(places, by_column, strict=False):
+                texts[place] = column
+        return list(zip(*texts, strict=True))
+
+
+def _words(column: Column) -> Sequence[str]:
+    if column.kind in ("text", "prose", "raw"):
+        return list(map(str, column.values))
+    if column.kind in ("date", "moment"):
+        stamps = np.datetime_as_string(np.asarray(column.values), "D" if column.kind == "date" else "m").tolist()
+        return [ABSENT if stamp == "NaT" else stamp.replace("T", " ") for stamp in stamps]
+    numbers = np.asarray(column.values, dtype=float).tolist()
+    if column.kind == "parameter":
+        return [amount(number, 6) for number in numbers]
+    if column.kind == "whole":
+        return [f"{number:,.0f}" if number == number else ABSENT for number in numbers]
+    return (
+        [""] * len(numbers)
+        if column.kind == "percent"
+        else list(map(duration if column.kind == "period" else amount, numbers))
+    )
+
+
+def identity_columns(study: Study, joined: bool) -> list[Column]:
+    """Id, name and task apart for a workbook, or ``joined`` in one label for a page."""
+    who = study.who
+    system = [Column("System", "text", who.system)] if not joined or (who.system != who.system[0]).any() else []
+    if joined:
+        return [Column("Asset", "text", study.labels), *system]
+    return [
+        Column("ID", "text", who.id),
+        Column("Name", "text", who.name, True),
+        Column("Task", "text", who.task, True),
+        *system,
+    ]
+
+
+def readings_table(readings: Sequence[Reading]) -> Table:
+    return Table(
+        Column("Column", "text", [reading.letter for reading in readings]),
+        Column("Header", "text", [reading.header for reading in readings]),
+        Column("Read as", "text", [reading.field or "carried along" for reading in readings]),
+        Column("Unit", "text", [reading.unit + (" (assumed)" if reading.assumed else "") for reading in readings]),
+        Column("Example", "text", [reading.example[:60] for reading in readings]),
+        Column("Taken as", "text", [reading.understood[:60] for reading in readings]),
+    )
+
+
+def models_table(intake: Intake) -> Table:
+    """The model of each group of rows that has no error."""
+    table, valid = intake.table, ~intake.left_out
+    how = np.select([table.given("model"), intake.modelled.guessed], [0, 2], 1)
+    keys = intake.modelled.columns["model"] * 3 + how
+    members = [np.flatnonzero(valid & (keys == key)) for key in np.unique(keys[valid])]
+    words = ("stated", "inferred from the filled fields", "inferred, with hidden_failures guessed")
+    return Table(
+        Column("Model", "text", [MODEL_NAMES[keys[rows[0]] // 3] for rows in members]),
+        Column("Chosen", "text", [words[how[rows[0]]] for rows in members]),
+        Column("Assets", "whole", [len(rows) for rows in members]),
+        Column("Rows", "text", [_ranges(intake.who.row[rows]) for rows in members]),
+    )
+
+
+def _ranges(rows: Ints, most: int = 8) -> str:
+    breaks = np.flatnonzero(np.diff(rows) > 1)
+    runs = zip(rows[np.append(0, breaks + 1)][:most], rows[np.append(breaks, -1)][:most], strict=True)
+    return ", ".join(str(a) if a == b else f"{a}–{b}" for a, b in runs) + (", …" if len(breaks) >= most else "")
+
+
+def problems_table(problems: Sequence[Problem], most: int = 5_000) -> Table:
+    listed = problems[:most]
+    return Table(
+        Column("Severity", "text", [problem.severity for problem in listed]),
+        Column("Where", "text", [problem.place for problem in listed]),
+        Column("Field", "text", [problem.field or "" for problem in listed]),
+        Column("Problem", "prose", [problem.message for problem in listed]),
+        note=f"The first {most:,} of {count(len(problems), 'problem')}; the JSON output has all."
+        if len(problems) > most
+        else "",
+    )
+
+
+def left_out_table(study: Study) -> Table:
+    return Table(
+        Column("Row", "whole", [item.row for item in study.left_out]),
+        Column("Asset", "text", [item.id for item in study.left_out]),
+        Column("Why it was left out", "prose", [item.reason for item in study.left_out]),
+    )
+
+
+def record_lines(record: dict[str, Any]) -> list[tuple[str, str]]:
+    """An output's record as labelled lines."""
+    source = record["input"]
+    lines = [("Input", source["name"]), ("SHA-256", source["sha256"])]
+    for role in ("history", "holidays"):
+        if role in source:
+            lines += [
+                (f"{role.title()} file", source[role]["name"]),
+                (f"{role.title()} SHA-256", source[role]["sha256"]),
+            ]
+    lines.append(("Version", f"planner {record['planner_version']}"))
+    for name, value in record["settings"].items():
+        items: Iterable[object] = (
+            value if isinstance(value, list) else [] if value is None or value is False else [value]
+        )
+        if text := ", ".join("yes" if item is True else str(item) for item in items):
+            lines.append((f"--{name.replace('_', '-')}", text))
+    return lines

@@ -1,0 +1,45 @@
+"""The result that ``planner.plan`` returns."""
+
+import os
+from collections.abc import Iterable
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+
+from planner.audit import Audit
+from planner.problems import Problem
+from planner.report.records import asset_columns, system_records
+from planner.settings import DEFAULT_FORMATS
+
+
+class Plan:
+    """A finished plan. Get one from ``planner.plan``."""
+
+    def __init__(self, audit: Audit) -> None:
+        self._audit = audit
+
+    @cached_property
+    def assets(self) -> pd.DataFrame:
+        """One row for each asset, in the file's order, with the columns of ``assets[]`` in schedule.json."""
+        return pd.DataFrame(asset_columns(self._audit), copy=False)
+
+    @cached_property
+    def systems(self) -> pd.DataFrame:
+        """One row for each system, with the columns of ``systems[]`` in schedule.json."""
+        numbers = dict.fromkeys(("base_period_h", "availability_best", "availability"), float)
+        return pd.DataFrame(system_records(self._audit)).astype(numbers)
+
+    @property
+    def problems(self) -> tuple[Problem, ...]:
+        """The warnings and, with ``skip_invalid``, the errors of the rows that were left out."""
+        return tuple(self._audit.problems)
+
+    def write(self, directory: str | os.PathLike[str], formats: str | Iterable[str] = DEFAULT_FORMATS) -> list[Path]:
+        """Write schedule.html, schedule.xlsx and so on, and return their paths.
+
+        Raises ``OSError`` if they cannot be written or one would replace the input; earlier files then stay whole.
+        """
+        from planner.report import write_plan
+
+        return write_plan(self._audit, Path(directory), formats)
