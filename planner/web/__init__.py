@@ -1,0 +1,1 @@
+"""The upload page: a thin shell over the pipeline."""

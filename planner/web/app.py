@@ -1,0 +1,147 @@
+"""The page's routes. They serve its own script, and are not an API for other programs."""
+
+import io
+import re
+import secrets
+import shutil
+from typing import IO, Any
+
+from flask import Flask, Response, abort, jsonify, request, send_file
+from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
+
+from planner import limits, settings
+from planner.inventory.fields import FIELDS
+from planner.inventory.files import TOO_LARGE
+from planner.report import blank_workbook
+from planner.report.page import environment
+from planner.resources import SAMPLE_FLEET
+from planner.web.guards import Gate, security_headers
+from planner.web.jobs import INPUT, Job, Jobs
+from planner.web.store import Gone, Store, StoreFull, Upload
+
+_COOKIE = "planner_owner"
+_SETTINGS_BYTES = 2**18
+_TYPES = {
+    "html": "text/html",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "json": "application/json",
+    "csv": "text/csv",
+    "ics": "text/calendar",
+}
+
+
+def _owner() -> str:
+    owner = request.cookies.get(_COOKIE, "")
+    return owner if re.fullmatch("[0-9a-f]{48}", owner) else ""
+
+
+def _display_name(name: str) -> str:
+    last = re.split(r"[/\\]", name)[-1]
+    return "".join(letter for letter in last if letter.isprintable())[-200:].strip() or "upload"
+
+
+def _protect(app: Flask, gate: Gate) -> None:
+    headers = security_headers()
+
+    @app.before_request
+    def refuse_strangers() -> None:
+        if objection := gate.objection(request.method, request.headers):
+            abort(403, objection)
+
+    @app.after_request
+    def add_headers(response: Response) -> Response:
+        response.headers.update(headers)
+        return response
+
+    @app.errorhandler(Gone)
+    @app.errorhandler(StoreFull)
+    @app.errorhandler(HTTPException)
+    def explain(error: Exception) -> tuple[Response, int]:
+        if not isinstance(error, HTTPException):
+            return jsonify(error=str(error)), 404 if isinstance(error, Gone) else 507
+        message = TOO_LARGE if isinstance(error, RequestEntityTooLarge) else error.description
+        return jsonify(error=message), error.code or 500
+
+
+def _page_routes(app: Flask) -> None:
+    @app.get("/")
+    def page() -> str:
+        context = {"fields": FIELDS.values(), "choices": settings, "limit": limits.FILE_BYTES, "too_large": TOO_LARGE}
+        return environment().get_template("upload.html").render(context)
+
+    @app.get("/inventory.xlsx")
+    def blank() -> Response:
+        blank_workbook.write(stream := io.BytesIO())
+        stream.seek(0)
+        return send_file(stream, _TYPES["xlsx"], as_attachment=True, download_name="inventory.xlsx")
+
+
+def _upload_routes(app: Flask, store: Store, jobs: Jobs) -> None:
+    def keep(name: str, content: IO[bytes]) -> Response:
+        upload = store.add(_owner() or secrets.token_hex(24), _display_name(name))
+        try:
+            with store.create(upload, INPUT) as stream:
+                shutil.copyfileobj(content, stream)
+        except BaseException:
+            store.remove(upload)
+            raise
+        response = jsonify(upload=upload.token, name=upload.name)
+        secure = request.headers.get("Origin", "").startswith("https:")
+        response.set_cookie(_COOKIE, upload.owner, httponly=True, samesite="Strict", secure=secure)
+        return response
+
+    def own(token: str) -> Upload:
+        return store.find(token, _owner())
+
+    def job_of(token: str, key: str) -> Job:
+        found: list[Job] = [job for job in list(own(token).jobs.values()) if job.key == key]
+        if not found:
+            raise Gone
+        return found[0]
+
+    @app.post("/uploads")
+    def receive() -> Response:
+        return keep(request.args.get("name", ""), request.stream)
+
+    @app.post("/sample")
+    def sample() -> Response:
+        with SAMPLE_FLEET.open("rb") as content:
+            return keep("made-up sample fleet.xlsx", content)
+
+    @app.delete("/uploads/<token>")
+    def forget(token: str) -> dict[str, Any]:
+        store.remove(own(token))
+        return {}
+
+    @app.post("/uploads/<token>/jobs")
+    def start(token: str) -> dict[str, Any]:
+        upload, format_name = own(token), request.args.get("format", "html")
+        if (request.content_length or 0) > _SETTINGS_BYTES:
+            abort(400, "The settings are too long.")
+        if not isinstance(given := request.get_json(), dict) or format_name not in _TYPES:
+            abort(400, "Send the settings as a JSON object, and name a known format.")
+        return jobs.start(upload, format_name, given).status()
+
+    @app.get("/uploads/<token>/jobs/<key>")
+    def status(token: str, key: str) -> dict[str, Any]:
+        return job_of(token, key).status()
+
+    @app.get("/uploads/<token>/jobs/<key>/result")
+    def result(token: str, key: str) -> Response:
+        if (job := job_of(token, key)).state != "done":
+            abort(409, "That job has no result.")
+        try:
+            stream = (job.upload.folder / job.key).open("rb")
+        except FileNotFoundError:
+            raise Gone from None
+        attached = job.format != "html" or "download" in request.args
+        return send_file(stream, _TYPES[job.format], as_attachment=attached, download_name=f"schedule.{job.format}")
+
+
+def create_app(store: Store, jobs: Jobs, gate: Gate) -> Flask:
+    app = Flask(__name__, static_folder=None)
+    app.config["MAX_CONTENT_LENGTH"] = limits.FILE_BYTES
+    _protect(app, gate)
+    _page_routes(app)
+    _upload_routes(app, store, jobs)
+    return app

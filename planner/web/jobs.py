@@ -1,0 +1,123 @@
+"""Runs the pipeline away from the request, so that the page can show progress.
+
+A job plans an upload and writes one format. Each download plans again: the same file and settings give the same
+plan, and so no plan has to be kept in memory.
+"""
+
+import logging
+import secrets
+import threading
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any
+
+from planner.intake import take_in
+from planner.inventory.files import InputFile, open_tabs
+from planner.phrases import listing, quoted
+from planner.pipeline import run
+from planner.problems import InventoryError, Problem, grouped, refusal
+from planner.progress import listening
+from planner.report import render_plan, summary
+from planner.schedule.working_days import country_holidays
+from planner.settings import Settings
+from planner.web.store import Gone, Store, StoreFull, Upload
+
+INPUT = "input"
+
+_WORKERS = 2
+_PROBLEMS_IN_FULL = 50
+# --history names a file on the server, which a visitor must never do.
+_OPTIONS = {option.name for option in fields(Settings)} - {"history"}
+
+
+def page_settings(given: Mapping[str, Any]) -> Settings:
+    """The command line's settings, less anything that could name a file."""
+    if unknown := sorted(given.keys() - _OPTIONS):
+        raise refusal(f"The page has no setting {listing(list(map(quoted, unknown)))}.")
+    settings = Settings.of(**given)
+    if isinstance(code := settings.holidays, str) and country_holidays(code, range(0)) is None:
+        raise refusal(f"Holidays {quoted(code)} is not a country code such as DE, UA or US-CA.", field="holidays")
+    return settings
+
+
+@dataclass
+class Job:
+    upload: Upload
+    format: str
+    given: Mapping[str, Any]
+    key: str = field(default_factory=lambda: secrets.token_hex(16))
+    state: str = "working"
+    """Then 'done', or 'refused' if there is no plan."""
+    stage: str = "Waiting for other work to finish"
+    share: float | None = None
+    found: dict[str, Any] = field(default_factory=dict)
+
+    def hear(self, stage: str, share: float | None) -> None:
+        """Work that nobody waits for any more stops at its next announcement."""
+        if self.upload.jobs.get(self.format) is not self:
+            raise Gone
+        self.stage, self.share = stage, share
+
+    def status(self) -> dict[str, Any]:
+        state = self.state
+        progress = {"job": self.key, "state": state, "stage": self.stage, "share": self.share}
+        return progress if state == "working" else progress | self.found
+
+
+def _problem_groups(problems: list[Problem]) -> list[dict[str, Any]]:
+    keys = ("severity", "place", "field", "message")
+    return [
+        {"shown": [{key: getattr(problem, key) for key in keys} for problem in group.shown], "rest": group.rest()}
+        for group in grouped(problems, _PROBLEMS_IN_FULL)
+    ]
+
+
+class Jobs:
+    def __init__(self, store: Store) -> None:
+        self._store, self._pool, self._lock = store, ThreadPoolExecutor(_WORKERS), threading.Lock()
+
+    def start(self, upload: Upload, format_name: str, given: Mapping[str, Any]) -> Job:
+        """The new job replaces the upload's last one of this format."""
+        job = Job(upload, format_name, given)
+        with self._lock:
+            if earlier := upload.jobs.get(format_name):
+                self._store.discard(upload, earlier.key)
+            upload.jobs[format_name] = job
+        self._pool.submit(self._work, job)
+        return job
+
+    def _plan(self, job: Job) -> list[Problem]:
+        job.hear("Starting", None)
+        settings, file = page_settings(job.given), InputFile.load(job.upload.folder / INPUT, job.upload.name)
+        job.found["settings"] = settings.record()
+        if file.is_workbook and job.format == "html":
+            job.found["sheets"] = [tab.name for tab in open_tabs(file, None, lambda row: set())]
+        intake = take_in(file, settings)
+        job.found |= {"columns": list(map(asdict, intake.table.readings)), "needed": intake.table.needed}
+        audit = run(intake)
+        with self._store.create(job.upload, job.key) as stream:
+            render_plan(audit, job.format, stream)
+        job.hear("Done", None)
+        job.found |= {"answer": summary.answer(audit), "guessed": audit.guess is not None}
+        return audit.problems
+
+    def _work(self, job: Job) -> None:
+        state = "refused"
+        try:
+            with listening(job.hear):
+                problems, state = self._plan(job), "done"
+        except InventoryError as error:
+            problems = list(error.problems)
+        except (Gone, StoreFull) as error:
+            problems = [Problem("error", str(error))]
+        except Exception:
+            logging.getLogger(__name__).exception("A plan failed")
+            problems = [Problem("error", "The planner itself failed on this file. The server's log has the details.")]
+        if state != "done":
+            self._store.discard(job.upload, job.key)
+        job.found["problems"] = _problem_groups(problems)
+        job.state = state
+
+    def close(self) -> None:
+        self._pool.shutdown(wait=False, cancel_futures=True)

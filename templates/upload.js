@@ -1,0 +1,263 @@
+"use strict";
+// Uploads a file, gathers the settings and shows what the server found. Users' text is only ever set as text.
+
+const one = (selector, within = document) => within.querySelector(selector);
+const all = (selector, within = document) => [...within.querySelectorAll(selector)];
+const copyOf = (template) => one(template).content.firstElementChild.cloneNode(true);
+const counted = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
+const form = one("#settings");
+
+let upload = null; // the address of the file on the server
+let shown = null; // the job whose report is on the page
+let turn = 0; // rises with each new file or plan, so that a late answer to an earlier one is dropped
+const mended = new Map(); // the user's own choices of field and unit, by column
+
+function element(tag, text, className = "") {
+  return Object.assign(document.createElement(tag), { textContent: text, className });
+}
+
+async function call(address, options) {
+  const response = await fetch(address, options).catch(() => {
+    throw new Error("The server cannot be reached, or the file cannot be read. Is planner serve still running?");
+  });
+  const body = await response.json().catch(() => ({}));
+  if (response.ok) return body;
+  throw new Error(body.error ?? (response.status === 413 ? document.body.dataset.tooLarge : `The server answered ${response.status}.`));
+}
+
+function say(text, working = false, share = null) {
+  const bar = one("progress");
+  bar.hidden = !working;
+  if (share === null) bar.removeAttribute("value");
+  else bar.value = share;
+  if (one("#status").textContent !== text) one("#status").textContent = text;
+}
+
+// Resolves to the finished job, or to null if a newer file or plan has taken over.
+async function work(format, settings) {
+  const [mine, jobs] = [turn, `${upload}/jobs`];
+  const request = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(settings) };
+  let job = await call(`${jobs}?format=${format}`, request);
+  for (let pause = 40; mine === turn && job.state === "working"; pause = Math.min(pause * 1.5, 500)) {
+    say(`${job.stage}…`, true, job.share);
+    await new Promise((resume) => setTimeout(resume, pause));
+    if (mine === turn) job = await call(`${jobs}/${job.job}`);
+  }
+  return mine === turn ? { ...job, address: `${jobs}/${job.job}/result` } : null;
+}
+
+// Runs a step that may fail, and shows the failure unless a newer step has taken over.
+async function attempt(step) {
+  const mine = turn;
+  try {
+    await step();
+  } catch (error) {
+    if (mine !== turn) return;
+    showProblems([{ shown: [{ severity: "error", message: error.message }] }], true);
+    one("#result").removeAttribute("aria-busy");
+    say("That did not work.");
+  }
+}
+
+function showProblems(groups, refused) {
+  const box = one("#problems");
+  const items = [];
+  for (const group of groups) {
+    for (const { severity, place, message } of group.shown) {
+      const item = element("li", "");
+      item.append(element("strong", severity === "error" ? "Error" : "Warning", severity), " ");
+      if (place) item.append(element("span", place, "place"), " ");
+      item.append(message);
+      items.push(item);
+    }
+    if (group.rest) items.push(element("li", group.rest, "muted"));
+  }
+  const errors = groups.flatMap((group) => group.shown).filter((problem) => problem.severity === "error");
+  const title = refused ? "What needs mending" : errors.length ? "Rows left out, and warnings" : "Warnings";
+  one("summary", box).textContent = title;
+  one("ul", box).replaceChildren(...items);
+  box.hidden = !items.length;
+  box.open = refused || items.length <= 3;
+  box.classList.toggle("refused", refused);
+  for (const control of all("[name]", form)) {
+    const wrong = errors.some((problem) => problem.field === control.name);
+    control.setAttribute("aria-invalid", wrong);
+    if (wrong) control.closest("details")?.setAttribute("open", "");
+  }
+}
+
+function columnRow({ letter, header, reference, field, unit, assumed, example, understood }) {
+  const row = copyOf("#column-row");
+  const [select, input] = [one("select", row), one("input", row)];
+  const texts = [letter, header, example.slice(0, 60), understood.slice(0, 60)];
+  all("th span, td[data-label]", row).forEach((cell, place) => (cell.textContent = texts[place]));
+  Object.assign(select, { id: `field-${letter}`, ariaLabel: `Field of ${header || letter}` });
+  Object.assign(input, { id: `unit-${letter}`, ariaLabel: `Unit of ${header || letter}` });
+  select.value = mended.get(reference)?.field ?? (field || "ignore");
+  input.value = mended.get(reference)?.unit ?? "";
+  input.placeholder = unit + (assumed ? " (assumed)" : "");
+  input.hidden = select.value === "ignore" || !one(":checked", select).hasAttribute("data-unit");
+  select.addEventListener("change", () => {
+    input.value = input.placeholder = "";
+    input.hidden = !one(":checked", select).hasAttribute("data-unit");
+  });
+  for (const event of ["change", "input"]) {
+    row.addEventListener(event, () => mended.set(reference, { field: select.value, unit: input.value.trim() }));
+  }
+  return row;
+}
+
+function showColumns(readings) {
+  const columns = readings.filter((reading) => reading.letter);
+  const focused = document.activeElement.id;
+  one("#columns tbody").replaceChildren(...columns.map(columnRow));
+  if (focused) document.getElementById(focused)?.focus();
+  const read = columns.filter((column) => column.field).length;
+  const assumed = columns.filter((column) => column.assumed).length;
+  const words = `– ${read} of ${counted(columns.length, "column")} used${assumed ? `, ${counted(assumed, "unit")} assumed` : ""}`;
+  one("#reading summary span").textContent = columns.length ? words : "";
+  one("#columns").hidden = !columns.length;
+  return assumed > 0;
+}
+
+function addFill(field) {
+  const row = copyOf("#fill-row");
+  const select = one("select", row);
+  const describe = () => {
+    one("input", row).ariaLabel = `Value for ${select.value}`;
+    one("span", row).textContent = one(":checked", select).title;
+  };
+  select.value = field;
+  select.addEventListener("change", describe);
+  one("button", row).addEventListener("click", () => {
+    row.remove();
+    one("#add-fill").focus();
+    markStale();
+  });
+  describe();
+  one("#fills").append(row);
+  return select;
+}
+
+function showReading(job) {
+  const sheet = form.elements.sheet;
+  if (job.sheets && sheet.length === 1) sheet.append(...job.sheets.map((name) => new Option(name, name)));
+  const assumed = job.columns ? showColumns(job.columns) : false;
+  for (const field of new Set([...(job.needed ?? []), ...(job.guessed ? ["hidden_failures"] : [])])) {
+    if (!all("#fills select").some((select) => select.value === field)) addFill(field);
+  }
+  if (job.columns && (job.state === "refused" || (!shown && (assumed || job.guessed)))) one("#reading").open = true;
+}
+
+function settings() {
+  const given = { workdays: [] };
+  for (const { name, type, value, checked } of all("[name]", form)) {
+    if (name === "workdays") given.workdays.push(...(checked ? [value] : []));
+    else given[name] = type === "checkbox" ? checked : name === "sheet" ? value : value.trim();
+  }
+  if (!given.workdays.length) throw new Error("Tick at least one working day.");
+  const fills = all("#fills p").map((row) => [one("select", row).value, one("input", row).value.trim()]);
+  given.set = Object.fromEntries(fills.filter(([, value]) => value));
+  given.column = Object.fromEntries([...mended].map(([column, { field, unit }]) => [column, unit ? `${field}:${unit}` : field]));
+  return given;
+}
+
+function markStale() {
+  one("#stale").hidden = !shown;
+}
+
+function plan() {
+  turn += 1;
+  return attempt(async () => {
+    const given = settings();
+    one("#result").setAttribute("aria-busy", true);
+    one("#stale").hidden = true;
+    const job = await work("html", given);
+    if (!job) return;
+    form.hidden = false;
+    form.elements.start.value ||= job.settings?.start ?? "";
+    showReading(job);
+    showProblems(job.problems, job.state === "refused");
+    shown = job.state === "done" ? job : null;
+    one("#result").hidden = !shown;
+    one("#result").removeAttribute("aria-busy");
+    say(shown ? "The plan is ready." : "There is no plan yet.");
+    if (!shown) return one("#problems summary").focus();
+    one("iframe").contentWindow.location.replace((one("#apart").href = new URL(job.address, location.href)));
+  });
+}
+
+function send(address, file) {
+  const mine = (turn += 1);
+  if (upload) fetch(upload, { method: "DELETE" }).catch(() => {});
+  upload = shown = null;
+  form.hidden = one("#result").hidden = one("#problems").hidden = true;
+  // What was said about one file's columns and blanks must not be applied to the next.
+  forgetColumns();
+  one("#fills").replaceChildren();
+  form.elements.sheet.length = 1;
+  for (const control of all("#reading [name]")) Object.assign(control, control.type === "checkbox" ? { checked: false } : { value: "" });
+  one("#reading").open = false;
+  document.body.classList.add("started");
+  one("#file-name").textContent = file?.name ?? "";
+  return attempt(async () => {
+    if (file?.size > document.body.dataset.limit) throw new Error(document.body.dataset.tooLarge);
+    say("Uploading…", true);
+    const kept = await call(address, { method: "POST", body: file });
+    if (mine !== turn) return;
+    upload = `uploads/${kept.upload}`;
+    one("#file-name").textContent = kept.name;
+    plan();
+  });
+}
+
+function forgetColumns() {
+  mended.clear();
+  showColumns([]);
+}
+
+function download(button) {
+  if (button.ariaDisabled === "true" || one("#result").hasAttribute("aria-busy")) return;
+  button.ariaDisabled = true;
+  attempt(async () => {
+    const format = button.dataset.format;
+    const job = format === "html" ? shown : await work(format, shown.settings);
+    if (!job) return;
+    if (job.state !== "done") throw new Error(job.problems[0].shown[0].message);
+    Object.assign(document.createElement("a"), { href: `${job.address}?download`, download: `schedule.${format}` }).click();
+    say(`schedule.${format} is ready.`);
+  }).finally(() => (button.ariaDisabled = false));
+}
+
+const sendFile = (file) => file && send(`uploads?name=${encodeURIComponent(file.name)}`, file);
+
+one("#file").addEventListener("change", ({ target }) => {
+  sendFile(target.files[0]);
+  target.value = ""; // so that the same file can be chosen again once it is mended
+});
+one("#sample").addEventListener("click", () => send("sample"));
+for (const name of ["dragover", "dragleave", "drop"]) {
+  addEventListener(name, (event) => {
+    if (!event.dataTransfer.types.includes("Files")) return;
+    event.preventDefault();
+    one("#drop").classList.toggle("over", name === "dragover");
+    if (name === "drop") sendFile(event.dataTransfer.files[0]);
+  });
+}
+one("#add-fill").addEventListener("click", () => addFill("check_time").focus());
+form.elements.sheet.addEventListener("change", () => {
+  forgetColumns();
+  plan();
+});
+form.addEventListener("input", markStale);
+form.addEventListener("submit", (event) => {
+  event.preventDefault();
+  plan();
+});
+for (const button of all("[data-format]")) button.addEventListener("click", () => download(button));
+
+// The frame takes the report's height, so the page has one scroll bar.
+one("iframe").addEventListener("load", ({ target: frame }) => {
+  const body = frame.contentDocument.body;
+  new frame.contentWindow.ResizeObserver(() => (frame.style.height = `${body.offsetHeight + 2}px`)).observe(body);
+});
