@@ -27,7 +27,7 @@ function unpack(script) {
 function paginate(pager, texts, size, show) {
   const lower = texts.map((text) => text.toLowerCase());
   const [previous, next] = all("[data-move]", pager);
-  let found = lower.map((_, position) => position);
+  let found = [];
   let first = 0;
   const draw = () => {
     const page = found.slice(first, first + size);
@@ -44,13 +44,14 @@ function paginate(pager, texts, size, show) {
       draw();
     });
   }
-  pager.querySelector("input").addEventListener("input", (event) => {
-    const wanted = event.target.value.trim().toLowerCase();
+  const search = () => {
+    const wanted = pager.querySelector("input").value.trim().toLowerCase();
     found = lower.flatMap((text, position) => (text.includes(wanted) ? [position] : []));
     first = 0;
     draw();
-  });
-  draw();
+  };
+  pager.querySelector("input").addEventListener("input", search);
+  search();
   return draw;
 }
 

@@ -56,6 +56,7 @@ async function attempt(step) {
     showProblems([{ shown: [{ severity: "error", message: error.message }] }], true);
     one("#result").removeAttribute("aria-busy");
     say("That did not work.");
+    one("#problems summary").focus();
   }
 }
 

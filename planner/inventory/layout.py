@@ -30,6 +30,10 @@ _TOTAL = "(?:grand ?|sub-? ?)?totals?|sum|average|итого|всего|разо
 _TOTAL_LABEL = re.compile(rf"(?:{_TOTAL})(?: ?\(.*\)|:.*| \d+ \w+)?", re.IGNORECASE)
 _TOTAL_WORD = re.compile(rf"\b(?:{_TOTAL})\b", re.IGNORECASE)
 _REMARK = re.compile(r"(?:[*†]|#\s|(?:notes?|source|примітка|примечание|джерело|источник)\b.*:)", re.IGNORECASE)
+_IDENTITY = ("id", "name", "type", "system")
+_UNIT_FROM_A_DIGIT = re.compile(
+    r"1\s*/|1[ ,]?000 \D|10[\^⁻³⁶⁹]|10?[eE]?-?\d\s*/|1[eE]-?\d+\s+\D|0\s*(?:[-–]|\.{2,})\s*1$"
+)
 _UNIT_ROW_LABEL = re.compile(
     r"[(\[]?(?:units?|uom|text|date|[dmy./-]+|yes/no|од\..*|ед\..*|одиниц.*|единиц.*)[)\]:]?", re.I
 )
@@ -115,24 +119,28 @@ def choose_tab(tabs: list[Tab], name: str | None, recognised: Recogniser, core: 
 
 
 def _is_unit(text: str) -> bool:
+    """'1/year' and '1000 h' are; '6 weeks', '$1,200' and a mere filler or multiplier are not."""
+    if (text[:1].isdigit() and not _UNIT_FROM_A_DIGIT.match(text)) or re.match(r"[-+$€£]\s*[1-9]", text):
+        return False
     try:
-        return not re.fullmatch(r"[\d\s.,eE+]+[^\d/]*|[\d.]+[eE][-+]?\d+", text.removeprefix("1000 ")) and (
-            parse_unit(text, "uk") is not None
-        )
+        unit = parse_unit(text, "uk")
     except CellError:
         return not text[:1].isdigit()
+    return unit is not None and bool(unit.top or unit.bottom or unit.percent or unit.label == "fraction")
 
 
-def _units_under(headers: list[str], row: list[Cell]) -> list[str] | None:
+def _units_under(headers: list[str], row: list[Cell], recognised: Recogniser) -> list[str] | None:
     """The row as units, if it holds some and no data."""
-    texts = [shown(cell) for cell in row]
-    texts = [
-        "" if text == header or is_blank(text) else text for text, header in zip_longest(texts, headers, fillvalue="")
-    ]
-    texts = ["" if _UNIT_ROW_LABEL.fullmatch(text) and text not in "dym" else text for text in texts]
-    units = sum(_is_unit(text) for text in texts if text)
-    numbers = any(re.match(r"[-+$€£]?\d", text) and not _is_unit(text) for text in texts)
-    return texts if units and not numbers and units > sum(map(bool, texts)) / 2 else None
+    texts, units = [], 0
+    for text, header in zip_longest(map(shown, row), headers, fillvalue=""):
+        if text == header or is_blank(text) or (_UNIT_ROW_LABEL.fullmatch(text) and text not in "dym"):
+            text = ""
+        elif _is_unit(text):
+            units += recognised([header]).isdisjoint(_IDENTITY)  # an asset may well be called A or H
+        elif re.match(r"[-+$€£]?\s*\d", text):
+            return None
+        texts.append(text)
+    return texts if units > sum(map(bool, texts)) / 2 else None
 
 
 def _number(cell: Cell) -> float | None:
@@ -230,8 +238,8 @@ def grid_of_sheet(sheet: Sheet, recognised: Recogniser) -> Grid:
     headers = [shown(cell) for cell in header]
     if position == len(sheet.rows) - 1 or not any(headers):
         raise empty
-    units = _units_under(headers, sheet.rows[position + 1])
-    labelled = not recognised([_label(header)]).isdisjoint({"id", "name", "type", "system"})
+    units = _units_under(headers, sheet.rows[position + 1], recognised)
+    labelled = not recognised([_label(header)]).isdisjoint(_IDENTITY)
     kept, problems = _data_rows(sheet, position + (2 if units else 1), header, labelled)
     if not kept:
         raise empty

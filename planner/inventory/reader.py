@@ -134,10 +134,11 @@ def _read_column(table: Table, mapped: Mapped, context: Context, reference: str)
     if present.any():
         first = int((bare if bare.any() else present).argmax())
         label = unit.label if bare.any() or mapped.unit else "from each cell" if unit.label else ""
+        named = mapped.unit or unit.label in reading.header.lower()  # as in 'Labour hours'
         reading = replace(
             reading,
             unit=label,
-            assumed=bool(bare.any() and unit.label and not mapped.unit),
+            assumed=bool(bare.any() and unit.label and not named),
             example=_first_text(column[first : first + 1]),
             understood=_understood(spec, values, first),
         )

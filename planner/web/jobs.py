@@ -33,9 +33,9 @@ _OPTIONS = {option.name for option in fields(Settings)} - {"history"}
 
 def page_settings(given: Mapping[str, Any]) -> Settings:
     """The command line's settings, less anything that could name a file."""
-    if unknown := sorted(given.keys() - _OPTIONS):
+    if unknown := sorted(name for name, value in given.items() if name not in _OPTIONS and value is not None):
         raise refusal(f"The page has no setting {listing(list(map(quoted, unknown)))}.")
-    settings = Settings.of(**given)
+    settings = Settings.of(**{name: given[name] for name in given if name in _OPTIONS})
     if isinstance(code := settings.holidays, str) and country_holidays(code, range(0)) is None:
         raise refusal(f"Holidays {quoted(code)} is not a country code such as DE, UA or US-CA.", field="holidays")
     return settings
