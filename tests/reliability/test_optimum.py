@@ -7,17 +7,8 @@ from tests.oracle import Asset
 from tests.support import ALARM, MODELS, PUMP, SHAPES, errors, plan, random_asset, random_fleet, solve, warnings
 
 KINDS = [(model, law) for model in MODELS for law in (["exponential"] if "duty" in model else SHAPES)]
-TIMES = [
-    "mtbf",
-    "service_time",
-    "check_time",
-    "repair_time",
-    "retest_time",
-    "alarm_check_time",
-    "task_interval",
-    "switch_time",
-]
-TIMES += ["repair_reserve", "switch_reserve"]
+TIMES = ["mtbf", "task_interval", "repair_reserve", "switch_reserve"]
+TIMES += [f"{work}_time" for work in ("service", "check", "repair", "retest", "alarm_check", "switch")]
 
 
 def stretched(row, factor):
