@@ -77,6 +77,7 @@ function showProblems(groups, refused) {
   const title = refused ? "What needs mending" : errors.length ? "Rows left out, and warnings" : "Warnings";
   one("summary", box).textContent = title;
   one("ul", box).replaceChildren(...items);
+  one("p", box).hidden = !one("ul", box).textContent.includes("--");
   box.hidden = !items.length;
   box.open = refused || items.length <= 3;
   box.classList.toggle("refused", refused);

@@ -80,6 +80,8 @@ class Vocabulary:
             misspelt = len(key) >= 4 and any(sorted(key) == sorted(start) for start in (bare, *starts[:1]))
             if field.kind.name != "text" and (misspelt or (len(key) >= 4 and key in bare and key not in _EVERYDAY)):
                 return field
+        if len({field for key, field in exact.items() if key.endswith(bare)}) > 1:
+            return None  # 'Duration' is as close to one field as to several others
         close = difflib.get_close_matches(bare, list(exact), 1, 0.84)
         return exact[close[0]] if close else None
 

@@ -63,7 +63,7 @@ def _visit_views(calendar: Calendar) -> list[VisitView]:
         title = f"{moment:%a} {day_name(moment)}" + (f", {moment:%H:%M}" if timed else "")
         month, day = (day_name(moment), f"{moment:%H:%M}") if timed else (f"{moment:%b %Y}", str(moment.day))
         load = f"{count(int(services[visit]), 'service')}, {amount(hours[visit])} labour hours"
-        views.append(VisitView(stamp, title, month, day, amount(hours[visit], 2), load, words[visit]))
+        views.append(VisitView(stamp, title, month, day, amount(hours[visit]), load, words[visit]))
     return views
 
 

@@ -114,10 +114,10 @@ class _Heights:
         with np.errstate(over="ignore"):
             return np.asarray(best_y - np.clip((value - self.best) / self._depth, -5, 5) * _DEPTH)
 
-    def in_words(self) -> list[list[str]]:
-        """Best, threshold and planned, for each asset."""
-        shown = np.column_stack([self.best, self.threshold, self.planned]).tolist()
-        return [[amount(value, 5) for value in three] if self.by_cost else percents(*three) for three in shown]
+    def beside_best(self, others: Floats) -> list[list[str]]:
+        """For each asset, the best figure and another, with the digits to differ."""
+        pairs = np.column_stack([self.best, others]).tolist()
+        return [[amount(value, 5) for value in pair] if self.by_cost else percents(*pair) for pair in pairs]
 
 
 def _lines(x: Floats, y: Floats) -> list[str]:
@@ -161,7 +161,8 @@ def _batch(audit: Audit, rows: Ints, each_side: int) -> Iterator[Curve]:
     study, axis = audit.study, _Axis(audit, rows)
     periods = axis.samples(each_side)
     heights = _Heights(audit, rows, periods)
-    best, threshold, reached = zip(*heights.in_words(), strict=True)
+    best, threshold = zip(*heights.beside_best(heights.threshold), strict=True)
+    reached = [f"{planned} against {top}" for top, planned in heights.beside_best(heights.planned)]
     columns: dict[str, Iterable[object]] = {
         "title": [study.labels[row] for row in rows.tolist()],
         "subtitle": study.models[rows] + np.where(study.fitted[rows] == "", "", " · " + study.fitted[rows]),

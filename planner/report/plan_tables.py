@@ -4,7 +4,7 @@ import numpy as np
 
 from planner.audit import Audit
 from planner.audit.losses import Totals
-from planner.phrases import percents, span
+from planner.phrases import span
 from planner.report.records import next_services
 from planner.report.services import flags
 from planner.report.summary import base_name
@@ -14,6 +14,14 @@ from planner.schedule.packages import packages
 
 def date_kind(audit: Audit) -> Kind:
     return "moment" if any(calendar.timeline.timed for _, calendar in audit.schedule.calendars) else "date"
+
+
+def period_in_words(audit: Audit) -> Column:
+    words = np.full(audit.study.fleet.size, "", dtype=object)
+    for _, calendar in audit.schedule.calendars:
+        multiples, place = np.unique(calendar.multiple, return_inverse=True)
+        words[calendar.rows] = np.array([base_name(calendar, k) for k in multiples.tolist()], dtype=object)[place]
+    return Column("Every", "text", words)
 
 
 def _totals_columns(totals: list[Totals]) -> list[Column]:
@@ -76,6 +84,7 @@ def assets_table(audit: Audit, for_page: bool) -> Table:
         *interval,
         Column("Multiple", "whole", schedule.multiple),
         Column("Planned period", "period", schedule.period),
+        *([] if for_page else [period_in_words(audit)]),
         Column("Admissible", "text", verdict),
         Column("Next service", date_kind(audit), next_services(audit)[0]),
         *figures,
@@ -83,8 +92,24 @@ def assets_table(audit: Audit, for_page: bool) -> Table:
     )
 
 
+def _simulated_columns(audit: Audit) -> list[Column]:
+    return [
+        Column("Simulated availability", "percent", audit.simulated.availability, True),
+        Column("Simulated, 95% low", "percent", audit.simulated.low, True),
+        Column("Simulated, 95% high", "percent", audit.simulated.high, True),
+    ]
+
+
+def simulated_table(audit: Audit) -> Table:
+    return Table(
+        Column("Asset", "text", audit.study.labels),
+        Column("Availability by formula", "percent", audit.losses.availability),
+        *_simulated_columns(audit),
+    ).take(np.flatnonzero(~np.isnan(audit.simulated.availability)))
+
+
 def audit_table(audit: Audit, for_page: bool) -> Table:
-    study, losses, simulated = audit.study, audit.losses, audit.simulated
+    study, losses = audit.study, audit.losses
     availability = [
         Column("Best availability", "percent", losses.availability_best, True),
         Column("Planned availability", "percent", losses.availability, True),
@@ -98,15 +123,10 @@ def audit_table(audit: Audit, for_page: bool) -> Table:
         ]
     else:
         judged = [availability[0], Column("Threshold", "percent", losses.threshold, True), availability[1]]
-    if for_page:
-        ends = zip(simulated.low.tolist(), simulated.high.tolist(), strict=True)
+    details = []
+    if not for_page:  # the page has tables of their own for these
         details = [
-            Column("Its 95% interval", "text", [" to ".join(percents(a, b)) if a == a else "" for a, b in ends], True)
-        ]
-    else:
-        details = [
-            Column("Simulated, 95% low", "percent", simulated.low, True),
-            Column("Simulated, 95% high", "percent", simulated.high, True),
+            *_simulated_columns(audit),
             Column("μ that would admit it", "percent", audit.remedies.mu, True),
             Column("Base that would admit it", "period", audit.remedies.base, True),
             Column(
@@ -125,7 +145,6 @@ def audit_table(audit: Audit, for_page: bool) -> Table:
         Column("Downtime ÷ least", "number", losses.downtime_ratio, True),
         Column("Extra cost (a year)", "number", losses.extra_cost, True),
         Column("Availability today", "percent", losses.availability_current, True),
-        Column("Simulated availability", "percent", simulated.availability, True),
         *details,
         Column("Why", "prose", audit.reasons),
     ).take(losses.worst_first)

@@ -76,9 +76,9 @@ def _work_list(audit: Audit) -> Table:
 
 def _grid(book: Book, audit: Audit, dates: np.ndarray) -> None:
     """Assets against the dates of all systems' visits."""
-    study, sheet = audit.study, book.sheet("Calendar", pages_wide=max(-(-len(dates) // 60), 1))
+    study, sheet = audit.study, book.sheet("Calendar", pages_wide=max(-(-len(dates) // 36), 1))
     rows = np.concatenate([np.empty(0, dtype=np.int64), *(calendar.rows for _, calendar in audit.schedule.calendars)])
-    left = Table(*identity_columns(study, joined=False), Column("Period", "period", audit.schedule.period)).take(rows)
+    left = Table(*identity_columns(study, joined=False), plan_tables.period_in_words(audit)).take(rows)
     first, timed = len(left.columns), plan_tables.date_kind(audit) == "moment"
     book.rows(sheet, 0, left)
     turned = book.style(

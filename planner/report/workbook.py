@@ -17,6 +17,7 @@ from planner.phrases import count
 from planner.report.tables import Column, Table
 
 MOST_ROWS = 1_048_000
+_PAGE_WIDTH = 210  # characters across a landscape page that can still be read
 _EXCEL_DAY_ZERO = np.datetime64("1899-12-30")
 _STREAMED_FROM = 20_000  # assets; streaming keeps memory flat but cannot share repeated strings
 _FORMATS = {"whole": "#,##0", "date": "yyyy-mm-dd", "moment": "yyyy-mm-dd hh:mm", "period": "#,##0.0#"}
@@ -102,19 +103,24 @@ class Book:
             code = "0.000000" if column.kind == "period" and typical < 0.1 else _FORMATS[column.kind]
             width = max(len(code), len(f"{known.max(initial=0):,.2f}")) + 2
         values = [number if math.isfinite(number) else None for number in numbers.tolist()]
-        return sheet.write_number, values, self.style(num_format=code), width
+        return sheet.write_number, values, self.style(num_format=code, align="right", indent=1), width + 1
 
     def rows(self, sheet: Any, top: int, table: Table, fit: bool = True) -> int:
         """Write a table with its header at ``top``, and return the row after it."""
         prepared = [self._prepared(sheet, column) for column in table.columns]
-        lines = 1
+        lines, whole_width = 1, 0.0
         for place, (column, (*_, width)) in enumerate(zip(table.columns, prepared, strict=True)):
             title = f"{column.title} (h)" if column.kind == "period" else column.title
             width = min(max(width, max(map(len, title.split()), default=0) + 4, len(title) / 2 + 4), 95)
             lines = max(lines, math.ceil(len(title) / (width - 3)) + (len(title) > width - 3))
             if fit:
                 sheet.set_column(place, place, width)
-            self.text(sheet, top, place, title, self.style(**HEADER))
+                whole_width += width
+            side = {} if column.kind in ("text", "prose", "raw") else {"align": "right", "indent": 1}
+            self.text(sheet, top, place, title, self.style(**HEADER, **side))
+        if whole_width > _PAGE_WIDTH and sheet.fit_width == 1:
+            sheet.fit_to_pages(math.ceil(whole_width / _PAGE_WIDTH), 0)
+            sheet.repeat_columns(0)
         sheet.set_row(top, 15 * min(lines, 3) + 4)
         writers = [(place, write, values, style) for place, (write, values, style, _) in enumerate(prepared)]
         for offset in range(len(table)):
