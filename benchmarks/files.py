@@ -1,0 +1,28 @@
+"""From an xlsx file to the three default outputs, as whole processes, against pandas copying the same file."""
+
+import tempfile
+from pathlib import Path
+
+from benchmarks.common import START, heading, process, register, row
+
+COPY = "import sys, pandas; pandas.read_excel(sys.argv[1], engine='openpyxl').to_excel(sys.argv[2], engine='openpyxl')"
+
+
+def main(folder: Path) -> None:
+    heading("Run", "Seconds", "Ratio", "Peak memory, MB", "HTML, MB")
+    small, large = folder / "small.xlsx", folder / "large.xlsx"
+    register(10_000).to_excel(small, index=False)
+    process("-c", f"from benchmarks.common import register; register(100_000).to_excel({str(large)!r}, index=False)")
+    before = process("-c", COPY, small, folder / "copy.xlsx", repeats=5)
+    row("pandas reads and writes 10,000 rows", f"{before.seconds:.2f}", "", f"{before.megabytes:.0f}", "")
+    for name, path, repeats in (("10,000", small, 5), ("100,000", large, 1)):
+        run = process("-m", "planner", "plan", path, "--start", START, "-o", folder / "plan", repeats=repeats)
+        ratio, html = run.seconds / before.seconds, (folder / "plan" / "schedule.html").stat().st_size / 1e6
+        figures = f"{run.seconds:.2f}", f"{ratio:.1f} × the row above", f"{run.megabytes:.0f}", f"{html:.1f}"
+        row(f"`planner plan`, {name} assets", *figures)
+        before = run
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch))
