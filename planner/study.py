@@ -48,9 +48,9 @@ class Study:
     def scheduled(self) -> Mask:
         return np.asarray(self.optimum.status == Status.SCHEDULED)
 
-    @cached_property
+    @property
     def best(self) -> Figures:
-        return self.fleet.figures(self.optimum.period)
+        return self.optimum.figures
 
     @cached_property
     def models(self) -> Texts:

@@ -25,7 +25,7 @@ PRECISION = 0.01
 _Z_95 = 1.96
 _MOST_LIVES = 30_000_000
 _MOST_LIVES_PER_PERIOD = 300
-_LANES = (400, 20_000)
+_LANES = (400, 8_000)  # arrays of more lanes than this fall out of the processor's cache
 
 
 @dataclass(frozen=True)
@@ -80,10 +80,9 @@ class Unit:
         failed = ~reached & (life <= alarm)
         signalled = self._chance(rng, self.self_detection, size)
         misses = rng.geometric(1 - self.missed_failure, size) - 1 if self.missed_failure else 0
-        visits_waited = np.where(failed, misses + ~signalled, 0)
-        waits = visits_waited > 0
-        found = np.where(waits, due + (visits_waited - 1) * spacing, stopped)
-        work = np.where(reached, self.stop, np.where(waits, self.check_time, self.alarm_check_time))
+        waits = failed & (misses + ~signalled > 0)
+        found = np.where(waits, due + (misses - 1 + ~signalled) * spacing, stopped) if waits.any() else stopped
+        work = np.array([self.alarm_check_time, self.stop, self.check_time]).take(reached + waits * np.uint8(2))
         repair = self.repair_time * (failed | self._chance(rng, self.false_reject, size))
         following = (np.floor((found - self.period) / spacing + 1e-9) + 1) * spacing + self.period
         down = found - stopped + work * self.service_down_share + repair * self.repair_down_share
@@ -92,16 +91,18 @@ class Unit:
     def run(self, rng: np.random.Generator, lanes: int, warm_up: int, measured: int) -> Floats:
         """Hours down and hours in all, for each lane, over the lives that start in the measured periods."""
         begin, end = (count * self.spacing + self.period / 2 for count in (warm_up, warm_up + measured))
-        now, due, active = np.zeros(lanes), np.full(lanes, self.period), np.arange(lanes)
-        totals = np.zeros((2, lanes))
-        while len(active):
+        now, due, totals = np.zeros(lanes), np.full(lanes, self.period), np.zeros((2, lanes))
+        finished = []
+        while len(now):
             later, due, down = self.live(rng, now, due)
             counted = now >= begin
-            totals[0, active] += down * counted
-            totals[1, active] += (later - now) * counted
-            going = later < end
-            now, due, active = later[going], due[going], active[going]
-        return totals
+            totals[0] += down * counted
+            totals[1] += (later - now) * counted
+            now, going = later, later < end
+            if not going.all():
+                finished.append(totals[:, ~going])
+                now, due, totals = now[going], due[going], totals[:, going]
+        return np.hstack(finished)
 
     def unavailability(self, seed: int, expected: float) -> tuple[float, float]:
         """The estimate and the half-width of its interval. ``expected`` is the formula's, used only to size the run."""

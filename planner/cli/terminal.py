@@ -1,5 +1,6 @@
 """Everything that is printed: problems, tables and progress. Users' text never acts on the terminal."""
 
+import gc
 import io
 import re
 import shutil
@@ -70,6 +71,8 @@ def show_table(table: "Table", err: bool = False) -> None:
 @contextmanager
 def working() -> Iterator[None]:
     """Show progress on a terminal, and nothing when piped."""
+    # A sheet is millions of small objects that all stay alive; by default the collector walks them again and again.
+    gc.set_threshold(200_000, 20, 20)
     if not sys.stderr.isatty():
         yield
         return

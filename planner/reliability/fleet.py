@@ -1,12 +1,12 @@
 """Assets of any mix of models and laws, solved in batches small enough to stay in the processor's cache."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import Array, Floats, Ints, Mask, groups
+from planner.arrays import ALL, Array, Floats, Ints, Mask, Rows, groups
 from planner.reliability.burden import Burden, threshold
 from planner.reliability.laws import LAWS
 from planner.reliability.models import FIXED, MODEL_NAMES, MODELS
@@ -35,6 +35,7 @@ class Optimum:
     status: Ints
     period: Floats
     burden: Floats
+    figures: Figures
     intervals: Mapping[float, tuple[Floats, Floats]]
     """The admissible range for each μ that was asked for."""
     rival: Floats
@@ -104,23 +105,33 @@ class Fleet:
         batches = np.where(np.isnan(periods), np.int16(-1), self._batch_of[rows])
         with np.errstate(all="ignore"):
             for members in groups(batches):
-                if (batch := int(batches[members[0]])) >= 0:
-                    burden = self._burden(batch)
-                    for part in np.array_split(members, -(-len(members) // _BATCH)):
-                        result[:, part] = burden.figures(periods[part], self._place[rows[part]])
-        result[0, ~self.columns["has_times"][rows]] = np.nan
-        result[1, ~self.columns["has_costs"][rows]] = np.nan
-        return Figures(*result)
+                if (batch := int(batches[members[0]])) < 0:
+                    continue
+                if (burden := self._kept.get(batch)) is not None:
+                    places = self._place[rows[members]]
+                else:
+                    asked, places = np.unique(rows[members], return_inverse=True)
+                    burden = Burden(self.model(asked))
+                for start in range(0, len(members), _BATCH):
+                    part = slice(start, start + _BATCH)
+                    result[:, members[part]] = burden.figures(periods[members[part]], places[part])
+        return self._allowed(result, rows)
+
+    def _allowed(self, figures: Floats, rows: Rows) -> Figures:
+        figures[0, ~self.columns["has_times"][rows]] = np.nan
+        figures[1, ~self.columns["has_costs"][rows]] = np.nan
+        return Figures(*figures)
 
     def optimise(
         self, criterion: str, mus: Sequence[float], advance: Callable[[float], None] = lambda share: None
     ) -> Optimum:
         """Solve every asset. A ``fixed`` one keeps the starting values: its max_period, and anything shorter."""
-        size = self.size
+        size, figures = self.size, np.full((2, self.size), np.nan)
         found = Optimum(
             status=np.zeros(size, dtype=np.int64),
             period=self.longest.copy(),
             burden=np.full(size, np.nan),
+            figures=Figures(*figures),
             intervals={mu: (self.shortest.copy(), self.longest.copy()) for mu in mus},
             rival=np.full(size, np.nan),
             wants_min_period=np.zeros(size, dtype=bool),
@@ -129,11 +140,13 @@ class Fleet:
         # Overflow at the limits is expected; whatever it spoils is caught by Landscape.solved.
         with np.errstate(all="ignore"):
             for batch, rows in enumerate(self._batches):
-                landscape = Landscape(self._burden(batch), criterion, self.shortest[rows], self.longest[rows])
+                burden = self._burden(batch)
+                landscape = Landscape(burden, criterion, self.shortest[rows], self.longest[rows])
+                figures[:, rows] = burden.figures(landscape.period, ALL)
                 for mu, (low, high) in found.intervals.items():
                     low[rows], high[rows] = landscape.interval(threshold(landscape.least, mu, criterion))
                 found.status[rows], found.period[rows] = landscape.status, landscape.period
                 found.burden[rows], found.rival[rows] = landscape.least, landscape.rival()
                 found.wants_min_period[rows], found.solved[rows] = landscape.wants_min_period, landscape.solved
                 advance((batch + 1) / len(self._batches))
-        return found
+        return replace(found, figures=self._allowed(figures, ALL))

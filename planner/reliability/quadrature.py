@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.arrays import ALL, Floats, Rows
+from planner.arrays import ALL, Floats, Ints, Rows
 from planner.reliability.laws import Life
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
@@ -20,7 +20,7 @@ class AlarmRace:
     """∫ f·e, ∫ t·f·e and ∫ f·quiet_hours from 0 to T, where e = exp(−rate·t).
 
     Gauss–Legendre panels in ln t end at the law's quantiles and at the steps of the alarm's decay. Their running
-    sums are kept, so a new T costs one panel.
+    sums are worked out as far as they are needed and kept, so a new T costs one panel.
     """
 
     def __init__(self, life: Life, rate: Floats) -> None:
@@ -28,9 +28,9 @@ class AlarmRace:
         quantiles = life.landmarks(_SCORES)
         decay = np.minimum(_ALARM_COUNTS / np.maximum(rate, 1e-200), quantiles[-1])
         self.knots = np.log(np.sort(np.vstack([quantiles, decay]), axis=0))
-        panels = [self._panel(left, right, ALL) for left, right in zip(self.knots, self.knots[1:], strict=False)]
-        self.sums = np.cumsum([self._head(np.exp(self.knots[0]), ALL), *panels], axis=0)
-        self.columns = np.arange(len(rate))
+        self.sums = np.empty((len(self.knots), 3, len(rate)))
+        self.sums[0] = self._head(np.exp(self.knots[0]), ALL)
+        self.columns, self.known = np.arange(len(rate)), np.zeros(len(rate), dtype=np.int64)
 
     def _head(self, time: Floats, rows: Rows) -> Floats:
         """Before the first knot, alarms are too rare to count."""
@@ -46,10 +46,22 @@ class AlarmRace:
         integrands = (first, first * time, mass * quiet_hours(time, rate))
         return np.asarray(half * np.array([_WEIGHTS @ integrand for integrand in integrands]))
 
+    def _extend(self, columns: Ints, wanted: Ints) -> None:
+        """Bring these assets' running sums up to the wanted knots."""
+        short = self.known[columns] < wanted
+        columns, wanted = columns[short], wanted[short]
+        while len(columns):
+            knot = self.known[columns]
+            panel = self._panel(self.knots[knot, columns], self.knots[knot + 1, columns], columns)
+            self.sums[knot + 1, :, columns] = self.sums[knot, :, columns] + panel.T
+            self.known[columns] = knot + 1
+            columns, wanted = columns[knot + 1 < wanted], wanted[knot + 1 < wanted]
+
     def __call__(self, time: Floats, rows: Rows) -> Floats:
         columns, knots = self.columns[rows], self.knots[:, rows]
         end = np.clip(np.log(time), knots[0], knots[-1])
         panel = (knots <= end).sum(axis=0) - 1
+        self._extend(columns, panel)
         total: Floats = self.sums[panel, :, columns].T + self._panel(self.knots[panel, columns], end, rows)
         early = np.log(time) < knots[0]
         if early.any():

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.arrays import Floats
 from planner.audit.tradeoff import TradeOff
 from planner.history.verdict import Verdict
 from planner.phrases import amount
@@ -18,7 +17,7 @@ _MOST_BARS = 370
 class Scale:
     """Round values from ``ticks[0]`` to ``ticks[-1]``, laid between two pixel positions."""
 
-    ticks: Floats
+    ticks: list[float]
     start: float
     end: float
 
@@ -28,14 +27,15 @@ class Scale:
         power = 10 ** math.floor(math.log10(rough))
         step = power * next(size for size in (1, 2, 2.5, 5, 10) if size * power >= rough * (1 - 1e-9))
         first = math.floor(low / step + 1e-9)
-        return cls(np.arange(first, max(math.ceil(high / step - 1e-9), first + 1) + 1) * step, start, end)
+        return cls([n * step for n in range(first, max(math.ceil(high / step - 1e-9), first + 1) + 1)], start, end)
 
     def __call__(self, value: float) -> float:
-        return round(float(self.start + (self.end - self.start) * (value - self.ticks[0]) / np.ptp(self.ticks)), 1)
+        first, last = self.ticks[0], self.ticks[-1]
+        return round(self.start + (self.end - self.start) * (float(value) - first) / (last - first), 1)
 
     @property
     def labels(self) -> list[tuple[float, str]]:
-        return [(self(tick), amount(tick, 6)) for tick in self.ticks.tolist()]
+        return [(self(tick), amount(tick, 6)) for tick in self.ticks]
 
 
 @dataclass(frozen=True)

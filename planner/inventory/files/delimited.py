@@ -7,7 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
-from typing import cast
+from typing import Any
 
 from planner import limits
 from planner.inventory.cells import Cell
@@ -104,8 +104,8 @@ def tab(content: bytes, name: str, encoding: str | None, recognised: Callable[[I
                     _check_quotes(text, delimiter)
                     quotes = False
                 if any(row):
-                    cells = [re.sub(r'^="(.*)"$', r"\1", cell) for cell in row] if protected else row
-                    sheet.add(number, cast(list[Cell], cells))
+                    cells: list[Any] = [re.sub(r'^="(.*)"$', r"\1", cell) for cell in row] if protected else row
+                    sheet.add(number, cells)
         except csv.Error:
             message = "A quotation mark at or below this row is never closed. Close it or remove it."
             raise refusal(f"Row {max(number, 1)}: {message}", sheet=name) from None

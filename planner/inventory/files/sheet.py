@@ -43,14 +43,16 @@ class Sheet:
     def add(self, number: int, cells: list[Cell]) -> None:
         self.rows.append(cells)
         self.numbers.append(number)
-        self._count(len(cells))
-        if len(self.rows) >= TOP_ROWS:
-            if self.top_only:
-                raise Enough
-            if len(self.rows) > limits.ROWS + TOP_ROWS:
-                raise too_many_rows(self.name)
-            if not len(self.rows) % 20_000:
-                announce(f"Reading row {number:,}")
+        self._cells += len(cells)
+        if len(self.rows) % TOP_ROWS:  # the limits are looked at only now and then, as this runs for every row
+            return
+        if self.top_only:
+            raise Enough
+        self._count(0)
+        if len(self.rows) > limits.ROWS + TOP_ROWS:
+            raise too_many_rows(self.name)
+        if not len(self.rows) % 20_000:
+            announce(f"Reading row {number:,}")
 
     def _count(self, cells: int) -> None:
         self._cells += cells
