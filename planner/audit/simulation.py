@@ -6,6 +6,8 @@ apart. A visit that falls during a repair is made as soon as the repair ends.
 
 import hashlib
 import math
+import os
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,7 +27,8 @@ PRECISION = 0.01
 _Z_95 = 1.96
 _MOST_LIVES = 30_000_000
 _MOST_LIVES_PER_PERIOD = 300
-_LANES = (400, 8_000)  # arrays of more lanes than this fall out of the processor's cache
+_LANES = (400, 30_000)
+_THREADS = 4
 
 
 @dataclass(frozen=True)
@@ -135,28 +138,31 @@ class Unit:
             wanted = min(max(wanted, 1.1 * lanes * (margin / max(PRECISION * estimate, 1e-300)) ** 2), most)
 
 
+def _trouble(estimate: float, margin: float) -> str:
+    if math.isnan(estimate):
+        return "was not simulated: it fails hundreds of times in a period"
+    return f"fails so rarely that its simulated downtime is good only to ±{margin / estimate:.0%}"
+
+
 def simulate(study: Study, losses: Losses) -> Simulated:
-    fleet = study.fleet
-    estimate, margin = np.full((2, fleet.size), np.nan)
-    problems = []
+    fleet, seed = study.fleet, study.settings.seed
     rows = np.flatnonzero(study.scheduled & ~np.isnan(losses.availability) & study.settings.simulate)
-    known: dict[Unit, tuple[float, float]] = {}
-    expected = 1 - losses.availability
-    for number, row in enumerate(rows.tolist()):
-        announce("Simulating the calendar", number / len(rows))
-        unit = Unit.of(fleet.model(rows[number : number + 1]).process(), losses.period[row])
-        if unit not in known:
-            known[unit] = unit.unavailability(study.settings.seed, expected[row])
-        estimate[row], margin[row] = known[unit]
-        if not margin[row] <= 2 * PRECISION * estimate[row]:
-            trouble = "was not simulated: it fails hundreds of times in a period"
-            if not np.isnan(estimate[row]):
-                trouble = (
-                    f"fails so rarely that its simulated downtime is good only to ±{margin[row] / estimate[row]:.0%}"
-                )
-            problems.append(
-                Problem(
-                    "warning", f"{quoted(study.labels[row])} {trouble}.", row=int(study.who.row[row]), kind="simulation"
-                )
-            )
+    units = [Unit.of(fleet.model(row).process(), losses.period[row[0]]) for row in rows[:, None]]
+    expected = dict(zip(units, (1 - losses.availability[rows]).tolist(), strict=True))
+    found: dict[Unit, tuple[float, float]] = {}
+    # numpy frees the interpreter while it works, and every unit has its own stream, so threads change no result.
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, _THREADS)) as pool:
+        results = pool.map(lambda unit: unit.unavailability(seed, expected[unit]), expected)
+        try:
+            for unit, result in zip(expected, results, strict=True):
+                found[unit] = result
+                announce("Simulating the calendar", len(found) / len(expected))
+        finally:
+            pool.shutdown(cancel_futures=True)
+    estimate, margin = np.full((2, fleet.size), np.nan)
+    estimate[rows], margin[rows] = np.reshape([found[unit] for unit in units], (-1, 2)).T
+    problems = []
+    for row in rows[~(margin[rows] <= 2 * PRECISION * estimate[rows])].tolist():
+        message = f"{quoted(study.labels[row])} {_trouble(estimate[row], margin[row])}."
+        problems.append(Problem("warning", message, row=int(study.who.row[row]), kind="simulation"))
     return Simulated(1 - estimate, 1 - estimate - margin, np.minimum(1 - estimate + margin, 1), problems)

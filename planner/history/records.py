@@ -1,5 +1,6 @@
 """Checks a history table and splits it into the lives of each type."""
 
+import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,7 +34,7 @@ class Records:
 
 
 def type_key(name: str) -> str:
-    return " ".join(name.casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def _ages(table: Table) -> tuple[Floats, Floats, Mask]:

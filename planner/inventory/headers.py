@@ -45,6 +45,13 @@ class Vocabulary:
         for header in headers:
             self._known.setdefault(squash(header), []).append(match)
 
+    def _without_own_name(self, rest: str, field: Field) -> str:
+        """The brackets in 'Mean time to repair (MTTR)' hold no unit."""
+        for aside in re.findall(r"[(\[][^)\]]*[)\]]", rest):
+            if any(known.field is field and not known.stem for known in self._known.get(squash(aside), [])):
+                rest = rest.replace(aside, " ")
+        return rest
+
     def matches(self, header: str) -> list[Match]:
         """The fields that this header names: the longest known start, with only a unit or an aside after it."""
         if len(header) > _MOST_CHARACTERS:
@@ -53,8 +60,9 @@ class Vocabulary:
             header = header[1:] + " %"
         doubtful: list[Match] = []
         for end in reversed([found.end() for found in _WORD_END.finditer(header)]):
-            rest, sure = header[end:].strip(" *?:"), []
+            sure = []
             for known in self._known.get(squash(header[:end]), []):
+                rest = self._without_own_name(header[end:], known.field).strip(" *?:")
                 match = Match(known.field, _joined(known.unit_text, rest), known.rank, known.language)
                 if not known.field.kind.dimensions:
                     if _ASIDE.fullmatch(rest):

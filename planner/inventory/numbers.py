@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from planner.inventory.cells import CellError
 from planner.inventory.units import HOURS, PLAIN, Dimension, Unit, parse_unit
 
+_PLAIN_SIGNS = {ord("−"): ord("-"), ord("–"): ord("-")} | {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
 _GAP = r"[\s'’]"
 _NUMBER = re.compile(
     rf"(?P<sign>[-+]?)\s*(?P<before>[$€£¥₴₽₹]|[A-Z]{{3}}\s|US\$)?\s*(?P<late_sign>-?)"
@@ -108,7 +109,7 @@ def _period_in_words(text: str) -> str:
 
 def parse_quantity(text: str, spelling: Spelling) -> tuple[float, Unit]:
     """A number and the unit beside it, which is PLAIN if there is none."""
-    text = text.strip().replace("−", "-").replace("–", "-")
+    text = text.strip().translate(_PLAIN_SIGNS)
     if len(text) > 80:
         raise CellError("is not a number. Keep the number and move the remark to another column")
     if clock := _CLOCK.fullmatch(text):
@@ -127,8 +128,11 @@ def parse_quantity(text: str, spelling: Spelling) -> tuple[float, Unit]:
     digits = _plain_digits(match["digits"], bool(match["power"]), spelling)
     number = float(f"{digits}e{match['power'] or 0}") * (-1 if "-" in match["sign"] + match["late_sign"] else 1)
     words = f"{match['before'] or ''} {match['unit']}".strip()
-    # A second number means a range, a product or a date; none of them is a multiplier.
-    if re.match(r"[-x×*·]?\s*\d(?!/)|-", match["unit"]):
+    # A second number means a range, a product, a date or a footnote. Only '1/h', 'h-1' and 'per 1000 h' have one.
+    before_per = re.split(
+        r"(?:^\(?1\s*)?/\s*(?=\D|\d\S*\s*[^\W\d])|^/(?=\d+$)|\bper\b|\bна\b|(?<=[^\W\d])\^?-1$", match["unit"].lower()
+    )[0]
+    if re.search(r"\d|^-", before_per):
         raise CellError("is not one number. Write a single value")
     unit = parse_unit(words, spelling.language) if words else PLAIN
     if unit is None:

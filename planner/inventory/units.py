@@ -44,7 +44,7 @@ _WORDS: dict[str, Unit] = {
         (Unit("seconds", 1 / 3600, Dimension.TIME), "s sec secs second seconds с сек секунд"),
         (Unit("minutes", 1 / 60, Dimension.TIME),
          "min mins minute minutes мин минут минута минуты хв хвилин хвилина хвилини"),
-        (HOURS, "h hr hrs hour hours manhours personhours mh "
+        (HOURS, "h hr hrs hour hours manhours personhours "
          "ч час часа часов часы часах челч годин година години годину годинах людгод мотогодин моточасов"),
         (Unit("thousand hours", 1000, Dimension.TIME), "kh khr khrs"),
         (Unit("days", HOURS_PER_DAY, Dimension.TIME),
@@ -74,11 +74,12 @@ _WORDS: dict[str, Unit] = {
 }  # fmt: skip
 _MULTIPLIERS = {
     "k": 1e3, "thousand": 1e3, "thousands": 1e3, "тыс": 1e3, "тис": 1e3, "000": 1e3, "000s": 1e3,
-    "million": 1e6, "millions": 1e6, "mln": 1e6, "млн": 1e6, "billion": 1e9, "млрд": 1e9,
+    "million": 1e6, "millions": 1e6, "mln": 1e6, "mio": 1e6,
+    "млн": 1e6, "billion": 1e9, "млрд": 1e9,
 }  # fmt: skip
 _FILLERS = frozenset(
     "in of x × * · est estimated approx avg average mean typical optional required vendor oem operating running "  # noqa: SIM905
-    "engine flight man person crew labour labor чел люд в у".split()
+    "op engine flight man person crew labour labor чел люд в у".split()
 )
 _SUPERSCRIPTS = re.compile("[⁰¹²³⁴-⁹⁻]+")
 _TOKEN = re.compile(r"10\^[-+]?\d{1,2}|10-\d{1,2}|10?e[-+]?\d{1,2}|000s|\d{1,3}(?:[ ,]000)+|\d{1,12}|us\$|[^\W\d_]+|\S")
@@ -97,7 +98,7 @@ def _word(word: str, language: str | None) -> Unit | None:
     return _WORDS.get(word)
 
 
-def _multiplier(token: str) -> float | None:
+def _multiplier(token: str, divides: bool) -> float | None:
     if token in _MULTIPLIERS:
         return _MULTIPLIERS[token]
     # People write both 1E6 and 10E6 for a million.
@@ -106,16 +107,17 @@ def _multiplier(token: str) -> float | None:
     if token in {"106", "109"}:  # a superscript that lost its formatting
         return 10.0 ** int(token[2])
     digits = re.sub("[ ,]", "", token)
-    return float(digits) or None if digits.isascii() and digits.isdigit() else None
+    # 'per 24 h' is a unit, but the number in 'Cost 2024' or 'MTBF (2)' is a year or a footnote.
+    return float(digits) or None if re.fullmatch("[0-9]+" if divides else "1|1000+", digits) else None
 
 
-def _side(text: str, language: str | None) -> Unit | None:
+def _side(text: str, language: str | None, divides: bool) -> Unit | None:
     """A multiplier and at most one unit word."""
     unit, scale = PLAIN, 1.0
     for token in _TOKEN.findall(text):
         if token in _FILLERS:
             continue
-        if (multiplier := _multiplier(token)) is not None:
+        if (multiplier := _multiplier(token, divides)) is not None:
             scale *= multiplier
         elif (word := _word(token, language)) is None or (word is not PLAIN and unit not in (PLAIN, word)):
             return None
@@ -133,12 +135,13 @@ def parse_unit(text: str, language: str | None = None) -> Unit | None:
     """The unit that ``text`` names, PLAIN if it is only filler, or None if it is not a unit."""
     text = _SUPERSCRIPTS.sub(lambda power: "^" + power[0], text)
     text = unicodedata.normalize("NFKC", text).lower().replace("−", "-").replace("**", "^")
+    text = re.sub(r"\bhh?:mm(?::ss)?\b", "h", text)
     text = re.sub(r"\bp\.([au])\b|[()\[\]{}:;_.'’]|,(?!000)", lambda m: f"p{m[1]}" if m[1] else " ", text).strip(" -–—")
     if re.fullmatch(r"0\s*[-– ]\s*1", text):
         return _WORDS["fraction"]
     text = re.sub(r"([^\W\d_]{2,}|[hdyч])\s*\^?-1$", r"/\1", text)
     text = re.sub(r"(?<=[^\W\d_])-(?=[^\W\d_])", " ", text)
-    sides = [_side(side, language) for side in _PER.split(text)]
+    sides = [_side(side, language, place > 0) for place, side in enumerate(_PER.split(text))]
     if len(sides) == 1:
         return sides[0]
     top, bottom = sides[:2]

@@ -1,9 +1,9 @@
 import math
+import random
 
-import numpy as np
 import pytest
 
-from tests.support import ALARM, PUMP, document, plan, random_fleet
+from tests.support import ALARM, PUMP, document, plan
 
 
 def test_erlang_2_on_a_fixed_calendar_matches_its_renewal_function(tmp_path):
@@ -32,10 +32,34 @@ def test_intervals_cover_the_truth_about_95_times_in_100(tmp_path):
     assert 88 <= covered <= 99
 
 
-@pytest.mark.parametrize("model", ["age", "time-reserve", "inspection", "duty-cycle-strict"])
-def test_simulated_downtime_stays_near_the_formula_where_failures_are_rare(model):
-    assets = plan(random_fleet(1, 5, model), simulate=True).assets.query("status == 'scheduled'")
-    np.testing.assert_allclose(1 - assets.availability_simulated, 1 - assets.availability, rtol=0.15)
+def test_time_reserve_counts_only_the_late_part_of_each_repair_and_service():
+    row = {"model": "time-reserve", "law": "erlang", "mtbf": 10_000, "service_time": 4, "repair_time": 12}
+    row |= {"task_interval": 2, "switch_time": 1, "repair_reserve": 2, "switch_reserve": 2}
+    asset = plan([row], simulate=True).assets.iloc[0]
+    renewals = asset.period_h / 10_000 - 1 / 4 + math.exp(-2 * asset.period_h / 5000) / 4
+    exact = (2 * (1 / 3) + renewals * 12**2 / 14 * (12 / 14)) / (asset.period_h + 6)
+    assert 1 - asset.availability_simulated == pytest.approx(exact, rel=0.015)
+
+
+def test_inspection_matches_one_asset_followed_from_event_to_event():
+    row = {"model": "inspection", "shape": 2, "scale": 400, "check_time": 2, "service_time": 3, "repair_time": 9}
+    row |= {"self_detection": 0.5, "false_alarm_rate": 0.002, "alarm_check_time": 1, "false_reject": 0.1}
+    row |= {"missed_failure": 0.2, "min_period": 240, "max_period": 240}
+    chance, now, visit, up = random.Random(0), 0.0, 240.0, 0.0
+    for _ in range(400_000):
+        life, alarm = chance.weibullvariate(400, 2), chance.expovariate(0.002)
+        running = min(life, alarm, max(visit - now, 0))
+        up, now, work, repair = up + running, now + running, 1, chance.random() < 0.1
+        if running == life:
+            repair, waits = True, int(chance.random() > 0.5)
+            while chance.random() < 0.2:
+                waits += 1
+            if waits:
+                now, work, visit = visit + 245 * (waits - 1), 2, visit + 245 * waits
+        elif running != alarm:
+            work, visit = 5, visit + 245
+        now += work + 9 * repair
+    assert 1 - plan([row], simulate=True).assets.availability_simulated[0] == pytest.approx(1 - up / now, rel=0.02)
 
 
 def test_seed_alone_decides_the_result():

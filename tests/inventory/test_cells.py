@@ -33,6 +33,10 @@ def complaint(table, cell):
         ("MTBF (Y)", "mtbf", 8760),
         ("MTBFYears", "mtbf", 8760),
         ("MTTR", "repair_time", 1),
+        ("MTTR (hh:mm)", "repair_time", 1),
+        ("Mean Time To Failure (MTTF)", "mtbf", 1),
+        ("MTTR (mean time to repair), days", "repair_time", 24),
+        ("MTBF (x1000 h)", "mtbf", 1000),
         ("Repair time [min]", "repair_time", 1 / 60),
         ("PM duration", "service_time", 1),
         ("λ", "failure_rate", 1),
@@ -78,7 +82,9 @@ def test_header_of_text(column, header, field):
     assert column(header, "P-1")[field][0] == "P-1"
 
 
-@pytest.mark.parametrize("header", ["MTBF, год", "MTBF (m)", "MTBF (fortnights)", "MTBF (1/h)"])
+@pytest.mark.parametrize(
+    "header", ["MTBF, год", "MTBF (m)", "MTBF (fortnights)", "MTBF (1/h)", "MTBF (2019)", "MTBF [2]"]
+)
 def test_header_with_an_unclear_unit_is_an_error_that_asks(column, header):
     assert "--column" in complaint(column(header, 12), "A1")
 
@@ -110,6 +116,12 @@ def test_close_header_is_suggested_and_never_guessed():
         *(("mtbf", f"12{space}500", 12_500) for space in " \u00a0\u202f\u2009'"),
         ("service_cost", "$1,200.50", 1200.5),
         ("mtbf", " 800 ", 800),
+        ("mtbf", "１２．５", 12.5),
+        ("duty", "1/4", 0.25),
+        ("failure_rate", "2 1/h", 2),
+        ("failure_rate", "2 h-1", 2),
+        ("failure_rate", "2 per 1000 h", 0.002),
+        ("failure_rate", "2/10^6 h", 2e-6),
         *(("mtbf", blank, math.nan) for blank in ("n/a", "NA", "-", "—", None)),
     ],
 )
@@ -197,7 +209,10 @@ def test_ids_that_look_like_numbers_stay_as_shown(tmp_path):
         ("duty", "140%"),
         ("quantity", 1.5),
         ("last_service", "2027-01-02"),
-        ("mtbf", "10-20"),
+        *(
+            ("mtbf", text)
+            for text in ("10-20", "9000 (2019)", "9000 [3]", "2_6", "2;6", "1 1/2", "10 h x 3", "9 (1000)")
+        ),
         ("mtbf", "5 kg"),
         ("max_period", "biweekly"),
         ("law", "weibul"),

@@ -70,6 +70,12 @@ def test_text_file_keeps_its_names_in_any_encoding(delimiter, encoding, name, tm
     assert planner.plan(path).assets.name.tolist() == [name, "a, b; c"]
 
 
+def test_stray_byte_spoils_only_its_own_word(tmp_path):
+    (path := tmp_path / "in.csv").write_bytes("name,max_period\nНасос,100\n".encode() + b"Caf\xe9,200\n")
+    result = planner.plan(path)
+    assert (result.assets.name[0], "'Caf\ufffd'" in result.problems[0].message) == ("Насос", True)
+
+
 def test_sep_line_names_the_delimiter_and_rows_keep_their_numbers(tmp_path):
     (path := tmp_path / "in.csv").write_text("sep=;\nid;max_period\na;x\n")
     assert errors(path)[0].cell == "B3"

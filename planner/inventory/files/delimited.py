@@ -50,13 +50,15 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
             raise refusal(
                 f"The file is not valid {known}, or is cut short. Name its encoding with --encoding."
             ) from None
-        page = _code_page(content)
+        damaged = content.decode("utf-8", "replace")
+        sound, lost = len(re.findall(r"[^\x00-\x7f\ufffd]", damaged)), damaged.count("\ufffd")
+        page = "utf-8" if sound > 2 * lost else _code_page(content)  # a stray byte does not change the encoding
         text = content.decode(page, "replace")
-        odd = re.search(r"[^\x00-\x7f]", text)
-        around = text[max(odd.start() - 20, 0) : odd.end() + 20] if odd else ""
-        example = next(iter(re.findall(r"\w*[^\x00-\x7f]+\w*", around)), "")
+        sign = "\ufffd" if "\ufffd" in text else r"[^\x00-\x7f]"
+        around = text[max(odd.start() - 20, 0) : odd.end() + 20] if (odd := re.search(sign, text)) else ""
+        example = next(iter(re.findall(rf"\w*{sign}+\w*", around)), "")
         message = (
-            f"The file is not UTF-8 and was read as {page}, which gives '{example}'. "
+            f"The file is not valid UTF-8 and was read as {page}, which gives '{example}'. "
             "If that looks wrong, name the encoding with --encoding."
         )
         problems.append(Problem("warning", message, name))
