@@ -27,6 +27,7 @@ PRECISION = 0.01
 _Z_95 = 1.96
 _MOST_LIVES = 30_000_000
 _MOST_LIVES_PER_PERIOD = 300
+_MOST_PERIODS_DOWN = 60
 _LANES = (400, 30_000)
 _THREADS = 4
 
@@ -111,13 +112,14 @@ class Unit:
         """The estimate and the half-width of its interval. ``expected`` is the formula's, used only to size the run."""
         shape = np.asarray(self.shape)
         lives = 1 + self.period * (1 / (self.scale * float(self.law.mean(shape))) + self.false_alarm_rate)
-        if lives > _MOST_LIVES_PER_PERIOD:
+        misses = self.missed_failure / (1 - self.missed_failure)
+        periods_down = max(self.repair_time, self.alarm_check_time) / self.spacing + misses
+        if lives > _MOST_LIVES_PER_PERIOD or periods_down > _MOST_PERIODS_DOWN:
             return math.nan, math.nan
         # The same figures give the same stream, whatever the asset's row.
         figures = repr([self.law.name, *(f"{value:.9g}" for value in list(vars(self).values())[1:])])
         rng = np.random.default_rng([seed, int.from_bytes(hashlib.sha256(figures.encode()).digest()[:8])])
-        misses = self.missed_failure / (1 - self.missed_failure)
-        warm_up = min(math.ceil(3 + 3 * self.repair_time / self.spacing + 6 * misses), 200)
+        warm_up = math.ceil(3 + 3 * periods_down + 3 * misses)
         measured = 6 * warm_up
         most = max(int(_MOST_LIVES / (lives * (warm_up + measured))), _LANES[0])
         # A short run can miss rare failures and look precise, so its least length comes from their expected weight.
@@ -140,7 +142,7 @@ class Unit:
 
 def _trouble(estimate: float, margin: float) -> str:
     if math.isnan(estimate):
-        return "was not simulated: it fails hundreds of times in a period"
+        return "was not simulated: it fails hundreds of times in a period, or stays down for scores of periods"
     return f"fails so rarely that its simulated downtime is good only to ±{margin / estimate:.0%}"
 
 

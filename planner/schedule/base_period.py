@@ -8,13 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.arrays import Mask
-from planner.phrases import HOURS_PER_DAY, HOURS_PER_MONTH, HOURS_PER_WEEK
+from planner.phrases import HOURS_PER_DAY, HOURS_PER_MONTH, HOURS_PER_WEEK, HOURS_PER_YEAR
 from planner.schedule.caps import Caps
 from planner.schedule.multiples import SLACK, BurdenAt, Ladder, Needs, Options
 from planner.settings import Span
 
 STEP_HOURS = {"month": HOURS_PER_MONTH, "week": HOURS_PER_WEEK, "day": HOURS_PER_DAY, "hour": 1.0, "none": 0.0}
 _MINUTE = 1 / 60
+_LONGEST_BASE = 200 * HOURS_PER_YEAR  # as for --base DURATION
 _MOST_TRIALS = 20_000
 
 
@@ -80,7 +81,9 @@ class BaseSearch:
     def ceiling(self) -> float:
         """No admissible base is longer. Where no interval has an end, the search stops at the horizon or longest T*."""
         bound = float(self.needs.high.min())
-        return bound if math.isfinite(bound) else max(self.caps.days.hours, float(self.needs.optimum.max()))
+        if math.isinf(bound):
+            bound = max(self.caps.days.hours, float(self.needs.optimum.max()))
+        return min(bound, _LONGEST_BASE)
 
     def _longest(self, step: str, ceiling: float, floor: float) -> Span | None:
         """Walk down from the ceiling, leaping over every base that is known to fail.
@@ -102,7 +105,8 @@ class BaseSearch:
                 if hours >= base.hours * (1 - SLACK):
                     return base
                 if step != "none":  # the next step may leave different room for moved dates
-                    hours = base.hours - STEP_HOURS[step]
+                    hours = base.hours
+            hours = min(hours, base.hours - STEP_HOURS[step])
         return None
 
     def fewest_visits(self, step: str, floor: float = 0.0) -> tuple[Span, str] | None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from planner.arrays import Floats
 from planner.phrases import HOURS_PER_DAY, HOURS_PER_MONTH, HOURS_PER_WEEK
-from planner.schedule.months import span_hours
+from planner.schedule.months import MEAN_MONTH_HOURS, span_hours
 from planner.schedule.multiples import SLACK, Needs
 from planner.schedule.working_days import WorkingDays
 from planner.settings import Span
@@ -50,7 +50,7 @@ class Caps:
         cap = needs.longest.copy()
         if (rows := np.isfinite(cap) & ~(needs.in_months & (room == 0))).any():
             hours = self.sure_limit(needs)[rows] - room
-            months = np.maximum(np.floor(hours / HOURS_PER_MONTH) + 1, 0)
+            months = np.maximum(np.floor(hours / MEAN_MONTH_HOURS) + 1, 0)
             while (too_many := (span_hours(months)[1] > hours * (1 + SLACK)) & (months > 0)).any():
                 months -= too_many
             cap[rows] = months * HOURS_PER_MONTH

@@ -1,5 +1,9 @@
 """Chooses each asset's first visit so that the busiest visit needs as few labour hours as possible."""
 
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,10 +13,23 @@ from planner.arrays import Floats, Ints
 MILP_VARIABLES = 1_200
 """The largest integer program that is tried; it is also the budget that a plan's systems share."""
 
-_MILP_ENTRIES = 60_000
-_MILP_WORK = 40_000  # branch-and-bound nodes times variables: unlike a time limit, it gives the same plan anywhere
+_MILP_ENTRIES, _MILP_CELLS = 7_000, 100_000  # past these the solver's first node alone can take half a minute
+_MILP_WORK = 60_000  # branch-and-bound nodes times their size: unlike a time limit, it gives the same plan anywhere
 _IMPROVING_TRIALS = 5
 _SAME = 1e-9
+_MUTING = threading.Lock()
+
+
+@contextmanager
+def _output_muted() -> Iterator[None]:
+    """HiGHS prints a debugging line whatever its options say, which would spoil JSON on standard output."""
+    with _MUTING, open(os.devnull, "wb") as nowhere, ExitStack() as undo:
+        with suppress(OSError):  # a windowed program has no standard output
+            kept = os.dup(1)
+            undo.callback(os.close, kept)
+            undo.callback(os.dup2, kept, 1)
+            os.dup2(nowhere.fileno(), 1)
+        yield
 
 
 @dataclass(frozen=True)
@@ -115,7 +132,8 @@ class Leveller:
         examples, kinds, numbers = self._kinds()
         choices = self.due[examples]
         variables = int(choices.sum())
-        if variables > budget or (choices * (self.size // self.multiple[examples] + 1)).sum() > _MILP_ENTRIES:
+        size = int((choices * (self.size // self.multiple[examples] + 1)).sum())
+        if variables > budget or size > _MILP_ENTRIES or variables * self.size > _MILP_CELLS:
             return None
         from scipy.optimize import Bounds, LinearConstraint, milp
         from scipy.sparse import coo_array
@@ -130,16 +148,17 @@ class Leveller:
         work = coo_array((entries, (rows, np.append(columns, np.full(self.size, variables)))))
         placed = coo_array((np.ones(variables), (kind, np.arange(variables))), shape=(len(examples), variables + 1))
         objective = np.append(np.zeros(variables), 1.0)
-        found = milp(
-            objective,
-            integrality=1 - objective,
-            bounds=Bounds(0, np.append(numbers[kind], np.inf)),
-            constraints=[
-                LinearConstraint(work, ub=-self._load(self.due, np.flatnonzero(~self.free))),
-                LinearConstraint(placed, numbers, numbers),
-            ],
-            options={"node_limit": _MILP_WORK // variables, "mip_rel_gap": 0.0},
-        )
+        with _output_muted():
+            found = milp(
+                objective,
+                integrality=1 - objective,
+                bounds=Bounds(0, np.append(numbers[kind], np.inf)),
+                constraints=[
+                    LinearConstraint(work, ub=-self._load(self.due, np.flatnonzero(~self.free))),
+                    LinearConstraint(placed, numbers, numbers),
+                ],
+                options={"node_limit": _MILP_WORK // (variables + size // 10), "mip_rel_gap": 0.0},
+            )
         first = self.due.copy()
         if found.x is None:
             return first, 0.0, variables

@@ -6,6 +6,7 @@ import numpy as np
 
 from planner.arrays import Array, Floats, Ints, Moments
 
+MEAN_MONTH_HOURS = 730.485
 _CYCLE = 4800  # months, after which the Gregorian calendar repeats
 _FIRSTS = (np.datetime64("2000-01") + np.arange(2 * _CYCLE)).astype("datetime64[D]").astype(np.int64)
 

@@ -68,6 +68,11 @@ def test_no_admissible_base_is_an_error_with_a_cure():
     assert "Lower --mu" in errors([PUMP, ALARM], base="fewest-visits", mu=0.99999, multiples="1,2")[0].message
 
 
+def test_absurdly_long_limit_ends_the_search_at_200_years():
+    result = plan([every(1e15)], base="fewest-visits", step="month", workdays="mon-fri")
+    assert result.systems.base_period_h[0] == 200 * 8760
+
+
 def test_only_the_listed_multiples_are_used():
     rows = [every(f"{weeks} weeks") for weeks in (1, 3, 5, 11, 12, 60)]
     assert plan(rows, multiples="1,2,4,12").assets.multiple.tolist() == [1, 2, 4, 4, 12, 12]

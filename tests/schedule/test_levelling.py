@@ -51,6 +51,13 @@ def test_large_fleet_is_never_worse_than_the_greedy_and_never_late(size, tmp_pat
     assert levelled(tasks, tmp_path) == found
 
 
+def test_solver_prints_nothing(tmp_path, capfd):
+    """With this fleet HiGHS takes the path on which it writes to standard output."""
+    tasks = zip([4, 5, 8, 8, 8, 2, 5, 5, 2, 2], [1.8, 3.3, 2.7, 3.6, 7.9, 4.2, 4.2, 1.9, 3.3, 3.0], strict=True)
+    levelled(tasks, tmp_path)
+    assert capfd.readouterr().out == ""
+
+
 def test_visits_over_capacity_and_longer_than_the_base_are_flagged():
     result = plan([every("1 day", labour_hours=5), every("3 days", labour_hours=22)], capacity=20, horizon="4d")
     flags = [(visit["over_capacity"], visit["overruns"]) for visit in result.systems.visits[0]]
