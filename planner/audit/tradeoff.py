@@ -58,7 +58,8 @@ def trade_offs(study: Study, scheduler: Scheduler, schedule: Schedule, planned: 
         multiple = scheduler.best_multiples(base, cap, solved.intervals[mu])
         losses = Losses(study, multiple * base)
         for system, found_points in zip(schedule.systems, points, strict=True):
-            if system.calendar and not np.isnan(hours := float(base[system.calendar.rows[0]])):
+            if system.calendar and (multiple[system.calendar.rows] >= 1).all():
+                hours = float(base[system.calendar.rows[0]])
                 visits = _visits_a_year(hours, multiple[system.calendar.rows])
                 found_points.append(Point(mu, hours, visits, losses.totals(system.rows)))
     result = []

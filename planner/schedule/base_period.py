@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +17,7 @@ STEP_HOURS = {"month": HOURS_PER_MONTH, "week": HOURS_PER_WEEK, "day": HOURS_PER
 _MINUTE = 1 / 60
 _LONGEST_BASE = 200 * HOURS_PER_YEAR  # as for --base DURATION
 _MOST_TRIALS = 20_000
+_ONE_PASS, _MOST_AT_ONCE = 2_000, 200  # so few periods, and bases, are quicker to try than to bound
 
 
 def _steps_from(step: str) -> list[str]:
@@ -42,9 +43,6 @@ class BaseSearch:
     caps: Caps
     ladder: Ladder
     burden_at: BurdenAt
-
-    def options(self, base: Span) -> Options:
-        return Options(self.needs, base.hours, self.caps(self.needs, base), self.ladder)
 
     def textbook(self, step: str) -> Span | None:
         """The least reliable asset's period in whole steps; None if moved dates leave no base within max_period."""
@@ -120,12 +118,16 @@ class BaseSearch:
                 return base, name
         return None
 
-    def total(self, base: Span, overhead: float) -> float:
-        """The assets' burdens at their best admissible multiples, plus the visits' overhead, per hour."""
-        options = self.options(base)
-        if not options.admissible.all():
-            return math.inf
-        return float(options.best(self.burden_at)[1] @ self.needs.quantity) + overhead / base.hours
+    def _cheapest(self, bases: Sequence[Span], overhead: float) -> tuple[float, Span]:
+        """The least total of the assets' burdens at their best admissible multiples and the overhead per hour."""
+        needs, hours = self.needs, np.array([base.hours for base in bases])
+        size = len(needs.rows)
+        caps = np.concatenate([self.caps(needs, base) for base in bases])
+        options = Options(needs[np.tile(np.arange(size), len(bases))], np.repeat(hours, size), caps, self.ladder)
+        with np.errstate(invalid="ignore"):
+            burdens = options.best(self.burden_at)[1].reshape(-1, size)  # infinite for an asset that is not admitted
+        totals = burdens @ needs.quantity + overhead / hours
+        return float(totals.min()), bases[int(totals.argmin())]
 
     def _bound(self, shortest: float, longest: float, overhead: float) -> float:
         """No base between these two has a smaller total."""
@@ -154,20 +156,19 @@ class BaseSearch:
         """Branch and bound over whole steps (minutes for step 'none'), starting from the other two methods' bases."""
         if (longest := self.fewest_visits(step, floor)) is None:
             return None
-        best, used = longest
-        least = self.total(best, overhead)
-        if (default := self.textbook(step)) and (total := self.total(default, overhead)) < least:
-            best, least = default, total
+        used, default = longest[1], self.textbook(step)
+        least, best = self._cheapest([longest[0], *([default] if default else [])], overhead)
         ranges = [(0.0, _count(used, floor) + 1, _count(used, longest[0].hours))]
+        at_once = min(max(_ONE_PASS // len(self.needs.rows), 1), _MOST_AT_ONCE)
         while ranges and ranges[0][0] < least * (1 - 1e-12):
             _, first, last = heapq.heappop(ranges)
-            if last - first < 2:
-                for base in (_whole(used, count) for count in range(last, first - 1, -1)):
-                    if (total := self.total(base, overhead)) < least:
-                        best, least = base, total
-                continue
-            middle = (first + last) // 2
-            for low, high in ((first, middle), (middle + 1, last)):
-                bound = self._bound(_whole(used, low).hours, _whole(used, high).hours, overhead)
-                heapq.heappush(ranges, (bound, low, high))
+            if last - first >= at_once:
+                middle = (first + last) // 2
+                for low, high in ((first, middle), (middle + 1, last)):
+                    bound = self._bound(_whole(used, low).hours, _whole(used, high).hours, overhead)
+                    heapq.heappush(ranges, (bound, low, high))
+            elif last >= first:
+                total, base = self._cheapest([_whole(used, count) for count in range(last, first - 1, -1)], overhead)
+                if total < least:
+                    least, best = total, base
         return best, used

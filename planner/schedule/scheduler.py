@@ -165,7 +165,8 @@ class Scheduler:
         return Calendar(timeline, rows, whole, first, overdue, labour, columns["stop"][rows], self.settings.capacity)
 
     def _check_visits(self, bases: dict[int, Span], systems: list[System]) -> None:
-        visits = {number: self.days.hours / base.hours for number, base in bases.items()}
+        reach = self.days.hours + self.days.longest_break * HOURS_PER_DAY  # later visits can move into the horizon
+        visits = {number: reach / base.hours for number, base in bases.items()}
         cure = "Shorten --horizon, give a min_period or a longer --base, or check the units"
         for number, count in visits.items():
             if count > limits.VISITS_PER_SYSTEM:

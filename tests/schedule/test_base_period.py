@@ -34,9 +34,11 @@ def test_fewest_visits_is_the_longest_base_that_admits_every_asset(seed, step, h
     assert result.assets.admissible.all()
 
 
+@pytest.mark.parametrize("at_once", [1, 200], ids=["by bounds", "in one pass"])
 @pytest.mark.parametrize("criterion", ["availability", "cost"])
 @pytest.mark.parametrize("seed", range(6))
-def test_optimal_base_has_the_least_total_of_all_whole_days(seed, criterion):
+def test_optimal_base_has_the_least_total_of_all_whole_days(seed, criterion, at_once, monkeypatch):
+    monkeypatch.setattr("planner.schedule.base_period._MOST_AT_ONCE", at_once)
     rows = [row | {"quantity": 1 + number % 3} for number, row in enumerate(random_fleet(seed + 20, 4))]
     overhead = (150.0 if criterion == "cost" else 0.7) * seed
     settings = {"criterion": criterion, "mu": 0.9 if criterion == "cost" else 0.999}
