@@ -80,7 +80,7 @@ def write(audit: Audit, stream: BinaryIO) -> None:
         months=months(audit),
         packages=plan_tables.packages_table(audit),
         assets=plan_tables.assets_table(audit, for_page=True),
-        losses=plan_tables.audit_table(audit, for_page=True).without("System"),
+        losses=plan_tables.audit_table(audit, for_page=True),
         simulated=plan_tables.simulated_table(audit),
         sensitive=plan_tables.sensitive_table(audit),
         assumptions=summary.assumptions(study),

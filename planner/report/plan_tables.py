@@ -123,8 +123,11 @@ def audit_table(audit: Audit, for_page: bool) -> Table:
         ]
     else:
         judged = [availability[0], Column("Threshold", "percent", losses.threshold, True), availability[1]]
-    details = []
-    if not for_page:  # the page has tables of their own for these
+    if for_page:  # the reason goes under the name, and the details have tables of their own
+        named = [f"{label}\n{reason}" for label, reason in zip(study.labels, audit.reasons, strict=True)]
+        first, details = [Column("Asset, and why it has its period", "prose", named)], []
+    else:
+        first = identity_columns(study, joined=False)
         details = [
             *_simulated_columns(audit),
             Column("μ that would admit it", "percent", audit.remedies.mu, True),
@@ -137,7 +140,7 @@ def audit_table(audit: Audit, for_page: bool) -> Table:
             ),
         ]
     return Table(
-        *identity_columns(study, for_page),
+        *first,
         *judged,
         Column("Strict availability", "percent", losses.availability_strict, True),
         Column("Loss (% points)", "number", 100 * losses.availability_loss, True),
@@ -146,7 +149,7 @@ def audit_table(audit: Audit, for_page: bool) -> Table:
         Column("Extra cost (a year)", "number", losses.extra_cost, True),
         Column("Availability today", "percent", losses.availability_current, True),
         *details,
-        Column("Why", "prose", audit.reasons),
+        *([] if for_page else [Column("Why", "prose", audit.reasons)]),
     ).take(losses.worst_first)
 
 

@@ -103,7 +103,7 @@ class Book:
             code = "0.000000" if column.kind == "period" and typical < 0.1 else _FORMATS[column.kind]
             width = max(len(code), len(f"{known.max(initial=0):,.2f}")) + 2
         values = [number if math.isfinite(number) else None for number in numbers.tolist()]
-        return sheet.write_number, values, self.style(num_format=code, align="right", indent=1), width + 1
+        return sheet.write_number, values, self.style(num_format=f"{code}_)_)"), width + 1  # '_)' is a small gap
 
     def rows(self, sheet: Any, top: int, table: Table, fit: bool = True) -> int:
         """Write a table with its header at ``top``, and return the row after it."""
