@@ -35,11 +35,10 @@ def with_planner(assets: pd.DataFrame) -> np.ndarray:
 
 
 def with_relife(assets: pd.DataFrame) -> np.ndarray:
-    """Its Weibull takes one shape, so the life is that of the first asset and only the costs vary."""
     from relife.lifetime_models import Weibull
     from relife.policies import AgeReplacementPolicy
 
-    policy = AgeReplacementPolicy(Weibull(assets["shape"].iloc[0], 1 / assets.scale.iloc[0]))
+    policy = AgeReplacementPolicy(Weibull(assets["shape"].to_numpy(), 1 / assets.scale.to_numpy()))
     return np.ravel(policy.compute_optimal_ar(cf=assets.repair_cost.to_numpy(), cp=assets.service_cost.to_numpy()))
 
 
@@ -51,24 +50,28 @@ def with_reliability(assets: pd.DataFrame) -> np.ndarray:
     return np.array([optimal_replacement_time(*asset, **quiet).ORT for asset in figures])
 
 
-def compare(name: str, solve: Callable[[pd.DataFrame], np.ndarray], batches: list[pd.DataFrame]) -> None:
-    def attempt(assets: pd.DataFrame) -> np.ndarray:
-        try:
-            return solve(assets)
-        except (RuntimeError, ValueError):
-            return np.full(len(assets), np.nan)
-
-    attempt(batches[0][:2])  # imports are not timed
-    found: list[np.ndarray] = []
-    taken = seconds(lambda: found.extend(map(attempt, batches)), 1)
-    error = np.abs(np.concatenate(found) / bare_root(pd.concat(batches)) - 1)
-    errors = f"{np.nanmedian(error):.0e}", f"{np.mean(~(error <= 0.01)):.1%}"
-    row(name, f"{len(error):,}", f"{taken / len(error) * 1e6:,.0f}", *errors)
+def compare(name: str, solve: Callable[[pd.DataFrame], np.ndarray], assets: pd.DataFrame) -> None:
+    error = np.abs(solve(assets) / bare_root(assets) - 1)  # this run also takes the imports out of the timing
+    taken, errors = (
+        seconds(partial(solve, assets), 1),
+        (f"{np.nanmedian(error):.0e}", f"{np.mean(~(error <= 0.01)):.1%}"),
+    )
+    row(name, f"{len(assets):,}", f"{taken / len(assets) * 1e6:,.0f}", *errors)
 
 
-def main() -> None:
+def libraries() -> None:
     ages = fleet("age", SIZE)
-    floor = seconds(partial(bare_root, ages), 5)
+    heading("Library", "Assets", "µs an asset", "Median error of T*", "More than 1% off")
+    compare("planner, whole plan", with_planner, ages)
+    with warnings.catch_warnings(action="ignore"):
+        if find_spec("relife"):
+            compare("ReLife, T* alone", with_relife, ages)
+        if find_spec("reliability"):
+            compare("reliability, T* alone", with_reliability, ages[:50])
+
+
+def scaling() -> None:
+    floor = seconds(partial(bare_root, fleet("age", SIZE)), 5)
     heading("100,000 assets", "Seconds", "× the bare root")
     row("Bare `find_root`, T* alone", f"{floor:.2f}", 1)
     for model in ("age", "duty-cycle", "inspection"):
@@ -81,20 +84,11 @@ def main() -> None:
         times = float(small.output), float(large.output)
         row(f"`{model}`", f"{times[1]:.1f}", f"{times[1] / times[0]:.1f}", f"{large.megabytes:,.0f}")
 
-    # 100 lives with 1,000 costs each: the largest batches that every library can take.
-    lives = [ages[n : n + 1000].assign(shape=ages["shape"][n], scale=ages.scale[n]) for n in range(0, SIZE, 1000)]
-    heading("Library", "Assets", "µs an asset", "Median error of T*", "More than 1% off, or failed")
-    compare("planner, whole plan", with_planner, [pd.concat(lives)])
-    with warnings.catch_warnings(action="ignore"):
-        if find_spec("relife"):
-            compare("ReLife, T* alone", with_relife, lives)
-        if find_spec("reliability"):
-            compare("reliability, T* alone", with_reliability, [life[:1] for life in lives])
-
 
 if __name__ == "__main__":
     if len(sys.argv) == 3:  # one size in a process of its own, for its peak memory
         with_planner(fleet(sys.argv[1], 10))
         print(seconds(partial(with_planner, fleet(sys.argv[1], int(sys.argv[2]))), 2))
     else:
-        main()
+        scaling()
+        libraries()
