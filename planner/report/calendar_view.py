@@ -1,6 +1,7 @@
 """The page's views of the calendar: the grid of assets against visits, the months and the work lists."""
 
 import calendar as gregorian
+import math
 from dataclasses import dataclass
 from datetime import date, datetime
 from itertools import groupby
@@ -8,7 +9,7 @@ from itertools import groupby
 import numpy as np
 
 from planner.audit import Audit
-from planner.phrases import amount, count
+from planner.phrases import HOURS_PER_DAY, amount, count
 from planner.report.charts import Chart, workload_chart
 from planner.report.page import packed
 from planner.report.services import flags, visits_of
@@ -107,7 +108,7 @@ def months(audit: Audit) -> tuple[list[tuple[str, list[list[Day | None]]]], int]
     """The first months as weeks of days with the work of all systems, and the number of months in the horizon."""
     days = audit.scheduler.days
     start = days.start.astype(DAY)
-    every = np.arange(start, (days.end - np.timedelta64(1, "s")).astype(DAY) + 1)
+    every = start + np.arange(math.ceil(days.hours / HOURS_PER_DAY)).astype("timedelta64[D]")
     services, hours = np.zeros((2, len(every)))
     for _, calendar in audit.schedule.calendars:
         offsets = (calendar.timeline.dates.astype(DAY) - start).astype(np.int64)

@@ -69,9 +69,8 @@ def workload_chart(calendar: Calendar) -> Chart:
         for visit, x in zip(worked.tolist(), places.tolist(), strict=True)
     ]
     unit = "M" if days.hours > 2000 else "D" if days.hours > 48 else "h"
-    moments = np.arange(days.start.astype(f"datetime64[{unit}]"), days.end.astype(f"datetime64[{unit}]") + 1).astype(
-        "datetime64[s]"
-    )
+    first, last = np.array([days.start, days.end]).astype(f"datetime64[{unit}]").astype(np.int64).tolist()
+    moments = np.arange(first, last + 1).astype(f"datetime64[{unit}]").astype("datetime64[s]")
     moments = moments[(moments >= days.start) & (moments < days.end)]
     form = {"M": "%b %Y", "D": "%d %b", "h": "%H:%M"}[unit]
     labels = [

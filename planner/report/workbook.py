@@ -20,7 +20,7 @@ MOST_ROWS = 1_048_000
 _PAGE_WIDTH = 210  # characters across a landscape page that can still be read
 _EXCEL_DAY_ZERO = np.datetime64("1899-12-30")
 _STREAMED_FROM = 20_000  # assets; streaming keeps memory flat but cannot share repeated strings
-_FORMATS = {"whole": "#,##0", "date": "yyyy-mm-dd", "moment": "yyyy-mm-dd hh:mm", "period": "#,##0.0#"}
+_FORMATS = {"whole": "#,##0", "date": "yyyy-mm-dd", "moment": "yyyy-mm-dd hh:mm", "period": "#,##0.00"}
 HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F4E79", "text_wrap": True, "valign": "vcenter"}
 
 

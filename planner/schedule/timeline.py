@@ -57,7 +57,7 @@ class Timeline:
             before += self._grid(before + 1) < edge
             joined = np.maximum(self._grid(before + (day > wanted)), self.days.start)
             moments = np.where(day == wanted, nominal, joined)
-        return np.where(reachable, moments, np.datetime64("NaT"))
+        return np.where(reachable, moments, np.datetime64("NaT", "s"))
 
     @property
     def size_bound(self) -> int:
