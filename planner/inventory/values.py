@@ -20,6 +20,7 @@ from planner.inventory.units import PLAIN, Dimension, Unit, parse_unit
 from planner.phrases import listing
 
 _BARE_NUMBERS = re.compile(r"[0-9eE.+\n-]*")
+_DIVIDED = re.compile(r"[/／]\s*\d+\s*$")
 _SMALLEST, _LARGEST = 1e-18, 1e15
 
 
@@ -75,14 +76,18 @@ def _number_and_unit(cell: Cell, spec: Field, context: Context) -> tuple[float, 
     if isinstance(cell, str):
         if ":" in cell and context.unit and context.unit.factor < 1 and cell.count(":") == 1:
             raise CellError(f"could be hours:minutes or minutes:seconds. Write it as a number of {context.unit.label}")
-        return parse_quantity(cell, context.spelling)
+        number, unit = parse_quantity(cell, context.spelling)
+        # A duty of 8/24 and a rate of 1/5000 are fractions, but a period of 6/12 is two periods.
+        if _DIVIDED.search(cell) and number != 1 and spec.kind is not SHARE:
+            raise CellError("could be a fraction or two values. Write a single number")
+        return number, unit
     if isinstance(cell, Styled):
         style = cell.style
         if style.percent:
             return cell * 100, Unit("percent", 0.01, percent=True)
         # A format such as 0 "days" is the only place where the user sees the unit.
-        unit = parse_unit(style.unit, context.spelling.language)
-        return float(cell), unit if unit and spec.kind.accepts(unit) and (unit.top or unit.bottom) else PLAIN
+        seen = parse_unit(style.unit, context.spelling.language)
+        return float(cell), seen if seen and spec.kind.accepts(seen) and (seen.top or seen.bottom) else PLAIN
     if isinstance(cell, timedelta):
         return cell.total_seconds(), Unit("time", 1 / 3600, Dimension.TIME)
     if isinstance(cell, date):

@@ -118,6 +118,8 @@ def test_close_header_is_suggested_and_never_guessed():
         ("mtbf", " 800 ", 800),
         ("mtbf", "１２．５", 12.5),
         ("duty", "1/4", 0.25),
+        ("duty", "6/24", 0.25),
+        ("failure_rate", "1/5000", 2e-4),
         ("failure_rate", "2 1/h", 2),
         ("failure_rate", "2 h-1", 2),
         ("failure_rate", "2 per 1000 h", 0.002),
@@ -213,6 +215,8 @@ def test_ids_that_look_like_numbers_stay_as_shown(tmp_path):
             ("mtbf", text)
             for text in ("10-20", "9000 (2019)", "9000 [3]", "2_6", "2;6", "1 1/2", "10 h x 3", "9 (1000)")
         ),
+        ("max_period", "6/12"),
+        ("mtbf", "9000 / 12000"),
         ("mtbf", "5 kg"),
         ("max_period", "biweekly"),
         ("law", "weibul"),

@@ -13,8 +13,10 @@ from planner.inventory.fields import FIELDS
 from planner.report import render_plan
 from planner.settings import FORMATS
 from tests.inventory.sheets import WRITERS
+from tests.inventory.xlsb import write_xlsb
 from tests.support import START, plan, random_fleet, write_csv
 
+EVERY_FORMAT = WRITERS | {"xlsb": write_xlsb}
 HEADERS = {
     "mtbf": ("MTBF ({})", "Середній наробіток до відмови, {}", "Средняя наработка на отказ, {}"),
     "service_time": ("PM duration [{}]", "Час обслуговування, {}", "Время обслуживания, {}"),
@@ -30,14 +32,14 @@ LOCALES = [("", ".", "%Y-%m-%d"), (",", ".", "%m/%d/%Y"), (".", ",", "%d.%m.%Y")
 
 
 @pytest.mark.parametrize("seed", range(10))
-@pytest.mark.parametrize("suffix", WRITERS)
+@pytest.mark.parametrize("suffix", EVERY_FORMAT)
 def test_any_format_unit_language_and_locale_gives_the_same_plan(suffix, seed, tmp_path):
-    rng = np.random.default_rng([seed, list(WRITERS).index(suffix)])
+    rng = np.random.default_rng([seed, list(EVERY_FORMAT).index(suffix)])
     rows = [
         row | {"last_service": date(2026, 12, 25) - timedelta(9 * n)} for n, row in enumerate(random_fleet(seed, 8))
     ]
     language, (thousands, decimal, day) = rng.integers(3), LOCALES[rng.integers(4)]
-    as_text = suffix.endswith("sv") or rng.random() < 0.5
+    as_text = suffix in ("csv", "tsv", "xlsb") or rng.random() < 0.5
 
     def spelt(value, unit=""):
         if isinstance(value, float) and (as_text or unit):
@@ -53,7 +55,7 @@ def test_any_format_unit_language_and_locale_gives_the_same_plan(suffix, seed, t
         in_header, in_cell = (list(UNITS)[place] for place in rng.integers(4, size=2))
         cells = [spelt(values[0] / in_cell, UNITS[in_cell][language]), *(spelt(v / in_header) for v in values[1:])]
         columns.append([HEADERS[field][language].format(UNITS[in_header][language]), *cells])
-    path = WRITERS[suffix](tmp_path / f"in.{suffix}", list(zip(*columns, strict=True)))
+    path = EVERY_FORMAT[suffix](tmp_path / f"in.{suffix}", list(zip(*columns, strict=True)))
     # Among real numbers, a few texts such as '3,807 h' give no evidence of their decimal mark.
     found = planner.plan(path, start=START, decimal=None if as_text else decimal)
     pd.testing.assert_frame_equal(found.assets, plan(rows).assets, rtol=1e-7)
