@@ -17,6 +17,12 @@ Rows = Ints | slice
 ALL = slice(None)
 
 
+def runs(numbers: Ints) -> list[tuple[int, int]]:
+    """The first and last of each run of consecutive numbers."""
+    breaks = np.flatnonzero(np.diff(numbers) > 1)
+    return list(zip(numbers[np.append(0, breaks + 1)].tolist(), numbers[np.append(breaks, -1)].tolist(), strict=True))
+
+
 def groups(keys: Array) -> Iterator[Ints]:
     """The positions that share each integer key, by rising key and in their original order."""
     if len(keys):

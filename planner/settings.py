@@ -229,6 +229,11 @@ class Settings:
         return settings
 
     @property
+    def rule_used(self) -> str:
+        """--base optimal chooses the multiples together with the base."""
+        return "best" if self.base == "optimal" else self.rule
+
+    @property
     def visit_overhead(self) -> float | None:
         """What one visit adds, in the criterion's own measure: hours down, or money."""
         if self.criterion == "cost":

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from planner.arrays import Floats, Ints, Mask, Texts
+from planner.arrays import ALL, Floats, Ints, Mask, Rows, Texts
 from planner.intake import Intake, provenance
 from planner.inventory.assets import Identity
 from planner.progress import announce
 from planner.reliability.fleet import Figures, Fleet, Optimum
 from planner.reliability.models import MODEL_NAMES
 from planner.reliability.optimiser import Status
+from planner.schedule.multiples import SLACK
 from planner.settings import Settings
 
 
@@ -39,6 +40,16 @@ class Study:
     @property
     def interval(self) -> tuple[Floats, Floats]:
         return self.optimum.intervals[self.settings.mu]
+
+    def outside(self, period: Floats, rows: Rows = ALL) -> tuple[Mask, Mask]:
+        """Which of these periods are too short, and which too long. NaN is neither."""
+        low, high = self.interval
+        return period < low[rows] * (1 - SLACK), period > high[rows] * (1 + SLACK)
+
+    @property
+    def own_period(self) -> Floats:
+        """T*, or NaN for an asset that is off the calendar."""
+        return np.where(self.scheduled, self.optimum.period, np.nan)
 
     @property
     def quantity(self) -> Floats:

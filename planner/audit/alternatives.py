@@ -45,12 +45,11 @@ def _calendar_days(calendar: Calendar | None) -> float:
 def _own_days(periods: Floats, last_service: Moments, days: WorkingDays) -> float:
     """The days with work when every asset follows its own period, from its last service or from the start."""
     since = np.nan_to_num((days.start - last_service) / np.timedelta64(1, "h"))
-    reach = days.hours + days.longest_break * HOURS_PER_DAY
-    worked = np.zeros(int(np.ceil(reach / HOURS_PER_DAY)) + 1, dtype=bool)
+    worked = np.zeros(int(np.ceil(days.reach / HOURS_PER_DAY)) + 1, dtype=bool)
     # A period under a day touches every day, exactly as a period of a day does.
     first, periods = np.maximum(periods - since, 0), np.maximum(periods, HOURS_PER_DAY)
     order = np.argsort(periods)
-    counts = np.ceil(np.maximum(reach - first, 0) / periods).astype(np.int64)[order]
+    counts = np.ceil(np.maximum(days.reach - first, 0) / periods).astype(np.int64)[order]
     for part in np.split(np.arange(len(order)), np.flatnonzero(np.diff(np.cumsum(counts) // _BATCH)) + 1):
         assets = np.repeat(order[part], counts[part])
         number = np.arange(len(assets)) - np.repeat(np.cumsum(counts[part]) - counts[part], counts[part])
@@ -61,15 +60,14 @@ def _own_days(periods: Floats, last_service: Moments, days: WorkingDays) -> floa
 
 def compare(study: Study, scheduler: Scheduler, schedule: Schedule, planned: Losses) -> list[list[Alternative]]:
     announce("Comparing with other plans")
-    settings, columns, (low, high) = study.settings, study.fleet.columns, study.interval
-    own = Losses(study, np.where(study.scheduled, study.optimum.period, np.nan), study.best)
+    settings, columns = study.settings, study.fleet.columns
+    own = Losses(study, study.own_period, study.best)
     current = columns["current_period"]
     today = Losses(study, np.where(np.isnan(current), schedule.period, current))
-    chosen = "best" if settings.base == "optimal" else settings.rule
     multiples = {
         (f"rule-{rule}", f"Rule “{rule}”"): scheduler.choose(rule, schedule.base, schedule.cap).multiple
         for rule in RULES
-        if rule != chosen
+        if rule != settings.rule_used
     }
     multiples["every-visit", "Everything at every visit"] = np.where(study.scheduled, 1.0, np.nan)
     others = {name: Losses(study, multiple * schedule.base) for name, multiple in multiples.items()}
@@ -79,7 +77,7 @@ def compare(study: Study, scheduler: Scheduler, schedule: Schedule, planned: Los
         period = losses.period[served]
         if service_days is None:
             service_days = _own_days(period, columns["last_service"][served], scheduler.days)
-        outside = int(((period < low[served] * (1 - SLACK)) | (period > high[served] * (1 + SLACK))).sum())
+        outside = int(np.logical_or(*study.outside(period, served)).sum())
         return Alternative(
             key, name, service_days, float((HOURS_PER_YEAR / period).sum()), outside, losses.totals(rows)
         )

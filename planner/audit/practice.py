@@ -10,7 +10,6 @@ from planner.audit.attention import guess
 from planner.audit.losses import Losses
 from planner.intake import Intake
 from planner.problems import Problem
-from planner.schedule.multiples import SLACK
 from planner.study import Study, study
 
 TOO_OFTEN, ADMISSIBLE, TOO_SELDOM, NOT_GIVEN = "too often", "admissible", "too seldom", "not given"
@@ -30,8 +29,7 @@ class Practice:
 
     @cached_property
     def verdicts(self) -> Texts:
-        (low, high), period = self.study.interval, self.period
-        cases = [np.isnan(period), period < low * (1 - SLACK), period > high * (1 + SLACK)]
+        cases = [np.isnan(self.period), *self.study.outside(self.period)]
         return np.asarray(
             np.array([NOT_GIVEN, TOO_OFTEN, TOO_SELDOM, ADMISSIBLE], dtype=object)[np.select(cases, [0, 1, 2], 3)]
         )

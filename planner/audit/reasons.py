@@ -63,7 +63,7 @@ def _remedy(mu: float, base: float) -> str:
 
 
 def reasons(study: Study, schedule: Schedule, cures: Remedies) -> list[str]:
-    rule = "best" if study.settings.base == "optimal" else study.settings.rule
+    rule = study.settings.rule_used
     optimum = study.optimum
     # Where the interval has no end, or nothing lies above the optimum, a rule falls back; say what really happened.
     below = (rule == "above") & (schedule.period < optimum.period * (1 - SLACK))

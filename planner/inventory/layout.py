@@ -13,9 +13,9 @@ from planner.arrays import Array, Ints
 from planner.inventory.cells import Cell, column_letter, shown
 from planner.inventory.dates import EPOCH_1900
 from planner.inventory.files import read_sheet
-from planner.inventory.files.sheet import TOP_ROWS, Sheet, Tab, too_many_rows
+from planner.inventory.files.sheet import TOP_ROWS, Recogniser, Sheet, Tab, too_many_rows
 from planner.inventory.headers import Vocabulary
-from planner.inventory.rows import Recogniser, data_rows, misaligned, units_under
+from planner.inventory.rows import data_rows, misaligned, units_under
 from planner.inventory.schema import squash
 from planner.phrases import listing, quoted
 from planner.problems import Problem, refusal

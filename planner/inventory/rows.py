@@ -1,17 +1,14 @@
 """Tells the rows under a header apart: units, data, totals and notes."""
 
 import re
-from collections.abc import Callable, Iterable
 from itertools import zip_longest
 
 from planner.inventory.cells import Cell, CellError, column_letter, is_blank, shown
-from planner.inventory.files.sheet import Sheet
+from planner.inventory.files.sheet import Recogniser, Sheet
 from planner.inventory.numbers import Spelling, parse_quantity
 from planner.inventory.units import parse_unit
 from planner.phrases import quoted
 from planner.problems import Problem
-
-Recogniser = Callable[[Iterable[Cell]], set[str]]
 
 _TOTAL = "(?:grand ?|sub-? ?)?totals?|sum|average|итого|всего|разом|всього|усього|підсумок"
 _TOTAL_LABEL = re.compile(rf"(?:{_TOTAL})(?: ?\(.*\)|:.*| \d+ \w+)?", re.IGNORECASE)

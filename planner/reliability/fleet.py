@@ -1,12 +1,12 @@
 """Assets of any mix of models and laws, solved in batches small enough to stay in the processor's cache."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import ALL, Array, Floats, Ints, Mask, Rows, groups
+from planner.arrays import ALL, Array, Floats, Ints, Mask, groups
 from planner.reliability.burden import Burden, threshold
 from planner.reliability.laws import LAWS
 from planner.reliability.models import FIXED, MODEL_NAMES, MODELS
@@ -117,7 +117,7 @@ class Fleet:
                     result[:, members[part]] = burden.figures(periods[members[part]], places[part])
         return self._allowed(result, rows)
 
-    def _allowed(self, figures: Floats, rows: Rows) -> Figures:
+    def _allowed(self, figures: Floats, rows: Ints) -> Figures:
         figures[0, ~self.columns["has_times"][rows]] = np.nan
         figures[1, ~self.columns["has_costs"][rows]] = np.nan
         return Figures(*figures)
@@ -126,12 +126,12 @@ class Fleet:
         self, criterion: str, mus: Sequence[float], advance: Callable[[float], None] = lambda share: None
     ) -> Optimum:
         """Solve every asset. A ``fixed`` one keeps the starting values: its max_period, and anything shorter."""
-        size, figures = self.size, np.full((2, self.size), np.nan)
+        size = self.size
         found = Optimum(
             status=np.zeros(size, dtype=np.int64),
             period=self.longest.copy(),
             burden=np.full(size, np.nan),
-            figures=Figures(*figures),
+            figures=Figures(*np.full((2, size), np.nan)),
             intervals={mu: (self.shortest.copy(), self.longest.copy()) for mu in mus},
             rival=np.full(size, np.nan),
             wants_min_period=np.zeros(size, dtype=bool),
@@ -142,11 +142,12 @@ class Fleet:
             for batch, rows in enumerate(self._batches):
                 burden = self._burden(batch)
                 landscape = Landscape(burden, criterion, self.shortest[rows], self.longest[rows])
-                figures[:, rows] = burden.figures(landscape.period, ALL)
+                at_best = self._allowed(np.array(burden.figures(landscape.period, ALL)), rows)
+                found.figures.downtime_ratio[rows], found.figures.cost_rate[rows] = at_best
                 for mu, (low, high) in found.intervals.items():
                     low[rows], high[rows] = landscape.interval(threshold(landscape.least, mu, criterion))
                 found.status[rows], found.period[rows] = landscape.status, landscape.period
                 found.burden[rows], found.rival[rows] = landscape.least, landscape.rival()
                 found.wants_min_period[rows], found.solved[rows] = landscape.wants_min_period, landscape.solved
                 advance((batch + 1) / len(self._batches))
-        return replace(found, figures=self._allowed(figures, ALL))
+        return found

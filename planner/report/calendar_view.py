@@ -43,7 +43,6 @@ class CalendarView:
     served: list[set[int]]
     data: str
     workload: Chart
-    opens_at_start: bool
 
     @property
     def blocks(self) -> list[tuple[range, list[tuple[str, int]]]]:
@@ -93,7 +92,7 @@ def calendar_view(audit: Audit, calendar: Calendar, written_out: bool) -> Calend
             "multiple": np.minimum(calendar.multiple, size + 1).tolist(),
             "visits": [vars(view) | {"from": a, "to": b} for view, (a, b) in zip(visits, spans, strict=True)],
         })  # fmt: skip
-    return CalendarView(assets, visits, served, data, workload_chart(calendar), 0 in worked[:1])
+    return CalendarView(assets, visits, served, data, workload_chart(calendar))
 
 
 @dataclass(frozen=True)

@@ -51,9 +51,6 @@ def _system_audit(audit: Audit, number: int) -> dict[str, Any]:
 
 def _asset_audit(audit: Audit) -> Lines:
     study, losses = audit.study, audit.losses
-    overdue = np.zeros(study.fleet.size, dtype=bool)
-    for _, calendar in audit.schedule.calendars:
-        overdue[calendar.rows] = calendar.overdue
     columns = {
         "index": np.arange(study.fleet.size),
         "id": study.who.id,
@@ -67,7 +64,7 @@ def _asset_audit(audit: Audit) -> Lines:
         "outside_if_mtbf_higher": audit.sensitivity.if_higher,
         "availability_simulated_low": audit.simulated.low,
         "availability_simulated_high": audit.simulated.high,
-        "overdue": overdue,
+        "overdue": audit.schedule.overdue,
         "fitted": np.array([note or None for note in study.fitted], dtype=object),
     }
     return Lines.of_columns({name: values[losses.worst_first] for name, values in columns.items()})

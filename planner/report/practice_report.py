@@ -4,8 +4,6 @@ import math
 from dataclasses import asdict
 from typing import BinaryIO
 
-import numpy as np
-
 from planner.audit.losses import known_sum
 from planner.audit.practice import ADMISSIBLE, NOT_GIVEN, TOO_OFTEN, TOO_SELDOM, Practice
 from planner.phrases import amount, count, span
@@ -51,7 +49,7 @@ def verdicts_table(practice: Practice, in_words: bool) -> Table:
         *identity_columns(study, in_words),
         Column("Verdict", "text", practice.verdicts),
         Column("Current period", "period", practice.period),
-        Column("Own best period", "period", np.where(study.scheduled, study.optimum.period, np.nan)),
+        Column("Own best period", "period", study.own_period),
         *(
             [Column("Admissible interval", "text", list(map(span, low.tolist(), high.tolist())))]
             if in_words
@@ -78,7 +76,7 @@ def _json(practice: Practice, stream: BinaryIO) -> None:
         "status": study.statuses,
         "verdict": practice.verdicts,
         "current_period_h": practice.period,
-        "optimal_period_h": np.where(study.scheduled, study.optimum.period, np.nan),
+        "optimal_period_h": study.own_period,
         "admissible_low_h": study.interval[0],
         "admissible_high_h": study.interval[1],
         "availability_best": losses.availability_best,

@@ -6,14 +6,13 @@ from datetime import date
 
 import numpy as np
 
-from planner.arrays import Mask
+from planner.arrays import Mask, runs
 from planner.audit import Audit
 from planner.audit.attention import WASTEFUL
 from planner.audit.losses import known_sum
 from planner.phrases import amount, count, duration, listing, percents
 from planner.reliability.models import ASSUMPTIONS
 from planner.reliability.optimiser import Status
-from planner.report.services import service_count
 from planner.schedule.calendar import Calendar
 from planner.study import Study
 
@@ -34,8 +33,7 @@ def left_out_line(study: Study) -> str:
     if len(study.left_out) <= 500:
         return "; ".join(f"row {item.row}: {item.id[:80]}" for item in study.left_out)
     rows = np.array([item.row for item in study.left_out])
-    runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
-    return "rows " + " ".join(str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
+    return "rows " + " ".join(str(a) if a == b else f"{a}-{b}" for a, b in runs(rows))
 
 
 @dataclass(frozen=True)
@@ -44,7 +42,6 @@ class Headline:
 
     window: str
     visits: int
-    services: int
     extra_downtime: float
     least_downtime: float
     extra_cost: float
@@ -55,7 +52,6 @@ class Headline:
         return cls(
             f"{day_name(audit.study.settings.start)} to {day_name(last)}",
             sum(len(calendar.worked) for _, calendar in audit.schedule.calendars),
-            service_count(audit),
             known_sum(audit.losses.extra_downtime),
             known_sum(np.array([best.downtime for best, _ in audit.totals])),
             known_sum(audit.losses.extra_cost),
@@ -119,16 +115,13 @@ def levelling_line(calendar: Calendar) -> str:
 def attention(audit: Audit) -> list[str]:
     """One line for each kind of thing that needs a look."""
     study, schedule = audit.study, audit.schedule
-    status, overdue = study.optimum.status, np.zeros(study.fleet.size, dtype=bool)
-    for _, calendar in schedule.calendars:
-        overdue[calendar.rows] = calendar.overdue
     burden = "cost" if study.settings.criterion == "cost" else "downtime"
     kinds: dict[str, Mask] = {
-        "Overdue, and served on the first day": overdue,
+        "Overdue, and served on the first day": schedule.overdue,
         "Outside the admissible interval": study.scheduled & ~schedule.admissible,
         f"More than {WASTEFUL} times the least {burden}": audit.losses.burden_ratio > WASTEFUL,
         "In need of a min_period, as more service is always better": study.optimum.wants_min_period,
-        "Off the calendar, as repair on failure does best": status == Status.RUN_TO_FAILURE,
+        "Off the calendar, as repair on failure does best": study.optimum.status == Status.RUN_TO_FAILURE,
     }
     lines = []
     for words, mask in kinds.items():

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from planner.arrays import Array, Ints
+from planner.arrays import Array, Ints, runs
 from planner.intake import Intake
 from planner.inventory.table import Reading
 from planner.phrases import ABSENT, amount, count, duration, percents
@@ -124,9 +124,8 @@ def models_table(intake: Intake) -> Table:
 
 
 def _ranges(rows: Ints, most: int = 8) -> str:
-    breaks = np.flatnonzero(np.diff(rows) > 1)
-    runs = zip(rows[np.append(0, breaks + 1)][:most], rows[np.append(breaks, -1)][:most], strict=True)
-    return ", ".join(str(a) if a == b else f"{a}–{b}" for a, b in runs) + (", …" if len(breaks) >= most else "")
+    found = runs(rows)
+    return ", ".join(str(a) if a == b else f"{a}–{b}" for a, b in found[:most]) + (", …" if len(found) > most else "")
 
 
 def problems_table(problems: Sequence[Problem], most: int = 5_000) -> Table:

@@ -1,6 +1,7 @@
 """Puts the steps of the compromise together for every system."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -50,6 +51,13 @@ class Schedule:
     @property
     def calendars(self) -> list[tuple[System, Calendar]]:
         return [(system, system.calendar) for system in self.systems if system.calendar]
+
+    @cached_property
+    def overdue(self) -> Mask:
+        overdue = np.zeros(len(self.base), dtype=bool)
+        for _, calendar in self.calendars:
+            overdue[calendar.rows] = calendar.overdue
+        return overdue
 
 
 class Scheduler:
@@ -165,8 +173,7 @@ class Scheduler:
         return Calendar(timeline, rows, whole, first, overdue, labour, columns["stop"][rows], self.settings.capacity)
 
     def _check_visits(self, bases: dict[int, Span], systems: list[System]) -> None:
-        reach = self.days.hours + self.days.longest_break * HOURS_PER_DAY  # later visits can move into the horizon
-        visits = {number: reach / base.hours for number, base in bases.items()}
+        visits = {number: self.days.reach / base.hours for number, base in bases.items()}
         cure = "Shorten --horizon, give a min_period or a longer --base, or check the units"
         for number, count in visits.items():
             if count > limits.VISITS_PER_SYSTEM:
@@ -199,7 +206,7 @@ class Scheduler:
                 if span := self._base(system.name, needs):
                     bases[number], base[rows], cap[rows] = span, span.hours, self.caps(needs, span)
         self._check_visits(bases, systems)
-        chosen = self.choose("best" if self.settings.base == "optimal" else self.settings.rule, base, cap)
+        chosen = self.choose(self.settings.rule_used, base, cap)
         for row in np.flatnonzero(chosen.multiple == 0).tolist():
             room = ", with room for moved dates," if cap[row] < self.fleet.longest[row] else ""
             smallest = duration(base[row] * min(self.settings.multiples, default=1))

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from planner.arrays import Moments
+from planner.phrases import HOURS_PER_DAY
 from planner.schedule.months import add_months
 from planner.settings import WEEKDAYS, Settings
 
@@ -68,6 +69,11 @@ class WorkingDays:
     @property
     def hours(self) -> float:
         return float((self.end - self.start) / np.timedelta64(1, "h"))
+
+    @property
+    def reach(self) -> float:
+        """The hours in which a visit can fall due and still take place within the horizon."""
+        return self.hours + self.longest_break * HOURS_PER_DAY
 
     def moved(self, days: Moments) -> Moments:
         """The working day on or before each day, or the first one of the plan if that is before the start."""

@@ -18,7 +18,7 @@ from planner.phrases import listing, quoted
 from planner.pipeline import run
 from planner.problems import InventoryError, Problem, grouped, refusal
 from planner.progress import listening
-from planner.report import render_plan, summary
+from planner.report import render_plan
 from planner.schedule.working_days import country_holidays
 from planner.settings import Settings
 from planner.web.store import Gone, Store, StoreFull, Upload
@@ -99,7 +99,7 @@ class Jobs:
         with self._store.create(job.upload, job.key) as stream:
             render_plan(audit, job.format, stream)
         job.hear("Done", None)
-        job.found |= {"answer": summary.answer(audit), "guessed": audit.guess is not None}
+        job.found["guessed"] = audit.guess is not None
         return audit.problems
 
     def _work(self, job: Job) -> None:

@@ -1,16 +1,15 @@
 """Opens a file as a list of sheets. The format is told from the content, never from the name."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 from planner import limits
-from planner.inventory.cells import Cell
 from planner.inventory.files import binary, delimited, ods, packed, xlsx
-from planner.inventory.files.sheet import Enough, Sheet, Tab
+from planner.inventory.files.sheet import Enough, Recogniser, Sheet, Tab
 from planner.problems import InventoryError, refusal
 
 TOO_LARGE = "The file is larger than 100 MB, which is the limit. Split it by system."
@@ -62,7 +61,7 @@ def _damage_reported() -> Iterator[None]:
         raise refusal(message) from error
 
 
-def open_tabs(file: InputFile, encoding: str | None, recognised: Callable[[Iterable[Cell]], set[str]]) -> list[Tab]:
+def open_tabs(file: InputFile, encoding: str | None, recognised: Recogniser) -> list[Tab]:
     """``recognised`` gives the fields that a row names, which settles a text file's delimiter."""
     content = file.content
     if not content.strip():

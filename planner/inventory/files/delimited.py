@@ -5,13 +5,12 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
 from planner import limits
-from planner.inventory.cells import Cell
-from planner.inventory.files.sheet import TOP_ROWS, Sheet, Tab, too_many_rows
+from planner.inventory.files.sheet import TOP_ROWS, Recogniser, Sheet, Tab, too_many_rows
 from planner.problems import Problem, refusal
 
 _MARKS = (
@@ -75,7 +74,7 @@ def _records(text: str, delimiter: str, strict: bool = False) -> Iterator[list[s
     return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
-def _delimiter(text: str, recognised: Callable[[Iterable[Cell]], set[str]]) -> str:
+def _delimiter(text: str, recognised: Recogniser) -> str:
     """The one that yields most known headers, then the most rows of one width."""
 
     def merit(delimiter: str) -> tuple[int, int]:
@@ -86,7 +85,7 @@ def _delimiter(text: str, recognised: Callable[[Iterable[Cell]], set[str]]) -> s
     return max([mark for mark in "\t;|," if mark in text[:100_000]] or [","], key=merit)
 
 
-def tab(content: bytes, name: str, encoding: str | None, recognised: Callable[[Iterable[Cell]], set[str]]) -> Tab:
+def tab(content: bytes, name: str, encoding: str | None, recognised: Recogniser) -> Tab:
     text, problems = decode(content, name, encoding)
     if declared := re.match(r'"?sep=([^\w\r\n"])"?[^\w\r\n]*[\r\n]', text, re.IGNORECASE):
         text = text[declared.end() - 1 :]

@@ -1,7 +1,7 @@
 """A sheet of any format as rows of cells, with the size limits applied while it is filled."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 
@@ -10,6 +10,9 @@ from planner.inventory.cells import Cell
 from planner.inventory.dates import EPOCH_1900
 from planner.problems import InventoryError, Problem, refusal
 from planner.progress import announce
+
+Recogniser = Callable[[Iterable[Cell]], set[str]]
+"""Gives the fields that a row would name as a header."""
 
 TOP_ROWS = 100
 """The header is looked for in this many filled rows."""
