@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.common import START, heading, process, register, row
-from planner.resources import SAMPLE_FLEET
+from planner.common.resources import SAMPLE_FLEET
 
 OPTIONS = [
     "",

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from planner.history.fields import HISTORY_FIELDS
 from planner.inventory.fields import FIELDS
-from planner.inventory.schema import Field
-from planner.report.blank_workbook import allowed_values, other_headers
+from planner.report.workbook.blank import allowed_values, other_headers
+from planner.sheets.schema import Field
 
 
 def _table(fields: Iterable[Field]) -> str:

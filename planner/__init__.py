@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from planner.problems import InventoryError, Problem
+from planner.common.problems import InventoryError, Problem
 from planner.version import __version__
 
 if TYPE_CHECKING:

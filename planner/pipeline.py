@@ -1,28 +1,23 @@
-"""The main job: file → inventory → reliability → schedule → audit. The report is written from the result."""
+"""The steps of a plan: file → inventory → optima → periods → calendars → audit. Each yields a frozen record."""
 
 import os
 
 import pandas as pd
 
-from planner.audit import Audit
-from planner.intake import Intake, as_source, take_in
-from planner.problems import InventoryError
+from planner.audit.plan import Audit
+from planner.calendar.dating import lay_out
+from planner.inventory.intake import Inventory, take_in
+from planner.periods.choice import choose_periods
+from planner.periods.optima import find_optima
 from planner.result import Plan
-from planner.schedule.scheduler import Scheduler
-from planner.schedule.working_days import WorkingDays
 from planner.settings import Settings
-from planner.study import study
+from planner.sheets.source import as_source
 
 
-def run(intake: Intake) -> Audit:
-    solved = study(intake)
-    days = WorkingDays.of(intake.settings, intake.holidays)
-    scheduler = Scheduler(solved.fleet, solved.optimum, solved.who, intake.settings, days)
-    try:
-        schedule = scheduler.schedule()
-    except InventoryError as error:
-        raise InventoryError([*map(intake.located, error.problems), *intake.problems]) from None
-    return Audit(solved, scheduler, schedule)
+def run(inventory: Inventory) -> Audit:
+    optima = find_optima(inventory)
+    periods = choose_periods(optima)
+    return Audit(optima, periods, lay_out(optima, periods))
 
 
 def plan(inventory: str | os.PathLike[str] | pd.DataFrame, /, **settings: object) -> Plan:

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from planner.audit import Audit
-from planner.problems import Problem
-from planner.report.records import asset_columns, system_records
+from planner.audit.plan import Audit
+from planner.common.problems import Problem
+from planner.report.plain.records import asset_columns, system_records
 from planner.settings import DEFAULT_FORMATS
 
 
@@ -22,7 +22,7 @@ class Plan:
     @cached_property
     def assets(self) -> pd.DataFrame:
         """One row for each asset, in the file's order, with the columns of ``assets[]`` in schedule.json."""
-        return pd.DataFrame(asset_columns(self._audit), copy=False)
+        return pd.DataFrame(asset_columns(self._audit))
 
     @cached_property
     def systems(self) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""The one record of options that the command line, the Python API and the page share."""
+"""The one record of options. Each is declared once, for the command line, the Python API and the page."""
 
 import codecs
 import math
@@ -9,12 +9,14 @@ from dataclasses import dataclass, field, fields
 from datetime import date, timedelta
 from typing import Any
 
-from planner.inventory.cells import CellError, shown
-from planner.inventory.dates import parse_date
-from planner.inventory.numbers import Spelling, parse_quantity
-from planner.inventory.units import PLAIN, Dimension
-from planner.phrases import HOURS_PER_MONTH, HOURS_PER_YEAR, listing, quoted
-from planner.problems import Problem, raise_errors
+from planner.common.durations import HOURS_PER_MONTH, HOURS_PER_YEAR, Span
+from planner.common.phrases import listing, quoted
+from planner.common.problems import Cure, Problem, raise_errors
+from planner.sheets.cells import CellError, shown
+from planner.sheets.dates import parse_date
+from planner.sheets.numbers import Spelling, parse_quantity
+from planner.sheets.reading import ColumnChoice, ReadingOptions
+from planner.sheets.units import PLAIN, Dimension
 
 CRITERIA = ("availability", "cost")
 RULES = ("nearest", "above", "best", "longest")
@@ -25,30 +27,13 @@ FORMATS = ("html", "xlsx", "json", "csv", "ics")
 DEFAULT_FORMATS = FORMATS[:3]
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
-
-@dataclass(frozen=True)
-class Span:
-    """A length of time. Whole months and years keep their count, to be laid on a calendar."""
-
-    hours: float
-    months: int = 0
-
-    def __str__(self) -> str:
-        if self.months:
-            return f"{self.months}mo" if self.months % 12 else f"{self.months // 12}y"
-        return f"{self.hours!r}".removesuffix(".0") + "h" if self.hours % 24 else f"{int(self.hours) // 24}d"
-
-
-@dataclass(frozen=True)
-class ColumnChoice:
-    """``--column 'HEADER=FIELD[:UNIT]'``."""
-
-    header: str
-    field: str
-    unit: str = ""
-
-    def __str__(self) -> str:
-        return f"{self.header}={self.field}" + (f":{self.unit}" if self.unit else "")
+ASSETS, PERIODS, DATES, AUDIT, READING = GROUPS = (
+    "Assets",
+    "Periods",
+    "Dates and workload",
+    "Audit",
+    "Reading the file",
+)
 
 
 def _span(value: object) -> Span:
@@ -174,47 +159,119 @@ def _multiples(value: object) -> tuple[int, ...]:
     return tuple(sorted({int(part) for part in parts}))
 
 
+def _overhead(value: object) -> Span:
+    return Span(0.0) if re.fullmatch(r"0(\.0)?\s*[a-z]*", shown(value)) else _span(value)
+
+
+@dataclass(frozen=True)
+class Option:
+    """All that the shells must know of a setting."""
+
+    group: str
+    parse: Callable[[Any], object]
+    metavar: str
+    """The form of its value; empty for a switch."""
+    help: str
+    label: str = ""
+    """What the page calls it. Without one, the page has no box for it."""
+    hint: str = ""
+    choices: tuple[str, ...] = ()
+    repeatable: bool = False
+    prominent: bool = False
+    """The page shows it from the start."""
+    names_file: bool = False
+    default: object = None
+
+
+def _option(default: object, *declaration: Any, **details: Any) -> Any:
+    metadata = {"option": Option(*declaration, **details | {"default": default})}
+    return (
+        field(default_factory=default, metadata=metadata)
+        if callable(default)
+        else field(default=default, metadata=metadata)
+    )
+
+
+def _choice(default: str | None, group: str, choices: tuple[str, ...], *words: str, **details: Any) -> Any:
+    return _option(default, group, _one_of(*choices), "|".join(choices), *words, choices=choices, **details)
+
+
 @dataclass(frozen=True)
 class Settings:
     """Checked options. Build it with ``Settings.of``, which takes them as people write them."""
 
-    mu: float = 0.99
-    criterion: str = "availability"
-    rule: str = "nearest"
-    base: str | Span = "least-reliable"
-    step: str = "day"
-    start: date = field(default_factory=date.today)
-    horizon: Span = field(default=Span(HOURS_PER_YEAR, 12))
-    sheet: str | None = None
-    column: tuple[ColumnChoice, ...] = ()
-    set: tuple[tuple[str, str], ...] = ()
-    decimal: str | None = None
-    date_order: str | None = None
-    encoding: str | None = None
-    skip_invalid: bool = False
-    workdays: tuple[str, ...] = WEEKDAYS
-    holidays: str | tuple[date, ...] | None = None
-    multiples: tuple[int, ...] = ()
-    level: bool = False
-    capacity: float | None = None
-    visit_cost: float | None = None
-    visit_time: Span | None = None
-    simulate: bool = False
-    seed: int = 0
-    history: str | None = None
+    # fmt: off
+    mu: float = _option(
+        0.99, ASSETS, _number("more than 0 and at most 1, such as 0.99", lambda mu: 1e-9 < mu <= 1), "X",
+        "Admit periods that keep this share of the best availability (default 0.99).", "Threshold μ", "0.99",
+        prominent=True)
+    criterion: str = _choice("availability", ASSETS, CRITERIA, "What to optimise (default availability).", "Criterion")
+    rule: str = _choice(
+        "nearest", PERIODS, RULES, "How to choose among admissible multiples (default nearest).", "Rule",
+        prominent=True)
+    base: str | Span = _option(
+        "least-reliable", PERIODS, _base, "|".join(["DURATION", *BASE_METHODS]),
+        "The base period, or how to find it (default least-reliable).", "Base period", "least-reliable", prominent=True)
+    step: str = _choice("day", PERIODS, STEPS, "The base is a whole number of these (default day).", "Step of the base")
+    start: date = _option(date.today, ASSETS, _start, "DATE", "The first day (default today).", "Start", prominent=True)
+    horizon: Span = _option(
+        Span(HOURS_PER_YEAR, 12), DATES, _span, "DURATION", "How far to plan (default 1y).", "Horizon", "1 year",
+        prominent=True)
+    sheet: str | None = _option(
+        None, READING, str, "NAME", "The sheet to read (default: the one that looks right).", "Sheet")
+    column: tuple[ColumnChoice, ...] = _option(
+        (), READING, _columns, "HEADER=FIELD[:UNIT]", "Read a column as a field, or as 'ignore'.", repeatable=True)
+    set: tuple[tuple[str, str], ...] = _option(
+        (), READING, _fills, "FIELD=VALUE", "Fill blanks and missing columns, as in check_time=4h.", repeatable=True)
+    decimal: str | None = _option(
+        None, READING, _one_of(".", ",", point=".", dot=".", comma=","), ".|,",
+        "The decimal mark, where the file leaves it open.", "Decimal mark", choices=(".", ","))
+    date_order: str | None = _choice(
+        None, READING, DATE_ORDERS, "The order of day and month, where the file leaves it open.", "Date order")
+    encoding: str | None = _option(
+        None, READING, _encoding, "NAME", "The encoding of a text file (default: detected).", "Encoding", "detect")
+    skip_invalid: bool = _option(
+        False, READING, _flag, "", "Use the valid rows and list the others.", "Skip invalid rows")
+    workdays: tuple[str, ...] = _option(
+        WEEKDAYS, DATES, _workdays, "DAYS", "The days of the week with a crew, such as mon-fri (default every day).",
+        "Working days", choices=WEEKDAYS, prominent=True)
+    holidays: str | tuple[date, ...] | None = _option(
+        None, DATES, _holidays, "CODE|FILE", "Days off: a country code such as DE or US-CA, or a file of dates.",
+        "Holidays", "such as DE or US-CA")
+    multiples: tuple[int, ...] = _option(
+        (), PERIODS, _multiples, "LIST", "Allow only these multiples, such as 1,2,4,12, as service packages.",
+        "Multiples", "such as 1,2,4,12")
+    level: bool = _option(
+        False, DATES, _flag, "", "Spread first services so that the busiest visit is as light as possible.",
+        "Level the workload")
+    capacity: float | None = _option(
+        None, DATES, lambda value: _span(value).hours, "HOURS", "Flag visits that need more labour hours than this.",
+        "Capacity of the crew", "hours a visit")
+    visit_cost: float | None = _option(
+        None, PERIODS, _number("0 or more", lambda cost: 0 <= cost < 1e15), "X",
+        "The cost of one visit, for --base optimal with --criterion cost.", "Visit cost", "for the optimal base")
+    visit_time: Span | None = _option(
+        None, PERIODS, _overhead, "DURATION", "The downtime of one visit, for --base optimal.", "Visit time",
+        "for the optimal base")
+    simulate: bool = _option(
+        False, AUDIT, _flag, "", "Also simulate availability on the fixed calendar.", "Simulate the calendar")
+    seed: int = _option(0, AUDIT, _seed, "N", "The seed of the simulation (default 0).")
+    history: str | None = _option(
+        None, ASSETS, str, "FILE", "A failure history, for rows that have a type and no life data.", names_file=True)
+    # fmt: on
 
     @classmethod
     def of(cls, **given: object) -> "Settings":
         """Raises InventoryError with every bad option at once. None and empty values take the default."""
-        if unknown := sorted(given.keys() - _PARSERS.keys()):
-            raise TypeError(f"unknown setting {listing(unknown)}; the settings are {', '.join(_PARSERS)}")
+        if unknown := sorted(given.keys() - OPTIONS.keys()):
+            raise TypeError(f"unknown setting {listing(unknown)}; the settings are {', '.join(OPTIONS)}")
         values: dict[str, Any] = {}
         problems = []
         for name, value in given.items():
             if value is None or (isinstance(value, str | tuple | list | dict) and not value):
                 continue
             try:
-                values[name] = _PARSERS[name](value)
+                values[name] = OPTIONS[name].parse(value)
             except CellError as error:
                 message = f"--{name.replace('_', '-')} {quoted(', '.join(_items(value)))} {error}."
                 problems.append(Problem("error", message, field=name))
@@ -225,8 +282,21 @@ class Settings:
                 "--base optimal weighs the overhead of a visit: give --visit-time (such as 2h) with the availability "
                 "criterion, or --visit-cost with --criterion cost."
             )
-            raise_errors([Problem("error", message, field="base")])
+            raise_errors(
+                [
+                    Problem(
+                        "error",
+                        message,
+                        field="base",
+                        cures=(Cure("visit_time", "2h", example=True), Cure("visit_cost")),
+                    )
+                ]
+            )
         return settings
+
+    @property
+    def reading(self) -> ReadingOptions:
+        return ReadingOptions(**{option.name: getattr(self, option.name) for option in fields(ReadingOptions)})
 
     @property
     def rule_used(self) -> str:
@@ -252,29 +322,8 @@ class Settings:
         return record | {"set": [f"{name}={value}" for name, value in self.set], "workdays": ",".join(self.workdays)}
 
 
-_PARSERS: dict[str, Callable[[object], object]] = {
-    "mu": _number("more than 0 and at most 1, such as 0.99", lambda mu: 1e-9 < mu <= 1),
-    "criterion": _one_of(*CRITERIA),
-    "rule": _one_of(*RULES),
-    "base": _base,
-    "step": _one_of(*STEPS),
-    "start": _start,
-    "horizon": _span,
-    "sheet": str,
-    "column": _columns,
-    "set": _fills,
-    "decimal": _one_of(".", ",", point=".", dot=".", comma=","),
-    "date_order": _one_of(*DATE_ORDERS),
-    "encoding": _encoding,
-    "skip_invalid": _flag,
-    "workdays": _workdays,
-    "holidays": _holidays,
-    "multiples": _multiples,
-    "level": _flag,
-    "capacity": lambda value: _span(value).hours,
-    "visit_cost": _number("0 or more", lambda cost: 0 <= cost < 1e15),
-    "visit_time": lambda value: Span(0.0) if re.fullmatch(r"0(\.0)?\s*[a-z]*", shown(value)) else _span(value),
-    "simulate": _flag,
-    "seed": _seed,
-    "history": str,
-}
+OPTIONS: dict[str, Option] = {setting.name: setting.metadata["option"] for setting in fields(Settings)}
+
+
+def options_of(*groups: str) -> dict[str, Option]:
+    return {name: option for group in groups for name, option in OPTIONS.items() if option.group == group}

@@ -60,15 +60,57 @@ async function attempt(step) {
   }
 }
 
+function fillFor(field) {
+  const select = all("#fills select").find((select) => select.value === field) ?? addFill(field);
+  return select.nextElementSibling;
+}
+
+// A cure as a button, which applies it or, where only the user knows the value, leads to its box.
+function cureButton({ setting, value, example }) {
+  const control = one(`[name="${setting}"]`, form);
+  const [, left, right] = value.match(/^(.*)=(.*)$/s) ?? [];
+  const [field, unit = ""] = right?.split(/:(.*)/s) ?? [];
+  const label = control?.closest("fieldset, label").firstChild.textContent.trim() || control?.closest("label").textContent.trim();
+  const settled = !example && (value || control?.type === "checkbox");
+  let words = label && (settled && value ? `${label}: ${one(`option[value="${CSS.escape(value)}"]`, control)?.text ?? value}` : label);
+  if (setting === "set") words = settled ? `${left}: ${right}` : `a value for ${left}`;
+  if (setting === "column") words = !settled ? "the table of columns" : field === "ignore" ? `leave out “${left}”` : `read “${left}” as ${field}${unit && ` in ${unit}`}`;
+  if (!words) return null;
+  const button = Object.assign(element("button", words, "cure"), { type: "button" });
+  button.addEventListener("click", () => {
+    const box = setting === "set" ? fillFor(left) : (control ?? one("#columns select"));
+    box?.closest("details")?.setAttribute("open", "");
+    if (!settled) return box?.focus();
+    if (setting === "column") mended.set(left, { field, unit });
+    else Object.assign(box, box.type === "checkbox" ? { checked: true } : { value: setting === "set" ? right : value });
+    plan();
+  });
+  return button;
+}
+
+// The message spells each cure as an option of the command line; here a button takes that place.
+function withCures(message, cures) {
+  let parts = [message];
+  for (const cure of cures) {
+    const button = cureButton(cure);
+    if (!button) continue;
+    const place = parts.findLastIndex((part) => typeof part === "string" && part.includes(cure.text));
+    const at = place < 0 ? -1 : parts[place].lastIndexOf(cure.text);
+    if (at < 0) parts.push(" ", button);
+    else parts = parts.toSpliced(place, 1, parts[place].slice(0, at), button, parts[place].slice(at + cure.text.length));
+  }
+  return parts;
+}
+
 function showProblems(groups, refused) {
   const box = one("#problems");
   const items = [];
   for (const group of groups) {
-    for (const { severity, place, message } of group.shown) {
+    for (const { severity, place, message, cures = [] } of group.shown) {
       const item = element("li", "");
       item.append(element("strong", severity === "error" ? "Error" : "Warning", severity), " ");
       if (place) item.append(element("span", place, "place"), " ");
-      item.append(message);
+      item.append(...withCures(message, cures));
       items.push(item);
     }
     if (group.rest) items.push(element("li", group.rest, "muted"));
@@ -77,7 +119,6 @@ function showProblems(groups, refused) {
   const title = refused ? "What needs mending" : errors.length ? "Rows left out, and warnings" : "Warnings";
   one("summary", box).textContent = title;
   one("ul", box).replaceChildren(...items);
-  one("p", box).hidden = !one("ul", box).textContent.includes("--");
   box.hidden = !items.length;
   box.open = refused || items.length <= 3;
   box.classList.toggle("refused", refused);
@@ -145,9 +186,7 @@ function showReading(job) {
   const sheet = form.elements.sheet;
   if (job.sheets && sheet.length === 1) sheet.append(...job.sheets.map((name) => new Option(name, name)));
   const assumed = job.columns ? showColumns(job.columns) : false;
-  for (const field of new Set([...(job.needed ?? []), ...(job.guessed ? ["hidden_failures"] : [])])) {
-    if (!all("#fills select").some((select) => select.value === field)) addFill(field);
-  }
+  for (const field of [...(job.needed ?? []), ...(job.guessed ? ["hidden_failures"] : [])]) fillFor(field);
   if (job.columns && (job.state === "refused" || (!shown && (assumed || job.guessed)))) one("#reading").open = true;
 }
 

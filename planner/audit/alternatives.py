@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.arrays import Floats, Ints, Moments
 from planner.audit.losses import Losses, Totals
-from planner.phrases import HOURS_PER_DAY, HOURS_PER_YEAR
-from planner.progress import announce
-from planner.schedule.calendar import Calendar
-from planner.schedule.multiples import SLACK
-from planner.schedule.scheduler import Schedule, Scheduler, System
-from planner.schedule.working_days import DAY, WorkingDays
+from planner.calendar.dating import Calendars, calendar_of
+from planner.calendar.visits import Calendar
+from planner.common.arrays import Floats, Ints, Moments
+from planner.common.durations import HOURS_PER_DAY, HOURS_PER_YEAR, SLACK
+from planner.common.progress import announce
+from planner.common.working_days import DAY, WorkingDays
+from planner.periods.choice import Chooser, Periods, System
+from planner.periods.optima import Optima
 from planner.settings import RULES
-from planner.study import Study
 
 _BATCH = 2_000_000
 
@@ -58,43 +58,45 @@ def _own_days(periods: Floats, last_service: Moments, days: WorkingDays) -> floa
     return _a_year(dates[dates < days.end], days)
 
 
-def compare(study: Study, scheduler: Scheduler, schedule: Schedule, planned: Losses) -> list[list[Alternative]]:
+def compare(optima: Optima, periods: Periods, calendars: Calendars, planned: Losses) -> list[list[Alternative]]:
     announce("Comparing with other plans")
-    settings, columns = study.settings, study.fleet.columns
-    own = Losses(study, study.own_period, study.best)
-    current = columns["current_period"]
-    today = Losses(study, np.where(np.isnan(current), schedule.period, current))
+    settings, assets, chooser = optima.settings, optima.assets, Chooser(optima)
+    own = Losses(optima, optima.own_period, optima.optimum.figures)
+    current = assets.current_period
+    today = Losses(optima, np.where(np.isnan(current), periods.period, current))
     multiples = {
-        (f"rule-{rule}", f"Rule “{rule}”"): scheduler.choose(rule, schedule.base, schedule.cap).multiple
+        (f"rule-{rule}", f"Rule “{rule}”"): chooser.multiples(
+            rule, periods.base, periods.cap, periods.sets_base
+        ).multiple
         for rule in RULES
         if rule != settings.rule_used
     }
-    multiples["every-visit", "Everything at every visit"] = np.where(study.scheduled, 1.0, np.nan)
-    others = {name: Losses(study, multiple * schedule.base) for name, multiple in multiples.items()}
+    multiples["every-visit", "Everything at every visit"] = np.where(optima.scheduled, 1.0, np.nan)
+    others = {name: Losses(optima, multiple * periods.base) for name, multiple in multiples.items()}
 
     def entry(key: str, name: str, losses: Losses, rows: Ints, service_days: float | None = None) -> Alternative:
         served = rows[~np.isnan(losses.period[rows])]
         period = losses.period[served]
         if service_days is None:
-            service_days = _own_days(period, columns["last_service"][served], scheduler.days)
-        outside = int(np.logical_or(*study.outside(period, served)).sum())
+            service_days = _own_days(period, assets.last_service[served], optima.inventory.days)
+        outside = int(np.logical_or(*optima.outside(period, served)).sum())
         return Alternative(
             key, name, service_days, float((HOURS_PER_YEAR / period).sum()), outside, losses.totals(rows)
         )
 
-    def for_system(system: System) -> list[Alternative]:
-        rows, calendar = system.rows, system.calendar
+    def for_system(system: System, calendar: Calendar | None) -> list[Alternative]:
+        rows = system.rows
         found = [
             entry("own-optimum", "Every asset on its own optimum", own, rows),
             entry("plan", "This plan", planned, rows, _calendar_days(calendar)),
         ]
         if calendar:
             for name, multiple in multiples.items():
-                other = scheduler.calendar(calendar.timeline.base, system.base_row or 0, calendar.rows, multiple)
+                other = calendar_of(optima, system, multiple)
                 found.append(entry(*name, others[name], rows, _calendar_days(other)))
         if known := int((~np.isnan(current[rows])).sum()):
             partly = f" ({known:,} of {len(rows):,} assets; the others as planned)" if known < len(rows) else ""
             found.append(entry("current", f"Today's practice{partly}", today, rows))
         return found
 
-    return [for_system(system) for system in schedule.systems]
+    return list(map(for_system, periods.systems, calendars))

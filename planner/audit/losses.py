@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
-from planner.phrases import HOURS_PER_YEAR
+from planner.common.arrays import Floats, Ints
+from planner.common.durations import HOURS_PER_YEAR
+from planner.periods.optima import Optima
 from planner.reliability.burden import availability, unavailability
 from planner.reliability.fleet import Figures
 from planner.reliability.models import MODEL_NAMES
-from planner.study import Study
 
 
 @dataclass(frozen=True)
@@ -32,15 +32,15 @@ def known_sum(values: Floats) -> float:
 class Losses:
     """An asset whose period is NaN stays at its optimum, or at the limit if it is off the calendar."""
 
-    def __init__(self, study: Study, period: Floats, figures: Figures | None = None) -> None:
-        self.study, self.period, self.best = study, period, study.best
-        figures = figures or study.fleet.figures(period)
+    def __init__(self, optima: Optima, period: Floats, figures: Figures | None = None) -> None:
+        self.optima, self.period, self.best = optima, period, optima.optimum.figures
+        figures = figures or optima.fleet.figures(period)
         self.figures = Figures(
             *(np.where(np.isnan(period), best, own) for best, own in zip(self.best, figures, strict=True))
         )
 
     def totals(self, rows: Ints) -> Totals:
-        ratio, quantity = self.figures.downtime_ratio[rows], self.study.quantity[rows]
+        ratio, quantity = self.figures.downtime_ratio[rows], self.optima.assets.quantity[rows]
         return Totals(
             float(np.exp(-known_sum(quantity * np.log1p(ratio)))),
             HOURS_PER_YEAR * known_sum(quantity * unavailability(ratio)),
@@ -58,7 +58,7 @@ class Losses:
     @property
     def threshold(self) -> Floats:
         """μ·Kmax, or Cmin/μ under the cost criterion."""
-        settings = self.study.settings
+        settings = self.optima.settings
         return (
             self.best.cost_rate / settings.mu if settings.criterion == "cost" else self.availability_best * settings.mu
         )
@@ -70,12 +70,16 @@ class Losses:
 
     @property
     def extra_downtime(self) -> Floats:
-        return HOURS_PER_YEAR * self.availability_loss * self.study.quantity
+        return HOURS_PER_YEAR * self.availability_loss * self.optima.assets.quantity
 
     @property
     def extra_cost(self) -> Floats:
         extra = self.figures.cost_rate - self.best.cost_rate
-        return HOURS_PER_YEAR * np.where(np.abs(extra) < 1e-12 * self.best.cost_rate, 0.0, extra) * self.study.quantity
+        return (
+            HOURS_PER_YEAR
+            * np.where(np.abs(extra) < 1e-12 * self.best.cost_rate, 0.0, extra)
+            * self.optima.assets.quantity
+        )
 
     @property
     def downtime_ratio(self) -> Floats:
@@ -84,29 +88,28 @@ class Losses:
 
     @property
     def burden_ratio(self) -> Floats:
-        criterion = self.study.settings.criterion
+        criterion = self.optima.settings.criterion
         return _ratio(self.figures.burden(criterion), self.best.burden(criterion))
 
     @cached_property
     def worst_first(self) -> Ints:
-        extra = self.extra_cost if self.study.settings.criterion == "cost" else self.extra_downtime
+        extra = self.extra_cost if self.optima.settings.criterion == "cost" else self.extra_downtime
         return np.argsort(-np.nan_to_num(extra, nan=-np.inf), kind="stable")
 
     @cached_property
     def availability_strict(self) -> Floats:
         """Where the published duty-cycle form flatters, the strict figure at the same period."""
-        fleet = self.study.fleet
-        rows = np.flatnonzero((fleet.columns["model"] == MODEL_NAMES.index("duty-cycle")) & (fleet.columns["duty"] < 1))
+        fleet = self.optima.fleet
+        rows = np.flatnonzero((fleet.equipment.model == MODEL_NAMES.index("duty-cycle")) & (fleet.equipment.duty < 1))
         strict = fleet.variant(rows, model=np.full(len(rows), MODEL_NAMES.index("duty-cycle-strict")))
         result = np.full(fleet.size, np.nan)
-        periods = np.where(np.isnan(self.period), self.study.optimum.period, self.period)
+        periods = np.where(np.isnan(self.period), self.optima.optimum.period, self.period)
         result[rows] = availability(strict.figures(periods[rows]).downtime_ratio)
         return result
 
     @cached_property
     def availability_current(self) -> Floats:
-        fleet = self.study.fleet
-        return availability(fleet.figures(fleet.columns["current_period"]).downtime_ratio)
+        return availability(self.optima.fleet.figures(self.optima.assets.current_period).downtime_ratio)
 
 
 def _ratio(top: Floats, bottom: Floats) -> Floats:

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.arrays import Floats
 from planner.audit.losses import Losses
-from planner.phrases import HOURS_PER_DAY, duration
+from planner.common.arrays import Floats
+from planner.common.durations import HOURS_PER_DAY, SLACK
+from planner.common.phrases import duration
+from planner.periods.choice import Chooser, Periods
+from planner.periods.multiples import Why
+from planner.periods.optima import Optima
 from planner.reliability.optimiser import Status
-from planner.schedule.multiples import SLACK, Why
-from planner.schedule.scheduler import Schedule, Scheduler
-from planner.study import Study
 
 _RULES = {
     "nearest": "the admissible multiple nearest to its own best period",
@@ -34,17 +35,18 @@ class Remedies:
     base: Floats
 
 
-def remedies(scheduler: Scheduler, schedule: Schedule, losses: Losses) -> Remedies:
-    found = Remedies(*np.full((2, len(schedule.base)), np.nan))
-    rows = np.flatnonzero(scheduler.scheduled & ~schedule.admissible)
-    needs, settings = scheduler.needs(rows), scheduler.settings
+def remedies(optima: Optima, periods: Periods, losses: Losses) -> Remedies:
+    found = Remedies(*np.full((2, len(periods.base)), np.nan))
+    rows = np.flatnonzero(optima.scheduled & ~periods.admissible)
+    chooser, settings = Chooser(optima), optima.settings
+    needs = chooser.needs(rows)
     ratio = 1 / losses.burden_ratio if settings.criterion == "cost" else losses.availability / losses.availability_best
-    helps = (schedule.period[rows] >= needs.shortest * (1 - SLACK)) & (ratio[rows] < settings.mu)
+    helps = (periods.period[rows] >= needs.shortest * (1 - SLACK)) & (ratio[rows] < settings.mu)
     found.mu[rows] = np.where(helps, ratio[rows], np.nan)
 
     # The nearest shorter base of which a multiple lies in the interval: whole days if any fits, else whole hours.
-    high = np.minimum(needs.high, scheduler.caps.for_any_days(needs))
-    multiple = scheduler.ladder.at_least(np.maximum(needs.low / schedule.base[rows], 1))
+    high = np.minimum(needs.high, chooser.caps.for_any_days(needs))
+    multiple = chooser.ladder.at_least(np.maximum(needs.low / periods.base[rows], 1))
     multiple = np.where(np.isinf(multiple), max(settings.multiples, default=1), multiple)
     base = np.minimum(needs.optimum, high) / multiple
     for unit in (1.0, HOURS_PER_DAY):
@@ -62,15 +64,15 @@ def _remedy(mu: float, base: float) -> str:
     return f"{' or '.join(cures)} would admit it" if cures else "max_period and the days off leave no room for one"
 
 
-def reasons(study: Study, schedule: Schedule, cures: Remedies) -> list[str]:
-    rule = study.settings.rule_used
-    optimum = study.optimum
+def reasons(optima: Optima, periods: Periods, cures: Remedies) -> list[str]:
+    rule = optima.settings.rule_used
+    optimum = optima.optimum
     # Where the interval has no end, or nothing lies above the optimum, a rule falls back; say what really happened.
-    below = (rule == "above") & (schedule.period < optimum.period * (1 - SLACK))
-    endless = (rule == "longest") & np.isinf(study.interval[1])
+    below = (rule == "above") & (periods.period < optimum.period * (1 - SLACK))
+    endless = (rule == "longest") & np.isinf(optima.interval[1])
     sentences = []
     for row, (status, why, multiple) in enumerate(
-        zip(optimum.status.tolist(), schedule.why.tolist(), schedule.multiple.tolist(), strict=True)
+        zip(optimum.status.tolist(), periods.why.tolist(), periods.multiple.tolist(), strict=True)
     ):
         if status != Status.SCHEDULED:
             sentences.append(OFF_CALENDAR[status])

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.arrays import Mask
-from planner.progress import announce
+from planner.common.arrays import Mask
+from planner.common.progress import announce
+from planner.periods.choice import Periods
+from planner.periods.optima import Optima
 from planner.reliability.burden import threshold
-from planner.schedule.scheduler import Schedule
-from planner.study import Study
 
 CHANGE = 0.2
 
@@ -25,13 +25,13 @@ class Sensitivity:
         return f"MTBF {CHANGE:.0%} {' or '.join(sides)}" if sides else ""
 
 
-def sensitivity(study: Study, schedule: Schedule) -> Sensitivity:
+def sensitivity(optima: Optima, periods: Periods) -> Sensitivity:
     announce("Testing the sensitivity to MTBF")
-    fleet, settings = study.fleet, study.settings
-    rows = np.flatnonzero(schedule.admissible & ~fleet.fixed)
+    fleet, settings = optima.fleet, optima.settings
+    rows = np.flatnonzero(periods.admissible & ~fleet.fixed)
     lost = np.zeros((2, fleet.size), dtype=bool)
     for side, factor in enumerate((1 - CHANGE, 1 + CHANGE)):
-        changed = fleet.variant(rows, scale=fleet.columns["scale"][rows] * factor)
+        changed = fleet.variant(rows, scale=fleet.equipment.scale[rows] * factor)
         ceiling = threshold(changed.optimise(settings.criterion, []).burden, settings.mu, settings.criterion)
-        lost[side, rows] = changed.figures(schedule.period[rows]).burden(settings.criterion) > ceiling * (1 + 1e-12)
+        lost[side, rows] = changed.figures(periods.period[rows]).burden(settings.criterion) > ceiling * (1 + 1e-12)
     return Sensitivity(lost[0], lost[1])

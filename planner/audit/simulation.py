@@ -12,14 +12,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.arrays import Floats
 from planner.audit.losses import Losses
-from planner.phrases import quoted
-from planner.problems import Problem
-from planner.progress import announce
+from planner.common.arrays import Floats
+from planner.common.phrases import quoted
+from planner.common.problems import Problem
+from planner.common.progress import announce
+from planner.periods.optima import Optima
 from planner.reliability.laws import Law
 from planner.reliability.models.base import Process
-from planner.study import Study
 
 PRECISION = 0.01
 """The half-width of the 95% interval that is aimed at, as a share of the downtime."""
@@ -146,9 +146,9 @@ def _trouble(estimate: float, margin: float) -> str:
     return f"fails so rarely that its simulated downtime is good only to ±{margin / estimate:.0%}"
 
 
-def simulate(study: Study, losses: Losses) -> Simulated:
-    fleet, seed = study.fleet, study.settings.seed
-    rows = np.flatnonzero(study.scheduled & ~np.isnan(losses.availability) & study.settings.simulate)
+def simulate(optima: Optima, losses: Losses) -> Simulated:
+    fleet, seed = optima.fleet, optima.settings.seed
+    rows = np.flatnonzero(optima.scheduled & ~np.isnan(losses.availability) & optima.settings.simulate)
     units = [Unit.of(fleet.model(row).process(), losses.period[row[0]]) for row in rows[:, None]]
     expected = dict(zip(units, (1 - losses.availability[rows]).tolist(), strict=True))
     found: dict[Unit, tuple[float, float]] = {}
@@ -165,6 +165,6 @@ def simulate(study: Study, losses: Losses) -> Simulated:
     estimate[rows], margin[rows] = np.reshape([found[unit] for unit in units], (-1, 2)).T
     problems = []
     for row in rows[~(margin[rows] <= 2 * PRECISION * estimate[rows])].tolist():
-        message = f"{quoted(study.labels[row])} {_trouble(estimate[row], margin[row])}."
-        problems.append(Problem("warning", message, row=int(study.who.row[row]), kind="simulation"))
+        message = f"{quoted(optima.assets.who.labels[row])} {_trouble(estimate[row], margin[row])}."
+        problems.append(Problem("warning", message, row=int(optima.assets.who.row[row]), kind="simulation"))
     return Simulated(1 - estimate, 1 - estimate - margin, np.minimum(1 - estimate + margin, 1), problems)

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.arrays import Floats
 from planner.audit.losses import Losses, Totals
-from planner.phrases import HOURS_PER_YEAR
-from planner.progress import announce
-from planner.schedule.scheduler import Schedule, Scheduler
-from planner.study import Study
+from planner.common.arrays import Floats
+from planner.common.durations import HOURS_PER_YEAR
+from planner.common.progress import announce
+from planner.periods.choice import Chooser, Periods
+from planner.periods.optima import Optima
 
 _MUS = {
     "availability": (0.9999, 0.9995, 0.999, 0.995, 0.99, 0.98, 0.95),
@@ -42,35 +42,35 @@ def _visits_a_year(base: float, multiples: Floats) -> float:
     return HOURS_PER_YEAR / base * float(worked.mean())
 
 
-def trade_offs(study: Study, scheduler: Scheduler, schedule: Schedule, planned: Losses) -> list[TradeOff]:
-    settings = study.settings
+def trade_offs(optima: Optima, periods: Periods, planned: Losses) -> list[TradeOff]:
+    settings, chooser = optima.settings, Chooser(optima)
     mus = sorted({*_MUS[settings.criterion], settings.mu}, reverse=True)
-    solved = study.fleet.optimise(settings.criterion, mus, lambda share: announce("Tracing the trade-off", share))
-    points: list[list[Point]] = [[] for _ in schedule.systems]
+    solved = optima.fleet.optimise(settings.criterion, mus, lambda share: announce("Tracing the trade-off", share))
+    points: list[list[Point]] = [[] for _ in periods.systems]
     for mu in mus:
-        base, cap = np.full((2, study.fleet.size), np.nan)
-        for _, calendar in schedule.calendars:
-            needs = scheduler.needs(calendar.rows, solved.intervals[mu])
-            if solved.solved[calendar.rows].all() and (
-                found := scheduler.search(needs).fewest_visits(settings.step, scheduler.shortest_base)
+        base, cap = np.full((2, optima.fleet.size), np.nan)
+        for rows in (system.served for system in periods.systems if system.base):
+            needs = chooser.needs(rows, solved.intervals[mu])
+            if solved.solved[rows].all() and (
+                found := chooser.search(needs).fewest_visits(settings.step, chooser.shortest_base)
             ):
-                base[calendar.rows], cap[calendar.rows] = found[0].hours, scheduler.caps(needs, found[0])
-        multiple = scheduler.best_multiples(base, cap, solved.intervals[mu])
-        losses = Losses(study, multiple * base)
-        for system, found_points in zip(schedule.systems, points, strict=True):
-            if system.calendar and (multiple[system.calendar.rows] >= 1).all():
-                hours = float(base[system.calendar.rows[0]])
-                visits = _visits_a_year(hours, multiple[system.calendar.rows])
+                base[rows], cap[rows] = found[0].hours, chooser.caps(needs, found[0])
+        multiple = chooser.best_multiples(base, cap, solved.intervals[mu])
+        losses = Losses(optima, multiple * base)
+        for system, found_points in zip(periods.systems, points, strict=True):
+            if system.base and (multiple[system.served] >= 1).all():
+                hours = float(base[system.served[0]])
+                visits = _visits_a_year(hours, multiple[system.served])
                 found_points.append(Point(mu, hours, visits, losses.totals(system.rows)))
     result = []
-    for system, found_points in zip(schedule.systems, points, strict=True):
+    for system, found_points in zip(periods.systems, points, strict=True):
         plan = None
-        if system.calendar:
-            hours = system.calendar.timeline.base.hours
+        if system.base:
+            hours = system.base.hours
             plan = Point(
                 settings.mu,
                 hours,
-                _visits_a_year(hours, schedule.multiple[system.calendar.rows]),
+                _visits_a_year(hours, periods.multiple[system.served]),
                 planned.totals(system.rows),
             )
         result.append(TradeOff(found_points, plan))

@@ -8,7 +8,7 @@ import click
 from planner.cli import options
 from planner.cli.delivery import Delivery
 from planner.cli.terminal import Commands, echo, show_problems, show_table, working
-from planner.settings import DEFAULT_FORMATS, FORMATS, Settings
+from planner.settings import ASSETS, DEFAULT_FORMATS, FORMATS, GROUPS, READING, Settings
 from planner.version import __version__
 
 _SYSTEMS_SHOWN = 12
@@ -24,23 +24,22 @@ def main() -> None:
 @main.command()
 @_FILE
 @options.output("plan", FORMATS)
-@options.judging
-@options.scheduling
-@options.reading
+@options.settings(*GROUPS)
 def plan(file: Path, output: str, formats: str | None, **given: Any) -> None:
     """Plan an inventory and write the calendar."""
-    from planner.intake import as_source, take_in
+    from planner.inventory.intake import take_in
     from planner.pipeline import run
     from planner.report import render_plan, summary
+    from planner.sheets.source import as_source
 
     settings, delivery = Settings.of(**given), Delivery.of(output, "schedule", formats, FORMATS)
     with working():
-        intake = take_in(as_source(file), settings)
-        delivery.check(intake.paths)
-        audit = run(intake)
-        delivery.send(lambda name, stream: render_plan(audit, name, stream), intake.paths)
+        inventory = take_in(as_source(file), settings)
+        delivery.check(inventory.paths)
+        audit = run(inventory)
+        delivery.send(lambda name, stream: render_plan(audit, name, stream), inventory.paths)
     show_problems(problem for problem in audit.problems if problem.kind != "guess")
-    systems = len(audit.schedule.systems)
+    systems = len(audit.systems)
     lines = [*summary.answer(audit), "", *(summary.system_line(audit, n) for n in range(min(systems, _SYSTEMS_SHOWN)))]
     if systems > _SYSTEMS_SHOWN:
         lines.append(f"{systems - _SYSTEMS_SHOWN:,} more systems are in the outputs.")
@@ -55,35 +54,36 @@ def plan(file: Path, output: str, formats: str | None, **given: Any) -> None:
 
 @main.command()
 @_FILE
-@options.judging
-@options.start
-@options.reading
+@options.settings(ASSETS, READING)
 @click.option("--all", "in_full", is_flag=True, help="List every problem in full, however many there are.")
 def check(file: Path, in_full: bool, **given: Any) -> None:
     """Show how each column is read, and every problem."""
     from planner.audit.attention import guess
-    from planner.intake import as_source, take_in
-    from planner.phrases import count
-    from planner.problems import InventoryError
+    from planner.audit.origin import model_groups
+    from planner.common.phrases import count
+    from planner.common.problems import InventoryError
+    from planner.inventory.intake import take_in
+    from planner.periods.optima import find_optima
     from planner.report.tables import models_table, readings_table
-    from planner.study import study
+    from planner.sheets.source import as_source
 
     settings = Settings.of(**given)
     with working():
-        intake = take_in(as_source(file), settings)
+        inventory = take_in(as_source(file), settings)
         try:
-            solved = study(intake)
-        except InventoryError:
-            solved = None
-    grid = intake.table.grid
+            solved = find_optima(inventory)
+            inventory, problems = solved.inventory, solved.inventory.problems
+        except InventoryError as error:
+            solved, problems = None, list(error.problems)
+    grid = inventory.table.grid
     echo([f"{grid.sheet}: header in row {grid.header_row}, {count(len(grid.rows), 'row')} of data."])
-    show_table(readings_table(intake.table.readings))
-    if intake.history:
-        echo(["", f"Failure history: {intake.history.table.grid.sheet}"])
-        show_table(readings_table(intake.history.table.readings))
-    show_table(models_table(intake))
+    show_table(readings_table(inventory.table.readings))
+    if inventory.history:
+        echo(["", f"Failure history: {inventory.history.table.grid.sheet}"])
+        show_table(readings_table(inventory.history.table.readings))
+    show_table(models_table(model_groups(inventory)))
     notice = solved and guess(solved)
-    show_problems([*intake.problems, *([notice.problem] if notice else [])], in_full)
+    show_problems([*problems, *([notice.problem] if notice else [])], in_full)
     if solved is None:
         raise SystemExit(2)
     echo([f"Ready to plan: {count(solved.fleet.size, 'asset')}."])
@@ -94,9 +94,9 @@ def check(file: Path, in_full: bool, **given: Any) -> None:
 @click.option("--force", is_flag=True, help="Replace FILE if it exists.")
 def template(file: Path, force: bool) -> None:
     """Write an inventory workbook to fill in."""
-    from planner.problems import refusal
-    from planner.report import blank_workbook
+    from planner.common.problems import refusal
     from planner.report.output import write_files
+    from planner.report.workbook import blank
 
     if file.suffix.lower() != ".xlsx":
         raise refusal(
@@ -105,30 +105,30 @@ def template(file: Path, force: bool) -> None:
         )
     if file.exists() and not force:
         raise refusal(f"{file} exists and may hold your data. Choose another name, or add --force to replace it.")
-    write_files([file], lambda _, stream: blank_workbook.write(stream))
+    write_files([file], lambda _, stream: blank.write(stream))
     echo([f"Wrote {file}. Replace its example rows with your assets, then run: planner plan {file}"])
 
 
 @main.command()
 @_FILE
 @options.output(None, DEFAULT_FORMATS)
-@options.judging
-@options.start
-@options.reading
+@options.settings(ASSETS, READING)
 def audit(file: Path, output: str | None, formats: str | None, **given: Any) -> None:
     """Judge the current_period column. Exits 1 if any asset is outside its interval."""
     from planner.audit.practice import TOO_OFTEN, TOO_SELDOM, judge
-    from planner.intake import as_source, take_in
-    from planner.report import practice_report
+    from planner.inventory.intake import take_in
+    from planner.periods.optima import find_optima
+    from planner.report import practice as practice_report
+    from planner.sheets.source import as_source
 
     settings = Settings.of(**given)
     delivery = (
         Delivery.of(output or "audit", "audit", formats, DEFAULT_FORMATS) if output or formats else Delivery(None, {})
     )
     with working():
-        intake = take_in(as_source(file), settings)
-        practice = judge(intake)
-        delivery.send(lambda name, stream: practice_report.render(practice, name, stream), intake.paths)
+        inventory = take_in(as_source(file), settings, for_audit=True)
+        practice = judge(find_optima(inventory))
+        delivery.send(lambda name, stream: practice_report.render(practice, name, stream), inventory.paths)
     show_problems(practice.problems)
     table = practice_report.verdicts_table(practice, in_words=True)
     narrow = table.without("Availability today", "Best availability", "Strict availability today", "Status")
@@ -143,19 +143,19 @@ def audit(file: Path, output: str | None, formats: str | None, **given: Any) -> 
 @click.option(
     "--law", metavar="LAW", help="Fit only this law: exponential, weibull, gamma, erlang, lognormal, dm or dn."
 )
-@options.reading
+@options.settings(READING)
 def fit(file: Path, output: str, formats: str | None, law: str | None, **given: Any) -> None:
     """Fit life laws to a failure history."""
+    from planner.common.phrases import amount
     from planner.history.fits import fit_history
-    from planner.inventory.files import InputFile
-    from planner.phrases import amount
-    from planner.report import fit_report
+    from planner.report import fit as fit_report
+    from planner.sheets.files import InputFile
 
     settings, delivery = Settings.of(**given), Delivery.of(output, "fit", formats, DEFAULT_FORMATS)
     with working():
         fits = fit_history(InputFile.load(file), settings, law)
         delivery.send(lambda name, stream: fit_report.render(fits, name, stream), [file])
-    show_problems(fits.history.table.problems)
+    show_problems(fits.problems)
     show_table(fit_report.fits_table(fits.verdicts).without("Remark", "AICc"), err=delivery.to_stdout)
     lines = []
     for verdict in fits.verdicts:

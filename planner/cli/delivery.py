@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
-from planner.problems import refusal
+from planner.common.problems import refusal
 from planner.report.output import check_formats, check_targets, write_files
 from planner.settings import DEFAULT_FORMATS
 

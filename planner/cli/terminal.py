@@ -14,9 +14,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from planner.phrases import count
-from planner.problems import InventoryError, Problem, grouped
-from planner.progress import listening
+from planner.cli.options import Grouped
+from planner.common.phrases import count
+from planner.common.problems import InventoryError, Problem, grouped
+from planner.common.progress import listening
 from planner.report.output import OutputError
 
 if TYPE_CHECKING:
@@ -92,6 +93,8 @@ def working() -> Iterator[None]:
 
 class Commands(click.Group):
     """Turns what a user can mend into a message and exit status 2."""
+
+    command_class = Grouped
 
     def invoke(self, ctx: click.Context) -> Any:
         for stream in (sys.stdout, sys.stderr):

@@ -1,7 +1,6 @@
 """The one table of the fields of a failure history."""
 
-from planner.inventory.fields import TYPE
-from planner.inventory.schema import CHOICE, DATE, LIFE, NUMBER, WHOLE, Field
+from planner.sheets.schema import CHOICE, DATE, LIFE, NUMBER, TEXT, WHOLE, Field
 
 _EVENTS = {
     "running": "0, no, n, false, suspended, suspension, s, c, censored, right censored, survived, working, ok, "
@@ -10,6 +9,12 @@ _EVENTS = {
 }
 
 # fmt: off
+TYPE = Field(
+    "type", TEXT, "The kind of equipment. It links a row to the failure history.",
+    english="equipment type, asset type", ukrainian="тип обладнання", russian="тип оборудования",
+    loose="тип, unit type, component type, equipment class, asset class, class, category, вид",
+)
+
 HISTORY_FIELDS: dict[str, Field] = {field.name: field for field in (
     TYPE,
     Field("time", LIFE, "The unit's age when it failed or was last seen running.",

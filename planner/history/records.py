@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from planner.arrays import Floats, Mask, groups
-from planner.inventory.schema import squash
-from planner.inventory.table import Table
-from planner.inventory.units import Dimension
-from planner.problems import Problem
+from planner.common.arrays import Floats, Mask, groups
+from planner.common.problems import Cure, Problem
 from planner.reliability.fitting import Lives
+from planner.sheets.schema import squash
+from planner.sheets.table import Table
+from planner.sheets.units import Dimension
 
 UNTYPED = "all"
 _HOUR = np.timedelta64(1, "h")
@@ -125,7 +125,10 @@ def _check_units(table: Table) -> None:
             f"{known.field} is in {known.unit}, but {bare.field} has no unit. "
             f"Name it, as in --column '{bare.reference}={bare.field}:{known.unit}'."
         )
-        table.problems.append(Problem("error", message, grid.sheet, f"{bare.letter}{grid.header_row}", bare.field))
+        cures = (Cure("column", f"{bare.reference}={bare.field}:{known.unit}"),)
+        table.problems.append(
+            Problem("error", message, grid.sheet, f"{bare.letter}{grid.header_row}", bare.field, cures=cures)
+        )
     if (event := readings.get("event")) and squash(event.header).startswith(("censor", "suspen")):
         message = f"'{event.header}' is read as event, in which 1 and yes mean failed. Invert it if they mean running."
         table.problems.append(Problem("warning", message, grid.sheet, f"{event.letter}{grid.header_row}", "event"))

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from planner.common.phrases import amount
 from planner.history.records import Records
-from planner.phrases import amount
 from planner.reliability.fitting import Fit, Likelihood, Lives
 from planner.reliability.laws import LAWS
 

@@ -1,1 +1,1 @@
-"""From a file to one checked table in hours. Nothing here knows a formula."""
+"""From a table to typed columns of assets, each with its life law and model."""

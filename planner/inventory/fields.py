@@ -1,6 +1,9 @@
 """The one table of inventory fields. It drives the reader, the blank workbook and docs/fields.md."""
 
-from planner.inventory.schema import (
+from planner.history.fields import TYPE
+from planner.reliability.laws import LAWS
+from planner.reliability.models import MODEL_NAMES
+from planner.sheets.schema import (
     CHOICE,
     DATE,
     DURATION,
@@ -19,8 +22,8 @@ from planner.inventory.schema import (
     Field,
     Range,
 )
-from planner.reliability.laws import LAWS
-from planner.reliability.models import MODEL_NAMES
+
+LIFE_FIELDS = ("mtbf", "failure_rate", "scale")
 
 _LAW_SPELLINGS = {
     "exponential": "exp, expon, constant, експоненційний, експоненціальний, экспоненциальный",
@@ -37,12 +40,6 @@ _HOURS_ON = (
 )  # fmt: skip
 
 # fmt: off
-TYPE = Field(
-    "type", TEXT, "The kind of equipment. It links a row to the failure history.",
-    english="equipment type, asset type", ukrainian="тип обладнання", russian="тип оборудования",
-    loose="тип, unit type, component type, equipment class, asset class, class, category, вид",
-)
-
 FIELDS: dict[str, Field] = {field.name: field for field in (
     Field("id", TEXT, "The asset's code. With the task, it is unique within a system.", common=True,
           english="asset id, equipment id, uid, gen uid, asset tag, tag, tag no, tag number, tag id, asset no, "
@@ -67,13 +64,14 @@ FIELDS: dict[str, Field] = {field.name: field for field in (
           english="qty, number of units, no of units", ukrainian="кількість, к-сть", russian="количество, кол-во",
           loose="count"),
     Field("mtbf", LIFE, "Mean life, in operating hours. Give this, failure_rate or scale.", POSITIVE, common=True,
+          rivals=LIFE_FIELDS,
           english="mttf, mean time between failures, mean time between failure, mean time to failure, mean life, mdbf, "
                   "mcbf, mean distance between failures",
           ukrainian="середній наробіток до відмови, середній наробіток на відмову, наробіток до відмови, "
                     "наробіток на відмову, напрацювання до відмови, напрацювання на відмову, "
                     "середнє напрацювання до відмови, середнє напрацювання на відмову",
           russian="средняя наработка на отказ, средняя наработка до отказа, наработка на отказ, наработка до отказа"),
-    Field("failure_rate", RATE, "Failures per operating hour: 1 / mtbf.", POSITIVE,
+    Field("failure_rate", RATE, "Failures per operating hour: 1 / mtbf.", POSITIVE, rivals=LIFE_FIELDS,
           english="λ, λ1, lambda, fail rate, hazard rate, operating failure rate",
           ukrainian="інтенсивність відмов", russian="интенсивность отказов",
           stems={"fit": "fit", "fit rate": "fit", "fpmh": "fpmh", "failures": "", "annual failure rate": "1/year",
@@ -103,7 +101,7 @@ FIELDS: dict[str, Field] = {field.name: field for field in (
     Field("shape", NUMBER, "The law's shape. A Weibull shape above 1 means wear.", POSITIVE, common=True,
           english="weibull shape, shape parameter, shape factor, weibull beta, shape β, shape beta",
           ukrainian="параметр форми", russian="параметр формы", loose="beta, β"),
-    Field("scale", LIFE, "The law's scale, in operating hours.", POSITIVE,
+    Field("scale", LIFE, "The law's scale, in operating hours.", POSITIVE, rivals=LIFE_FIELDS,
           english="weibull scale, scale parameter, characteristic life, weibull eta, scale η, scale eta",
           ukrainian="параметр масштабу", russian="параметр масштаба", loose="eta, η"),
     Field("model", CHOICE, "The maintenance model. Blank lets the other fields decide.",
@@ -190,5 +188,4 @@ FIELDS: dict[str, Field] = {field.name: field for field in (
 )}
 # fmt: on
 
-LIFE_FIELDS = ("mtbf", "failure_rate", "scale")
 COST_FIELDS = tuple(name for name, field in FIELDS.items() if field.kind in (MONEY, MONEY_RATE))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.arrays import ALL, Floats, Rows
+from planner.common.arrays import ALL, Floats, Rows
 from planner.reliability.models.base import Model, Terms
 
 # A period this many natural-log units from the life's scale stands for the limit at zero or infinity.

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize
 
-from planner.arrays import Floats, Mask
+from planner.common.arrays import Floats, Mask
 from planner.reliability.laws import LAWS, Law
 
 _Z_95 = 1.959963984540054

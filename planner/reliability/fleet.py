@@ -1,12 +1,12 @@
 """Assets of any mix of models and laws, solved in batches small enough to stay in the processor's cache."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from planner.arrays import ALL, Array, Floats, Ints, Mask, groups
+from planner.common.arrays import ALL, Array, Floats, Ints, Mask, groups, take
 from planner.reliability.burden import Burden, threshold
 from planner.reliability.laws import LAWS
 from planner.reliability.models import FIXED, MODEL_NAMES, MODELS
@@ -43,11 +43,28 @@ class Optimum:
     solved: Mask
 
 
+@dataclass(frozen=True)
+class Equipment:
+    """Checked columns in hours. ``model`` and ``law`` index MODEL_NAMES and LAW_NAMES."""
+
+    model: Array
+    law: Array
+    shape: Floats
+    scale: Floats
+    duty: Floats
+    min_period: Floats
+    max_period: Floats
+    has_times: Mask
+    has_costs: Mask
+    parameters: dict[str, Array]
+    """The other fields, which only the models read."""
+
+
 class _Batch(Mapping[str, Floats]):
     """Some rows of the fleet's columns, with blanks as 0."""
 
-    def __init__(self, columns: Mapping[str, Array], rows: Ints) -> None:
-        self._columns, self._rows = columns, rows
+    def __init__(self, equipment: Equipment, rows: Ints) -> None:
+        self._columns, self._rows = equipment.parameters | vars(equipment), rows
         self._taken: dict[str, Floats] = {}
 
     def __getitem__(self, key: str) -> Floats:
@@ -64,17 +81,15 @@ class _Batch(Mapping[str, Floats]):
 
 
 class Fleet:
-    """Checked asset columns in hours. ``model`` and ``law`` index MODEL_NAMES and LAW_NAMES."""
-
-    def __init__(self, columns: Mapping[str, Array]) -> None:
-        self.columns = columns
-        self.size = len(columns["model"])
-        self.shortest = np.nan_to_num(columns["min_period"], nan=0.0)
-        self.longest = np.where(np.isnan(columns["max_period"]), np.inf, columns["max_period"])
-        self.fixed: Mask = columns["model"] == MODEL_NAMES.index(FIXED)
+    def __init__(self, equipment: Equipment) -> None:
+        self.equipment = equipment
+        self.size = len(equipment.model)
+        self.shortest = np.nan_to_num(equipment.min_period, nan=0.0)
+        self.longest = np.where(np.isnan(equipment.max_period), np.inf, equipment.max_period)
+        self.fixed: Mask = equipment.model == MODEL_NAMES.index(FIXED)
         self._batches = [
             rows[start : start + _BATCH]
-            for rows in groups(columns["model"].astype(np.int16) * len(LAWS) + columns["law"].astype(np.int16))
+            for rows in groups(equipment.model.astype(np.int16) * len(LAWS) + equipment.law.astype(np.int16))
             if not self.fixed[rows[0]]
             for start in range(0, len(rows), _BATCH)
         ]
@@ -83,14 +98,14 @@ class Fleet:
             self._batch_of[rows], self._place[rows] = number, np.arange(len(rows))
         self._kept: dict[int, Burden] = {}
 
-    def variant(self, rows: Ints, **changed: Array) -> "Fleet":
+    def variant(self, rows: Ints, **changed: Any) -> "Fleet":
         """Some of the assets, with some columns (given for those rows) replaced."""
-        return Fleet({key: values[rows] for key, values in self.columns.items()} | changed)
+        return Fleet(replace(take(self.equipment, rows), **changed))
 
     def model(self, rows: Ints) -> Model:
         """The model of rows that share a model and a law."""
-        name, law = MODEL_NAMES[int(self.columns["model"][rows[0]])], LAW_NAMES[int(self.columns["law"][rows[0]])]
-        return MODELS[name](LAWS[law], _Batch(self.columns, rows))
+        name, law = MODEL_NAMES[int(self.equipment.model[rows[0]])], LAW_NAMES[int(self.equipment.law[rows[0]])]
+        return MODELS[name](LAWS[law], _Batch(self.equipment, rows))
 
     def _burden(self, batch: int) -> Burden:
         burden = self._kept.get(batch) or Burden(self.model(self._batches[batch]))
@@ -118,8 +133,8 @@ class Fleet:
         return self._allowed(result, rows)
 
     def _allowed(self, figures: Floats, rows: Ints) -> Figures:
-        figures[0, ~self.columns["has_times"][rows]] = np.nan
-        figures[1, ~self.columns["has_costs"][rows]] = np.nan
+        figures[0, ~self.equipment.has_times[rows]] = np.nan
+        figures[1, ~self.equipment.has_costs[rows]] = np.nan
         return Figures(*figures)
 
     def optimise(

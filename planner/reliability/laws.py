@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from planner.arrays import Floats, Rows
+from planner.common.arrays import Floats, Rows
 
 _LOG_SQRT_2PI = 0.5 * np.log(2 * np.pi)
 _SQRT_2 = np.sqrt(2.0)

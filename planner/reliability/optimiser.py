@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 from scipy.optimize import elementwise
 
-from planner.arrays import ALL, Floats, Ints, Mask
+from planner.common.arrays import ALL, Floats, Ints, Mask
 from planner.reliability.burden import Burden
 
 WORTHWHILE = 1e-6

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.arrays import ALL, Floats, Ints, Rows
+from planner.common.arrays import ALL, Floats, Ints, Rows
 from planner.reliability.laws import Life
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)

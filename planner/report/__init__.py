@@ -5,14 +5,20 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
-from planner.progress import announce
+from planner.common.progress import announce
 from planner.report.output import check_formats, write_files
 from planner.settings import FORMATS
 
 if TYPE_CHECKING:
-    from planner.audit import Audit
+    from planner.audit.plan import Audit
 
-_WRITERS = {"html": "plan_page", "xlsx": "plan_workbook", "json": "plan_json", "csv": "plan_csv", "ics": "plan_ics"}
+_WRITERS = {
+    "html": "page.plan",
+    "xlsx": "workbook.plan",
+    "json": "plain.plan_json",
+    "csv": "plain.plan_csv",
+    "ics": "plain.plan_ics",
+}
 
 
 def render_plan(audit: "Audit", format_name: str, stream: BinaryIO) -> None:
@@ -23,5 +29,5 @@ def render_plan(audit: "Audit", format_name: str, stream: BinaryIO) -> None:
 
 def write_plan(audit: "Audit", directory: Path, formats: str | Iterable[str]) -> list[Path]:
     paths = [directory / f"schedule.{name}" for name in check_formats(formats, FORMATS)]
-    write_files(paths, lambda path, stream: render_plan(audit, path.suffix[1:], stream), audit.study.intake.paths)
+    write_files(paths, lambda path, stream: render_plan(audit, path.suffix[1:], stream), audit.inputs)
     return paths

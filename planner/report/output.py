@@ -8,8 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from planner.phrases import listing, quoted
-from planner.problems import refusal
+from planner.common.phrases import listing, quoted
+from planner.common.problems import refusal
 
 
 class OutputError(OSError):

@@ -2,26 +2,14 @@
 
 import numpy as np
 
-from planner.audit import Audit
 from planner.audit.losses import Totals
-from planner.phrases import span
-from planner.report.records import next_services
-from planner.report.services import flags
-from planner.report.summary import base_name
+from planner.audit.plan import Audit
+from planner.common.phrases import span
 from planner.report.tables import Column, Kind, Table, identity_columns
-from planner.schedule.packages import packages
 
 
 def date_kind(audit: Audit) -> Kind:
-    return "moment" if any(calendar.timeline.timed for _, calendar in audit.schedule.calendars) else "date"
-
-
-def period_in_words(audit: Audit) -> Column:
-    words = np.full(audit.study.fleet.size, "", dtype=object)
-    for _, calendar in audit.schedule.calendars:
-        multiples, place = np.unique(calendar.multiple, return_inverse=True)
-        words[calendar.rows] = np.array([base_name(calendar, k) for k in multiples.tolist()], dtype=object)[place]
-    return Column("Every", "text", words)
+    return "moment" if any(system.timed for system in audit.systems) else "date"
 
 
 def _totals_columns(totals: list[Totals]) -> list[Column]:
@@ -33,26 +21,25 @@ def _totals_columns(totals: list[Totals]) -> list[Column]:
 
 
 def systems_table(audit: Audit) -> Table:
-    systems, label = audit.schedule.systems, audit.study.who.label
-    calendars = [system.calendar for system in systems]
-    levelled = [calendar and calendar.levelled for calendar in calendars]
+    systems, label = audit.systems, audit.assets.who.label
+    levelled, totals = [system.levelled for system in systems], [(system.best, system.planned) for system in systems]
     return Table(
         Column("System", "text", [system.name for system in systems]),
         Column("Assets", "whole", [len(system.rows) for system in systems]),
-        Column("Base period", "period", [c.timeline.base.hours if c else np.nan for c in calendars]),
+        Column("Base period", "period", [s.base.hours if s.base else np.nan for s in systems]),
         Column("Least reliable asset", "text", ["" if s.base_row is None else label(s.base_row) for s in systems]),
-        Column("Visits", "whole", [len(c.worked) if c else 0 for c in calendars]),
-        Column("Peak labour (h)", "number", [c.labour_hours.max(initial=0) if c else np.nan for c in calendars]),
+        Column("Visits", "whole", [len(s.visits.worked) for s in systems]),
+        Column("Peak labour (h)", "number", [s.visits.labour.max(initial=0) if s.base else np.nan for s in systems]),
         Column(
             "Peak before levelling (h)", "number", [item.peak_before if item else np.nan for item in levelled], True
         ),
         Column(
             "Lower bound of the peak (h)", "number", [item.lower_bound if item else np.nan for item in levelled], True
         ),
-        Column("Availability at own optima", "percent", [best.availability for best, _ in audit.totals], True),
-        Column("Planned availability", "percent", [planned.availability for _, planned in audit.totals], True),
-        Column("Extra downtime (h a year)", "number", [_extra(b.downtime, p.downtime) for b, p in audit.totals], True),
-        Column("Extra cost (a year)", "number", [_extra(b.cost, p.cost) for b, p in audit.totals], True),
+        Column("Availability at own optima", "percent", [best.availability for best, _ in totals], True),
+        Column("Planned availability", "percent", [planned.availability for _, planned in totals], True),
+        Column("Extra downtime (h a year)", "number", [_extra(b.downtime, p.downtime) for b, p in totals], True),
+        Column("Extra cost (a year)", "number", [_extra(b.cost, p.cost) for b, p in totals], True),
     )
 
 
@@ -61,34 +48,36 @@ def _extra(least: float, planned: float) -> float:
 
 
 def assets_table(audit: Audit, for_page: bool) -> Table:
-    study, schedule = audit.study, audit.schedule
-    optimum, low, high = (np.where(study.scheduled, hours, np.nan) for hours in (study.optimum.period, *study.interval))
-    verdict = np.array(["no", "yes", ""], dtype=object)[np.where(study.scheduled, schedule.admissible, 2)]
+    assets = audit.assets
+    optimum, low, high = (
+        np.where(assets.scheduled, hours, np.nan) for hours in (assets.own_period, assets.low, assets.high)
+    )
+    verdict = np.array(["no", "yes", ""], dtype=object)[np.where(assets.scheduled, assets.admissible, 2)]
     if for_page:
         interval = [Column("Admissible interval", "text", list(map(span, low.tolist(), high.tolist())))]
         figures = []
     else:
         interval = [Column("Admissible from", "period", low), Column("Admissible to", "period", high)]
         figures = [
-            Column("Best availability", "percent", audit.losses.availability_best, True),
-            Column("Planned availability", "percent", audit.losses.availability, True),
-            Column("Best cost rate (per h)", "number", study.best.cost_rate, True),
-            Column("Planned cost rate (per h)", "number", audit.losses.figures.cost_rate, True),
+            Column("Best availability", "percent", audit.assets.availability_best, True),
+            Column("Planned availability", "percent", audit.assets.availability, True),
+            Column("Best cost rate (per h)", "number", assets.cost_rate_best, True),
+            Column("Planned cost rate (per h)", "number", audit.assets.cost_rate, True),
         ]
     return Table(
-        *identity_columns(study, for_page),
-        *([Column("Quantity", "whole", study.quantity)] if (study.quantity != 1).any() else []),
-        Column("Model", "text", study.models),
-        Column("Status", "text", study.statuses),
+        *identity_columns(assets.who, for_page),
+        *([Column("Quantity", "whole", assets.quantity)] if (assets.quantity != 1).any() else []),
+        Column("Model", "text", assets.model),
+        Column("Status", "text", assets.status),
         Column("Own best period", "period", optimum),
         *interval,
-        Column("Multiple", "whole", schedule.multiple),
-        Column("Planned period", "period", schedule.period),
-        *([] if for_page else [period_in_words(audit)]),
+        Column("Multiple", "whole", assets.multiple),
+        Column("Planned period", "period", assets.period),
+        *([] if for_page else [Column("Every", "text", assets.every)]),
         Column("Admissible", "text", verdict),
-        Column("Next service", date_kind(audit), next_services(audit)[0]),
+        Column("Next service", date_kind(audit), assets.next_service),
         *figures,
-        Column("Life law from history", "text", study.fitted, True),
+        Column("Life law from history", "text", assets.fitted, True),
     )
 
 
@@ -102,32 +91,32 @@ def _simulated_columns(audit: Audit) -> list[Column]:
 
 def simulated_table(audit: Audit) -> Table:
     return Table(
-        Column("Asset", "text", audit.study.labels),
-        Column("Availability by formula", "percent", audit.losses.availability),
+        Column("Asset", "text", audit.assets.who.labels),
+        Column("Availability by formula", "percent", audit.assets.availability),
         *_simulated_columns(audit),
     ).take(np.flatnonzero(~np.isnan(audit.simulated.availability)))
 
 
 def audit_table(audit: Audit, for_page: bool) -> Table:
-    study, losses = audit.study, audit.losses
+    assets = audit.assets
     availability = [
-        Column("Best availability", "percent", losses.availability_best, True),
-        Column("Planned availability", "percent", losses.availability, True),
+        Column("Best availability", "percent", assets.availability_best, True),
+        Column("Planned availability", "percent", assets.availability, True),
     ]
-    if study.settings.criterion == "cost":
+    if audit.settings.criterion == "cost":
         judged = [
-            Column("Least cost (per h)", "number", study.best.cost_rate),
-            Column("Threshold (per h)", "number", losses.threshold),
-            Column("Planned cost (per h)", "number", losses.figures.cost_rate),
+            Column("Least cost (per h)", "number", assets.cost_rate_best),
+            Column("Threshold (per h)", "number", assets.threshold),
+            Column("Planned cost (per h)", "number", assets.cost_rate),
             *availability,
         ]
     else:
-        judged = [availability[0], Column("Threshold", "percent", losses.threshold, True), availability[1]]
+        judged = [availability[0], Column("Threshold", "percent", assets.threshold, True), availability[1]]
     if for_page:  # the reason goes under the name, and the details have tables of their own
-        named = [f"{label}\n{reason}" for label, reason in zip(study.labels, audit.reasons, strict=True)]
+        named = [f"{label}\n{reason}" for label, reason in zip(assets.who.labels, audit.reasons, strict=True)]
         first, details = [Column("Asset, and why it has its period", "prose", named)], []
     else:
-        first = identity_columns(study, joined=False)
+        first = identity_columns(assets.who, joined=False)
         details = [
             *_simulated_columns(audit),
             Column("μ that would admit it", "percent", audit.remedies.mu, True),
@@ -135,37 +124,37 @@ def audit_table(audit: Audit, for_page: bool) -> Table:
             Column(
                 "Leaves its interval if",
                 "text",
-                [audit.sensitivity.phrase(row) for row in range(study.fleet.size)],
+                [audit.sensitivity.phrase(row) for row in range(len(assets.period))],
                 True,
             ),
         ]
     return Table(
         *first,
         *judged,
-        Column("Strict availability", "percent", losses.availability_strict, True),
-        Column("Loss (% points)", "number", 100 * losses.availability_loss, True),
-        Column("Extra downtime (h a year)", "number", losses.extra_downtime, True),
-        Column("Downtime ÷ least", "number", losses.downtime_ratio, True),
-        Column("Extra cost (a year)", "number", losses.extra_cost, True),
-        Column("Availability today", "percent", losses.availability_current, True),
+        Column("Strict availability", "percent", assets.availability_strict, True),
+        Column("Loss (% points)", "number", 100 * assets.availability_loss, True),
+        Column("Extra downtime (h a year)", "number", assets.extra_downtime, True),
+        Column("Downtime ÷ least", "number", assets.downtime_ratio, True),
+        Column("Extra cost (a year)", "number", assets.extra_cost, True),
+        Column("Availability today", "percent", assets.availability_current, True),
         *details,
         *([] if for_page else [Column("Why", "prose", audit.reasons)]),
-    ).take(losses.worst_first)
+    ).take(audit.worst_first)
 
 
 def sensitive_table(audit: Audit) -> Table:
     rows = np.flatnonzero(audit.sensitivity.if_lower | audit.sensitivity.if_higher)
-    low, high = audit.study.interval
+    low, high = audit.assets.low, audit.assets.high
     return Table(
-        Column("Asset", "text", [audit.study.labels[row] for row in rows]),
-        Column("Planned period", "period", audit.schedule.period[rows]),
+        Column("Asset", "text", [audit.assets.who.labels[row] for row in rows]),
+        Column("Planned period", "period", audit.assets.period[rows]),
         Column("Admissible interval now", "text", [span(low[row], high[row]) for row in rows]),
         Column("Leaves its interval if", "text", [audit.sensitivity.phrase(row) for row in rows.tolist()]),
     )
 
 
 def alternatives_table(audit: Audit, systems: range) -> Table:
-    entries = [(audit.schedule.systems[n].name, other) for n in systems for other in audit.alternatives[n]]
+    entries = [(audit.systems[n].name, other) for n in systems for other in audit.alternatives[n]]
     return Table(
         Column("System", "text", [name for name, _ in entries]),
         Column("Way of working", "text", [other.name for _, other in entries]),
@@ -178,7 +167,7 @@ def alternatives_table(audit: Audit, systems: range) -> Table:
 
 def trade_off_table(audit: Audit, systems: range) -> Table:
     entries = [
-        (audit.schedule.systems[n].name, "This plan" if point is trade_off.plan else "Fewest visits", point)
+        (audit.systems[n].name, "This plan" if point is trade_off.plan else "Fewest visits", point)
         for n in systems
         for trade_off in [audit.trade_offs[n]]
         for point in (*trade_off.points, trade_off.plan)
@@ -195,32 +184,25 @@ def trade_off_table(audit: Audit, systems: range) -> Table:
 
 
 def visits_table(audit: Audit) -> Table:
-    parts = [(system.name, calendar, calendar.worked) for system, calendar in audit.schedule.calendars]
-    dates = np.concatenate([np.empty(0, "datetime64[s]"), *(c.timeline.dates[worked] for _, c, worked in parts)])
+    visits = audit.visits
+    worked = np.flatnonzero(visits.services)
     return Table(
-        Column("Date", date_kind(audit), dates),
-        Column("System", "text", [name for name, _, worked in parts for _ in worked]),
-        Column("Visit", "whole", [visit for _, _, worked in parts for visit in worked.tolist()]),
-        Column("Services", "whole", [number for _, c, worked in parts for number in c.services[worked].tolist()]),
-        Column("Labour (h)", "number", [hours for _, c, worked in parts for hours in c.labour_hours[worked].tolist()]),
-        Column(
-            "Flag", "text", [words[visit] for _, c, worked in parts for words in [flags(c)] for visit in worked], True
-        ),
-    ).take(np.argsort(dates, kind="stable"))
+        Column("Date", date_kind(audit), visits.date),
+        Column("System", "text", np.array([system.name for system in audit.systems], dtype=object)[visits.system]),
+        Column("Visit", "whole", visits.number),
+        Column("Services", "whole", visits.services),
+        Column("Labour (h)", "number", visits.labour),
+        Column("Flag", "text", visits.flags, True),
+    ).take(worked[np.argsort(visits.date[worked], kind="stable")])
 
 
 def packages_table(audit: Audit) -> Table:
     """One row for each asset of each package."""
+    assets = audit.assets
     entries = [
-        (
-            system.name,
-            f"{package.name} check",
-            base_name(calendar, package.multiple),
-            ", ".join(package.includes),
-            audit.study.labels[row],
-        )
-        for system, calendar in audit.schedule.calendars
-        for package in packages(calendar, audit.study.settings.multiples)
+        (system.name, f"{package.name} check", assets.every[row], ", ".join(package.includes), assets.who.labels[row])
+        for system in audit.systems
+        for package in system.packages
         for row in package.rows.tolist()
     ]
     titles = ("System", "Package", "Every", "Done together with", "Asset")

@@ -6,13 +6,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from planner.arrays import Array, Ints, runs
-from planner.intake import Intake
-from planner.inventory.table import Reading
-from planner.phrases import ABSENT, amount, count, duration, percents
-from planner.problems import Problem
-from planner.reliability.models import MODEL_NAMES
-from planner.study import Study
+from planner.audit.origin import ModelGroup, Origin
+from planner.common.arrays import Array, Ints, runs
+from planner.common.phrases import ABSENT, amount, count, duration, percents
+from planner.common.problems import Problem
+from planner.inventory.identity import Identity
+from planner.sheets.reading import Reading
 
 Kind = Literal["text", "prose", "whole", "number", "parameter", "period", "percent", "date", "moment", "raw"]
 """``period`` is hours, which a page says in words. ``parameter`` keeps six digits. ``raw`` is a user's own cells."""
@@ -83,12 +82,11 @@ def _words(column: Column) -> Sequence[str]:
     )
 
 
-def identity_columns(study: Study, joined: bool) -> list[Column]:
+def identity_columns(who: Identity, joined: bool) -> list[Column]:
     """Id, name and task apart for a workbook, or ``joined`` in one label for a page."""
-    who = study.who
     system = [Column("System", "text", who.system)] if not joined or (who.system != who.system[0]).any() else []
     if joined:
-        return [Column("Asset", "text", study.labels), *system]
+        return [Column("Asset", "text", who.labels), *system]
     return [
         Column("ID", "text", who.id),
         Column("Name", "text", who.name, True),
@@ -108,18 +106,12 @@ def readings_table(readings: Sequence[Reading]) -> Table:
     )
 
 
-def models_table(intake: Intake) -> Table:
-    """The model of each group of rows that has no error."""
-    table, valid = intake.table, ~intake.left_out
-    how = np.select([table.given("model"), intake.modelled.guessed], [0, 2], 1)
-    keys = intake.modelled.columns["model"] * 3 + how
-    members = [np.flatnonzero(valid & (keys == key)) for key in np.unique(keys[valid])]
-    words = ("stated", "inferred from the filled fields", "inferred, with hidden_failures guessed")
+def models_table(groups: Sequence[ModelGroup]) -> Table:
     return Table(
-        Column("Model", "text", [MODEL_NAMES[keys[rows[0]] // 3] for rows in members]),
-        Column("Chosen", "text", [words[how[rows[0]]] for rows in members]),
-        Column("Assets", "whole", [len(rows) for rows in members]),
-        Column("Rows", "text", [_ranges(intake.who.row[rows]) for rows in members]),
+        Column("Model", "text", [group.model for group in groups]),
+        Column("Chosen", "text", [group.chosen for group in groups]),
+        Column("Assets", "whole", [len(group.rows) for group in groups]),
+        Column("Rows", "text", [_ranges(group.rows) for group in groups]),
     )
 
 
@@ -141,11 +133,11 @@ def problems_table(problems: Sequence[Problem], most: int = 5_000) -> Table:
     )
 
 
-def left_out_table(study: Study) -> Table:
+def left_out_table(origin: Origin) -> Table:
     return Table(
-        Column("Row", "whole", [item.row for item in study.left_out]),
-        Column("Asset", "text", [item.id for item in study.left_out]),
-        Column("Why it was left out", "prose", [item.reason for item in study.left_out]),
+        Column("Row", "whole", [item.row for item in origin.left_out]),
+        Column("Asset", "text", [item.id for item in origin.left_out]),
+        Column("Why it was left out", "prose", [item.reason for item in origin.left_out]),
     )
 
 

@@ -9,12 +9,13 @@ from typing import IO, Any
 from flask import Flask, Response, abort, jsonify, request, send_file
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
-from planner import limits, settings
+from planner import settings
+from planner.common import limits
+from planner.common.resources import SAMPLE_FLEET
 from planner.inventory.fields import FIELDS
-from planner.inventory.files import TOO_LARGE
-from planner.report import blank_workbook
-from planner.report.page import environment
-from planner.resources import SAMPLE_FLEET
+from planner.report.page.frame import environment
+from planner.report.workbook import blank as blank_workbook
+from planner.sheets.files import TOO_LARGE
 from planner.web.guards import Gate, security_headers
 from planner.web.jobs import INPUT, Job, Jobs
 from planner.web.store import Gone, Store, StoreFull, Upload
@@ -66,7 +67,13 @@ def _protect(app: Flask, gate: Gate) -> None:
 def _page_routes(app: Flask) -> None:
     @app.get("/")
     def page() -> str:
-        context = {"fields": FIELDS.values(), "choices": settings, "limit": limits.FILE_BYTES, "too_large": TOO_LARGE}
+        context = {
+            "fields": FIELDS.values(),
+            "options": settings.OPTIONS,
+            "choices": settings,
+            "limit": limits.FILE_BYTES,
+            "too_large": TOO_LARGE,
+        }
         return environment().get_template("upload.html").render(context)
 
     @app.get("/inventory.xlsx")

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from werkzeug.datastructures import Headers
 
-from planner.report.page import inline_hashes
+from planner.report.page.frame import inline_hashes
 
 _AUTHORITY = re.compile(r"(?:\[([0-9a-f:.]+)\]|([\w.-]+))(?::\d{1,5})?")
 

@@ -9,26 +9,26 @@ import secrets
 import threading
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from planner.intake import take_in
-from planner.inventory.files import InputFile, open_tabs
-from planner.phrases import listing, quoted
+from planner.common.phrases import listing, quoted
+from planner.common.problems import InventoryError, Problem, grouped, refusal
+from planner.common.progress import listening
+from planner.inventory.days_off import country_holidays
+from planner.inventory.intake import take_in
 from planner.pipeline import run
-from planner.problems import InventoryError, Problem, grouped, refusal
-from planner.progress import listening
 from planner.report import render_plan
-from planner.schedule.working_days import country_holidays
-from planner.settings import Settings
+from planner.settings import OPTIONS, Settings
+from planner.sheets.files import InputFile, open_tabs
 from planner.web.store import Gone, Store, StoreFull, Upload
 
 INPUT = "input"
 
 _WORKERS = 2
 _PROBLEMS_IN_FULL = 50
-# --history names a file on the server, which a visitor must never do.
-_OPTIONS = {option.name for option in fields(Settings)} - {"history"}
+# A visitor must never name a file on the server.
+_OPTIONS = {name for name, option in OPTIONS.items() if not option.names_file}
 
 
 def page_settings(given: Mapping[str, Any]) -> Settings:
@@ -66,10 +66,12 @@ class Job:
 
 
 def _problem_groups(problems: list[Problem]) -> list[dict[str, Any]]:
-    keys = ("severity", "place", "field", "message")
+    def shown(problem: Problem) -> dict[str, Any]:
+        cures = [asdict(cure) | {"text": str(cure)} for cure in problem.cures]
+        return {key: getattr(problem, key) for key in ("severity", "place", "field", "message")} | {"cures": cures}
+
     return [
-        {"shown": [{key: getattr(problem, key) for key in keys} for problem in group.shown], "rest": group.rest()}
-        for group in grouped(problems, _PROBLEMS_IN_FULL)
+        {"shown": list(map(shown, group.shown)), "rest": group.rest()} for group in grouped(problems, _PROBLEMS_IN_FULL)
     ]
 
 
@@ -93,9 +95,9 @@ class Jobs:
         job.found["settings"] = settings.record()
         if file.is_workbook and job.format == "html":
             job.found["sheets"] = [tab.name for tab in open_tabs(file, None, lambda row: set())]
-        intake = take_in(file, settings)
-        job.found |= {"columns": list(map(asdict, intake.table.readings)), "needed": intake.table.needed}
-        audit = run(intake)
+        inventory = take_in(file, settings)
+        job.found |= {"columns": list(map(asdict, inventory.table.readings)), "needed": inventory.table.needed}
+        audit = run(inventory)
         with self._store.create(job.upload, job.key) as stream:
             render_plan(audit, job.format, stream)
         job.hear("Done", None)

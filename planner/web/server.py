@@ -7,8 +7,8 @@ from contextlib import closing
 
 import waitress
 
-from planner import limits
-from planner.problems import refusal
+from planner.common import limits
+from planner.common.problems import refusal
 from planner.web.app import create_app
 from planner.web.guards import Gate, is_loopback
 from planner.web.jobs import Jobs

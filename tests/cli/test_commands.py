@@ -1,13 +1,17 @@
 import json
 import os
+import re
+import shlex
 import subprocess
 import sys
 
 import openpyxl
+import pandas as pd
 import pytest
 
 import planner
-from tests.support import ALARM, SAMPLES, run, write_csv
+from planner.settings import GROUPS, OPTIONS
+from tests.support import ALARM, SAMPLES, errors, run, write_csv
 
 
 @pytest.fixture(autouse=True)
@@ -124,3 +128,19 @@ def test_template_plans_unchanged_and_is_never_replaced_by_accident():
     assert {"list", "custom", "date"} <= {rule.type for rule in book.active.data_validations.dataValidation}
     assert book.sheetnames == ["Inventory", "Help"]
     assert run("template", "new.xlsx").exit_code == 2
+
+
+def test_help_lists_each_option_under_its_group():
+    sections = dict(re.findall(r"^(\S.*):\n((?:  .*\n)+)", run("plan", "--help").stdout, re.MULTILINE))
+    assert list(sections) == ["Options", *GROUPS]
+    for name, option in OPTIONS.items():
+        assert f"  --{name.replace('_', '-')} " in sections[option.group]
+
+
+def test_cure_given_as_data_leads_to_the_right_reading(tmp_path):
+    path = write_csv(tmp_path / "in.csv", [{"MTFB (weeks)": 2, "check_time": 1, "repair_time": 8}])
+    (cure,) = (cure for problem in errors(path) for cure in problem.cures if not cure.example)
+    assert planner.plan(path, **{cure.setting: cure.value}).assets.equals(
+        planner.plan(pd.DataFrame([ALARM | {"mtbf": 336}])).assets
+    )
+    assert run("plan", path, *shlex.split(str(cure))).exit_code == 0

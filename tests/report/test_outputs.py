@@ -10,9 +10,9 @@ import pytest
 import vobject
 
 import planner
-from planner.report import plan_workbook
+from planner.report.workbook import plan as plan_workbook
 from planner.settings import FORMATS
-from tests.schedule.test_dates import plan_unless_impossible, random_case
+from tests.calendar.test_dates import plan_unless_impossible, random_case
 from tests.support import ALARM, PUMP, SAMPLES, START, document, every, plan, service_dates, write_csv
 
 HOSTILE = [

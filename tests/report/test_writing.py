@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from planner.report import plan_json
+from planner.report.plain import plan_json
 from tests.support import ALARM, PUMP, SAMPLES, plan, run
 
 

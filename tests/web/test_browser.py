@@ -126,3 +126,15 @@ def test_large_report_pages_its_tables_and_draws_curves_and_lists_on_demand(page
     expected = [asset for asset, days in service_dates(result).items() if day in days]
     expect(page.locator(".work tbody tr")).to_have_count(len(expected))
     assert [text.split()[0] for text in page.locator(".work td:nth-child(2)").all_inner_texts()] == expected
+
+
+def test_cure_is_a_button_that_leads_to_the_right_plan(page, server, tmp_path):
+    page.goto(server.url)
+    rows = [{"id": "lift", "max_period": "1,200", "last_service": "03/04/2026"}]
+    page.get_by_label("Choose a file").set_input_files(write_csv(tmp_path / "in.csv", rows, ";"))
+    page.get_by_role("button", name="Decimal mark: point").click()
+    expect(page.locator("#problems li")).to_have_count(1)
+    expect(page.locator("#problems")).not_to_contain_text("--")
+    page.get_by_role("button", name="Date order: dmy").click()
+    expect(page.locator("#columns")).to_contain_text("2026-04-03")
+    expect(report(page).locator("body")).to_contain_text("50 days")

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 from werkzeug.datastructures import Headers
 
-from planner import limits
+from planner.common import limits
 from planner.web import server as web_server
 from planner.web.app import create_app
 from planner.web.guards import Gate

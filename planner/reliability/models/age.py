@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.arrays import Floats
+from planner.common.arrays import Floats
 from planner.reliability.models.base import Cycle, EvidentFailures, Process, Terms
 
 _COARSE_SCORES = np.array([-6.0, -3.5, -2.3, -1.7, -1.2, -0.7, 0.0, 1.5, 8.5])

@@ -11,7 +11,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from planner.arrays import Floats, Rows
+from planner.common.arrays import Floats, Rows
 from planner.reliability.laws import Law, Life
 
 Terms = tuple[Floats, ...]

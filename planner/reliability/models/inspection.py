@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from planner.arrays import Floats, Rows
+from planner.common.arrays import Floats, Rows
 from planner.reliability.laws import Law
 from planner.reliability.models.base import Cycle, Model, Process, Terms
 from planner.reliability.quadrature import AlarmRace, quiet_hours

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from planner.arrays import Floats
+from planner.common.arrays import Floats
 from planner.reliability.laws import Law
 from planner.reliability.models.base import Cycle, EvidentFailures, Process, Terms
 

@@ -1,0 +1,48 @@
+"""Each asset's availability or cost rate, sampled around its optimum."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.common.arrays import Floats, Ints, Mask
+from planner.periods.optima import Optima
+from planner.reliability.burden import availability
+
+_BATCH = 5_000
+
+
+@dataclass(frozen=True)
+class Curves:
+    """Some assets, one to a column. Each curve spans the interval, the optimum and the planned period."""
+
+    assets: Ints
+    optimum: Floats
+    centre: Floats
+    """The optimum, or the mean life where there is none. It is the middle sample."""
+    turning: Mask
+    """The optimum lies at neither limit."""
+    first: Floats
+    last: Floats
+    """The logarithms of the ends."""
+    periods: Floats
+    values: Floats
+
+
+def curves(optima: Optima, planned: Floats, each_side: int) -> Iterator[Curves]:
+    """For every asset that has a formula, in the file's order."""
+    fleet, modelled = optima.fleet, np.flatnonzero(~optima.fleet.fixed)
+    for rows in (modelled[start : start + _BATCH] for start in range(0, len(modelled), _BATCH)):
+        optimum, low, high, period = (hours[rows] for hours in (optima.optimum.period, *optima.interval, planned))
+        centre = np.where(optima.scheduled[rows], optimum, optima.assets.mtbf[rows])
+        low = np.where(low > 0, np.maximum(low, centre / 1e4), centre / 8)
+        high = np.where(np.isfinite(high), np.minimum(high, centre * 1e4), centre * 8)
+        marks = np.log([low, high, centre, np.where(np.isnan(period), centre, period)])
+        margin = np.maximum(np.ptp(marks, axis=0) * 0.42, 0.12)
+        first, middle, last = marks.min(axis=0) - margin, np.log(centre), marks.max(axis=0) + margin
+        before, after = np.linspace(first, middle, each_side + 1), np.linspace(middle, last, each_side + 1)
+        periods = np.exp(np.vstack([before, after[1:]]))
+        figures = fleet.figures(periods.ravel(), np.tile(rows, len(periods)))
+        values = figures.cost_rate if optima.settings.criterion == "cost" else availability(figures.downtime_ratio)
+        turning = (optimum > fleet.shortest[rows]) & (optimum < fleet.longest[rows])
+        yield Curves(rows, optimum, centre, turning, first, last, periods, values.reshape(periods.shape))

@@ -1,0 +1,82 @@
+"""What a result was made from, and how that was read."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from planner.common.arrays import Ints
+from planner.inventory.intake import Inventory
+from planner.reliability.models import ASSUMPTIONS, MODEL_NAMES
+from planner.sheets.cells import Cell
+from planner.sheets.layout import cells_of
+from planner.sheets.reading import Reading
+from planner.sheets.source import provenance
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    row: int
+    id: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class ModelGroup:
+    """Valid rows that came by the same model in the same way."""
+
+    model: str
+    chosen: str
+    rows: Ints
+
+
+@dataclass(frozen=True)
+class Origin:
+    record: dict[str, Any]
+    """The input, the settings and the version."""
+    readings: list[Reading]
+    models: list[ModelGroup]
+    assumptions: dict[str, str]
+    carried: list[tuple[str, Sequence[Cell]]]
+    """The columns that are not fields, for the rows that were planned."""
+    left_out: list[LeftOut]
+    history_hours_assumed: bool
+
+
+def model_groups(inventory: Inventory) -> list[ModelGroup]:
+    assets, valid = inventory.assets, ~inventory.table.invalid()
+    words = ("stated", "inferred from the filled fields", "inferred, with hidden_failures guessed")
+    keys = assets.equipment.model * 3 + np.select([inventory.table.given("model"), assets.guessed], [0, 2], 1)
+    return [
+        ModelGroup(MODEL_NAMES[key // 3], words[key % 3], assets.who.row[valid & (keys == key)])
+        for key in np.unique(keys[valid])
+    ]
+
+
+def _left_out(inventory: Inventory) -> list[LeftOut]:
+    who = inventory.assets.who
+    reasons: dict[int | None, list[str]] = {}
+    for problem in inventory.table.problems:
+        if problem.severity == "error":
+            reasons.setdefault(problem.row, []).append(
+                f"{problem.cell}: {problem.message}" if problem.cell else problem.message
+            )
+    return [
+        LeftOut(row := int(who.row[position]), who.label(position), " ".join(reasons[row]))
+        for position in np.flatnonzero(inventory.table.invalid()).tolist()
+    ]
+
+
+def origin_of(inventory: Inventory) -> Origin:
+    models, kept = model_groups(inventory), inventory.valid_rows().tolist()
+    columns = [(header, cells_of(column)) for header, column in inventory.table.carried()]
+    return Origin(
+        record=provenance(inventory.source, inventory.other_files) | {"settings": inventory.settings.record()},
+        readings=inventory.table.readings,
+        models=models,
+        assumptions={group.model: ASSUMPTIONS[group.model] for group in models},
+        carried=[(header, [cells[row] for row in kept]) for header, cells in columns],
+        left_out=_left_out(inventory),
+        history_hours_assumed=bool(inventory.history and inventory.history.hours_assumed),
+    )

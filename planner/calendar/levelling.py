@@ -1,0 +1,188 @@
+"""Chooses each asset's first visit so that the busiest visit needs as few labour hours as possible."""
+
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.common.arrays import Floats, Ints
+
+MILP_VARIABLES = 1_200
+"""The largest integer program that is tried; it is also the budget that a plan's systems share."""
+
+_MILP_ENTRIES, _MILP_CELLS = 7_000, 100_000  # past these the solver's first node alone can take half a minute
+_MILP_WORK = 60_000  # branch-and-bound nodes times their size: unlike a time limit, it gives the same plan anywhere
+_IMPROVING_TRIALS = 5
+_SAME = 1e-9
+_MUTING = threading.Lock()
+
+
+@contextmanager
+def _output_muted() -> Iterator[None]:
+    """HiGHS prints a debugging line whatever its options say, which would spoil JSON on standard output."""
+    with _MUTING, open(os.devnull, "wb") as nowhere, ExitStack() as undo:
+        with suppress(OSError):  # a windowed program has no standard output
+            kept = os.dup(1)
+            undo.callback(os.close, kept)
+            undo.callback(os.dup2, kept, 1)
+            os.dup2(nowhere.fileno(), 1)
+        yield
+
+
+@dataclass(frozen=True)
+class Levelled:
+    first: Ints
+    peak_before: float
+    peak: float
+    lower_bound: float
+    variables: int
+    """The size of the integer program that was solved, or 0."""
+
+
+class Leveller:
+    """An asset may start at any visit from 1 to ``due``. ``slots`` maps merged visits to one."""
+
+    def __init__(self, slots: Ints, due: Ints, multiple: Ints, labour: Floats) -> None:
+        self.slots, self.size, self.due, self.labour = slots, len(slots), due, labour
+        self.multiple = np.minimum(multiple, self.size + 1)
+        self.order = np.lexsort((-labour, multiple))
+        # Leaving an asset beyond the horizon cannot raise the peak, so only these have a choice worth making.
+        self.free = (due > 1) & (due < self.size) & (labour > 0)
+
+    def _visits(self, asset: int, first: int) -> Ints:
+        return self.slots[first :: self.multiple[asset]]
+
+    def _load(self, first: Ints, assets: Ints) -> Floats:
+        load = np.zeros(self.size)
+        for asset in assets.tolist():
+            load[self._visits(asset, first[asset])] += self.labour[asset]
+        return load
+
+    def _peaks(self, load: Floats, asset: int) -> Floats:
+        """The busiest visit that the asset would join, for each first visit from 1 to ``due``."""
+        multiple = int(self.multiple[asset])
+        padded = np.zeros(-(-max(self.size - 1, 1) // multiple) * multiple)
+        padded[: self.size - 1] = load[self.slots[1:]]
+        return np.asarray(padded.reshape(-1, multiple).max(axis=0)[: self.due[asset]])
+
+    def greedy(self, fixed_first: bool) -> Ints:
+        """By rising multiple, then falling labour, each takes the earliest first visit with the lowest peak so far.
+
+        With ``fixed_first``, the assets that have no choice are placed before the others.
+        """
+        first = self.due.copy()
+        choosing = self.free if fixed_first else np.ones(len(first), dtype=bool)
+        load = self._load(first, np.flatnonzero(~choosing))
+        for asset in self.order[choosing[self.order]].tolist():
+            if first[asset] > 1:
+                peaks = self._peaks(load, asset)
+                first[asset] = 1 + int(np.argmax(peaks <= peaks.min() + _SAME))
+            load[self._visits(asset, first[asset])] += self.labour[asset]
+        return np.where(self.free, first, self.due)
+
+    def improve(self, first: Ints) -> Ints:
+        """Move assets off the busiest visit for as long as that helps, within a fixed number of trials."""
+        first, load = first.copy(), self._load(first, self.order)
+        trials = _IMPROVING_TRIALS * int(self.free.sum())
+        while trials > 0:
+            busiest = int(load.argmax())
+            span = np.flatnonzero(self.slots == busiest)
+            upcoming = np.where(first >= span[0], first, span[0] + (first - span[0]) % self.multiple)
+            present = np.flatnonzero(self.free & (upcoming <= span[-1]))
+            for asset in present[np.argsort(-self.labour[present], kind="stable")].tolist():
+                trials -= 1
+                peak, labour, old = load[busiest], self.labour[asset], first[asset]
+                load[self._visits(asset, old)] -= labour
+                peaks = self._peaks(load, asset)
+                if peaks.min() + labour < peak - _SAME:
+                    first[asset] = 1 + int(peaks.argmin())
+                load[self._visits(asset, first[asset])] += labour
+                if first[asset] != old:
+                    break
+            else:
+                break
+        return first
+
+    def _kinds(self) -> tuple[Ints, Ints, Ints]:
+        """Free assets that are interchangeable: one of each kind, the kind of each, and how many there are."""
+        free = np.flatnonzero(self.free)
+        keys = np.column_stack([self.multiple[free], self.due[free], self.labour[free]])
+        _, example, kind, number = np.unique(keys, axis=0, return_index=True, return_inverse=True, return_counts=True)
+        return free[example], kind.ravel(), number
+
+    def lower_bound(self) -> float:
+        """No peak is below the fixed work, one asset's best place on top of it, or the average of the least work."""
+        fixed = self._load(self.due, np.flatnonzero(~self.free))
+        examples, _, numbers = self._kinds()
+        bound, total = float(fixed.max(initial=0.0)), float(fixed[1:].sum())
+        merged = len(set(self.slots.tolist())) < self.size
+        for asset, number in zip(examples.tolist(), numbers.tolist(), strict=True):
+            bound = max(bound, float(self._peaks(fixed, asset).min() + self.labour[asset]))
+            starts = range(1, self.due[asset] + 1) if merged else [self.due[asset]]
+            total += (
+                number * self.labour[asset] * min(np.count_nonzero(np.unique(self._visits(asset, s))) for s in starts)
+            )
+        return max(bound, total / max(int(np.count_nonzero(np.unique(self.slots))), 1))
+
+    def exact(self, budget: int) -> tuple[Ints, float, int] | None:
+        """The integer program's best plan, its bound and its size; None if it is too large."""
+        examples, kinds, numbers = self._kinds()
+        choices = self.due[examples]
+        variables = int(choices.sum())
+        size = int((choices * (self.size // self.multiple[examples] + 1)).sum())
+        if variables > budget or size > _MILP_ENTRIES or variables * self.size > _MILP_CELLS:
+            return None
+        from scipy.optimize import Bounds, LinearConstraint, milp
+        from scipy.sparse import coo_array
+
+        # One variable counts the assets of a kind that start at a visit; the last variable is the peak.
+        kind = np.repeat(np.arange(len(examples)), choices)
+        starts = np.concatenate([np.arange(1, due + 1) for due in choices])
+        visits = [np.unique(self._visits(examples[k], start)) for k, start in zip(kind, starts, strict=True)]
+        columns = np.repeat(np.arange(variables), [len(part) for part in visits])
+        rows = np.concatenate([*visits, np.arange(self.size)])
+        entries = np.append(self.labour[examples[kind[columns]]], -np.ones(self.size))
+        work = coo_array((entries, (rows, np.append(columns, np.full(self.size, variables)))))
+        placed = coo_array((np.ones(variables), (kind, np.arange(variables))), shape=(len(examples), variables + 1))
+        objective = np.append(np.zeros(variables), 1.0)
+        with _output_muted():
+            found = milp(
+                objective,
+                integrality=1 - objective,
+                bounds=Bounds(0, np.append(numbers[kind], np.inf)),
+                constraints=[
+                    LinearConstraint(work, ub=-self._load(self.due, np.flatnonzero(~self.free))),
+                    LinearConstraint(placed, numbers, numbers),
+                ],
+                options={"node_limit": _MILP_WORK // (variables + size // 10), "mip_rel_gap": 0.0},
+            )
+        first = self.due.copy()
+        if found.x is None:
+            return first, 0.0, variables
+        first[np.flatnonzero(self.free)[np.argsort(kinds, kind="stable")]] = np.repeat(
+            starts, np.rint(found.x[:-1]).astype(int)
+        )
+        return first, float(found.mip_dual_bound or 0.0), variables
+
+    def peak(self, first: Ints) -> float:
+        return float(self._load(first, self.order).max(initial=0.0))
+
+    def level(self, budget: int = MILP_VARIABLES) -> Levelled:
+        before, bound, variables = self.peak(self.due), self.lower_bound(), 0
+        best, peak = self.due, before
+
+        def consider(first: Ints) -> None:
+            nonlocal best, peak
+            if (found := self.peak(first)) < peak - _SAME:  # no service comes early for nothing
+                best, peak = first, found
+
+        for fixed_first in (True, False):
+            if peak > bound + _SAME:
+                consider(self.improve(self.greedy(fixed_first)))
+        if peak > bound + _SAME and (solved := self.exact(budget)):
+            consider(solved[0])
+            bound, variables = max(bound, solved[1]), solved[2]
+        return Levelled(best, before, peak, peak if bound > peak - 1e-5 else bound, variables)

@@ -1,0 +1,106 @@
+"""Durations, percentages and counts, written as people say them."""
+
+import math
+from collections.abc import Sequence
+from datetime import date
+from functools import lru_cache
+from itertools import pairwise
+
+from planner.common.durations import HOURS_PER_DAY, HOURS_PER_MONTH, HOURS_PER_WEEK, HOURS_PER_YEAR, Span
+
+ABSENT = "–"
+
+_WHOLE_UNITS = ((HOURS_PER_YEAR, "year"), (HOURS_PER_MONTH, "month"), (HOURS_PER_WEEK, "week"), (HOURS_PER_DAY, "day"))
+
+
+def count(number: int, noun: str, plural: str = "") -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def amount(value: float, digits: int = 3) -> str:
+    """At least ``digits`` significant digits, with no exponent in the range that people read."""
+    if not math.isfinite(value):
+        return ABSENT
+    size = abs(value)
+    if size < 1e-6 or size >= 1e15:
+        return f"{value + 0.0:.{digits}g}"
+    text = f"{value:,.{max(digits - 1 - math.floor(math.log10(size)), 0)}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+@lru_cache(maxsize=4096)
+def duration(hours: float) -> str:
+    """'6 weeks' where that is exact, else three digits of a fitting unit."""
+    if not math.isfinite(hours):
+        return "no limit" if hours > 0 else ABSENT
+    if hours < 1e6:
+        for length, noun in _WHOLE_UNITS:
+            units = hours / length
+            if units > 0.5 and abs(units - round(units)) < 1e-9:
+                return count(round(units), noun)
+    if 0 < hours < 1:
+        length, noun = 1 / 60, "minute"
+    elif hours < 72:
+        length, noun = 1.0, "hour"
+    else:
+        length, noun = (HOURS_PER_DAY, "day") if hours < 2 * HOURS_PER_YEAR else (HOURS_PER_YEAR, "year")
+    text = amount(hours / length)
+    return f"{text} {noun}" if text == "1" else f"{text} {noun}s"
+
+
+def span(low: float, high: float) -> str:
+    """An admissible interval."""
+    if math.isnan(low):
+        return ABSENT
+    if math.isinf(high):
+        return f"{duration(low)} or longer" if low > 0 else "any period"
+    return f"{duration(low)} to {duration(high)}" if low > 0 else f"up to {duration(high)}"
+
+
+def decimals_apart(shares: Sequence[float]) -> int:
+    """The decimals at which these percentages differ from each other and from 100%, between 2 and 8."""
+    values = sorted(share for share in (*shares, 1.0) if share == share)
+    gap = min((b - a for a, b in pairwise(values) if b - a > 1e-13), default=1.0)
+    return min(max(math.ceil(-math.log10(gap * 100)), 2), 8)
+
+
+def percent(share: float, decimals: int | None = None) -> str:
+    if math.isnan(share):
+        return ABSENT
+    if 0 < share < 1e-4:
+        return "under 0.01%"
+    return f"{share * 100:.{decimals_apart([share]) if decimals is None else decimals}f}%"
+
+
+def percents(*shares: float) -> list[str]:
+    """Percentages that are read together, with enough digits to differ."""
+    decimals = decimals_apart(shares)
+    return [percent(share, decimals) for share in shares]
+
+
+def listing(items: Sequence[str], most: int = 8, last: str = "and") -> str:
+    """'a, b and c', or 'a, b and 12 more'."""
+    if len(items) > most:
+        return f"{', '.join(items[:most])} and {len(items) - most:,} more"
+    return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def quoted(text: str) -> str:
+    """A user's text inside a message, on one line and short."""
+    line = " ".join(text.split())
+    return f"'{line if len(line) <= 60 else line[:59] + '…'}'"
+
+
+def column_letter(index: int) -> str:
+    """0 is A, 26 is AA."""
+    return (column_letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+
+
+def day_name(day: date) -> str:
+    return f"{day.day} {day:%b %Y}"
+
+
+def period_name(base: Span, multiple: float = 1) -> str:
+    """A base of calendar months is never called by its days."""
+    months = round(base.months * multiple)
+    return count(months, "month") if months % 12 else duration(base.hours * multiple)

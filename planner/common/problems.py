@@ -1,0 +1,102 @@
+"""What is wrong with the input, where it is, and what to do about it."""
+
+import shlex
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+Severity = Literal["error", "warning"]
+
+
+@dataclass(frozen=True, slots=True)
+class Cure:
+    """A setting that would mend a problem. As text it is the option to paste; the page words it in its own way."""
+
+    setting: str
+    value: str = ""
+    """Empty for a switch, and where only the user knows the value."""
+    example: bool = False
+    """The value only shows the form."""
+
+    def __str__(self) -> str:
+        return f"--{self.setting.replace('_', '-')}" + (f" {shlex.quote(self.value)}" if self.value else "")
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    """One error or warning. ``message`` quotes the value and gives the cure."""
+
+    severity: Severity
+    message: str
+    sheet: str | None = None
+    cell: str | None = None
+    field: str | None = None
+    row: int | None = None
+    """The sheet row that it concerns; None for a problem of a whole column, file or option."""
+    kind: str = ""
+    """Problems that share this label and a field differ only in their cell."""
+    cures: tuple[Cure, ...] = ()
+    """The settings that the message advises."""
+
+    @property
+    def place(self) -> str:
+        where = self.cell or (f"row {self.row}" if self.row else "")
+        return ", ".join(part for part in (self.sheet, where) if part)
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}" if self.place else self.message
+
+
+class InventoryError(ValueError):
+    """The input cannot be planned. ``problems`` holds everything that was found, warnings included."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = tuple(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        errors = (problem for problem in self.problems if problem.severity == "error")
+        return "\n".join(line for group in grouped(errors) for line in group.lines())
+
+
+def refusal(message: str, *cures: Cure, sheet: str | None = None, field: str | None = None) -> InventoryError:
+    """An error that is one sentence long and stops the run."""
+    return InventoryError([Problem("error", message, sheet, field=field, cures=cures)])
+
+
+def raise_errors(problems: Iterable[Problem]) -> None:
+    found = list(problems)
+    if any(problem.severity == "error" for problem in found):
+        raise InventoryError(found)
+
+
+@dataclass(frozen=True)
+class ProblemGroup:
+    """Problems of one kind: the first few in full, the others by their cell."""
+
+    shown: list[Problem]
+    others: list[Problem]
+
+    def rest(self, most: int = 100) -> str:
+        if not self.others:
+            return ""
+        places = ", ".join(problem.cell or f"row {problem.row}" for problem in self.others[:most] if problem.row)
+        unlisted = f" and {len(self.others) - most:,} more" if places and len(self.others) > most else ""
+        count = len(self.shown) + len(self.others)
+        return f"{len(self.others):,} more of this kind ({count:,} in all)" + (
+            f": {places}{unlisted}" if places else ""
+        )
+
+    def lines(self) -> list[str]:
+        return [str(problem) for problem in self.shown] + ([self.rest()] if self.others else [])
+
+
+def grouped(problems: Iterable[Problem], in_full: int = 5) -> list[ProblemGroup]:
+    """Group by kind, errors first. A group larger than ``in_full`` shows only its first three."""
+    kinds: dict[tuple[str, str | None, str | None, str], list[Problem]] = {}
+    for problem in problems:
+        kinds.setdefault((problem.severity, problem.sheet, problem.field, problem.kind or problem.message), []).append(
+            problem
+        )
+    ordered = sorted(kinds.values(), key=lambda members: members[0].severity)
+    return [ProblemGroup(same, []) if len(same) <= in_full else ProblemGroup(same[:3], same[3:]) for same in ordered]

@@ -1,0 +1,9 @@
+"""The top-level folders that a wheel carries inside the package."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parent.parent
+_ROOT = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
+
+TEMPLATES = _ROOT / "templates"
+SAMPLE_FLEET = _ROOT / "sample_data" / "fleet.xlsx"

@@ -1,0 +1,65 @@
+"""The days on which a crew works, and the window that is planned."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+
+from planner.common.arrays import Moments
+from planner.common.durations import HOURS_PER_DAY, Span
+from planner.common.months import add_months
+
+DAY = "datetime64[D]"
+SECOND = "datetime64[s]"
+
+
+def seconds(hours: np.ndarray | float) -> np.ndarray:
+    """Rounded down, so that no date passes its limit; the small term absorbs floating-point error."""
+    return np.floor(np.asarray(hours) * 3600 + 1e-4).astype(np.int64).astype("timedelta64[s]")
+
+
+def holiday_years(start: date, horizon: Span) -> range:
+    """Whole years, so that planning again next week leaves the same room, and some beyond for later services."""
+    return range(start.year, (start + timedelta(hours=horizon.hours)).year + 6)
+
+
+@dataclass(frozen=True)
+class WorkingDays:
+    start: np.datetime64
+    end: np.datetime64
+    calendar: np.busdaycalendar
+    longest_break: int
+    """The most days off in a row: the furthest that a visit can move."""
+    weekly: bool
+    """Every week is alike, so visits a whole number of weeks apart all move alike."""
+
+    @classmethod
+    def of(cls, start: date, horizon: Span, weekmask: list[bool], holidays: list[date]) -> "WorkingDays":
+        years, first = holiday_years(start, horizon), np.datetime64(start)
+        end = add_months(first, horizon.months) if horizon.months else first + seconds(horizon.hours)
+        calendar = np.busdaycalendar(weekmask=weekmask, holidays=np.array(holidays, dtype=DAY))
+        days = np.arange(np.datetime64(f"{years[0]}-01-01"), np.datetime64(f"{years[-5]}-01-31"))
+        longest = int((days - np.busday_offset(days, 0, "backward", busdaycal=calendar)).astype(np.int64).max())
+        return cls(
+            np.datetime64(start, "s"), np.datetime64(str(end), "s"), calendar, longest, not len(calendar.holidays)
+        )
+
+    @property
+    def last_day(self) -> date:
+        return date.fromisoformat(str((self.end - np.timedelta64(1, "s")).astype(DAY)))
+
+    @property
+    def hours(self) -> float:
+        return float((self.end - self.start) / np.timedelta64(1, "h"))
+
+    @property
+    def reach(self) -> float:
+        """The hours in which a visit can fall due and still take place within the horizon."""
+        return self.hours + self.longest_break * HOURS_PER_DAY
+
+    def moved(self, days: Moments) -> Moments:
+        """The working day on or before each day, or the first one of the plan if that is before the start."""
+        if not self.longest_break:
+            return days
+        first = np.busday_offset(self.start.astype(DAY), 0, "forward", busdaycal=self.calendar)
+        return np.asarray(np.maximum(np.busday_offset(days, 0, "backward", busdaycal=self.calendar), first))

@@ -1,0 +1,123 @@
+"""Each row's maintenance model: stated or inferred, with the fields that it needs and those that it ignores."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.common.arrays import Array, Ints, Mask
+from planner.common.phrases import count
+from planner.inventory.fields import COST_FIELDS, FIELDS, LIFE_FIELDS
+from planner.reliability.fleet import LAW_NAMES
+from planner.reliability.models import FIXED, MODEL_NAMES, MODELS
+from planner.sheets.table import Table
+
+_OWN_FIELDS = {name for model in MODELS.values() for name in model.fields}
+_FORMULA_FIELDS = {*LIFE_FIELDS, *COST_FIELDS, "law", "shape", "duty", "repair_time", "hidden_failures"}
+_EXPONENTIAL = LAW_NAMES.index("exponential")
+
+
+@dataclass(frozen=True)
+class Choice:
+    model: Array
+    """Positions in MODEL_NAMES."""
+    guessed: Mask
+
+    def uses(self, *names: str) -> Mask:
+        return np.array([name in names for name in MODEL_NAMES])[self.model]
+
+    @property
+    def constant_rate(self) -> Mask:
+        return self.uses(*(name for name, model in MODELS.items() if model.constant_rate))
+
+
+def model_by_visibility(hidden: Mask, law: Array, duty: Array) -> Ints:
+    """The model of rows that nothing but hidden_failures decides."""
+    codes = [MODEL_NAMES.index(name) for name in ("age", "inspection", "duty-cycle-strict")]
+    return np.select([~hidden, law != _EXPONENTIAL, duty < 1], codes, MODEL_NAMES.index("duty-cycle"))
+
+
+def choose_models(table: Table, law: Ints) -> Choice:
+    stated, hidden = table["model"], table["hidden_failures"]
+    evidence = {
+        FIXED: ~table.given(*LIFE_FIELDS) & table.given("max_period"),
+        "time-reserve": table.given("task_interval"),
+        "inspection": table.given(*MODELS["inspection"].fields),
+    }
+    by_visibility = model_by_visibility(
+        np.where(np.isnan(hidden), law == _EXPONENTIAL, hidden == 1), law, table["duty"]
+    )
+    inferred = np.select(list(evidence.values()), [MODEL_NAMES.index(name) for name in evidence], by_visibility)
+    guessed = np.isnan(stated) & np.isnan(hidden) & ~np.any(list(evidence.values()), axis=0)
+    return Choice(np.where(np.isnan(stated), inferred, stated).astype(np.int8), guessed)
+
+
+def _can_hide(table: Table, choice: Choice) -> Mask:
+    imperfect = ~(table["self_detection"] == 1) | (table["missed_failure"] > 0)
+    always = choice.uses(*(name for name, model in MODELS.items() if model.hidden_failures))
+    return np.asarray(always | (choice.uses("inspection") & imperfect))
+
+
+def require_fields(table: Table, choice: Choice, criterion: str) -> None:
+    modelled = ~choice.uses(FIXED)
+    table.require(~modelled, ["max_period"], "the fixed model")
+    table.require(
+        modelled, LIFE_FIELDS, "every asset without a max_period" if "model" not in table.values else "its model"
+    )
+    if table.given(*LIFE_FIELDS).any():  # a row without life data has its one error
+        modelled &= table.given(*LIFE_FIELDS)
+    for name, model in MODELS.items():
+        for needed in model.needs:
+            table.require(choice.uses(name), [needed], f"the {name} model")
+    if criterion == "availability":
+        table.require(modelled, ["check_time", "service_time"], "the availability criterion")
+        table.require(modelled, ["repair_time"], "the availability criterion")
+        return
+    hiding = modelled & _can_hide(table, choice)
+    table.require(hiding, ["downtime_cost_rate"], "the cost criterion, where failures can stay hidden,")
+    complaint = "makes it cheapest to leave the asset failed, since its failures can stay hidden. Give the real figure"
+    table.report(hiding & (table["downtime_cost_rate"] == 0), "downtime_cost_rate", "free downtime", complaint)
+    table.require(modelled & ~hiding, COST_FIELDS, "the cost criterion")
+    for work, times in (("service", ["check_time", "service_time"]), ("repair", ["repair_time"])):
+        rate = f"{work}_cost_rate"
+        table.require(modelled & (table[rate] > 0), times, rate)
+        priced = table.given(f"{work}_cost", rate) | (table.given("downtime_cost_rate") & table.given(*times))
+        message = f"Nothing gives the cost of a {work}, so it was taken as free. Fill in {work}_cost if it is not."
+        for position in np.flatnonzero(modelled & ~priced & table.given(*COST_FIELDS)).tolist():
+            table.problems.append(table.problem(position, f"{work}_cost", "free work", message, "warning"))
+
+
+def warn_of_ignored(table: Table, choice: Choice, law: Ints) -> None:
+    """One warning for each field and model, at the first cell concerned."""
+    for name in (name for name in FIELDS if name in table.values and name in _OWN_FIELDS | _FORMULA_FIELDS):
+        ignoring = {
+            model: choice.uses(model) & table.given(name) & _ignores(table, model, name, law) for model in MODEL_NAMES
+        }
+        # --set reaches every row, so it is worth a word only if no row uses it.
+        useful = (table.given(name) & ~np.any(list(ignoring.values()), axis=0)).any()
+        for model, rows in ignoring.items():
+            if useful and name in table.supplied:
+                rows &= ~table.supplied[name]
+            if rows.any():
+                first, reason = int(rows.argmax()), f"the {model} model"
+                if name == "shape" and law[first] == _EXPONENTIAL and model != FIXED:
+                    reason = "the exponential law"
+                message = (
+                    f"{name} {table.text(name, first)} is ignored by {reason} ({count(int(rows.sum()), 'row')}). "
+                    "Clear it, or state the model that you mean."
+                )
+                table.problems.append(table.problem(first, name, f"ignored by {model}", message, "warning"))
+
+
+def _ignores(table: Table, model_name: str, name: str, law: Ints) -> Mask | bool:
+    if model_name == FIXED:
+        return True
+    model = MODELS[model_name]
+    if name == "hidden_failures":
+        # For inspection it is self_detection that decides, and a blank there means that every failure hides.
+        hides = ~table.given("self_detection") if model.hidden_failures is None else model.hidden_failures
+        return np.asarray((table[name] != hides) & (hides | (model.hidden_failures is not None)))
+    if name == "shape":
+        return np.asarray((table[name] != 1) & (model.constant_rate | (law == _EXPONENTIAL)))
+    if name == "law":
+        return np.asarray(model.constant_rate & (law != _EXPONENTIAL))
+    return name in _OWN_FIELDS and name not in model.fields

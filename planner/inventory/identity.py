@@ -1,0 +1,80 @@
+"""Who each row is."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from planner.common.arrays import Ints, Texts
+from planner.common.phrases import quoted
+from planner.sheets.table import Table
+
+ONLY_SYSTEM = "All assets"
+_NO_SYSTEM = "No system"
+
+
+@dataclass(frozen=True)
+class Identity:
+    id: Texts
+    name: Texts
+    task: Texts
+    system: Texts
+    row: Ints
+
+    @cached_property
+    def labels(self) -> list[str]:
+        return [self.label(position) for position in range(len(self.row))]
+
+    def label(self, position: int) -> str:
+        """'P-101 Feed pump (overhaul)'."""
+        code, name, task = self.id[position], self.name[position], self.task[position]
+        if name and code == str(self.row[position]):
+            code = f"#{code}"  # '2 Compressor' would read as a count
+        return f"{code}{f' {name}' if name and name != self.id[position] else ''}{f' ({task})' if task else ''}"
+
+
+def identify(table: Table) -> Identity:
+    rows, ids, names, systems = table.grid.rows, table["id"], table["name"], table["system"]
+    source = "id" if "id" in table.values else "name"
+    if "name" in table.values:
+        ids = np.where(ids != "", ids, names)
+    if (unnamed := ids == "").any():
+        ids = ids.copy()
+        prefix = "" if unnamed.all() else "row "
+        ids[unnamed] = [f"{prefix}{row}" for row in rows[unnamed].tolist()]
+        names = np.where(unnamed, table["type"], names)
+    if "system" not in table.values or (loose := systems == "").all():
+        systems = np.broadcast_to(np.array(ONLY_SYSTEM, dtype=object), len(table))
+    else:
+        systems = np.where(loose, _NO_SYSTEM, systems)
+        message = f"system is blank, so the row is planned apart, under '{_NO_SYSTEM}'. Fill it in to join a calendar."
+        for position in np.flatnonzero(~table.given("system")).tolist():
+            table.problems.append(table.problem(position, "system", "no system", message, "warning"))
+        _warn_of_twin_systems(table, systems)
+    identity = Identity(ids, names, table["task"], systems, rows)
+    if not unnamed.all():
+        _refuse_repeats(table, identity, source)
+    return identity
+
+
+def _warn_of_twin_systems(table: Table, systems: Texts) -> None:
+    seen: dict[str, str] = {}
+    for position in np.flatnonzero(~pd.Series(systems, dtype=object).duplicated()).tolist():
+        name = systems[position]
+        if (twin := seen.setdefault("".join(name.casefold().split()), name)) != name:
+            message = f"{quoted(name)} and {quoted(twin)} are planned as two systems. Spell them alike if they are one."
+            table.problems.append(table.problem(position, "system", "twin systems", message, "warning"))
+
+
+def _refuse_repeats(table: Table, identity: Identity, source: str) -> None:
+    first_seen: dict[tuple[str, str, str], int] = {}
+    for position in np.flatnonzero(pd.Series(identity.id, dtype=object).duplicated(keep=False)).tolist():
+        key = identity.system[position], identity.id[position], identity.task[position]
+        if (first := first_seen.setdefault(key, position)) != position:
+            place = table.cell(source, first) or f"row {identity.row[first]}"
+            message = (
+                f"{source} {quoted(key[1])} is already in {place}. Give each row its own id, name a different task "
+                "in each, or keep one row and give its quantity."
+            )
+            table.problems.append(table.problem(position, source, "repeated id", message))

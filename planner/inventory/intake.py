@@ -1,0 +1,109 @@
+"""Everything between a file and the formulas: read, fill from history, and check."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from planner.common.arrays import Ints
+from planner.common.problems import InventoryError, Problem
+from planner.common.working_days import WorkingDays
+from planner.history.reading import History, history_sheet, read_history, split_options
+from planner.inventory.assets import Assets, assets_of
+from planner.inventory.days_off import working_days
+from planner.inventory.fields import FIELDS, LIFE_FIELDS
+from planner.inventory.fitted import fill_from_history
+from planner.settings import Settings
+from planner.sheets.files import InputFile
+from planner.sheets.headers import Vocabulary
+from planner.sheets.reader import read_table
+from planner.sheets.reading import ReadingOptions
+from planner.sheets.source import Source
+from planner.sheets.table import Table
+
+VOCABULARY = Vocabulary(FIELDS)
+CORE_FIELDS = (*LIFE_FIELDS, "max_period", "repair_time")
+
+
+@dataclass(frozen=True)
+class Inventory:
+    """Every row, valid or not, with all its problems; making one raises only if there is no table to show."""
+
+    source: Source
+    settings: Settings
+    table: Table
+    assets: Assets
+    history: History | None
+    days: WorkingDays
+    other_files: dict[str, InputFile]
+
+    @property
+    def problems(self) -> list[Problem]:
+        return self.table.problems + (self.history.table.problems if self.history else [])
+
+    @property
+    def paths(self) -> list[Path]:
+        """The files that no output may replace."""
+        return [
+            file.path for file in (self.source, *self.other_files.values()) if isinstance(file, InputFile) and file.path
+        ]
+
+    def valid_rows(self) -> Ints:
+        return self.table.rows_to_use(self.problems, self.settings.skip_invalid)
+
+    def refusing(self, rows: Ints, message: str) -> "Inventory":
+        refused = [self.table.problem(row, "id", "unsolved", message) for row in rows.tolist()]
+        return replace(self, table=replace(self.table, problems=self.table.problems + refused))
+
+    def located(self, problem: Problem) -> Problem:
+        """A problem that knows only its row, with its sheet and cell."""
+        if problem.row is None:
+            return problem
+        position, table = int(np.searchsorted(self.table.grid.rows, problem.row)), self.table
+        cell = next(
+            (cell for name in (problem.field or "id", "id", "name") if (cell := table.cell(name, position))), None
+        )
+        return replace(problem, sheet=table.grid.sheet, cell=cell)
+
+    def raise_errors(self, found: Iterable[Problem]) -> None:
+        """Stop if a later step found an error, and show the warnings of reading beside it."""
+        problems = list(map(self.located, found))
+        if any(problem.severity == "error" for problem in problems):
+            raise InventoryError([*problems, *self.problems])
+
+
+def _history(source: Source, name: str | None, options: ReadingOptions, files: dict[str, InputFile]) -> History | None:
+    if name:
+        files["history"] = InputFile.load(Path(name))
+        return read_history(files["history"], options)
+    if isinstance(source, InputFile) and source.is_workbook and (sheet := history_sheet(source, options)):
+        return read_history(source, replace(options, sheet=sheet))
+    return None
+
+
+def take_in(source: Source, settings: Settings, for_audit: bool = False) -> Inventory:
+    for_inventory, for_history = split_options(settings.reading, FIELDS.keys())
+    table, history = read_table(source, VOCABULARY, CORE_FIELDS, for_inventory), None
+    try:
+        days, holiday_file = working_days(settings)
+    except InventoryError as error:
+        table.problems += [replace(problem, row=None) for problem in error.problems]
+        days, holiday_file = working_days(replace(settings, holidays=None))
+    files = {"holidays": holiday_file} if holiday_file else {}
+    # A History sheet that no row needs may be any kind of log, so it is not held to our form.
+    if settings.history or (table.given("type") & ~table.given(*LIFE_FIELDS)).any():
+        try:
+            history = _history(source, settings.history, for_history, files)
+        except InventoryError as error:
+            table.problems += error.problems
+    if history is None and (for_history.column or for_history.set):
+        options = ", ".join([*map(str, for_history.column), *map("=".join, for_history.set)])
+        table.problems.append(
+            Problem("error", f"{options}: that field belongs to a failure history, and none was read.")
+        )
+    fitted = fill_from_history(table, history.records) if history else np.full(len(table), "", dtype=object)
+    assets = assets_of(table, fitted, settings)
+    if for_audit and not table.given("current_period").any():
+        table.require(np.ones(len(table), dtype=bool), ["current_period"], "an audit of today's practice")
+    return Inventory(source, settings, table, assets, history, days, files)

@@ -1,0 +1,194 @@
+"""Chooses every system's base period and every asset's multiple."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from planner.common import limits
+from planner.common.arrays import Floats, Ints, Mask, groups
+from planner.common.durations import HOURS_PER_DAY, Span
+from planner.common.phrases import duration, quoted
+from planner.common.problems import Cure, Problem
+from planner.common.progress import announce
+from planner.periods.base_period import BaseSearch, least_reliable
+from planner.periods.caps import Caps
+from planner.periods.multiples import Ladder, Multiples, Needs, Options
+from planner.periods.optima import Optima
+
+
+@dataclass(frozen=True)
+class System:
+    name: str
+    rows: Ints
+    """All its assets, on the calendar or not."""
+    served: Ints
+    base_row: int | None
+    base: Span | None
+
+
+@dataclass(frozen=True)
+class Periods:
+    """Arrays cover the whole fleet; an asset that is off the calendar has NaN, 0 or False."""
+
+    systems: list[System]
+    base: Floats
+    cap: Floats
+    sets_base: Mask
+    multiple: Floats
+    admissible: Mask
+    why: Ints
+    problems: list[Problem]
+
+    @property
+    def period(self) -> Floats:
+        return self.base * self.multiple
+
+
+@dataclass(frozen=True)
+class Chooser:
+    """The choices that the plan and the audit's alternatives share."""
+
+    optima: Optima
+
+    @cached_property
+    def caps(self) -> Caps:
+        settings = self.optima.settings
+        in_months = settings.step == "month" or (isinstance(settings.base, Span) and settings.base.months > 0)
+        return Caps(self.optima.inventory.days, in_months)
+
+    @property
+    def ladder(self) -> Ladder:
+        return Ladder(self.optima.settings.multiples)
+
+    @property
+    def shortest_base(self) -> float:
+        return self.caps.days.hours / limits.VISITS_PER_SYSTEM
+
+    def needs(self, rows: Ints, interval: tuple[Floats, Floats] | None = None) -> Needs:
+        optimum, fleet, assets = self.optima.optimum, self.optima.fleet, self.optima.assets
+        low, high = interval or self.optima.interval
+        low, high, rival = low[rows], high[rows], optimum.rival[rows]
+        return Needs(
+            rows=rows,
+            optimum=optimum.period[rows],
+            low=low,
+            high=high,
+            rival=np.where((low <= rival) & (rival <= high), rival, np.nan),
+            least_burden=optimum.burden[rows],
+            shortest=fleet.shortest[rows],
+            longest=fleet.longest[rows],
+            in_months=assets.max_in_months[rows],
+            quantity=assets.quantity[rows],
+        )
+
+    def search(self, needs: Needs) -> BaseSearch:
+        return BaseSearch(needs, self.caps, self.ladder, self.optima.burden_at)
+
+    def multiples(self, rule: str, base: Floats, cap: Floats, sets_base: Mask) -> Multiples:
+        """For the whole fleet at once."""
+        rows = np.flatnonzero(~np.isnan(base))
+        options = Options(self.needs(rows), base[rows], cap[rows], self.ladder)
+        found = options.choose(rule, sets_base[rows], self.optima.burden_at)
+        whole = Multiples(
+            np.full(len(base), np.nan), np.zeros(len(base), dtype=bool), np.zeros(len(base), dtype=np.int64)
+        )
+        whole.multiple[rows], whole.admissible[rows], whole.why[rows] = found.multiple, found.admissible, found.why
+        return whole
+
+    def best_multiples(self, base: Floats, cap: Floats, interval: tuple[Floats, Floats]) -> Floats:
+        """The multiples that lose least within other intervals than the plan's."""
+        rows, multiple = np.flatnonzero(~np.isnan(base)), np.full(len(base), np.nan)
+        options = Options(self.needs(rows, interval), base[rows], cap[rows], self.ladder)
+        multiple[rows] = options.best(self.optima.burden_at)[0]
+        return multiple
+
+
+def _limit_error(optima: Optima, row: int, reason: str, *cures: Cure) -> Problem:
+    who = optima.assets.who
+    message = f"{quoted(who.label(row))} has a max_period of {duration(optima.fleet.longest[row])}, {reason}."
+    return Problem("error", message, field="max_period", row=int(who.row[row]), kind="limit", cures=cures)
+
+
+def _base(chooser: Chooser, name: str, needs: Needs, problems: list[Problem]) -> Span | None:
+    settings, search = chooser.optima.settings, chooser.search(needs)
+    if isinstance(settings.base, Span):
+        return settings.base
+    if (default := search.textbook(settings.step)) is None:
+        reason = (
+            f"and the crew is off for up to {duration(chooser.caps.days.longest_break * HOURS_PER_DAY)} in a row. "
+            "Add working days, or plan it as a system of its own without them"
+        )
+        rows = needs.rows[chooser.caps.for_any_days(needs) <= 0].tolist() or [int(needs.rows[needs.longest.argmin()])]
+        problems += [_limit_error(chooser.optima, row, reason, Cure("workdays")) for row in rows]
+        return None
+    if settings.base == "least-reliable":
+        return default
+    if settings.base == "optimal":
+        found = search.optimal(settings.step, settings.visit_overhead or 0.0, chooser.shortest_base)
+    else:
+        found = search.fewest_visits(settings.step, chooser.shortest_base)
+    if found is None:
+        message = (
+            f"No base period admits every asset of {quoted(name)}. Lower --mu, allow more --multiples, or drop --base."
+        )
+        problems.append(Problem("error", message, field="base", cures=(Cure("mu"), Cure("multiples"), Cure("base"))))
+        return None
+    base, step = found
+    if step != settings.step:
+        message = f"No base of whole {settings.step}s admits every asset of {quoted(name)}, so a finer step was used."
+        problems.append(Problem("warning", message, field="step", kind="finer step"))
+    if np.isinf(needs.high).all():
+        message = (
+            f"No asset of {quoted(name)} has an upper limit, so bases up to {duration(search.ceiling)} were tried."
+        )
+        problems.append(Problem("warning", message, field="base", kind="no upper limit"))
+    return base
+
+
+def _too_many_visits(optima: Optima, systems: list[System]) -> Iterator[Problem]:
+    who, reach = optima.assets.who, optima.inventory.days.reach
+    bases = [(system.base.hours, system.base_row or 0) for system in systems if system.base]
+    cure, cures = (
+        "Shorten --horizon, give a min_period or a longer --base, or check the units",
+        (Cure("horizon"), Cure("base")),
+    )
+    crowded = [(hours, row) for hours, row in bases if reach / hours > limits.VISITS_PER_SYSTEM]
+    for hours, row in crowded:
+        message = (
+            f"A base period of {duration(hours)} makes {reach / hours:,.0f} visits in the horizon, and the "
+            f"limit is {limits.VISITS_PER_SYSTEM:,}. {cure} of {quoted(who.label(row))}."
+        )
+        yield Problem("error", message, field="horizon", row=int(who.row[row]), kind="visits", cures=cures)
+    if (total := sum(reach / hours for hours, _ in bases)) > limits.VISITS and not crowded:
+        message = f"The systems have {total:,.0f} visits in all, and the limit is {limits.VISITS:,}. {cure}."
+        yield Problem("error", message, field="horizon", cures=cures)
+
+
+def choose_periods(optima: Optima) -> Periods:
+    announce("Choosing the base period")
+    settings, chooser, size = optima.settings, Chooser(optima), optima.fleet.size
+    codes, names = pd.factorize(optima.assets.who.system)
+    (base, cap), sets_base = np.full((2, size), np.nan), np.zeros(size, dtype=bool)
+    systems: list[System] = []
+    problems: list[Problem] = []
+    for name, rows in zip(names, groups(codes), strict=True):
+        served, base_row, span = rows[optima.scheduled[rows]], None, None
+        if len(served):
+            needs = chooser.needs(served)
+            base_row = int(served[least_reliable(needs).argmax()])
+            if span := _base(chooser, name, needs, problems):
+                base[served], cap[served] = span.hours, chooser.caps(needs, span)
+                sets_base[served] = least_reliable(needs) & (settings.base == "least-reliable")
+        systems.append(System(name, rows, served, base_row, span))
+    problems += _too_many_visits(optima, systems)
+    chosen = chooser.multiples(settings.rule_used, base, cap, sets_base)
+    for row in np.flatnonzero(chosen.multiple == 0).tolist():
+        room = ", with room for moved dates," if cap[row] < optima.fleet.longest[row] else ""
+        smallest = duration(base[row] * min(settings.multiples, default=1))
+        reason = f"which{room} is less than the shortest period on offer, {smallest}. Shorten --base"
+        problems.append(_limit_error(optima, row, reason, Cure("base")))
+    optima.inventory.raise_errors(problems)
+    return Periods(systems, base, cap, sets_base, chosen.multiple, chosen.admissible, chosen.why, problems)

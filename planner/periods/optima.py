@@ -1,0 +1,66 @@
+"""Each asset's own best period and interval: what ``plan`` and ``audit`` both start from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from planner.common.arrays import ALL, Floats, Ints, Mask, Rows, take
+from planner.common.durations import SLACK
+from planner.common.progress import announce
+from planner.inventory.assets import Assets
+from planner.inventory.intake import Inventory
+from planner.reliability.fleet import Fleet, Optimum
+from planner.reliability.optimiser import Status
+from planner.settings import Settings
+
+
+@dataclass(frozen=True)
+class Optima:
+    inventory: Inventory
+    kept: Ints
+    """The rows of the inventory that the arrays here hold."""
+    assets: Assets
+    fleet: Fleet
+    optimum: Optimum
+
+    @property
+    def settings(self) -> Settings:
+        return self.inventory.settings
+
+    @property
+    def interval(self) -> tuple[Floats, Floats]:
+        return self.optimum.intervals[self.settings.mu]
+
+    def outside(self, period: Floats, rows: Rows = ALL) -> tuple[Mask, Mask]:
+        """Which of these periods are too short, and which too long. NaN is neither."""
+        low, high = self.interval
+        return period < low[rows] * (1 - SLACK), period > high[rows] * (1 + SLACK)
+
+    @cached_property
+    def scheduled(self) -> Mask:
+        return np.asarray(self.optimum.status == Status.SCHEDULED)
+
+    @property
+    def own_period(self) -> Floats:
+        """T*, or NaN for an asset that is off the calendar."""
+        return np.where(self.scheduled, self.optimum.period, np.nan)
+
+    def burden_at(self, periods: Floats, rows: Ints) -> Floats:
+        return self.fleet.figures(periods, rows).burden(self.settings.criterion)
+
+
+def find_optima(inventory: Inventory) -> Optima:
+    """Solve the valid rows. One that cannot be solved becomes an invalid row, and spoils no other."""
+    settings = inventory.settings
+    while True:
+        kept = inventory.valid_rows()
+        assets = inventory.assets if len(kept) == len(inventory.table) else take(inventory.assets, kept)
+        fleet = Fleet(assets.equipment)
+        optimum = fleet.optimise(
+            settings.criterion, [settings.mu], lambda share: announce("Finding the best periods", share)
+        )
+        if optimum.solved.all():
+            return Optima(inventory, kept, assets, fleet, optimum)
+        message = "No optimum could be computed from this row's figures. Check their sizes and units."
+        inventory = inventory.refusing(kept[~optimum.solved], message)

@@ -1,0 +1,134 @@
+"""What ``planner fit`` shows and writes."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, BinaryIO
+
+from planner.common.phrases import count
+from planner.common.problems import grouped
+from planner.history.fits import Fits
+from planner.history.verdict import Verdict
+from planner.reliability.fitting import Fit
+from planner.report.page.charts import survival_chart
+from planner.report.page.frame import write_page
+from planner.report.plain.json_text import problem_lines, write_json
+from planner.report.tables import Column, Table, problems_table, readings_table, record_lines
+from planner.report.workbook.book import Front, new_book
+
+TITLE = "Life laws from failure history"
+CHARTED_TYPES = 200
+
+_FIGURES: dict[str, tuple[str, Callable[[Fit], float]]] = {
+    "shape": ("Shape", lambda fit: fit.shape),
+    "shape_low": ("Shape, 95% low", lambda fit: fit.shape_bounds[0]),
+    "shape_high": ("Shape, 95% high", lambda fit: fit.shape_bounds[1]),
+    "scale": ("Scale", lambda fit: fit.scale),
+    "scale_low": ("Scale, 95% low", lambda fit: fit.scale_bounds[0]),
+    "scale_high": ("Scale, 95% high", lambda fit: fit.scale_bounds[1]),
+    "mean_life": ("Mean life", lambda fit: fit.mean),
+    "log_likelihood": ("Log-likelihood", lambda fit: fit.log_likelihood),
+    "aicc": ("AICc", lambda fit: fit.aicc),
+}
+
+
+def answer(fits: Fits) -> list[str]:
+    verdicts = fits.verdicts
+    units, fitted = sum(int(v.records.lives.count.sum()) for v in verdicts), sum(v.best is not None for v in verdicts)
+    sentences = [f"A life law was fitted to {fitted:,} of {count(len(verdicts), 'type')}, from {count(units, 'unit')}."]
+    if fits.hours_assumed:
+        sentences.append("The times have no unit, and were taken as hours.")
+    if any(verdict.records.dated for verdict in verdicts):
+        sentences.append("Ages that come from dates are calendar hours.")
+    if fits.left_out:
+        sentences.append(f"Left out as invalid, and listed among the problems: {count(fits.left_out, 'row')}.")
+    return sentences
+
+
+def _figure_columns(found: Sequence[Fit | None]) -> list[Column]:
+    laws = Column("Law", "text", [fit.law if fit else "no fit" for fit in found])
+    return [
+        laws,
+        *(
+            Column(title, "number" if "95%" in title else "parameter", [get(fit) if fit else math.nan for fit in found])
+            for title, get in _FIGURES.values()
+        ),
+    ]
+
+
+def fits_table(verdicts: Sequence[Verdict]) -> Table:
+    return Table(
+        Column("Type", "text", [verdict.records.type for verdict in verdicts]),
+        Column("Failures", "whole", [verdict.records.lives.failures for verdict in verdicts]),
+        Column("Running", "whole", [verdict.records.lives.censored for verdict in verdicts]),
+        *_figure_columns([verdict.best for verdict in verdicts]),
+        Column("Unit", "text", [verdict.records.unit for verdict in verdicts]),
+        Column("Remark", "prose", [verdict.remark for verdict in verdicts], True),
+    )
+
+
+def ranking_table(verdicts: Sequence[Verdict]) -> Table:
+    """Every law that was tried, the best first and those without a maximum last."""
+    ranked = [(verdict, fit) for verdict in verdicts for fit in verdict.ranking]
+    behind = [fit.aicc - verdict.ranking[0].aicc for verdict, fit in ranked]
+    return Table(
+        Column("Type", "text", [verdict.records.type for verdict, _ in ranked]),
+        *_figure_columns([fit for _, fit in ranked]),
+        Column("AICc behind the best", "number", [round(gap, 2) if math.isfinite(gap) else math.nan for gap in behind]),
+    )
+
+
+def _figures(fit: Fit | None) -> dict[str, Any]:
+    return {"law": fit and fit.law} | {key: fit and get(fit) for key, (_, get) in _FIGURES.items()}
+
+
+def _json(fits: Fits, stream: BinaryIO) -> None:
+    records = [
+        {"type": verdict.records.type}
+        | _figures(verdict.best)
+        | {
+            "failures": verdict.records.lives.failures,
+            "censored": verdict.records.lives.censored,
+            "unit": verdict.records.unit,
+            "remark": verdict.remark or None,
+            "runners_up": [_figures(fit) for fit in verdict.ranking[1:]],
+        }
+        for verdict in fits.verdicts
+    ]
+    write_json(
+        fits.record | {"fits": records, "notes": answer(fits), "problems": problem_lines(fits.problems)},
+        stream,
+    )
+
+
+def _workbook(fits: Fits, stream: BinaryIO) -> None:
+    with new_book(stream) as book:
+        front = Front(book, TITLE)
+        front.lines(answer(fits))
+        front.section("Made from", record_lines(fits.record))
+        book.table("Fits", fits_table(fits.verdicts))
+        book.table("All laws", ranking_table(fits.verdicts))
+        book.table("Columns", readings_table(fits.readings))
+        if problems := fits.problems:
+            book.table("Problems", problems_table(problems))
+
+
+def render(fits: Fits, format_name: str, stream: BinaryIO) -> None:
+    if format_name != "html":
+        (_json if format_name == "json" else _workbook)(fits, stream)
+        return
+    bounds = [title for key, (title, _) in _FIGURES.items() if key.endswith(("_low", "_high"))]
+    write_page(
+        "fit.html",
+        stream,
+        title=TITLE,
+        record=fits.record,
+        answer=answer(fits),
+        fits=fits_table(fits.verdicts).without("Log-likelihood", "AICc"),
+        types=[
+            (verdict, survival_chart(verdict), ranking_table([verdict]).without("Type", "AICc", *bounds))
+            for verdict in fits.verdicts[:CHARTED_TYPES]
+        ],
+        type_count=len(fits.verdicts),
+        readings=readings_table(fits.readings),
+        problems=grouped(fits.problems, 12),
+    )

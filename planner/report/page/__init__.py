@@ -1,0 +1,1 @@
+"""Web pages, filled from the top-level templates/."""

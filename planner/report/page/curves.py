@@ -1,0 +1,162 @@
+"""The geometry of each asset's curve. templates/curve.html holds the drawing that these values fill."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.audit.curves import Curves
+from planner.audit.plan import Audit
+from planner.common.arrays import Floats, Ints
+from planner.common.phrases import amount, duration, percents, span
+
+LEFT, RIGHT, TOP, BOTTOM = 150, 790, 70, 360
+_DEPTH = 190  # from the optimum to the threshold, or to the planned period if that is worse
+_OUT_OF_SIGHT = -999
+_TICKS = 48
+
+
+class Curve(NamedTuple):
+    title: str
+    subtitle: str
+    caption: str
+    line: str
+    multiples: str
+    band_x: int
+    band_width: int
+    low_x: int
+    high_x: int
+    low: str
+    high: str
+    best_x: int
+    best_y: int
+    best_label: str
+    slopes_x: int
+    best: str
+    threshold_y: int
+    threshold: str
+    plan_x: int
+    plan_y: int
+
+
+class _Axis:
+    """A logarithmic period axis for each asset."""
+
+    def __init__(self, audit: Audit, sampled: Curves) -> None:
+        assets, self.first, self.last = audit.assets, sampled.first, sampled.last
+        self.low, self.high, self.period = (hours[sampled.assets] for hours in (assets.low, assets.high, assets.period))
+
+    def x(self, period: Floats) -> Floats:
+        with np.errstate(divide="ignore"):
+            return np.asarray(LEFT + (RIGHT - LEFT) * (np.log(period) - self.first) / (self.last - self.first))
+
+
+def _pixels(values: Floats) -> list[int]:
+    return list(np.rint(np.clip(np.nan_to_num(values, nan=_OUT_OF_SIGHT), _OUT_OF_SIGHT, 1999)).astype(int).tolist())
+
+
+def _multiples(axis: _Axis, base: Floats, allowed: tuple[int, ...]) -> list[str]:
+    """A tick at each multiple, and a solid bar where they come too close to tell apart."""
+    numbers = (
+        np.array(allowed, dtype=float)[:, None]
+        if allowed
+        else np.ceil(np.exp(axis.first) / base) + np.arange(_TICKS)[:, None]
+    )
+    places = axis.x(numbers * base)
+    inside = (places >= LEFT) & (places <= RIGHT)
+    drawn = inside if allowed else inside & (np.diff(places, axis=0, append=places[-1:]) >= 5)
+    crowded = np.where(inside & ~drawn, places, np.inf).min(axis=0)
+    ticks = np.where(drawn, np.rint(places), 0).astype(int).T.tolist()
+    return [
+        "".join([_TICK_PATHS[x] for x in row if x])
+        + (f"M{start:.0f} {BOTTOM - 16}H{RIGHT}v16H{start:.0f}z" if start <= RIGHT else "")
+        for row, start in zip(ticks, crowded.tolist(), strict=True)
+    ]
+
+
+_TICK_PATHS = [f"M{x} {BOTTOM}v-16" for x in range(RIGHT + 1)]
+
+
+class _Heights:
+    """The criterion's figure at the optimum, at the threshold, as planned and along the curve."""
+
+    def __init__(self, audit: Audit, sampled: Curves) -> None:
+        assets, rows, self.by_cost = audit.assets, sampled.assets, audit.settings.criterion == "cost"
+        self.best = (assets.cost_rate_best if self.by_cost else assets.availability_best)[rows]
+        self.planned = (assets.cost_rate if self.by_cost else assets.availability)[rows]
+        self.curve, self.threshold = sampled.values, assets.threshold[rows]
+        depth = np.maximum(np.abs(self.threshold - self.best), np.abs(self.planned - self.best))
+        self._depth = np.where(depth > 1e-9 * self.best, depth, np.abs(self.curve - self.best).max(axis=0) + 1e-300)
+
+    def y(self, value: Floats) -> Floats:
+        best_y = BOTTOM - 70 if self.by_cost else TOP + 20
+        with np.errstate(over="ignore"):
+            return np.asarray(best_y - np.clip((value - self.best) / self._depth, -5, 5) * _DEPTH)
+
+    def beside_best(self, others: Floats) -> list[list[str]]:
+        """For each asset, the best figure and another, with the digits to differ."""
+        pairs = np.column_stack([self.best, others]).tolist()
+        return [[amount(value, 5) for value in pair] if self.by_cost else percents(*pair) for pair in pairs]
+
+
+def _lines(x: Floats, y: Floats) -> list[str]:
+    pattern = " ".join(["%d,%d"] * len(x))
+    points = np.rint(np.stack([x, np.nan_to_num(y)], axis=1)).astype(int).reshape(2 * len(x), -1)
+    return [pattern % tuple(line) for line in points.T.tolist()]
+
+
+def _places(audit: Audit, sampled: Curves, axis: _Axis, heights: _Heights) -> dict[str, list[int]]:
+    low_x, high_x = axis.x(axis.low), axis.x(axis.high)
+    band = np.clip([low_x, high_x], LEFT, RIGHT)
+    best_x = np.where(audit.assets.scheduled[sampled.assets], axis.x(sampled.centre), np.nan)
+    places = {
+        "band_x": band[0],
+        "band_width": np.maximum(band[1] - band[0], 2),
+        "low_x": np.where(low_x == band[0], low_x, np.nan),
+        "high_x": np.where(high_x == band[1], high_x, np.nan),
+        "best_x": best_x,
+        "best_y": heights.y(heights.best),
+        "slopes_x": np.where(sampled.turning, best_x, np.nan),
+        "threshold_y": heights.y(heights.threshold),
+        "plan_x": axis.x(axis.period),
+        "plan_y": heights.y(heights.planned),
+    }
+    return {name: _pixels(values) for name, values in places.items()}
+
+
+def _captions(audit: Audit, rows: Ints, axis: _Axis, reached: Sequence[str]) -> Iterator[str]:
+    assets = audit.assets
+    figures = np.column_stack([axis.period, assets.multiple[rows], axis.low, axis.high, assets.admissible[rows]])
+    for row, figure, (period, multiple, low, high, inside) in zip(
+        rows.tolist(), reached, figures.tolist(), strict=True
+    ):
+        if not assets.scheduled[row]:
+            yield audit.reasons[row]
+            continue
+        planned = f"Planned every {duration(period)} ({multiple:,.0f} × base): {figure}."
+        yield f"{planned} Admissible: {span(low, high)}.{'' if inside else ' ⚠ Outside the interval.'}"
+
+
+def _batch(audit: Audit, sampled: Curves) -> Iterator[Curve]:
+    assets, rows, axis, heights = audit.assets, sampled.assets, _Axis(audit, sampled), _Heights(audit, sampled)
+    best, threshold = zip(*heights.beside_best(heights.threshold), strict=True)
+    reached = [f"{planned} against {top}" for top, planned in heights.beside_best(heights.planned)]
+    columns: dict[str, Iterable[object]] = {
+        "title": [assets.who.labels[row] for row in rows.tolist()],
+        "subtitle": assets.model[rows] + np.where(assets.fitted[rows] == "", "", " · " + assets.fitted[rows]),
+        "caption": _captions(audit, rows, axis, reached),
+        "line": _lines(axis.x(sampled.periods), heights.y(heights.curve)),
+        "multiples": _multiples(axis, audit.assets.base[rows], audit.settings.multiples),
+        "low": map(duration, axis.low.tolist()),
+        "high": map(duration, axis.high.tolist()),
+        "best_label": map(duration, sampled.optimum.tolist()),
+        "best": best,
+        "threshold": threshold,
+        **_places(audit, sampled, axis, heights),
+    }
+    return map(Curve._make, zip(*(columns[name] for name in Curve._fields), strict=True))
+
+
+def curves(audit: Audit, each_side: int) -> list[Curve]:
+    """For every asset that has a formula, in the file's order."""
+    return [curve for sampled in audit.curves(each_side) for curve in _batch(audit, sampled)]

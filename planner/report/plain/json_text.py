@@ -1,0 +1,67 @@
+"""Strict JSON, with one record on each line so that a large file stays readable and quick to write."""
+
+import json
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, BinaryIO
+
+import pandas as pd
+
+from planner.common.problems import Problem
+
+FORMAT_VERSION = 1
+
+_encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+class Lines:
+    """A long list whose records already hold no NaN or infinity."""
+
+    def __init__(self, records: Iterable[dict[str, Any]]) -> None:
+        self.records = records
+
+    @classmethod
+    def of_columns(cls, columns: Mapping[str, Any]) -> "Lines":
+        lists = []
+        for values in columns.values():
+            series = pd.Series(values, dtype=object if isinstance(values, list) else None)
+            absent = ~(series.abs() < math.inf) if series.dtype == float else series.isna()
+            lists.append(series.astype(object).mask(absent, None).tolist())
+        return cls(dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True))
+
+
+def _pieces(value: Any, indent: str) -> Iterator[str]:
+    inner = indent + "  "
+    if isinstance(value, Lines):
+        yield "["
+        for number, record in enumerate(value.records):
+            yield f"{',' if number else ''}\n{inner}{_encode(record)}"
+        yield f"\n{indent}]"
+    elif isinstance(value, dict) or (isinstance(value, list) and value and isinstance(value[0], dict)):
+        keyed = isinstance(value, dict)
+        yield "{" if keyed else "["
+        for number, item in enumerate(value):
+            yield f"{',' if number else ''}\n{inner}" + (f"{_encode(item)}: " if keyed else "")
+            yield from _pieces(value[item] if keyed else item, inner)
+        yield f"\n{indent}" + ("}" if keyed else "]")
+    else:
+        yield _encode(_finite(value))
+
+
+def write_json(document: dict[str, Any], stream: BinaryIO) -> None:
+    for piece in _pieces({"format_version": FORMAT_VERSION} | document, ""):
+        stream.write(piece.encode(errors="replace"))
+    stream.write(b"\n")
+
+
+def problem_lines(problems: Iterable[Problem]) -> Lines:
+    keys = ("severity", "sheet", "cell", "field", "message")
+    return Lines({key: getattr(problem, key) for key in keys} for problem in problems)

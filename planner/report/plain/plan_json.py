@@ -1,0 +1,83 @@
+"""schedule.json."""
+
+from dataclasses import asdict
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from planner.audit.losses import Totals
+from planner.audit.plan import Audit
+from planner.audit.tradeoff import Point
+from planner.report.plain.json_text import Lines, problem_lines, write_json
+from planner.report.plain.records import asset_columns, system_records
+
+
+def _totals(totals: Totals) -> dict[str, float]:
+    return {"availability": totals.availability, "downtime_h_per_year": totals.downtime, "cost_per_year": totals.cost}
+
+
+def _point(point: Point) -> dict[str, float]:
+    return {"mu": point.mu, "base_period_h": point.base, "visits_per_year": point.visits} | _totals(point.totals)
+
+
+def _system_audit(audit: Audit, number: int) -> dict[str, Any]:
+    system, trade_off = audit.systems[number], audit.trade_offs[number]
+    levelled, ids = system.levelled, audit.assets.who.id
+    return {
+        "name": system.name,
+        "alternatives": [
+            {
+                "key": other.key,
+                "name": other.name,
+                "service_days_per_year": other.service_days,
+                "services_per_year": other.services,
+                "assets_outside": other.outside,
+            }
+            | _totals(other.totals)
+            for other in audit.alternatives[number]
+        ],
+        "trade_off": [_point(point) for point in trade_off.points],
+        "this_plan": trade_off.plan and _point(trade_off.plan),
+        "levelling": levelled
+        and {"peak_before_h": levelled.peak_before, "peak_h": levelled.peak, "lower_bound_h": levelled.lower_bound},
+        "packages": [
+            {"name": p.name, "multiple": p.multiple, "includes": p.includes, "assets": ids[p.rows].tolist()}
+            for p in system.packages
+        ],
+    }
+
+
+def _asset_audit(audit: Audit) -> Lines:
+    assets = audit.assets
+    columns = {
+        "index": np.arange(len(assets.period)),
+        "id": assets.who.id,
+        "threshold": assets.threshold,
+        "downtime_ratio": assets.downtime_ratio,
+        "extra_cost_per_year": assets.extra_cost,
+        "reason": np.array(audit.reasons, dtype=object),
+        "admitting_mu": audit.remedies.mu,
+        "admitting_base_h": audit.remedies.base,
+        "outside_if_mtbf_lower": audit.sensitivity.if_lower,
+        "outside_if_mtbf_higher": audit.sensitivity.if_higher,
+        "availability_simulated_low": audit.simulated.low,
+        "availability_simulated_high": audit.simulated.high,
+        "overdue": audit.assets.overdue,
+        "fitted": np.array([note or None for note in assets.fitted], dtype=object),
+    }
+    return Lines.of_columns({name: values[audit.worst_first] for name, values in columns.items()})
+
+
+def write(audit: Audit, stream: BinaryIO) -> None:
+    systems = system_records(audit)
+    document = {
+        "systems": [system | {"visits": Lines(system["visits"])} for system in systems],
+        "assets": Lines.of_columns(asset_columns(audit)),
+        "audit": {
+            "systems": [_system_audit(audit, number) for number in range(len(systems))],
+            "assets": _asset_audit(audit),
+        },
+        "left_out": Lines(map(asdict, audit.origin.left_out)),
+        "problems": problem_lines(audit.problems),
+    }
+    write_json(audit.origin.record | document, stream)

@@ -1,0 +1,73 @@
+"""The columns of ``assets[]`` and ``systems[]``, which schedule.json and the DataFrames share."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from planner.audit.plan import Audit
+from planner.audit.services import Visits
+from planner.common.arrays import Floats
+
+
+def _whole(values: Floats) -> pd.arrays.IntegerArray:
+    return pd.arrays.IntegerArray(np.minimum(np.nan_to_num(values), 2.0**62).astype(np.int64), np.isnan(values))
+
+
+def asset_columns(audit: Audit) -> dict[str, Any]:
+    assets = audit.assets
+    who, scheduled = assets.who, assets.scheduled
+    optimum, low, high = (np.where(scheduled, hours, np.nan) for hours in (assets.own_period, assets.low, assets.high))
+    texts = {
+        "id": who.id,
+        "task": np.where(who.task == "", None, who.task),  # type: ignore[call-overload]
+        "name": np.where(who.name == "", None, who.name),  # type: ignore[call-overload]
+        "system": who.system,
+        "model": assets.model,
+        "status": assets.status,
+    }
+    return {name: pd.Series(values, dtype=object) for name, values in texts.items()} | {
+        "optimal_period_h": optimum,
+        "admissible_low_h": low,
+        "admissible_high_h": high,
+        "availability_best": assets.availability_best,
+        "cost_rate_best": assets.cost_rate_best,
+        "multiple": _whole(assets.multiple),
+        "period_h": assets.period,
+        "admissible": pd.arrays.BooleanArray(assets.admissible, ~scheduled),
+        "availability": assets.availability,
+        "cost_rate": assets.cost_rate,
+        "availability_loss": assets.availability_loss,
+        "extra_downtime_h_per_year": assets.extra_downtime,
+        "first_visit": _whole(assets.first_visit),
+        "next_service": pd.Series(assets.next_stamp, dtype=object),
+        "availability_current": assets.availability_current,
+        "availability_strict": assets.availability_strict,
+        "availability_simulated": audit.simulated.availability,
+    }
+
+
+def visit_records(visits: Visits) -> list[dict[str, Any]]:
+    columns = {
+        "date": visits.stamp,
+        "services": visits.services,
+        "labour_hours": visits.labour,
+        "merged_into": np.where(visits.slot == visits.number, np.array(None), visits.slot),
+        "over_capacity": visits.over_capacity,
+        "overruns": visits.overruns,
+    }
+    return [dict(zip(columns, row, strict=True)) for row in zip(*(c.tolist() for c in columns.values()), strict=True)]
+
+
+def system_records(audit: Audit) -> list[dict[str, Any]]:
+    return [
+        {
+            "name": system.name,
+            "base_period_h": system.base and system.base.hours,
+            "base_asset": None if system.base_row is None else audit.assets.who.id[system.base_row],
+            "availability_best": system.best.availability,
+            "availability": system.planned.availability,
+            "visits": visit_records(system.visits),
+        }
+        for system in audit.systems
+    ]

@@ -1,0 +1,103 @@
+"""Dates in any spelling. The order of day and month is taken from evidence, never guessed."""
+
+import re
+from collections.abc import Iterable
+from datetime import date, datetime, time, timedelta
+
+from planner.common.problems import Cure
+from planner.sheets.cells import Cell, CellError
+
+EPOCH_1900 = datetime(1899, 12, 30)
+EPOCH_1904 = datetime(1904, 1, 1)
+
+_TIME = re.compile(
+    r"(?:T|,?\s+)(\d{1,2}):(\d\d)(?::(\d\d)(?:\.\d+)?)?\s*([ap]m)?\s*(?:Z|UTC|[-+]\d\d:?\d\d)?$", re.IGNORECASE
+)
+_NUMERIC = re.compile(r"(\d{1,4})\s*([-/.])\s*(\d{1,2})\s*\2\s*(\d{1,4})\.?(?:\s*[гр]\.?)?")
+_MONTHS = [
+    "jan янв січ", "feb фев лют", "mar мар бер", "apr апр кві", "may мая май тра", "jun июн чер",
+    "jul июл лип", "aug авг сер", "sep сен вер", "oct окт жов", "nov ноя лис", "dec дек гру",
+]  # fmt: skip
+_MONTH_NUMBERS = {stem: number for number, stems in enumerate(_MONTHS, 1) for stem in stems.split()}
+_NOT_A_DATE = "is not a date. Write it as 2026-12-31"
+
+
+def _split_time(text: str) -> tuple[str, timedelta]:
+    match = _TIME.search(text)
+    if not match:
+        return text, timedelta()
+    hour = int(match[1]) % 12 + 12 * (match[4].lower() == "pm") if match[4] else int(match[1])
+    if hour > 23 or int(match[2]) > 59:
+        raise CellError(_NOT_A_DATE)
+    return text[: match.start()], timedelta(hours=hour, minutes=int(match[2]), seconds=int(match[3] or 0))
+
+
+def date_order(cells: Iterable[Cell]) -> str | None:
+    """'dmy' or 'mdy' if the column proves one of them and not the other."""
+    proven = set()
+    for text in {cell for cell in cells if isinstance(cell, str)}:
+        if (match := _NUMERIC.match(text.strip())) and len(match[1]) <= 2:
+            first, second = int(match[1]), int(match[3])
+            if (first > 12) != (second > 12):
+                proven.add("dmy" if first > 12 else "mdy")
+    return proven.pop() if len(proven) == 1 else None
+
+
+def _day(year: str, month: int, day: int) -> datetime:
+    if len(year) not in (2, 4):
+        raise CellError(_NOT_A_DATE)
+    try:
+        return datetime(int(year) + (0 if len(year) == 4 else 2000 if int(year) < 69 else 1900), month, day)
+    except ValueError:
+        complaint = "is not a day of the calendar. Check the day and the month, or --date-order"
+        raise CellError(complaint, "unreadable", Cure("date_order")) from None
+
+
+def _numeric(match: re.Match[str], order: str | None) -> datetime:
+    if len(match[1]) == 4 or (order == "ymd" and len(match[4]) <= 2):
+        return _day(match[1], int(match[3]), int(match[4]))
+    first, second = int(match[1]), int(match[3])
+    if order not in ("dmy", "mdy"):
+        # Nobody writes the month first with points between.
+        if max(first, second) <= 12 and first != second and match[2] != ".":
+            one, other = _day(match[4], second, first), _day(match[4], first, second)
+            raise CellError(
+                f"could be {one.day} {one:%B} or {other.day} {other:%B}. Add --date-order dmy or --date-order mdy",
+                "ambiguous date",
+                *(Cure("date_order", order) for order in ("dmy", "mdy")),
+            )
+        order = "mdy" if second > 12 else "dmy"
+    return _day(match[4], *((first, second) if order == "mdy" else (second, first)))
+
+
+def _worded(text: str) -> datetime:
+    months = [_MONTH_NUMBERS[word[:3]] for word in re.findall(r"[^\W\d_]+", text.lower()) if word[:3] in _MONTH_NUMBERS]
+    numbers = re.findall(r"\d+", text)
+    if len(months) != 1 or len(numbers) != 2 or max(map(len, numbers)) > 4:
+        raise CellError(_NOT_A_DATE)
+    year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
+    return _day(year, months[0], int(day))
+
+
+def _serial(number: float, epoch: datetime) -> datetime:
+    if 19000101 <= number <= 22001231 and number == int(number):
+        return _day(str(int(number))[:4], int(number) // 100 % 100, int(number) % 100)
+    if not 10_000 <= number <= 110_000:  # 1927 to 2201; a smaller number is more likely a year or a count
+        raise CellError(_NOT_A_DATE)
+    return epoch + timedelta(seconds=round(number * 86_400))
+
+
+def parse_date(cell: Cell, order: str | None = None, epoch: datetime = EPOCH_1900) -> datetime:
+    if isinstance(cell, datetime):
+        return datetime.combine(cell.date(), cell.time())
+    if isinstance(cell, date):
+        return datetime.combine(cell, time())
+    if isinstance(cell, int | float) and not isinstance(cell, bool):
+        return _serial(cell, epoch)
+    if not isinstance(cell, str) or len(cell) > 80:
+        raise CellError(_NOT_A_DATE)
+    text, time_of_day = _split_time(cell.strip())
+    if re.fullmatch(r"\d+(?:[.,]\d+)?", text):
+        return _serial(float(text.replace(",", ".")), epoch)
+    match = _NUMERIC.fullmatch(text)
+    return (_numeric(match, order) if match else _worded(text)) + time_of_day

@@ -1,0 +1,173 @@
+"""Finds the sheet and its header row, and cuts the table into columns."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from itertools import chain
+
+import numpy as np
+import pandas as pd
+
+from planner.common import limits
+from planner.common.arrays import Array, Ints
+from planner.common.phrases import column_letter, listing, quoted
+from planner.common.problems import Cure, Problem, refusal
+from planner.sheets.cells import Cell, shown
+from planner.sheets.dates import EPOCH_1900
+from planner.sheets.files import read_sheet
+from planner.sheets.files.sheet import TOP_ROWS, Recogniser, Sheet, Tab, too_many_rows
+from planner.sheets.headers import Vocabulary
+from planner.sheets.reading import ColumnChoice
+from planner.sheets.rows import data_rows, misaligned, units_under
+from planner.sheets.schema import squash
+
+Column = Sequence[Cell] | Array
+
+
+@dataclass
+class Grid:
+    """A header and its columns of raw cells."""
+
+    sheet: str | None
+    header_row: int
+    headers: list[str]
+    units: list[str]
+    """The row under the header, where that holds units."""
+    columns: list[Column]
+    rows: Ints
+    epoch: datetime = EPOCH_1900
+    point_is_usual: bool = True
+    values_only: bool = False
+    problems: list[Problem] = field(default_factory=list)
+
+
+def recogniser(vocabulary: Vocabulary, choices: Sequence[ColumnChoice]) -> Recogniser:
+    """Gives the fields that a row would name as a header, with the user's own mappings."""
+    chosen = {squash(choice.header): choice.field for choice in choices}
+
+    def recognised(row: Iterable[Cell]) -> set[str]:
+        texts = [cell for cell in row if isinstance(cell, str) and cell]
+        return vocabulary.count(texts) | {chosen[key] for text in texts if chosen and (key := squash(text)) in chosen}
+
+    return recognised
+
+
+def _header_position(sheet: Sheet, recognised: Recogniser) -> int:
+    """The row that names most fields; with none that names two, the first with most words."""
+
+    def merit(position: int) -> tuple[int, int]:
+        row = sheet.rows[position]
+        if (named := len(recognised(row))) > 1:
+            return named, 0
+        return 0, sum(isinstance(cell, str) and cell.strip()[:1].isalpha() for cell in row)
+
+    return max(range(min(len(sheet.rows), TOP_ROWS)), key=merit)
+
+
+def fields_by_tab(tabs: Iterable[Tab], recognised: Recogniser) -> dict[Tab, set[str]]:
+    """The fields named on each sheet that holds more than a header."""
+    found = {}
+    for tab in tabs:
+        top = read_sheet(tab, top_only=True)
+        if top.rows and (position := _header_position(top, recognised)) < len(top.rows) - 1:
+            found[tab] = recognised(top.rows[position])
+    return found
+
+
+def choose_tab(tabs: list[Tab], name: str | None, recognised: Recogniser, core: Collection[str]) -> Tab:
+    """The named sheet, or the only one with any of the ``core`` fields. Hidden sheets count last."""
+    names = listing([quoted(tab.name) for tab in tabs], 20)
+    if name is not None:
+        named = [tab for tab in tabs if tab.name == name] or [tab for tab in tabs if squash(tab.name) == squash(name)]
+        if not named:
+            raise refusal(
+                f"There is no sheet {quoted(name)}. Give --sheet one of {names}.", Cure("sheet"), field="sheet"
+            )
+        return named[0]
+    if len(tabs) == 1:
+        return tabs[0]
+    found = fields_by_tab(tabs, recognised)
+    if not found:
+        raise refusal("No sheet holds a table. Put a header row and one row for each asset on a sheet.")
+
+    def merit(tab: Tab) -> tuple[bool, bool, int]:
+        has_core = len(found[tab]) > 1 and not found[tab].isdisjoint(core)
+        return has_core, not tab.hidden, 0 if has_core else len(found[tab])
+
+    best = max(map(merit, found))
+    rivals = [tab for tab in found if merit(tab) == best]
+    if len(rivals) > 1:
+        listed = listing([quoted(tab.name) for tab in rivals], 20)
+        raise refusal(
+            f"Several sheets could be the one to read: {listed}. Choose with --sheet {quoted(rivals[0].name)}.",
+            Cure("sheet"),
+            field="sheet",
+        )
+    return rivals[0]
+
+
+def grid_of_sheet(sheet: Sheet, recognised: Recogniser) -> Grid:
+    empty = refusal(
+        "There are no rows of data. Put a header row and one row for each asset under it.", sheet=sheet.name
+    )
+    if not sheet.rows:
+        raise empty
+    position = _header_position(sheet, recognised)
+    header = sheet.rows[position]
+    headers = [shown(cell) for cell in header]
+    if position == len(sheet.rows) - 1 or not any(headers):
+        raise empty
+    units = units_under(headers, sheet.rows[position + 1], recognised)
+    kept, problems = data_rows(sheet, position + (2 if units else 1), header, recognised)
+    if not kept:
+        raise empty
+    if len(kept) > limits.ROWS:
+        raise too_many_rows(sheet.name)
+    if sheet.delimiter:
+        problems += misaligned(sheet, kept, len(header))
+    rows = [sheet.rows[position] for position in kept]
+    width = max(len(header), max(map(len, rows)))
+    if width * len(kept) > limits.CELLS:
+        raise refusal(f"The table reaches column {column_letter(width - 1)}. Delete unused columns.", sheet=sheet.name)
+    cells = list(chain.from_iterable(row if len(row) == width else row + [None] * (width - len(row)) for row in rows))
+    columns: list[Column] = [cells[column::width] for column in range(width)]
+    return Grid(
+        sheet.name,
+        sheet.numbers[position],
+        [*headers, *[""] * width][:width],
+        [*(units or []), *[""] * width][:width],
+        columns,
+        np.array(sheet.numbers)[kept],
+        sheet.epoch,
+        sheet.delimiter == ",",
+        sheet.values_only,
+        sheet.problems + problems,
+    )
+
+
+def grid_of_frame(frame: pd.DataFrame) -> Grid:
+    """A DataFrame as the sheet that it would be saved to: the header in row 1."""
+    if any(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    if frame.empty:
+        raise refusal("The table has no rows.")
+    if len(frame) > limits.ROWS:
+        raise too_many_rows("DataFrame")
+    columns: list[Column] = []
+    for _, series in frame.items():
+        if isinstance(series.dtype, np.dtype) and series.dtype.kind in "fiu":
+            columns.append(series.to_numpy())
+        elif pd.api.types.is_string_dtype(series.dtype) and series.dtype != object:
+            columns.append(series.to_numpy(dtype=object, na_value=None).tolist())  # type: ignore[call-overload]
+        else:
+            cells = series.astype(object).where(series.notna(), None).tolist()
+            columns.append([cell.item() if isinstance(cell, np.generic) else cell for cell in cells])
+    headers = [str(header).strip() for header in frame.columns]
+    return Grid(None, 1, headers, [""] * len(headers), columns, np.arange(2, len(frame) + 2))
+
+
+def cells_of(column: Column) -> Sequence[Cell]:
+    """A column as Python values, with None for a blank."""
+    if isinstance(column, np.ndarray):
+        return [None if value != value else value for value in column.tolist()]
+    return column

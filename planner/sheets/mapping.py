@@ -1,0 +1,209 @@
+"""Decides which column is which field, and in what unit."""
+
+import difflib
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from planner.common.phrases import column_letter, listing, quoted
+from planner.common.problems import Cure, Problem, Severity
+from planner.sheets.cells import CellError, is_blank, shown
+from planner.sheets.headers import Match, Vocabulary, header_unit, language_of_headers
+from planner.sheets.layout import Grid, cells_of
+from planner.sheets.reading import ColumnChoice
+from planner.sheets.schema import TEXT, Field, squash
+from planner.sheets.units import Unit, language_of, parse_unit
+
+IGNORE = "ignore"
+_MAKER = re.compile("make|manufacturer|brand|vendor|марка|виробник|производитель", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Mapped:
+    """A column that is read as a field."""
+
+    index: int
+    field: Field
+    unit: Unit | None
+    """None where neither the header nor the user gives one."""
+    language: str | None
+    chosen: bool = False
+    """The user named the unit."""
+    usable: bool = True
+
+
+def column_option(header: str, target: str, example: bool = False) -> Cure:
+    return Cure("column", f"{' '.join(header.split())}={target}", example)
+
+
+def unknown_field(option: str, name: str, vocabulary: Vocabulary) -> Problem:
+    close = difflib.get_close_matches(name.lower(), list(vocabulary.fields), 1)
+    cure = f"Did you mean {close[0]}?" if close else f"The fields are {', '.join(vocabulary.fields)}."
+    return Problem("error", f"{option} names {quoted(name)}, which is not a field. {cure}")
+
+
+class Mapper:
+    """The user's choices come first, then exact headers, then loose ones for the fields still open."""
+
+    def __init__(self, grid: Grid, vocabulary: Vocabulary, choices: Sequence[ColumnChoice]) -> None:
+        self.grid, self.vocabulary = grid, vocabulary
+        self.problems: list[Problem] = []
+        self.suggestions: dict[str, int] = {}
+        self._matches = [vocabulary.matches(header) for header in grid.headers]
+        self._language = language_of_headers(grid.headers + grid.units, [m for found in self._matches for m in found])
+        self._taken: set[int] = set()
+        self.columns: dict[str, Mapped] = {}
+        for choice in choices:
+            self._choose(choice)
+        self._match_exact()
+        self._match_loose()
+        self._suggest()
+
+    def name(self, index: int) -> str:
+        """How --column refers to a column: by its header if that is unique, else by its letter."""
+        header = self.grid.headers[index]
+        unique = squash(header) and [squash(other) for other in self.grid.headers].count(squash(header)) == 1
+        return header if unique else f"@{column_letter(index)}"
+
+    def _report(self, index: int, field: str | None, message: str, *cures: Cure, severity: Severity = "error") -> None:
+        cell = f"{column_letter(index)}{self.grid.header_row}"
+        self.problems.append(Problem(severity, message, self.grid.sheet, cell, field, cures=cures))
+
+    def _find(self, header: str) -> list[int]:
+        headers = list(enumerate(self.grid.headers))
+        return [index for index, text in headers if text == header or header.upper() == f"@{column_letter(index)}"] or [
+            index for index, text in headers if squash(text) and squash(text) == squash(header)
+        ]
+
+    def _choose(self, choice: ColumnChoice) -> None:
+        found, field = self._find(choice.header), self.vocabulary.fields.get(choice.field)
+        if field is None and choice.field != IGNORE:
+            self.problems.append(unknown_field("--column", choice.field, self.vocabulary))
+        elif not found:
+            headers = [header for header in self.grid.headers if header]
+            close = difflib.get_close_matches(choice.header, headers, 1)
+            cure = (
+                f"Did you mean {quoted(close[0])}?"
+                if close
+                else f"The headers are {listing(list(map(quoted, headers)), 20)}."
+            )
+            message = f"--column names {quoted(choice.header)}, which is not a header. {cure}"
+            self.problems.append(Problem("error", message, self.grid.sheet, field=choice.field))
+        for index in found:
+            self._taken.add(index)
+            if field is None:
+                continue
+            if field.name in self.columns and self.columns[field.name].index != index:
+                self._twice(field, self.columns[field.name].index, index)
+            elif choice.unit:
+                self._accept(index, Match(field, choice.unit), chosen=True)
+            else:
+                self._accept(index, Match(field, self._own_unit(index, field)))
+
+    def _own_unit(self, index: int, field: Field) -> str:
+        """The unit at the end of a header that the user has mapped, such as 'Outage (days)'."""
+        if known := [match for match in self._matches[index] if match.field.kind is field.kind]:
+            return known[0].unit_text
+        header = self.grid.headers[index][:120]
+        for boundary in re.finditer(r"[\s_(\[,]|(?<=[a-z])(?=[A-Z])", header):
+            ending = header[boundary.start() :].strip()
+            try:
+                unit = parse_unit(ending, "uk") if len(ending) > 1 or ending == "%" else None
+            except CellError:
+                return ending
+            if unit and field.kind.accepts(unit):
+                return ending
+        return ""
+
+    def _accept(self, index: int, match: Match, chosen: bool = False) -> None:
+        field, header = match.field, self.grid.headers[index]
+        language = match.language or language_of(header) or self._language
+        unit, usable = None, True
+        if field.kind.dimensions:
+            try:
+                unit = header_unit(field, match.unit_text, language)
+                under = None if chosen else header_unit(field, self.grid.units[index], language)
+                if unit and under and unit.factor != under.factor:
+                    raise CellError(f"says {unit.label}, but the row under it says {under.label}")
+                unit = unit or under
+            except CellError as error:
+                subject = f"--column for {quoted(header)}" if chosen else f"The header {quoted(header)}"
+                option = column_option(self.name(index), f"{field.name}:{field.kind.example or '1'}", example=True)
+                self._report(index, field.name, f"{subject} {error}. Name the right unit, as in {option}.", option)
+                usable = False
+        if chosen and unit and language is None:  # having named the column's unit, the user has settled 'год' too
+            language = {"hours": "uk", "years": "ru"}.get(unit.label)
+        self._taken.add(index)
+        self.columns[field.name] = Mapped(index, field, unit, language, chosen, usable)
+
+    def _twice(self, field: Field, first: int, second: int) -> None:
+        one, other = (
+            f"{quoted(self.grid.headers[i])} ({column_letter(i)}{self.grid.header_row})" for i in (first, second)
+        )
+        cure = column_option(self.name(second), IGNORE)
+        self._report(second, field.name, f"{one} and {other} both give {field.name}. Drop one, as in {cure}.", cure)
+        self._taken.add(second)
+
+    def _is_makers_model(self, index: int, field: Field) -> bool:
+        """In most registers 'Model' is the maker's, and holds nothing like a maintenance model."""
+        headers = self.grid.headers
+        if field.name != "model" or (headers[index] == "model" and not any(map(_MAKER.fullmatch, headers))):
+            return False
+        values = {
+            squash(text) for cell in cells_of(self.grid.columns[index])[:1000] if not is_blank(text := shown(cell))
+        }
+        models = [squash(name) for name in field.choices]
+        if not values or any(difflib.get_close_matches(value, models, 1, 0.75) for value in values):
+            return False
+        message = (
+            f"{quoted(headers[index])} holds no maintenance model ({', '.join(field.choices)}), "
+            "so it was only carried along."
+        )
+        self._report(index, field.name, message, severity="warning")
+        self._taken.add(index)
+        return True
+
+    def _match_exact(self) -> None:
+        chosen = set(self.columns)
+        for index, matches in enumerate(self._matches):
+            match = next((match for match in matches if not match.rank), None)
+            if match is None or index in self._taken or match.field.name in chosen:
+                continue
+            if self._is_makers_model(index, match.field):
+                continue
+            if match.field.name in self.columns:
+                self._twice(match.field, self.columns[match.field.name].index, index)
+            else:
+                self._accept(index, match)
+
+    def _claims(self, name: str) -> list[tuple[int, Match]]:
+        claims = [
+            (index, match)
+            for index, matches in enumerate(self._matches)
+            for match in matches
+            if match.rank and match.field.name == name and index not in self._taken and name not in self.columns
+        ]
+        return sorted(claims, key=lambda claim: claim[1].rank)
+
+    def _match_loose(self) -> None:
+        for name, field in self.vocabulary.fields.items():
+            claims = self._claims(name)
+            if name == "id" and len(names := self._claims("name")) == 1:  # a lone 'Equipment' is the name
+                claims = [claim for claim in claims if claim[0] != names[0][0]]
+            if len(claims) > 1 and field.kind is not TEXT:
+                self._twice(field, claims[0][0], claims[1][0])
+            if claims and not self._is_makers_model(claims[0][0], field):
+                self._accept(*claims[0])
+
+    def _suggest(self) -> None:
+        for index, header in enumerate(self.grid.headers):
+            if index not in self._taken and (field := self.vocabulary.suggestion(header)):
+                if field.name in self.columns:
+                    continue
+                self.suggestions.setdefault(field.name, index)
+                cure = column_option(self.name(index), field.name)
+                message = (
+                    f"The header {quoted(header)} is close to {field.name} but was only carried along. "
+                    f"If it is that field, add {cure}."
+                )
+                self._report(index, field.name, message, cure, severity="warning")

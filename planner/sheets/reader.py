@@ -1,0 +1,186 @@
+"""Reads a grid as a table of fields. Inventories and failure histories both come through here."""
+
+import re
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from planner.common.phrases import amount, column_letter, quoted
+from planner.common.problems import Problem
+from planner.common.progress import announce
+from planner.sheets.cells import shown
+from planner.sheets.files import open_tabs, read_sheet
+from planner.sheets.headers import Vocabulary
+from planner.sheets.layout import Column, Grid, cells_of, choose_tab, grid_of_frame, grid_of_sheet, recogniser
+from planner.sheets.mapping import Mapped, Mapper, column_option, unknown_field
+from planner.sheets.numbers import Spelling, decimal_marks
+from planner.sheets.reading import Reading, ReadingOptions
+from planner.sheets.schema import CHOICE, DATE, MONEY_RATE, RATE, SHARE, TEXT, USAGE, Field
+from planner.sheets.source import Source
+from planner.sheets.table import Table
+from planner.sheets.units import Dimension
+from planner.sheets.values import Context, Values, filled, read_values
+
+_NUMERIC_TEXT = re.compile(r"[\d\s.,eE+$€£%-]*")
+
+
+def read_table(source: Source, vocabulary: Vocabulary, core: Collection[str], options: ReadingOptions) -> Table:
+    """``core`` are the fields by which the right sheet is known."""
+    if isinstance(source, pd.DataFrame):
+        return table_of(grid_of_frame(source), vocabulary, options)
+    announce("Reading the file")
+    recognised = recogniser(vocabulary, options.column)
+    tabs = open_tabs(source, options.encoding, recognised)
+    sheet = read_sheet(choose_tab(tabs, options.sheet, recognised, core))
+    return table_of(grid_of_sheet(sheet, recognised), vocabulary, options)
+
+
+def table_of(grid: Grid, vocabulary: Vocabulary, options: ReadingOptions) -> Table:
+    mapper = Mapper(grid, vocabulary, options.column)
+    table = Table(grid, vocabulary.fields, problems=grid.problems + mapper.problems)
+    table.suggestions = {name: column_option(mapper.name(index), name) for name, index in mapper.suggestions.items()}
+    decimals = _decimal_marks(grid, mapper.columns.values(), options.decimal)
+    for name, mapped in mapper.columns.items():
+        announce(f"Reading {name}")
+        decimal = decimals.get(mapped.index)
+        spelling = Spelling(decimal or None, grid.point_is_usual and decimal is None, mapped.language)
+        _read_column(
+            table, mapped, Context(mapped.unit, spelling, options.date_order, grid.epoch), mapper.name(mapped.index)
+        )
+    read = {mapped.index for mapped in mapper.columns.values()}
+    for index, header in enumerate(grid.headers):
+        if index not in read and ((example := _first_text(grid.columns[index])) or header):
+            table.readings.append(Reading(column_letter(index), header, mapper.name(index), example=example))
+    table.readings.sort(key=lambda reading: (len(reading.letter), reading.letter))
+    for name, text in options.set:
+        if name in vocabulary.fields:
+            _fill_blanks(table, vocabulary.fields[name], text, options)
+        else:
+            table.problems.append(unknown_field("--set", name, vocabulary))
+    return table
+
+
+def _first_text(column: Column) -> str:
+    return next((text for part in (column[:50], column) for cell in cells_of(part) if (text := shown(cell))), "")
+
+
+def _joined_text(column: Column) -> str:
+    return "" if isinstance(column, np.ndarray) else "\n".join([cell for cell in column if isinstance(cell, str)])
+
+
+def _decimal_marks(grid: Grid, columns: Iterable[Mapped], stated: str | None) -> dict[int, str | None]:
+    """Each column's decimal mark: from its own evidence, else the other fields', else the rest of the file's.
+
+    None means that there is no evidence, and '' that the evidence disagrees.
+    """
+    columns = list(columns)
+    numeric = [mapped.index for mapped in columns if mapped.field.kind.dimensions]
+    if stated:
+        return dict.fromkeys(numeric, stated)
+    own = {index: decimal_marks(_joined_text(grid.columns[index])) for index in numeric}
+    shared = set().union(*own.values())
+    if not shared:
+        for index in set(range(len(grid.columns))) - {mapped.index for mapped in columns}:
+            if _NUMERIC_TEXT.fullmatch(text := _joined_text(grid.columns[index])):
+                shared |= decimal_marks(text)
+    return {
+        index: None if not marks else "" if len(marks) > 1 else min(marks)
+        for index in numeric
+        for marks in [own[index] or shared]
+    }
+
+
+def _understood(spec: Field, values: Values, position: int) -> str:
+    """A value in the units that the planner works in."""
+    value = values.data[position]
+    if spec.kind is TEXT:
+        return str(value)
+    if spec.kind is CHOICE:
+        return list(spec.choices)[int(value)]
+    if spec.kind is DATE:
+        return str(value.astype("datetime64[D]"))
+    measure = Dimension(0 if values.measure is None else values.measure[position])
+    base = {Dimension.DISTANCE: "km", Dimension.CYCLES: "cycles"}.get(measure, "h")
+    if spec.kind is USAGE:
+        return f"{amount(value * 24, 6)} {base if measure else 'units'} per day"
+    if spec.kind in (RATE, MONEY_RATE):
+        return f"{amount(value, 6)} per {base.removesuffix('s')}"
+    return f"{amount(value, 6)} {base}" if spec.kind.unit.top == Dimension.TIME else amount(value, 6)
+
+
+def _read_column(table: Table, mapped: Mapped, context: Context, reference: str) -> None:
+    spec, grid = mapped.field, table.grid
+    column, name = grid.columns[mapped.index], spec.name
+    table.indices[name] = mapped.index
+    if mapped.usable:
+        values = table.values[name] = read_values(column, spec, context)
+        for position, error in sorted(values.faults.items()):
+            table.problems.append(
+                table.problem(
+                    position, name, error.kind, f"{name} {table.text(name, position)} {error}.", cures=error.cures
+                )
+            )
+    else:  # the header's error stands for all its cells
+        values = table.values[name] = Values(np.empty(len(table)))
+        values.mark_unreadable(np.arange(len(table)))
+    present = filled(values.data)
+    bare = present & (False if values.bare is None else values.bare)
+    unit = mapped.unit or spec.kind.unit
+    reading = Reading(
+        column_letter(mapped.index), grid.headers[mapped.index], reference, name, example=_first_text(column)
+    )
+    if present.any():
+        first = int((bare if bare.any() else present).argmax())
+        label = unit.label if bare.any() or mapped.unit else "from each cell" if unit.label else ""
+        named = mapped.unit or unit.label in reading.header.lower()  # as in 'Labour hours'
+        reading = replace(
+            reading,
+            unit=label,
+            assumed=bool(bare.any() and unit.label and not named),
+            example=_first_text(column[first : first + 1]),
+            understood=_understood(spec, values, first),
+        )
+    table.readings.append(reading)
+
+    head = f"{reading.letter}{grid.header_row}"
+    if spec.kind is SHARE and unit.percent and not mapped.chosen and bare.any() and 0 < values.data[bare].max() <= 0.01:
+        cures = column_option(reference, f"{name}:%"), column_option(reference, f"{name}:fraction")
+        message = (
+            f"{quoted(reading.header)} is in percent, yet no value is above 1: {reading.example} would be "
+            f"{reading.example}%. Confirm that with {cures[0]}, or if the values are "
+            f"fractions add {cures[1]}."
+        )
+        table.problems.append(
+            Problem("error" if grid.values_only else "warning", message, grid.sheet, head, name, cures=cures)
+        )
+    blank = ~table.given(name)
+    if grid.values_only and not blank.all():
+        message = (
+            f"{name} is blank in an otherwise filled column. In an xlsb file, error cells such as #DIV/0! and merged "
+            "cells read as blanks: look at the cell, or save the file as .xlsx."
+        )
+        table.problems += [
+            table.problem(p, name, "xlsb blank", message, "warning") for p in np.flatnonzero(blank).tolist()
+        ]
+
+
+def _fill_blanks(table: Table, spec: Field, text: str, options: ReadingOptions) -> None:
+    name = spec.name
+    one = read_values([text], spec, Context(None, Spelling(options.decimal), options.date_order))
+    blank = ~table.given(name, *spec.rivals)
+    values = table.values.setdefault(name, Values(table[name].copy()))
+    if one.faults or not filled(one.data)[0]:
+        complaint = one.faults.get(0, "gives no value")
+        table.problems.append(Problem("error", f"--set {name}: {quoted(text)} {complaint}.", field=name))
+        values.mark_unreadable(np.flatnonzero(blank))
+        return
+    values.data[blank] = one.data[0]
+    if one.measure is not None and one.calendar is not None:
+        values.measure = np.where(blank, one.measure[0], 0 if values.measure is None else values.measure)
+        values.calendar = np.where(blank, one.calendar[0], False if values.calendar is None else values.calendar)
+    table.supplied[name] = blank
+    assumed = bool(one.bare is not None and one.bare[0] and spec.kind.unit.label)
+    unit = spec.kind.unit.label if assumed else ""
+    table.readings.append(Reading("", "--set", "", name, unit, assumed, text, _understood(spec, one, 0)))

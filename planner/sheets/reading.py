@@ -1,0 +1,41 @@
+"""How a table is to be read, and how each of its columns was."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class ColumnChoice:
+    """``--column 'HEADER=FIELD[:UNIT]'``."""
+
+    header: str
+    field: str
+    unit: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.header}={self.field}" + (f":{self.unit}" if self.unit else "")
+
+
+@dataclass(frozen=True)
+class ReadingOptions:
+    sheet: str | None = None
+    column: tuple[ColumnChoice, ...] = ()
+    set: tuple[tuple[str, str], ...] = ()
+    decimal: str | None = None
+    date_order: str | None = None
+    encoding: str | None = None
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How one column, or one ``--set``, was understood."""
+
+    letter: str
+    header: str
+    reference: str
+    """How --column names it."""
+    field: str = ""
+    """Empty for a column that is only carried along."""
+    unit: str = ""
+    assumed: bool = False
+    example: str = ""
+    understood: str = ""

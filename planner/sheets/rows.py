@@ -1,0 +1,137 @@
+"""Tells the rows under a header apart: units, data, totals and notes."""
+
+import re
+from itertools import zip_longest
+
+from planner.common.phrases import column_letter, quoted
+from planner.common.problems import Problem
+from planner.sheets.cells import Cell, CellError, is_blank, shown
+from planner.sheets.files.sheet import Recogniser, Sheet
+from planner.sheets.numbers import Spelling, parse_quantity
+from planner.sheets.units import parse_unit
+
+_TOTAL = "(?:grand ?|sub-? ?)?totals?|sum|average|итого|всего|разом|всього|усього|підсумок"
+_TOTAL_LABEL = re.compile(rf"(?:{_TOTAL})(?: ?\(.*\)|:.*| \d+ \w+)?", re.IGNORECASE)
+_TOTAL_WORD = re.compile(rf"\b(?:{_TOTAL})\b", re.IGNORECASE)
+_REMARK = re.compile(r"(?:[*†]|#\s|(?:notes?|source|примітка|примечание|джерело|источник)\b.*:)", re.IGNORECASE)
+_IDENTITY = ("id", "name", "type", "system")
+_UNIT_FROM_A_DIGIT = re.compile(
+    r"1\s*/|1[ ,]?000 \D|10[\^⁻³⁶⁹]|10?[eE]?-?\d\s*/|1[eE]-?\d+\s+\D|0\s*(?:[-–]|\.{2,})\s*1$"
+)
+_UNIT_ROW_LABEL = re.compile(
+    r"[(\[]?(?:units?|uom|text|date|[dmy./-]+|yes/no|од\..*|ед\..*|одиниц.*|единиц.*)[)\]:]?", re.I
+)
+
+
+def _is_unit(text: str) -> bool:
+    """'1/year' and '1000 h' are; '6 weeks', '$1,200' and a mere filler or multiplier are not."""
+    if (text[:1].isdigit() and not _UNIT_FROM_A_DIGIT.match(text)) or re.match(r"[-+$€£]\s*[1-9]", text):
+        return False
+    try:
+        unit = parse_unit(text, "uk")
+    except CellError:
+        return not text[:1].isdigit()
+    return unit is not None and bool(unit.top or unit.bottom or unit.percent or unit.label == "fraction")
+
+
+def units_under(headers: list[str], row: list[Cell], recognised: Recogniser) -> list[str] | None:
+    """The row as units, if it holds some and no data."""
+    texts, units = [], 0
+    for text, header in zip_longest(map(shown, row), headers, fillvalue=""):
+        if text == header or is_blank(text) or (_UNIT_ROW_LABEL.fullmatch(text) and text not in "dym"):
+            text = ""
+        elif _is_unit(text):
+            units += recognised([header]).isdisjoint(_IDENTITY)  # an asset may well be called A or H
+        elif re.match(r"[-+$€£]?\s*\d", text):
+            return None
+        texts.append(text)
+    return texts if units > sum(map(bool, texts)) / 2 else None
+
+
+def _number(cell: Cell) -> float | None:
+    if isinstance(cell, str) and cell:
+        try:
+            return parse_quantity(cell, Spelling())[0]
+        except CellError:
+            return None
+    return cell if isinstance(cell, float) else None
+
+
+def _adds_up(row: list[Cell], above: list[list[Cell]]) -> bool:
+    """Whether most of the row's numbers are the sums of the rows above."""
+    numbers = {column: value for column, cell in enumerate(row) if (value := _number(cell))}
+    sums = sum(
+        abs(sum(_number(other[column]) or 0 for other in above if column < len(other)) / value - 1) < 1e-9
+        for column, value in numbers.items()
+    )
+    return bool(above) and sums > 0 and sums >= len(numbers) / 2
+
+
+def _label(row: list[Cell]) -> str:
+    """The first cell that holds anything, if that is text."""
+    for cell in row:
+        if cell is not None and cell != "":
+            return cell.strip() if isinstance(cell, str) else ""
+    return ""
+
+
+def data_rows(sheet: Sheet, first: int, header: list[Cell], recognised: Recogniser) -> tuple[list[int], list[Problem]]:
+    """Positions of the rows that are data, and a mention of each other one."""
+    kept: list[int] = []
+    problems = []
+    section, heading, last = 0, _label(header), len(sheet.rows) - 1
+    labelled = not recognised([heading]).isdisjoint(_IDENTITY)
+    lead = next(column for column, cell in enumerate(header) if shown(cell))
+    tail = last + 1
+    while tail > first + 1 and sum(bool(shown(cell)) for cell in sheet.rows[tail - 1]) <= 1 < sum(map(bool, header)):
+        tail -= 1
+    footer = next((p for p in range(tail, last + 1) if sheet.numbers[p] > sheet.numbers[p - 1] + 1), last + 1)
+    labels, body, banners = list(map(_label, sheet.rows[first:])), min(footer, last), sheet.banners
+    telling = {heading} | {
+        label
+        for label in set(labels)
+        if not label[:1].isdigit() and (_TOTAL_WORD.search(label) or _REMARK.match(label))
+    }
+    for position, label in enumerate(labels, first):
+        if label not in telling and position < body and not (banners and sheet.numbers[position] in banners):
+            kept.append(position)
+            continue
+        row, reason = sheet.rows[position], ""
+        filled = [text for cell in row if (text := shown(cell))]
+        unlabelled = labelled and position == last and len(kept) > 1 and not (lead < len(row) and shown(row[lead]))
+        if not filled or filled == [text for cell in header if (text := shown(cell))]:
+            continue
+        if _TOTAL_LABEL.fullmatch(label) or (
+            (unlabelled or _TOTAL_WORD.search(label)) and _adds_up(row, [sheet.rows[p] for p in kept[section:]])
+        ):
+            reason, section = "a totals row", len(kept)
+        elif len(filled) == 1 and (
+            position >= footer or sheet.numbers[position] in sheet.banners or _REMARK.match(label)
+        ):
+            reason = "a heading or a note"
+        if reason:
+            message = f"Row {sheet.numbers[position]} ({quoted(filled[0])}) looks like {reason} and was skipped."
+            problems.append(Problem("warning", message, sheet.name, row=sheet.numbers[position], kind="skipped row"))
+        else:
+            kept.append(position)
+    return kept, problems
+
+
+def misaligned(sheet: Sheet, kept: list[int], width: int) -> list[Problem]:
+    """In a text file, a row with more or fewer values than the header has probably shifted."""
+    problems = []
+    odd = [position for position in kept if len(sheet.rows[position]) != width]
+    for position in odd:
+        row, number = sheet.rows[position], sheet.numbers[position]
+        counts = f"The row has {len(row)} values and the header has {width}"
+        if any(map(shown, row[width:])):
+            message = (
+                f"{counts}. Put quotes around any value that holds {sheet.delimiter!r}, or add the missing header."
+            )
+            problems.append(
+                Problem("error", message, sheet.name, f"{column_letter(width)}{number}", None, number, "long row")
+            )
+        elif len(row) < width and len(odd) <= len(kept) / 2:
+            message = f"{counts}; the rest were taken as blank. Check that nothing is missing from it."
+            problems.append(Problem("warning", message, sheet.name, row=number, kind="short row"))
+    return problems

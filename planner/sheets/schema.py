@@ -1,0 +1,103 @@
+"""What describes a field: its kind, its range and the headers that name it."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from planner.sheets.units import HOURS, PLAIN, Dimension, Unit
+
+_NONE, _TIME, _DISTANCE, _CYCLES, _MONEY = Dimension
+
+
+def squash(text: str) -> str:
+    """Letters and digits only, in lower case: the form in which headers and choices are compared."""
+    return "".join(re.findall(r"[^\W_]|#", unicodedata.normalize("NFKC", text).lower().replace("ё", "е")))
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    """How a field's cells are read."""
+
+    name: str
+    unit: Unit = PLAIN
+    """The unit of a bare number."""
+    dimensions: tuple[tuple[Dimension, Dimension], ...] = ()
+    """The (top, bottom) dimensions that its units may have; empty for fields that are not numbers."""
+    example: str = ""
+
+    def accepts(self, unit: Unit) -> bool:
+        return (unit.top, unit.bottom) in self.dimensions
+
+    def complete(self, unit: Unit) -> Unit:
+        """'km' in a column of use per day is 'km per day'."""
+        if self is not USAGE or unit.bottom:
+            return unit
+        return Unit(f"{unit.label} per day", unit.factor / 24, unit.top, _TIME)
+
+
+_PER_HOUR = Unit("per hour", 1.0, _NONE, _TIME)
+
+TEXT, CHOICE, DATE = Kind("text"), Kind("choice"), Kind("date", example="2026-12-31")
+DURATION = Kind("duration", HOURS, ((_TIME, _NONE),), "hours")
+LIFE = Kind("duration, distance or cycles", HOURS, ((_TIME, _NONE), (_DISTANCE, _NONE), (_CYCLES, _NONE)), "years")
+RATE = Kind("rate", _PER_HOUR, ((_NONE, _TIME), (_NONE, _DISTANCE), (_NONE, _CYCLES)), "1/year")
+SHARE = Kind("share", Unit("fraction"), ((_NONE, _NONE), (_TIME, _TIME)), "%")
+NUMBER = Kind("number", PLAIN, ((_NONE, _NONE),))
+MONEY = Kind("money", PLAIN, ((_MONEY, _NONE), (_NONE, _NONE)), "money")
+MONEY_RATE = Kind("money per hour", _PER_HOUR, ((_MONEY, _TIME), (_NONE, _TIME), (_MONEY, _NONE)), "money/day")
+USAGE = Kind(
+    "km or cycles per day",
+    Unit("per day", 1 / 24, _NONE, _TIME),
+    tuple((top, bottom) for top in (_NONE, _DISTANCE, _CYCLES) for bottom in (_NONE, _TIME)),
+    "km/day",
+)
+
+
+@dataclass(frozen=True)
+class Range:
+    """The values that are possible, and the words for them."""
+
+    words: str
+    low: float = 0.0
+    high: float = math.inf
+    low_included: bool = True
+    high_included: bool = True
+    whole: bool = False
+
+
+NOT_NEGATIVE = Range("0 or more")
+POSITIVE = Range("more than 0", low_included=False)
+WHOLE = Range("a whole number, 1 or more", low=1, high=1e9, whole=True)
+PROBABILITY = Range("between 0 and 1 (or 0% and 100%)", high=1.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """One column of a table. Lists of headers are separated by commas."""
+
+    name: str
+    kind: Kind
+    help: str
+    range: Range = NOT_NEGATIVE
+    english: str = ""
+    ukrainian: str = ""
+    russian: str = ""
+    loose: str = ""
+    """Headers that mean this field only when no better column does."""
+    stems: Mapping[str, str] = field(default_factory=dict)
+    """Headers that are a unit or the start of one, with that unit: 'Failures' in 'Failures per year'."""
+    choices: Mapping[str, str] = field(default_factory=dict)
+    """Each allowed value with its other spellings. A cell is stored as the position of its value."""
+    rivals: tuple[str, ...] = ()
+    """Fields that say the same in another way. A row that has one of them is not blank."""
+    common: bool = False
+    """Whether it stands among the first columns of the blank workbook."""
+
+
+YES_NO = {"no": "n, false, f, 0, ні, нет, evident, revealed, ложь", "yes": "y, true, t, 1, x, так, да, hidden, истина"}
+
+
+def words(listed: str) -> list[str]:
+    return [word.strip() for word in listed.split(",") if word.strip()]

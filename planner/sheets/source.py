@@ -1,0 +1,27 @@
+"""What a table is read from, and how an output records that."""
+
+import hashlib
+import os
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from planner.sheets.files import InputFile
+from planner.version import __version__
+
+Source = InputFile | pd.DataFrame
+
+
+def as_source(source: str | os.PathLike[str] | Source) -> Source:
+    return source if isinstance(source, pd.DataFrame | InputFile) else InputFile.load(Path(source))
+
+
+def provenance(source: Source, others: dict[str, InputFile] | None = None) -> dict[str, Any]:
+    """What an output records so that it can be made again. A DataFrame's hash is that of its CSV text."""
+    if isinstance(source, pd.DataFrame):
+        name, digest = "DataFrame", hashlib.sha256(source.to_csv().encode(errors="replace")).hexdigest()
+    else:
+        name, digest = source.name, source.sha256
+    beside = {role: {"name": file.name, "sha256": file.sha256} for role, file in (others or {}).items()}
+    return {"planner_version": __version__, "input": {"name": name, "sha256": digest, **beside}}

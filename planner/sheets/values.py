@@ -1,0 +1,237 @@
+"""Turns one column of raw cells into an array, and says which cells it could not read."""
+
+import difflib
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from planner.common.arrays import Array, Ints, Mask
+from planner.common.phrases import listing
+from planner.sheets.cells import UNSAVED_FORMULA, Cell, CellError, Styled, fault_in, is_blank, shown
+from planner.sheets.dates import EPOCH_1900, date_order, parse_date
+from planner.sheets.layout import Column, cells_of
+from planner.sheets.numbers import Spelling, parse_quantity
+from planner.sheets.schema import CHOICE, DATE, RATE, SHARE, TEXT, Field, squash, words
+from planner.sheets.units import PLAIN, Dimension, Unit, parse_unit
+
+_BARE_NUMBERS = re.compile(r"[0-9eE.+\n-]*")
+_DIVIDED = re.compile(r"[/／]\s*\d+\s*$")
+_SMALLEST, _LARGEST = 1e-18, 1e15
+
+
+@dataclass(frozen=True)
+class Context:
+    """What a column's cells leave unsaid."""
+
+    unit: Unit | None = None
+    spelling: Spelling = field(default_factory=Spelling)
+    date_order: str | None = None
+    epoch: datetime = EPOCH_1900
+
+
+class Quantity(NamedTuple):
+    value: float
+    measure: int = Dimension.NONE
+    """Distance or cycles, for a value that still waits for usage_per_day."""
+    calendar: bool = False
+    bare: bool = True
+    """The cell itself named no unit."""
+
+
+@dataclass
+class Values:
+    """One field for every row. A blank or unreadable cell is NaN, NaT or an empty text."""
+
+    data: Array
+    faults: dict[int, CellError] = field(default_factory=dict)
+    measure: Array | None = None
+    calendar: Mask | None = None
+    bare: Mask | None = None
+
+    def mark_unreadable(self, positions: Ints) -> None:
+        """For cells whose fault is reported elsewhere: they stay out of later checks without counting as blank."""
+        self.data[positions] = "" if self.data.dtype == object else None
+        self.faults |= dict.fromkeys(positions.tolist(), CellError("has an error"))
+
+
+def _measure(unit: Unit) -> int:
+    return next(
+        (side for side in (unit.top, unit.bottom) if side in (Dimension.DISTANCE, Dimension.CYCLES)), Dimension.NONE
+    )
+
+
+def _check_fault(cell: Cell) -> None:
+    if fault := fault_in(cell):
+        if fault is UNSAVED_FORMULA:
+            raise CellError("cannot be read. Open the workbook in Excel or LibreOffice and save it again", "unsaved")
+        raise CellError("is an error. Mend the formula or type the value", "error cell")
+
+
+def _number_and_unit(cell: Cell, spec: Field, context: Context) -> tuple[float, Unit]:
+    if isinstance(cell, str):
+        if ":" in cell and context.unit and context.unit.factor < 1 and cell.count(":") == 1:
+            raise CellError(f"could be hours:minutes or minutes:seconds. Write it as a number of {context.unit.label}")
+        number, unit = parse_quantity(cell, context.spelling)
+        # A duty of 8/24 and a rate of 1/5000 are fractions, but a period of 6/12 is two periods.
+        if _DIVIDED.search(cell) and number != 1 and spec.kind is not SHARE:
+            raise CellError("could be a fraction or two values. Write a single number")
+        return number, unit
+    if isinstance(cell, Styled):
+        style = cell.style
+        if style.percent:
+            return cell * 100, Unit("percent", 0.01, percent=True)
+        # A format such as 0 "days" is the only place where the user sees the unit.
+        seen = parse_unit(style.unit, context.spelling.language)
+        return float(cell), seen if seen and spec.kind.accepts(seen) and (seen.top or seen.bottom) else PLAIN
+    if isinstance(cell, timedelta):
+        return cell.total_seconds(), Unit("time", 1 / 3600, Dimension.TIME)
+    if isinstance(cell, date):
+        raise CellError("is a date, not a number. Format the cell as General and type the number again")
+    if isinstance(cell, bool) or not hasattr(cell, "__float__"):
+        raise CellError("is not a number. Write a number or leave the cell empty")
+    return float(cell), PLAIN
+
+
+def _quantity(cell: Cell, spec: Field, context: Context) -> Quantity:
+    number, unit = _number_and_unit(cell, spec, context)
+    column = context.unit or spec.kind.unit
+    if unit.percent and not unit.bottom and spec.kind is RATE and context.unit:  # 2% under 'per year'
+        return Quantity(number * column.factor * (1 if column.percent else 0.01), _measure(column), bare=False)
+    if not (unit.top or unit.bottom or (spec.kind is SHARE and unit is not PLAIN)) or (
+        unit.top == Dimension.MONEY and not unit.bottom and spec.kind.accepts(unit)
+    ):
+        if unit.percent:
+            raise CellError(f"is a percentage, which does not fit {spec.name} ({spec.kind.name}). Write a plain number")
+        return Quantity(number * unit.factor * column.factor, _measure(column), column.calendar)
+    if spec.kind is SHARE and column.top == Dimension.TIME and (unit.top, unit.bottom) == (Dimension.TIME, 0):
+        return Quantity(number * unit.factor * column.factor, bare=False)  # '8 h' under 'Hours per day'
+    if not spec.kind.accepts(unit):
+        raise CellError(f"is in {unit.label}, which does not fit {spec.name} ({spec.kind.name}). Change the unit")
+    if not unit.bottom and column.bottom and context.unit:  # '200 km' under 'km per year'
+        if unit.top != column.top and column.top:
+            raise CellError(
+                f"is in {unit.label}, but its column is in {column.label}. Write the whole unit in the cell"
+            )
+        return Quantity(number * column.factor * (1 if column.top else unit.factor), _measure(unit), bare=False)
+    unit = spec.kind.complete(unit)
+    return Quantity(number * unit.factor, _measure(unit), unit.calendar, bare=False)
+
+
+def _each(column: Column, parse: Callable[[Cell], Any], blank: Any) -> tuple[list[Any], dict[int, CellError]]:
+    """Parse every cell, each distinct text only once."""
+    known: dict[Cell, Any] = {None: blank}
+    results, faults = [], {}
+    for position, cell in enumerate(cells_of(column)):
+        repeatable = cell is None or type(cell) is str
+        if not repeatable or (result := known.get(cell, known)) is known:
+            try:
+                _check_fault(cell)
+                result = blank if isinstance(cell, str) and is_blank(cell) else parse(cell)
+            except CellError as error:
+                result = error.with_traceback(None)
+            if repeatable:
+                known[cell] = result
+        if isinstance(result, CellError):
+            faults[position], result = result, blank
+        results.append(result)
+    return results, faults
+
+
+def _bare_numbers(column: Column, spelling: Spelling) -> Array | None:
+    """The whole column at once, where every cell is a plain number or empty."""
+    if isinstance(column, np.ndarray):
+        return column.astype(float)
+    types = set(map(type, column))
+    if types <= {float, int, type(None)}:
+        return np.array(column, dtype=float)
+    if types != {str} or not _BARE_NUMBERS.fullmatch(text := "\n".join(map(str, column))):
+        return None
+    if "." not in text or spelling.decimal == "." or (spelling.decimal is None and spelling.point_is_usual):
+        with suppress(ValueError):
+            return np.array([cell or "nan" for cell in column], dtype=float)
+    return None
+
+
+def _numbers(column: Column, spec: Field, context: Context) -> Values:
+    unit, size = context.unit or spec.kind.unit, len(column)
+    with np.errstate(over="ignore"):
+        if (numbers := _bare_numbers(column, context.spelling)) is not None:
+            measure, calendar = np.full(size, _measure(unit), dtype=np.int8), np.full(size, unit.calendar)
+            values = Values(numbers * unit.factor, {}, measure, calendar, np.ones(size, dtype=bool))
+        else:
+            quantities, faults = _each(column, lambda cell: _quantity(cell, spec, context), Quantity(np.nan))
+            data, measure, calendar, bare = (np.array(part) for part in zip(*quantities, strict=True))
+            values = Values(data, faults, measure.astype(np.int8), calendar, bare)
+    data, allowed = values.data, spec.range
+    data[np.abs(data - 1) < 1e-15] = 1.0  # 24 hours a day is exactly all the time
+    impossible = (data < allowed.low if allowed.low_included else data <= allowed.low) | (
+        data > allowed.high if allowed.high_included else data >= allowed.high
+    )
+    if allowed.whole:
+        impossible |= np.floor(data) < data
+    hint = ". For a percentage, write the % sign in the cell or the header" if spec.kind is SHARE else ""
+    for wrong, error in (
+        (
+            (data > _LARGEST) | ((data > 0) & (data < _SMALLEST)),
+            CellError("is beyond any real figure. Check it", "size"),
+        ),
+        (impossible, CellError(f"is impossible: it must be {allowed.words}{hint}. Correct it", "impossible")),
+    ):
+        values.faults.update(dict.fromkeys(np.flatnonzero(wrong).tolist(), error))
+    data[list(values.faults)] = np.nan
+    return values
+
+
+def _choices(column: Column, spec: Field) -> Values:
+    codes = {
+        squash(spelling): code
+        for code, (value, others) in enumerate(spec.choices.items())
+        for spelling in (value, *words(others))
+    }
+
+    def parse(cell: Cell) -> int:
+        text = re.sub(r"^([01])[.,]0+$", r"\1", shown(cell))
+        if (key := squash(text)) in codes and not re.fullmatch(r"[-+.,]\d", text):
+            return codes[key]
+        close = difflib.get_close_matches(text.lower()[:40], list(spec.choices), 1)
+        cure = f"Did you mean {close[0]}? " if close else ""
+        raise CellError(f"is not known. {cure}Write {listing(list(spec.choices), last='or')}", "unknown choice")
+
+    found, faults = _each(column, parse, np.nan)
+    return Values(np.array(found, dtype=float), faults)
+
+
+def _texts(column: Column) -> Values:
+    cells = cells_of(column)
+    texts = [cell.strip() if type(cell) is str else shown(cell) for cell in cells]
+    faults = {}
+    if "#" in (joined := "".join(texts)) or UNSAVED_FORMULA.text in joined:
+        for position, cell in enumerate(cells):
+            try:
+                _check_fault(cell)
+            except CellError as error:
+                faults[position], texts[position] = error, ""
+    if not joined.isascii() and re.search("[\ud800-\udfff]", joined):  # halves of characters cannot be written out
+        texts = [text.encode(errors="replace").decode() for text in texts]
+    return Values(np.array(texts, dtype=object), faults)
+
+
+def read_values(column: Column, spec: Field, context: Context) -> Values:
+    if spec.kind is TEXT:
+        return _texts(column)
+    if spec.kind is CHOICE:
+        return _choices(column, spec)
+    if spec.kind is DATE:
+        order = context.date_order or date_order(cells_of(column))
+        found, faults = _each(column, lambda cell: np.datetime64(parse_date(cell, order, context.epoch), "s"), None)
+        return Values(np.array(found, dtype="datetime64[s]"), faults)
+    return _numbers(column, spec, context)
+
+
+def filled(data: Array) -> Mask:
+    return np.asarray(data != "" if data.dtype == object else ~np.isnan(data))
