@@ -129,13 +129,14 @@ function showProblems(groups, refused) {
   }
 }
 
-function columnRow({ letter, header, reference, field, unit, assumed, example, understood }) {
+function columnRow({ letter, header, reference, field, unit, assumed, example, understood, unit_of }) {
   const row = copyOf("#column-row");
   const [select, input] = [one("select", row), one("input", row)];
   const texts = [letter, header, example.slice(0, 60), understood.slice(0, 60)];
   all("th span, td[data-label]", row).forEach((cell, place) => (cell.textContent = texts[place]));
   Object.assign(select, { id: `field-${letter}`, ariaLabel: `Field of ${header || letter}` });
   Object.assign(input, { id: `unit-${letter}`, ariaLabel: `Unit of ${header || letter}` });
+  if (unit_of) select.options[0].text = `unit of ${unit_of}`;
   select.value = mended.get(reference)?.field ?? (field || "ignore");
   input.value = mended.get(reference)?.unit ?? "";
   input.placeholder = unit + (assumed ? " (assumed)" : "");

@@ -11,6 +11,7 @@ from planner.audit.alternatives import Alternative, compare
 from planner.audit.assets import PlannedAssets, planned_assets
 from planner.audit.attention import Finding, Guess, findings, guess, plan_warnings
 from planner.audit.curves import Curves, curves
+from planner.audit.doubts import assumed_units
 from planner.audit.losses import Losses, Totals, known_sum
 from planner.audit.origin import Origin, origin_of
 from planner.audit.reasons import Remedies, reasons, remedies
@@ -155,4 +156,4 @@ class Audit:
         inventory = self._optima.inventory
         warnings = plan_warnings(self._optima, self._periods, self._calendars, self._losses)
         own = map(inventory.located, [*self._periods.problems, *warnings, *self.simulated.problems])
-        return [*inventory.problems, *own, *([self.guess.problem] if self.guess else [])]
+        return [*inventory.problems, *assumed_units(self._optima), *own, *([self.guess.problem] if self.guess else [])]

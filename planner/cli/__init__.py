@@ -59,6 +59,7 @@ def plan(file: Path, output: str, formats: str | None, **given: Any) -> None:
 def check(file: Path, in_full: bool, **given: Any) -> None:
     """Show how each column is read, and every problem."""
     from planner.audit.attention import guess
+    from planner.audit.doubts import assumed_units
     from planner.audit.origin import model_groups
     from planner.common.phrases import count
     from planner.common.problems import InventoryError
@@ -83,6 +84,7 @@ def check(file: Path, in_full: bool, **given: Any) -> None:
         show_table(readings_table(inventory.history.table.readings))
     show_table(models_table(model_groups(inventory)))
     notice = solved and guess(solved)
+    problems = [*problems, *(assumed_units(solved) if solved else [])]
     show_problems([*problems, *([notice.problem] if notice else [])], in_full)
     if solved is None:
         raise SystemExit(2)

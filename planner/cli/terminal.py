@@ -1,5 +1,6 @@
 """Everything that is printed: problems, tables and progress. Users' text never acts on the terminal."""
 
+import codecs
 import gc
 import io
 import re
@@ -24,6 +25,32 @@ if TYPE_CHECKING:
     from planner.report.tables import Table
 
 _TABLE_ROWS = 200
+
+
+_PLAIN = {
+    "─": "-",
+    "–": "-",
+    "—": "-",
+    "−": "-",
+    "…": "...",
+    "μ": "mu",
+    "×": "x",
+    "÷": "/",
+    "“": '"',
+    "”": '"',
+    "’": "'",
+    "±": "+/-",
+}
+
+
+def _plainly(error: UnicodeError) -> tuple[str, int]:
+    """A legacy code page lacks some of our signs, and cannot show every name."""
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    return "".join(_PLAIN.get(sign, "?") for sign in error.object[error.start : error.end]), error.end
+
+
+codecs.register_error("planner-plain", _plainly)
 
 
 def _harmless(text: str) -> str:
@@ -99,7 +126,7 @@ class Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
-                stream.reconfigure(errors="replace")  # a legacy console cannot show every name
+                stream.reconfigure(errors="planner-plain")
         if threading.current_thread() is threading.main_thread():
             # Leave through the clean-up of temporary files, as Ctrl-C does. A signal that nohup ignores stays so.
             for ending in (getattr(signal, name, None) for name in ("SIGTERM", "SIGHUP")):

@@ -8,7 +8,7 @@ from planner.history.records import Records, split_records
 from planner.sheets.files import InputFile, open_tabs
 from planner.sheets.headers import Vocabulary
 from planner.sheets.layout import fields_by_tab, recogniser
-from planner.sheets.reader import read_table
+from planner.sheets.reader import read_grid, table_of
 from planner.sheets.reading import ReadingOptions
 from planner.sheets.schema import squash
 from planner.sheets.source import Source
@@ -29,7 +29,7 @@ class History:
 
 
 def read_history(source: Source, options: ReadingOptions) -> History:
-    table = read_table(source, VOCABULARY, CORE_FIELDS, options)
+    table = table_of(read_grid(source, VOCABULARY, CORE_FIELDS, options), VOCABULARY, options)
     return History(table, split_records(table))
 
 

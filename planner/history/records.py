@@ -1,6 +1,5 @@
 """Checks a history table and splits it into the lives of each type."""
 
-import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +8,7 @@ import pandas as pd
 from planner.common.arrays import Floats, Mask, groups
 from planner.common.problems import Cure, Problem
 from planner.reliability.fitting import Lives
+from planner.sheets.names import unify
 from planner.sheets.schema import squash
 from planner.sheets.table import Table
 from planner.sheets.units import Dimension
@@ -31,10 +31,6 @@ class Records:
     @property
     def unit(self) -> str:
         return {Dimension.DISTANCE: "km", Dimension.CYCLES: "cycles"}.get(Dimension(self.measure), "h")
-
-
-def type_key(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def _ages(table: Table) -> tuple[Floats, Floats, Mask]:
@@ -92,9 +88,8 @@ def split_records(table: Table) -> list[Records]:
     _check_units(table)
     if "type" in table.values:
         table.require(np.full(len(table), table.given("type").any()), ["type"], "a history of several types")
-    spelt, names = pd.factorize(table["type"])
-    codes = pd.factorize(np.array([type_key(name) for name in names], dtype=object))[0][spelt]
-    kinds = list(groups(codes))
+    unify(table, "type")
+    kinds = list(groups(pd.factorize(table["type"])[0]))
     usual = np.zeros_like(measure)
     for members in kinds:
         usual[members] = np.bincount(measure[members]).argmax()
@@ -119,7 +114,13 @@ def _check_units(table: Table) -> None:
     """A bare entry beside a time in years is more likely years than hours; and a 'censored' column reads backwards."""
     readings = {reading.field: reading for reading in table.readings}
     time, entry, grid = readings.get("time"), readings.get("entry"), table.grid
-    if time and entry and time.assumed != entry.assumed and {time.unit, entry.unit} - {"hours", "", "from each cell"}:
+    if (
+        time
+        and entry
+        and time.assumed != entry.assumed
+        and {time.unit, entry.unit} - {"hours", ""}
+        and "from " not in time.unit + entry.unit
+    ):
         bare, known = (entry, time) if entry.assumed else (time, entry)
         message = (
             f"{known.field} is in {known.unit}, but {bare.field} has no unit. "

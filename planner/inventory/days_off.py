@@ -2,16 +2,22 @@
 
 import os
 import re
-from datetime import date
+import threading
+import warnings
+from dataclasses import replace
+from datetime import date, timedelta
 from pathlib import Path
 
-from planner.common.phrases import column_letter, quoted
-from planner.common.problems import Problem, raise_errors, refusal
+from planner.common.phrases import column_letter, listing, quoted
+from planner.common.problems import Cure, InventoryError, Problem, raise_errors, refusal
 from planner.common.working_days import WorkingDays, holiday_years
 from planner.settings import WEEKDAYS, Settings
 from planner.sheets.cells import Cell, CellError, shown
 from planner.sheets.dates import date_order, parse_date
 from planner.sheets.files import InputFile, open_tabs, read_sheet
+from planner.sheets.names import name_key
+
+_QUIET = threading.Lock()  # catching warnings changes them for every thread
 
 
 def _date_text(cell: Cell) -> Cell:
@@ -48,31 +54,63 @@ def holidays_in(file: InputFile, settings: Settings) -> list[date]:
     return days
 
 
-def country_holidays(code: str, years: range) -> list[date] | None:
-    """The public holidays of 'DE' or 'DE-BY'; None if there is no such place."""
+def place_of(code: str) -> tuple[str, str | None] | None:
+    """The country and subdivision that 'DE', 'de-by' or 'DE-Augsburg' names; None if there is no such place."""
     import holidays
 
-    if not (parts := re.fullmatch(r"([A-Za-z]{2,3})(?:[-_](\w{1,6}))?", code)):
+    if not (parts := re.fullmatch(r"([A-Za-z]{2,3})(?:[-_]([\w '’-]{1,60}))?", code)):
         return None
     try:
-        return list(holidays.country_holidays(parts[1].upper(), subdiv=parts[2] and parts[2].upper(), years=years))
+        with _QUIET, warnings.catch_warnings(action="ignore"):
+            country = holidays.country_holidays(parts[1].upper())
     except NotImplementedError:
         return None
+    known = {name_key(name): name for name in (*country.subdivisions_aliases, *country.subdivisions)}
+    if (
+        parts[2]
+        and name_key(parts[2]) not in known
+        and parts[2].upper() not in getattr(country, "_deprecated_subdivisions", ())
+    ):
+        return None
+    return parts[1].upper(), parts[2] and known.get(name_key(parts[2]), parts[2].upper())
 
 
-def working_days(settings: Settings) -> tuple[WorkingDays, InputFile | None]:
-    """The crew's days, and the file of holidays if one was read."""
+def _country_holidays(code: str, place: tuple[str, str | None], settings: Settings) -> tuple[list[date], list[Problem]]:
+    import holidays
+
+    days, doubts, last = [], {}, (settings.start + timedelta(hours=settings.horizon.hours, seconds=-1)).year
+    for year in holiday_years(settings.start, settings.horizon):
+        with _QUIET, warnings.catch_warnings(record=True, action="always") as heard:
+            days += (found := list(holidays.country_holidays(place[0], subdiv=place[1], years=year)))
+        if year <= last and (not found or any(item.category is UserWarning for item in heard or [])):
+            doubts[year] = "only some of the" if found else "no"
+    problems = []
+    for which in dict.fromkeys(doubts.values()):
+        years = listing([str(year) for year in doubts if doubts[year] == which])
+        message = (
+            f"The list for {quoted(code)} has {which} public holidays in {years}. "
+            "If the crew has other days off, give --holidays a file of dates."
+        )
+        problems.append(Problem("warning", message, field="holidays", cures=(Cure("holidays"),)))
+    return days, problems
+
+
+def working_days(settings: Settings) -> tuple[WorkingDays, InputFile | None, list[Problem]]:
+    """The crew's days, the file of holidays if one was read, and what is wrong with them."""
     name, file = settings.holidays, None
-    days = (
-        country_holidays(name, holiday_years(settings.start, settings.horizon))
-        if isinstance(name, str)
-        else list(name or ())
-    )
-    if days is None:
-        if not os.path.isfile(name := str(name)):
-            message = (
-                f"--holidays {quoted(name)} is neither a file of dates nor a country code such as DE, UA or US-CA."
-            )
-            raise refusal(message, field="holidays")
-        days = holidays_in(file := InputFile.load(Path(name)), settings)
-    return WorkingDays.of(settings.start, settings.horizon, [day in settings.workdays for day in WEEKDAYS], days), file
+    days: list[date] = []
+    problems: list[Problem] = []
+    if not isinstance(name, str):
+        days = list(name or ())
+    elif place := place_of(name):
+        days, problems = _country_holidays(name, place, settings)
+    elif os.path.isfile(name):
+        try:
+            days = holidays_in(file := InputFile.load(Path(name)), settings)
+        except InventoryError as error:
+            problems = [replace(problem, row=None) for problem in error.problems]
+    else:
+        message = f"--holidays {quoted(name)} is neither a file of dates nor a country code such as DE, PL or US-CA."
+        problems = [Problem("error", message, field="holidays")]
+    week = [day in settings.workdays for day in WEEKDAYS]
+    return WorkingDays.of(settings.start, settings.horizon, week, days), file, problems

@@ -6,11 +6,12 @@ import pandas as pd
 from planner.common.arrays import Mask, Texts, groups
 from planner.common.phrases import amount, count, quoted
 from planner.common.progress import announce
-from planner.history.records import Records, type_key
+from planner.history.records import Records
 from planner.history.verdict import Verdict
 from planner.inventory.fields import LIFE_FIELDS
 from planner.reliability.fleet import LAW_NAMES
 from planner.reliability.models import FIXED, MODEL_NAMES, MODELS
+from planner.sheets.names import name_key
 from planner.sheets.table import Table
 from planner.sheets.values import Values
 
@@ -33,17 +34,17 @@ def _warn(table: Table, rows: Mask, kind: str, message: str) -> None:
 def fill_from_history(table: Table, history: list[Records]) -> Texts:
     """A note for each fitted row. A stated law or model decides which law is fitted."""
     notes = np.full(len(table), "", dtype=object)
-    by_type = {type_key(records.type): records for records in history}
+    by_type = {name_key(records.type): records for records in history}
     wanting = table.given("type") & ~table.given(*LIFE_FIELDS) & (table["model"] != MODEL_NAMES.index(FIXED))
     law = np.where(np.isin(table["model"], _CONSTANT_RATE), 0, np.nan_to_num(table["law"], nan=-1)).astype(np.int64)
     candidates = np.flatnonzero(wanting)
-    types = pd.factorize(np.array([type_key(name) for name in table["type"][candidates]], dtype=object))[0]
+    types = pd.factorize(table["type"][candidates])[0]
     for members in groups(types * (len(LAW_NAMES) + 1) + law[candidates] + 1):
         first, rows = candidates[members[0]], np.zeros(len(table), dtype=bool)
         rows[candidates[members]] = True
         name = table["type"][first]
         announce(f"Fitting {name}")
-        if (records := by_type.get(type_key(name))) is None:
+        if (records := by_type.get(name_key(name))) is None:
             _warn(table, rows, "no history", f"The history has no records of type {quoted(name)}. Check its spelling.")
             continue
         verdict = Verdict.of(records, LAW_NAMES[law[first]] if law[first] >= 0 else None)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from planner.common.arrays import Ints, Texts
 from planner.common.phrases import quoted
+from planner.sheets.names import unified, unify
 from planner.sheets.table import Table
 
 ONLY_SYSTEM = "All assets"
@@ -47,24 +48,30 @@ def identify(table: Table) -> Identity:
     if "system" not in table.values or (loose := systems == "").all():
         systems = np.broadcast_to(np.array(ONLY_SYSTEM, dtype=object), len(table))
     else:
-        systems = np.where(loose, _NO_SYSTEM, systems)
+        systems = np.where(loose, _NO_SYSTEM, _joined_systems(table, ids))
         message = f"system is blank, so the row is planned apart, under '{_NO_SYSTEM}'. Fill it in to join a calendar."
         for position in np.flatnonzero(~table.given("system")).tolist():
             table.problems.append(table.problem(position, "system", "no system", message, "warning"))
-        _warn_of_twin_systems(table, systems)
     identity = Identity(ids, names, table["task"], systems, rows)
     if not unnamed.all():
         _refuse_repeats(table, identity, source)
     return identity
 
 
-def _warn_of_twin_systems(table: Table, systems: Texts) -> None:
-    seen: dict[str, str] = {}
-    for position in np.flatnonzero(~pd.Series(systems, dtype=object).duplicated()).tolist():
-        name = systems[position]
-        if (twin := seen.setdefault("".join(name.casefold().split()), name)) != name:
-            message = f"{quoted(name)} and {quoted(twin)} are planned as two systems. Spell them alike if they are one."
+def _joined_systems(table: Table, ids: Texts) -> Texts:
+    """Spellings of one name make one system, unless they repeat an id: the first release planned those as two."""
+    spelt, usual = table["system"], unified(table["system"])
+    if (spelt != usual).any():
+        rows = pd.DataFrame({"spelt": spelt, "usual": usual, "id": ids, "task": table["task"]}).drop_duplicates()
+        apart = np.isin(usual, rows.usual[rows.duplicated(["usual", "id", "task"])].unique())
+        for position in np.flatnonzero(apart & (spelt != usual) & ~pd.Series(spelt).duplicated()).tolist():
+            message = (
+                f"{quoted(spelt[position])} and {quoted(usual[position])} are planned as two systems, as they repeat "
+                "an id. Spell them alike if they are one."
+            )
             table.problems.append(table.problem(position, "system", "twin systems", message, "warning"))
+        unify(table, "system", np.where(apart, spelt, usual))
+    return table["system"]
 
 
 def _refuse_repeats(table: Table, identity: Identity, source: str) -> None:

@@ -1,12 +1,14 @@
 """Everything between a file and the formulas: read, fill from history, and check."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Set
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from planner.common.arrays import Ints
+from planner.common.phrases import quoted
 from planner.common.problems import InventoryError, Problem
 from planner.common.working_days import WorkingDays
 from planner.history.reading import History, history_sheet, read_history, split_options
@@ -17,13 +19,16 @@ from planner.inventory.fitted import fill_from_history
 from planner.settings import Settings
 from planner.sheets.files import InputFile
 from planner.sheets.headers import Vocabulary
-from planner.sheets.reader import read_table
+from planner.sheets.layout import Grid
+from planner.sheets.names import unify
+from planner.sheets.reader import read_grid, table_of
 from planner.sheets.reading import ReadingOptions
 from planner.sheets.source import Source
 from planner.sheets.table import Table
 
 VOCABULARY = Vocabulary(FIELDS)
 CORE_FIELDS = (*LIFE_FIELDS, "max_period", "repair_time")
+CARRIED = "carried along"
 
 
 @dataclass(frozen=True)
@@ -82,15 +87,48 @@ def _history(source: Source, name: str | None, options: ReadingOptions, files: d
     return None
 
 
+def _errors(inventory: Inventory) -> list[Problem]:
+    return [problem for problem in inventory.problems if problem.severity == "error"]
+
+
+def kept_open(read: Callable[[Set[int]], Inventory]) -> Inventory:
+    """A file that the first release planned is never refused over a column that it only carried along."""
+    whole = read(frozenset())
+    if not (later := whole.table.later) or not (errors := _errors(whole)):
+        return whole
+    before = read(later.keys())
+    left = _errors(before)
+    if left and not (whole.settings.skip_invalid and len(left) < len(errors) and all(error.row for error in left)):
+        return whole
+    carry = {index for index, fields in later.items() if any(error.field in fields for error in errors)}
+    if len(_errors(found := read(carry))) > len(left):
+        found, carry = before, set(later)
+    grid = whole.table.grid
+    for index in sorted(carry):
+        error = next((error for error in errors if error.field in later[index]), errors[0])
+        message = (
+            f"{quoted(grid.headers[index])} was only carried along, and the plan takes no account of it, because of "
+            f"this: {error}"
+        )
+        place = f"{grid.letters[index]}{grid.header_row}"
+        found.table.problems.append(
+            Problem("warning", message, grid.sheet, place, min(later[index]), None, CARRIED, error.cures)
+        )
+    return found
+
+
 def take_in(source: Source, settings: Settings, for_audit: bool = False) -> Inventory:
+    grid = read_grid(source, VOCABULARY, CORE_FIELDS, split_options(settings.reading, FIELDS.keys())[0])
+    return kept_open(partial(_read, source, grid, settings, for_audit))
+
+
+def _read(source: Source, grid: Grid, settings: Settings, for_audit: bool, carry: Set[int]) -> Inventory:
     for_inventory, for_history = split_options(settings.reading, FIELDS.keys())
-    table, history = read_table(source, VOCABULARY, CORE_FIELDS, for_inventory), None
-    try:
-        days, holiday_file = working_days(settings)
-    except InventoryError as error:
-        table.problems += [replace(problem, row=None) for problem in error.problems]
-        days, holiday_file = working_days(replace(settings, holidays=None))
+    table, history = table_of(grid, VOCABULARY, for_inventory, carry), None
+    days, holiday_file, doubts = working_days(settings)
+    table.problems += doubts
     files = {"holidays": holiday_file} if holiday_file else {}
+    unify(table, "type")
     # A History sheet that no row needs may be any kind of log, so it is not held to our form.
     if settings.history or (table.given("type") & ~table.given(*LIFE_FIELDS)).any():
         try:

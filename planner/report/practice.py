@@ -4,6 +4,7 @@ import math
 from dataclasses import asdict
 from typing import BinaryIO
 
+from planner.audit.doubts import doubts
 from planner.audit.losses import known_sum
 from planner.audit.practice import ADMISSIBLE, NOT_GIVEN, TOO_OFTEN, TOO_SELDOM, Practice
 from planner.common.phrases import amount, count, span
@@ -27,9 +28,10 @@ TITLE = "Audit of today's service periods"
 def answer(practice: Practice) -> list[str]:
     number, assets, absent = practice.number, practice.assets, practice.number(NOT_GIVEN)
     sentences = [
+        *doubts(practice.problems),
         f"Of {count(number(TOO_OFTEN, ADMISSIBLE, TOO_SELDOM), 'asset')} with a current period: "
         f"{number(ADMISSIBLE):,} admissible, "
-        f"{number(TOO_OFTEN):,} served too often, {number(TOO_SELDOM):,} too seldom."
+        f"{number(TOO_OFTEN):,} served too often, {number(TOO_SELDOM):,} too seldom.",
     ]
     for extra, words in ((assets.extra_downtime, "hours of downtime a year"), (assets.extra_cost, "a year in cost")):
         if not math.isnan(total := known_sum(extra)):

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from planner.audit.doubts import doubts
 from planner.audit.origin import Origin
 from planner.audit.plan import Audit, PlannedSystem
 from planner.common.arrays import runs
@@ -23,6 +24,10 @@ def window(audit: Audit) -> str:
 
 
 def answer(audit: Audit) -> list[str]:
+    return [*doubts(audit.problems), *_result(audit)]
+
+
+def _result(audit: Audit) -> list[str]:
     figures, systems = audit.headline, len(audit.systems)
     scheduled, size = int(audit.assets.scheduled.sum()), len(audit.assets.period)
     assets = count(size, "asset") if scheduled == size else f"{scheduled:,} of {count(size, 'asset')}"

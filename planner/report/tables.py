@@ -99,7 +99,9 @@ def readings_table(readings: Sequence[Reading]) -> Table:
     return Table(
         Column("Column", "text", [reading.letter for reading in readings]),
         Column("Header", "text", [reading.header for reading in readings]),
-        Column("Read as", "text", [reading.field or "carried along" for reading in readings]),
+        Column(
+            "Read as", "text", [r.field or (f"unit of {r.unit_of}" if r.unit_of else "carried along") for r in readings]
+        ),
         Column("Unit", "text", [reading.unit + (" (assumed)" if reading.assumed else "") for reading in readings]),
         Column("Example", "text", [reading.example[:60] for reading in readings]),
         Column("Taken as", "text", [reading.understood[:60] for reading in readings]),

@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
-from functools import lru_cache
 
 from planner.common.problems import Cure
+from planner.sheets.styles import Style
 
 Cell = object
 """None, text, a number, a truth value, a date, a duration, a ``Styled`` number or a ``Fault``."""
@@ -16,7 +16,6 @@ _BLANKS = frozenset(
 _ERROR_TEXT = re.compile(
     r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|SPILL!|CALC!|ДЕЛ/0!|Н/Д|ЗНАЧ!|ССЫЛКА!|ИМЯ\?|ЧИСЛО!|#{3,})|Err:\d{3}"
 )
-_LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].')
 
 
 class CellError(ValueError):
@@ -35,25 +34,6 @@ class Fault:
 
 
 UNSAVED_FORMULA = Fault("a formula saved without its result")
-
-
-@dataclass(frozen=True, slots=True)
-class Style:
-    """The parts of a number format that change what the number means or how an id reads."""
-
-    code: str
-    percent: bool
-    unit: str
-    digits: str
-    """The format without its literal text, such as ``00000``."""
-
-
-@lru_cache(maxsize=1024)
-def style_of(code: str) -> Style:
-    first = code.split(";")[0]
-    digits = _LITERAL.sub("", first)
-    unit = "".join("".join(match.groups("")) for match in _LITERAL.finditer(first))
-    return Style(code, "%" in digits, unit.strip(), digits.strip())
 
 
 class Styled(float):
@@ -81,34 +61,6 @@ def fault_in(cell: Cell) -> Fault | None:
     return Fault(cell.strip()) if isinstance(cell, str) and _ERROR_TEXT.fullmatch(cell.strip()) else None
 
 
-def _masked(value: int, code: str) -> str:
-    """A whole number in a format of zeros and literal text, such as ``"P-"0000``."""
-    pieces = re.findall(r'"[^"]*"|\\.|.', code)
-    digits = list(str(value).zfill(pieces.count("0")))
-    first = pieces.index("0")
-    text = ""
-    for position in reversed(range(len(pieces))):
-        piece = pieces[position]
-        if piece == "0":
-            text = ("".join(digits) if position == first else digits.pop()) + text
-        else:
-            text = (piece[1:-1] if piece[0] == '"' else piece[-1]) + text
-    return text
-
-
-def _styled_text(number: Styled) -> str:
-    style = number.style
-    if style.percent:
-        return f"{number * 100:.12g}%"
-    if number >= 0 and number.is_integer() and re.fullmatch(r"[- ]*0[-0 ]*", style.digits) and "[" not in style.code:
-        return _masked(int(number), style.code.split(";")[0])
-    if match := re.fullmatch(r"(0+)\.(0+)", style.digits):
-        text = f"{number:0{len(match[0])}.{len(match[2])}f}"
-        if float(text) == number:  # rounding would make distinct ids look the same
-            return f"{text} {style.unit}".strip()
-    return f"{shown(float(number))} {style.unit}".strip()
-
-
 def shown(cell: Cell) -> str:
     """The cell as text, as near as may be to what its user sees."""
     if isinstance(cell, str):
@@ -116,7 +68,7 @@ def shown(cell: Cell) -> str:
     if cell is None:
         return ""
     if isinstance(cell, Styled):
-        return _styled_text(cell)
+        return cell.style.text(cell) or shown(float(cell))
     if isinstance(cell, float):
         return str(int(cell)) if cell.is_integer() and abs(cell) < 1e16 else f"{cell:.15g}"
     if isinstance(cell, Fault):

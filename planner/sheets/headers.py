@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from planner.sheets.cells import CellError
 from planner.sheets.schema import Field, squash, words
-from planner.sheets.units import PLAIN, Unit, language_of, parse_unit
+from planner.sheets.units import PLAIN, Unit, language_of, names_a_unit, parse_unit
 
 _WORD_END = re.compile(r"[^\W\d_](?![^\W\d_])|[a-zа-яіїє](?=[A-ZА-ЯІЇЄ])|[A-Z](?=[A-Z][a-z])|\d(?!\d)|[#№]")
 _ASIDE = re.compile(r"\s*(?:[(\[].*[)\]]|[,\n].*)?[\s:.*?]*", re.DOTALL)
@@ -69,7 +69,7 @@ class Vocabulary:
                         sure.append(match)
                 elif _fits(match, whole=known.stem):
                     sure.append(match)
-                elif not known.stem and not known.rank and (_ASIDE.fullmatch(rest) or _names_a_unit(rest)):
+                elif not known.stem and not known.rank and (_ASIDE.fullmatch(rest) or names_a_unit(rest)):
                     doubtful = doubtful or [match]
             if sure:
                 return sure
@@ -103,13 +103,6 @@ def _joined(stem: str, rest: str) -> str:
     if stem.startswith("1/") and rest:
         return f"{rest} {stem}" if "/" not in rest and "per" not in rest.lower() else rest
     return f"{stem} {rest}".strip()
-
-
-def _names_a_unit(text: str) -> bool:
-    try:
-        return parse_unit(text, "uk") is not None
-    except CellError:
-        return True
 
 
 def _fits(match: Match, whole: bool) -> bool:

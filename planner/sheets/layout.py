@@ -6,7 +6,6 @@ from datetime import datetime
 from itertools import chain
 
 import numpy as np
-import pandas as pd
 
 from planner.common import limits
 from planner.common.arrays import Array, Ints
@@ -15,7 +14,7 @@ from planner.common.problems import Cure, Problem, refusal
 from planner.sheets.cells import Cell, shown
 from planner.sheets.dates import EPOCH_1900
 from planner.sheets.files import read_sheet
-from planner.sheets.files.sheet import TOP_ROWS, Recogniser, Sheet, Tab, too_many_rows
+from planner.sheets.files.sheet import TOP_ROWS, USUAL_COLUMNS, Recogniser, Sheet, Tab, too_many_rows
 from planner.sheets.headers import Vocabulary
 from planner.sheets.reading import ColumnChoice
 from planner.sheets.rows import data_rows, misaligned, units_under
@@ -30,6 +29,7 @@ class Grid:
 
     sheet: str | None
     header_row: int
+    letters: list[str]
     headers: list[str]
     units: list[str]
     """The row under the header, where that holds units."""
@@ -106,6 +106,15 @@ def choose_tab(tabs: list[Tab], name: str | None, recognised: Recogniser, core: 
     return rivals[0]
 
 
+def _narrowed(rows: list[list[Cell]]) -> tuple[list[int], list[list[Cell]]]:
+    """The columns to keep, and the rows with only those. A stray value far off brings no empty ones with it."""
+    if (width := max(map(len, rows))) <= USUAL_COLUMNS:
+        return list(range(width)), rows
+    used = {place for row in rows for place, cell in enumerate(row) if cell is not None and cell != ""}
+    kept = sorted(used)
+    return kept, [[row[place] if place < len(row) else None for place in kept] for row in rows]
+
+
 def grid_of_sheet(sheet: Sheet, recognised: Recogniser) -> Grid:
     empty = refusal(
         "There are no rows of data. Put a header row and one row for each asset under it.", sheet=sheet.name
@@ -123,19 +132,21 @@ def grid_of_sheet(sheet: Sheet, recognised: Recogniser) -> Grid:
         raise empty
     if len(kept) > limits.ROWS:
         raise too_many_rows(sheet.name)
-    if sheet.delimiter:
+    if sheet.delimiter and not sheet.padded:
         problems += misaligned(sheet, kept, len(header))
-    rows = [sheet.rows[position] for position in kept]
-    width = max(len(header), max(map(len, rows)))
-    if width * len(kept) > limits.CELLS:
-        raise refusal(f"The table reaches column {column_letter(width - 1)}. Delete unused columns.", sheet=sheet.name)
+    places, (header, under, *rows) = _narrowed(
+        [header, list(units or []), *(sheet.rows[position] for position in kept)]
+    )
+    if (width := len(places)) * len(kept) > limits.CELLS:
+        raise refusal(f"The table reaches column {column_letter(places[-1])}. Delete unused columns.", sheet=sheet.name)
     cells = list(chain.from_iterable(row if len(row) == width else row + [None] * (width - len(row)) for row in rows))
     columns: list[Column] = [cells[column::width] for column in range(width)]
     return Grid(
         sheet.name,
         sheet.numbers[position],
-        [*headers, *[""] * width][:width],
-        [*(units or []), *[""] * width][:width],
+        list(map(column_letter, places)),
+        [*map(shown, header), *[""] * width][:width],
+        [*map(shown, under), *[""] * width][:width],
         columns,
         np.array(sheet.numbers)[kept],
         sheet.epoch,
@@ -143,27 +154,6 @@ def grid_of_sheet(sheet: Sheet, recognised: Recogniser) -> Grid:
         sheet.values_only,
         sheet.problems + problems,
     )
-
-
-def grid_of_frame(frame: pd.DataFrame) -> Grid:
-    """A DataFrame as the sheet that it would be saved to: the header in row 1."""
-    if any(name is not None and name not in frame.columns for name in frame.index.names):
-        frame = frame.reset_index(allow_duplicates=True)
-    if frame.empty:
-        raise refusal("The table has no rows.")
-    if len(frame) > limits.ROWS:
-        raise too_many_rows("DataFrame")
-    columns: list[Column] = []
-    for _, series in frame.items():
-        if isinstance(series.dtype, np.dtype) and series.dtype.kind in "fiu":
-            columns.append(series.to_numpy())
-        elif pd.api.types.is_string_dtype(series.dtype) and series.dtype != object:
-            columns.append(series.to_numpy(dtype=object, na_value=None).tolist())  # type: ignore[call-overload]
-        else:
-            cells = series.astype(object).where(series.notna(), None).tolist()
-            columns.append([cell.item() if isinstance(cell, np.generic) else cell for cell in cells])
-    headers = [str(header).strip() for header in frame.columns]
-    return Grid(None, 1, headers, [""] * len(headers), columns, np.arange(2, len(frame) + 2))
 
 
 def cells_of(column: Column) -> Sequence[Cell]:

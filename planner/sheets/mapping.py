@@ -2,16 +2,17 @@
 
 import difflib
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence, Set
+from dataclasses import dataclass, replace
 
-from planner.common.phrases import column_letter, listing, quoted
+from planner.common.phrases import listing, quoted
 from planner.common.problems import Cure, Problem, Severity
 from planner.sheets.cells import CellError, is_blank, shown
 from planner.sheets.headers import Match, Vocabulary, header_unit, language_of_headers
 from planner.sheets.layout import Grid, cells_of
 from planner.sheets.reading import ColumnChoice
 from planner.sheets.schema import TEXT, Field, squash
+from planner.sheets.unit_columns import holds_units, owners, subject_of
 from planner.sheets.units import Unit, language_of, parse_unit
 
 IGNORE = "ignore"
@@ -30,6 +31,8 @@ class Mapped:
     chosen: bool = False
     """The user named the unit."""
     usable: bool = True
+    units: int | None = None
+    """The column that gives its unit row by row."""
 
 
 def column_option(header: str, target: str, example: bool = False) -> Cure:
@@ -45,35 +48,41 @@ def unknown_field(option: str, name: str, vocabulary: Vocabulary) -> Problem:
 class Mapper:
     """The user's choices come first, then exact headers, then loose ones for the fields still open."""
 
-    def __init__(self, grid: Grid, vocabulary: Vocabulary, choices: Sequence[ColumnChoice]) -> None:
+    def __init__(self, grid: Grid, vocabulary: Vocabulary, choices: Sequence[ColumnChoice], carry: Set[int]) -> None:
         self.grid, self.vocabulary = grid, vocabulary
         self.problems: list[Problem] = []
         self.suggestions: dict[str, int] = {}
         self._matches = [vocabulary.matches(header) for header in grid.headers]
         self._language = language_of_headers(grid.headers + grid.units, [m for found in self._matches for m in found])
-        self._taken: set[int] = set()
+        self._taken = set(carry)
+        self.later: dict[int, set[str]] = {}
+        """Columns that the first release only carried along, with the fields that they now bear on."""
         self.columns: dict[str, Mapped] = {}
         for choice in choices:
             self._choose(choice)
+        named = [index for index, header in enumerate(grid.headers) if subject_of(header) is not None]
+        of_units = [index for index in named if index not in self._taken and holds_units(grid.columns[index])]
+        self._taken.update(of_units)
         self._match_exact()
         self._match_loose()
+        self._attach_units(of_units)
         self._suggest()
 
     def name(self, index: int) -> str:
         """How --column refers to a column: by its header if that is unique, else by its letter."""
         header = self.grid.headers[index]
         unique = squash(header) and [squash(other) for other in self.grid.headers].count(squash(header)) == 1
-        return header if unique else f"@{column_letter(index)}"
+        return header if unique else f"@{self.grid.letters[index]}"
 
     def _report(self, index: int, field: str | None, message: str, *cures: Cure, severity: Severity = "error") -> None:
-        cell = f"{column_letter(index)}{self.grid.header_row}"
+        cell = f"{self.grid.letters[index]}{self.grid.header_row}"
         self.problems.append(Problem(severity, message, self.grid.sheet, cell, field, cures=cures))
 
     def _find(self, header: str) -> list[int]:
         headers = list(enumerate(self.grid.headers))
-        return [index for index, text in headers if text == header or header.upper() == f"@{column_letter(index)}"] or [
-            index for index, text in headers if squash(text) and squash(text) == squash(header)
-        ]
+        return [
+            index for index, text in headers if text == header or header.upper() == f"@{self.grid.letters[index]}"
+        ] or [index for index, text in headers if squash(text) and squash(text) == squash(header)]
 
     def _choose(self, choice: ColumnChoice) -> None:
         found, field = self._find(choice.header), self.vocabulary.fields.get(choice.field)
@@ -95,6 +104,10 @@ class Mapper:
                 continue
             if field.name in self.columns and self.columns[field.name].index != index:
                 self._twice(field, self.columns[field.name].index, index)
+            elif choice.unit[:1] + choice.unit[-1:] == "[]" and (units := self._find(choice.unit[1:-1])):
+                self._accept(index, Match(field))
+                self.columns[field.name] = replace(self.columns[field.name], units=units[0])
+                self._taken.add(units[0])
             elif choice.unit:
                 self._accept(index, Match(field, choice.unit), chosen=True)
             else:
@@ -138,11 +151,47 @@ class Mapper:
 
     def _twice(self, field: Field, first: int, second: int) -> None:
         one, other = (
-            f"{quoted(self.grid.headers[i])} ({column_letter(i)}{self.grid.header_row})" for i in (first, second)
+            f"{quoted(self.grid.headers[i])} ({self.grid.letters[i]}{self.grid.header_row})" for i in (first, second)
         )
-        cure = column_option(self.name(second), IGNORE)
-        self._report(second, field.name, f"{one} and {other} both give {field.name}. Drop one, as in {cure}.", cure)
+        cure, advice = column_option(self.name(second), IGNORE), "Drop one"
+        for numbers, units in ((first, second), (second, first)):
+            if field.kind.dimensions and (
+                subject_of(self.grid.headers[units]) or holds_units(self.grid.columns[units])
+            ):
+                cure, advice = self._units_option(numbers, field, units), "If one holds the other's units, say so"
+        self._report(second, field.name, f"{one} and {other} both give {field.name}. {advice}, as in {cure}.", cure)
         self._taken.add(second)
+
+    def _units_option(self, numbers: int, field: Field, units: int) -> Cure:
+        return column_option(self.name(numbers), f"{field.name}:[{self.name(units)}]")
+
+    def _attach_units(self, of_units: list[int]) -> None:
+        """Units under a header that says so are applied; others beside a column without a unit are pointed out."""
+        numbers = {
+            m.index: (m.field, bool(m.unit)) for m in self.columns.values() if m.field.kind.dimensions and not m.chosen
+        }
+        for index in of_units:
+            for field, _ in map(numbers.__getitem__, owners(self.grid, index, self.vocabulary, numbers)):
+                if self.columns[field.name].units is None:
+                    self.columns[field.name] = replace(self.columns[field.name], units=index)
+                    if not self._matches[index]:
+                        self.later.setdefault(index, set()).add(field.name)
+        used = {mapped.units for mapped in self.columns.values()}
+        for mapped in self.columns.values():
+            if mapped.unit or mapped.units is not None or not mapped.field.kind.unit.label:
+                continue
+            near = [index for index in (mapped.index + 1, mapped.index - 1) if index not in self._taken]
+            for index in (
+                index for index in (*near, *of_units) if 0 <= index < len(self.grid.headers) and index not in used
+            ):
+                if holds_units(self.grid.columns[index], mapped.field):
+                    cure, (unit, own) = (
+                        self._units_option(mapped.index, mapped.field, index),
+                        (quoted(self.grid.headers[i]) for i in (index, mapped.index)),
+                    )
+                    message = f"{unit} holds units and was only carried along. If they are those of {own}, add {cure}."
+                    self._report(index, mapped.field.name, message, cure, severity="warning")
+                    break
 
     def _is_makers_model(self, index: int, field: Field) -> bool:
         """In most registers 'Model' is the maker's, and holds nothing like a maintenance model."""

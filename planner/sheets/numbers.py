@@ -10,7 +10,7 @@ from planner.sheets.units import HOURS, PLAIN, Dimension, Unit, parse_unit
 _PLAIN_SIGNS = {ord("−"): ord("-"), ord("–"): ord("-")} | {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
 _GAP = r"[\s'’]"
 _NUMBER = re.compile(
-    rf"(?P<sign>[-+]?)\s*(?P<before>[$€£¥₴₽₹]|[A-Z]{{3}}\s|US\$)?\s*(?P<late_sign>-?)"
+    rf"(?P<sign>[-+]?)\s*(?P<before>[$€£¥₴₽₹₩₺₪₫฿₦₱₸]|[A-Z]{{3}}\s|kr\.?|S?Fr\.?|R[sp]\.?)?\s*(?P<late_sign>-?)"
     rf"(?P<digits>\d{{1,3}}(?:{_GAP}\d{{3}})+(?!\d)(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+)"
     r"(?:(?:[eEеЕ]|\s*[x×*·]\s*10\^)(?P<power>[-+]?\d{1,3}))?\s*(?P<unit>.*)",
     re.DOTALL,
@@ -119,6 +119,7 @@ def parse_quantity(text: str, spelling: Spelling) -> tuple[float, Unit]:
     text = re.sub(
         "10([⁰¹²³⁴-⁹⁻]+)", lambda m: "10^" + m[1].translate(str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")), text
     )
+    text = re.sub(r"\b[A-Z]{1,2}\$", "$", text)  # R$, US$
     text = re.sub(r"^10\^", "1x10^", _period_in_words(text))
     if parts := _TWO_PARTS.fullmatch(text):
         (first, large), (second, small) = (parse_quantity(part, spelling) for part in parts.groups())

@@ -1,19 +1,20 @@
 """Reads a grid as a table of fields. Inventories and failure histories both come through here."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence, Set
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from planner.common.phrases import amount, column_letter, quoted
+from planner.common.phrases import amount, listing, quoted
 from planner.common.problems import Problem
 from planner.common.progress import announce
-from planner.sheets.cells import shown
+from planner.sheets.cells import Cell, Styled, shown
 from planner.sheets.files import open_tabs, read_sheet
+from planner.sheets.frames import grid_of_frame
 from planner.sheets.headers import Vocabulary
-from planner.sheets.layout import Column, Grid, cells_of, choose_tab, grid_of_frame, grid_of_sheet, recogniser
+from planner.sheets.layout import Column, Grid, cells_of, choose_tab, grid_of_sheet, recogniser
 from planner.sheets.mapping import Mapped, Mapper, column_option, unknown_field
 from planner.sheets.numbers import Spelling, decimal_marks
 from planner.sheets.reading import Reading, ReadingOptions
@@ -26,20 +27,20 @@ from planner.sheets.values import Context, Values, filled, read_values
 _NUMERIC_TEXT = re.compile(r"[\d\s.,eE+$€£%-]*")
 
 
-def read_table(source: Source, vocabulary: Vocabulary, core: Collection[str], options: ReadingOptions) -> Table:
+def read_grid(source: Source, vocabulary: Vocabulary, core: Collection[str], options: ReadingOptions) -> Grid:
     """``core`` are the fields by which the right sheet is known."""
-    if isinstance(source, pd.DataFrame):
-        return table_of(grid_of_frame(source), vocabulary, options)
-    announce("Reading the file")
     recognised = recogniser(vocabulary, options.column)
+    if isinstance(source, pd.DataFrame):
+        return grid_of_frame(source, recognised)
+    announce("Reading the file")
     tabs = open_tabs(source, options.encoding, recognised)
-    sheet = read_sheet(choose_tab(tabs, options.sheet, recognised, core))
-    return table_of(grid_of_sheet(sheet, recognised), vocabulary, options)
+    return grid_of_sheet(read_sheet(choose_tab(tabs, options.sheet, recognised, core)), recognised)
 
 
-def table_of(grid: Grid, vocabulary: Vocabulary, options: ReadingOptions) -> Table:
-    mapper = Mapper(grid, vocabulary, options.column)
-    table = Table(grid, vocabulary.fields, problems=grid.problems + mapper.problems)
+def table_of(grid: Grid, vocabulary: Vocabulary, options: ReadingOptions, carry: Set[int] = frozenset()) -> Table:
+    """``carry`` are columns to leave unread."""
+    mapper = Mapper(grid, vocabulary, options.column, carry)
+    table = Table(grid, vocabulary.fields, problems=grid.problems + mapper.problems, later=mapper.later)
     table.suggestions = {name: column_option(mapper.name(index), name) for name, index in mapper.suggestions.items()}
     decimals = _decimal_marks(grid, mapper.columns.values(), options.decimal)
     for name, mapped in mapper.columns.items():
@@ -52,7 +53,10 @@ def table_of(grid: Grid, vocabulary: Vocabulary, options: ReadingOptions) -> Tab
     read = {mapped.index for mapped in mapper.columns.values()}
     for index, header in enumerate(grid.headers):
         if index not in read and ((example := _first_text(grid.columns[index])) or header):
-            table.readings.append(Reading(column_letter(index), header, mapper.name(index), example=example))
+            unit_of = listing([name for name, mapped in mapper.columns.items() if mapped.units == index])
+            table.readings.append(
+                Reading(grid.letters[index], header, mapper.name(index), example=example, unit_of=unit_of)
+            )
     table.readings.sort(key=lambda reading: (len(reading.letter), reading.letter))
     for name, text in options.set:
         if name in vocabulary.fields:
@@ -115,7 +119,9 @@ def _read_column(table: Table, mapped: Mapped, context: Context, reference: str)
     column, name = grid.columns[mapped.index], spec.name
     table.indices[name] = mapped.index
     if mapped.usable:
-        values = table.values[name] = read_values(column, spec, context)
+        values = table.values[name] = read_values(
+            column, spec, context, None if mapped.units is None else grid.columns[mapped.units]
+        )
         for position, error in sorted(values.faults.items()):
             table.problems.append(
                 table.problem(
@@ -129,11 +135,15 @@ def _read_column(table: Table, mapped: Mapped, context: Context, reference: str)
     bare = present & (False if values.bare is None else values.bare)
     unit = mapped.unit or spec.kind.unit
     reading = Reading(
-        column_letter(mapped.index), grid.headers[mapped.index], reference, name, example=_first_text(column)
+        grid.letters[mapped.index], grid.headers[mapped.index], reference, name, example=_first_text(column)
     )
     if present.any():
         first = int((bare if bare.any() else present).argmax())
         label = unit.label if bare.any() or mapped.unit else "from each cell" if unit.label else ""
+        if mapped.units is not None:
+            label = f"from {grid.headers[mapped.units] or grid.letters[mapped.units]}" + (
+                f", else {label}" if bare.any() else ""
+            )
         named = mapped.unit or unit.label in reading.header.lower()  # as in 'Labour hours'
         reading = replace(
             reading,
@@ -155,6 +165,12 @@ def _read_column(table: Table, mapped: Mapped, context: Context, reference: str)
         table.problems.append(
             Problem("error" if grid.values_only else "warning", message, grid.sheet, head, name, cures=cures)
         )
+    if mapped.units is not None and reading.assumed:
+        table.report(
+            bare, name, "no row unit", f"has no unit beside it, and was taken as {unit.label}. Fill it in", "warning"
+        )
+    if not isinstance(column, np.ndarray) and Styled in set(map(type, column)) and not unit.label[:1].isdigit():
+        _warn_of_bare_thousands(table, name, column)
     blank = ~table.given(name)
     if grid.values_only and not blank.all():
         message = (
@@ -164,6 +180,16 @@ def _read_column(table: Table, mapped: Mapped, context: Context, reference: str)
         table.problems += [
             table.problem(p, name, "xlsb blank", message, "warning") for p in np.flatnonzero(blank).tolist()
         ]
+
+
+def _warn_of_bare_thousands(table: Table, name: str, column: Sequence[Cell]) -> None:
+    for position, cell in enumerate(column):
+        if isinstance(cell, Styled) and cell.style.power < 0 and not re.search(r"[^\W\d]", cell.style.after):
+            message = (
+                f"{name} holds {shown(float(cell))}, but its format shows {shown(cell)}, and that was taken. "
+                "If the cell's own number is meant, format the column as General."
+            )
+            table.problems.append(table.problem(position, name, "bare thousands", message, "warning"))
 
 
 def _fill_blanks(table: Table, spec: Field, text: str, options: ReadingOptions) -> None:
@@ -180,6 +206,8 @@ def _fill_blanks(table: Table, spec: Field, text: str, options: ReadingOptions) 
     if one.measure is not None and one.calendar is not None:
         values.measure = np.where(blank, one.measure[0], 0 if values.measure is None else values.measure)
         values.calendar = np.where(blank, one.calendar[0], False if values.calendar is None else values.calendar)
+    if one.bare is not None:
+        values.bare = np.where(blank, one.bare[0], False if values.bare is None else values.bare)
     table.supplied[name] = blank
     assumed = bool(one.bare is not None and one.bare[0] and spec.kind.unit.label)
     unit = spec.kind.unit.label if assumed else ""

@@ -39,3 +39,5 @@ class Reading:
     assumed: bool = False
     example: str = ""
     understood: str = ""
+    unit_of: str = ""
+    """The fields whose unit it gives row by row."""

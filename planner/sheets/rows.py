@@ -12,7 +12,7 @@ from planner.sheets.units import parse_unit
 
 _TOTAL = "(?:grand ?|sub-? ?)?totals?|sum|average|итого|всего|разом|всього|усього|підсумок"
 _TOTAL_LABEL = re.compile(rf"(?:{_TOTAL})(?: ?\(.*\)|:.*| \d+ \w+)?", re.IGNORECASE)
-_TOTAL_WORD = re.compile(rf"\b(?:{_TOTAL})\b", re.IGNORECASE)
+_TOTAL_WORD = re.compile(rf"\b(?:{_TOTAL})\b|^\*+$", re.IGNORECASE)
 _REMARK = re.compile(r"(?:[*†]|#\s|(?:notes?|source|примітка|примечание|джерело|источник)\b.*:)", re.IGNORECASE)
 _IDENTITY = ("id", "name", "type", "system")
 _UNIT_FROM_A_DIGIT = re.compile(
@@ -23,7 +23,7 @@ _UNIT_ROW_LABEL = re.compile(
 )
 
 
-def _is_unit(text: str) -> bool:
+def is_unit(text: str) -> bool:
     """'1/year' and '1000 h' are; '6 weeks', '$1,200' and a mere filler or multiplier are not."""
     if (text[:1].isdigit() and not _UNIT_FROM_A_DIGIT.match(text)) or re.match(r"[-+$€£]\s*[1-9]", text):
         return False
@@ -40,7 +40,7 @@ def units_under(headers: list[str], row: list[Cell], recognised: Recogniser) -> 
     for text, header in zip_longest(map(shown, row), headers, fillvalue=""):
         if text == header or is_blank(text) or (_UNIT_ROW_LABEL.fullmatch(text) and text not in "dym"):
             text = ""
-        elif _is_unit(text):
+        elif is_unit(text):
             units += recognised([header]).isdisjoint(_IDENTITY)  # an asset may well be called A or H
         elif re.match(r"[-+$€£]?\s*\d", text):
             return None
@@ -86,27 +86,42 @@ def data_rows(sheet: Sheet, first: int, header: list[Cell], recognised: Recognis
     while tail > first + 1 and sum(bool(shown(cell)) for cell in sheet.rows[tail - 1]) <= 1 < sum(map(bool, header)):
         tail -= 1
     footer = next((p for p in range(tail, last + 1) if sheet.numbers[p] > sheet.numbers[p - 1] + 1), last + 1)
-    labels, body, banners = list(map(_label, sheet.rows[first:])), min(footer, last), sheet.banners
+    labels, body = list(map(_label, sheet.rows[first:])), min(footer, last)
     telling = {heading} | {
         label
         for label in set(labels)
         if not label[:1].isdigit() and (_TOTAL_WORD.search(label) or _REMARK.match(label))
     }
+    marked, width = (
+        sheet.banners | sheet.totals.keys(),
+        max(column for column, cell in enumerate(header) if shown(cell)) + 1,
+    )
     for position, label in enumerate(labels, first):
-        if label not in telling and position < body and not (banners and sheet.numbers[position] in banners):
+        row, reason = sheet.rows[position], ""
+        aside = len(row) > width and not any(map(shown, row[:width]))
+        if (
+            label not in telling
+            and position < body
+            and not aside
+            and not (marked and sheet.numbers[position] in marked)
+        ):
             kept.append(position)
             continue
-        row, reason = sheet.rows[position], ""
         filled = [text for cell in row if (text := shown(cell))]
         unlabelled = labelled and position == last and len(kept) > 1 and not (lead < len(row) and shown(row[lead]))
         if not filled or filled == [text for cell in header if (text := shown(cell))]:
             continue
-        if _TOTAL_LABEL.fullmatch(label) or (
-            (unlabelled or _TOTAL_WORD.search(label)) and _adds_up(row, [sheet.rows[p] for p in kept[section:]])
+        declared = any(
+            recognised(header[table.start : table.stop]) for table in sheet.totals.get(sheet.numbers[position], [])
+        )
+        if (
+            declared
+            or _TOTAL_LABEL.fullmatch(label)
+            or ((unlabelled or _TOTAL_WORD.search(label)) and _adds_up(row, [sheet.rows[p] for p in kept[section:]]))
         ):
             reason, section = "a totals row", len(kept)
         elif len(filled) == 1 and (
-            position >= footer or sheet.numbers[position] in sheet.banners or _REMARK.match(label)
+            aside or position >= footer or sheet.numbers[position] in sheet.banners or _REMARK.match(label)
         ):
             reason = "a heading or a note"
         if reason:

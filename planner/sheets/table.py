@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from planner.common.arrays import Array, Ints, Mask
-from planner.common.phrases import column_letter, listing, quoted
+from planner.common.phrases import listing, quoted
 from planner.common.problems import Cure, InventoryError, Problem, Severity
 from planner.sheets.cells import shown
 from planner.sheets.layout import Column, Grid
@@ -30,6 +30,8 @@ class Table:
     problems: list[Problem] = field(default_factory=list)
     needed: list[str] = field(default_factory=list)
     """Fields that some row needs and lacks."""
+    later: dict[int, set[str]] = field(default_factory=dict)
+    """Columns that the first release only carried along, with the fields that they now bear on."""
 
     def __len__(self) -> int:
         return len(self.grid.rows)
@@ -52,7 +54,7 @@ class Table:
         return result
 
     def cell(self, name: str, position: int) -> str | None:
-        return f"{column_letter(self.indices[name])}{self.grid.rows[position]}" if name in self.indices else None
+        return f"{self.grid.letters[self.indices[name]]}{self.grid.rows[position]}" if name in self.indices else None
 
     def text(self, name: str, position: int) -> str:
         """The value as its user wrote it, in quotes."""
@@ -131,7 +133,7 @@ class Table:
         """The columns that are not fields, untouched."""
         unread = {reading.letter for reading in self.readings if not reading.field}
         return [
-            (header or f"Column {column_letter(index)}", self.grid.columns[index])
+            (header or f"Column {self.grid.letters[index]}", self.grid.columns[index])
             for index, header in enumerate(self.grid.headers)
-            if column_letter(index) in unread
+            if self.grid.letters[index] in unread
         ]

@@ -36,7 +36,8 @@ PLAIN = Unit("")
 
 _CURRENCIES = (
     "$ € £ ¥ ₴ ₽ ₹ usd us$ eur euro euros gbp uah rub chf cad aud nzd nok sek dkk pln czk huf jpy cny inr zar brl "
-    "mxn aed sar kzt try kr zł dollars грн руб money currency"
+    "mxn aed sar kzt try kr zł dollars грн руб money currency ₩ ₺ ₪ ₫ ฿ ₦ ₱ ₸ 元 円 원 "
+    "kč lei ron лв bgn rsd sfr fr krw sgd hkd twd thb myr idr php vnd ils egp ngn kes ars clp cop rs rp"
 )
 _WORDS: dict[str, Unit] = {
     word: unit
@@ -44,19 +45,20 @@ _WORDS: dict[str, Unit] = {
         (Unit("seconds", 1 / 3600, Dimension.TIME), "s sec secs second seconds с сек секунд"),
         (Unit("minutes", 1 / 60, Dimension.TIME),
          "min mins minute minutes мин минут минута минуты хв хвилин хвилина хвилини"),
-        (HOURS, "h hr hrs hour hours manhours personhours "
+        (HOURS, "h hr hrs hour hours std manhours personhours "
          "ч час часа часов часы часах челч годин година години годину годинах людгод мотогодин моточасов"),
         (Unit("thousand hours", 1000, Dimension.TIME), "kh khr khrs"),
         (Unit("days", HOURS_PER_DAY, Dimension.TIME),
-         "d day days д дн день дня дней дни днях сут суток сутки дні днів доба доби діб добу"),
+         "d day days tag tage д дн день дня дней дни днях сут суток сутки дні днів доба доби діб добу"),
         (Unit("weeks", HOURS_PER_WEEK, Dimension.TIME),
-         "w wk wks week weeks нед неделя недели недель неделю тиж тижд тиждень тижні тижнів тижня"),
+         "w wk wks week weeks wch woche wochen нед неделя недели недель неделю тиж тижд тиждень тижні тижнів тижня"),
         (Unit("months", HOURS_PER_MONTH, Dimension.TIME, calendar=True),
-         "mo mos mon mth mths month months мес месяц месяца месяцев месяцы міс місяць місяці місяців місяця"),
+         "mo mos mon mth mths month months monat monate "
+         "мес месяц месяца месяцев месяцы міс місяць місяці місяців місяця"),
         (Unit("quarters", 3 * HOURS_PER_MONTH, Dimension.TIME, calendar=True),
          "qtr quarter quarters квартал квартала квартали"),
         (Unit("years", HOURS_PER_YEAR, Dimension.TIME, calendar=True),
-         "y yr yrs year years a annum лет года годы годах р рік роки років року роках"),
+         "y yr yrs year years a annum jhr jahr jahre лет года годы годах р рік роки років року роках"),
         (Unit("km", 1.0, Dimension.DISTANCE), "km kms kilometre kilometres kilometer kilometers км"),
         (Unit("miles", 1.609344, Dimension.DISTANCE), "mi mile miles миль"),
         (Unit("cycles", 1.0, Dimension.CYCLES),
@@ -68,6 +70,7 @@ _WORDS: dict[str, Unit] = {
         (Unit("per year", 1 / HOURS_PER_YEAR, bottom=Dimension.TIME), "pa annual yearly fpy"),
         (Unit("fraction"), "fraction share ratio probability pu частка доля"),
         (PLAIN, "f failure failures faults event events alarms outages occ times service repair unit units each ea pcs "
+         "pc pce piece pieces no nos off st stk stück "
          "шт од отказов отказ відмов відмова"),
     )
     for word in words.split()
@@ -135,6 +138,7 @@ def parse_unit(text: str, language: str | None = None) -> Unit | None:
     """The unit that ``text`` names, PLAIN if it is only filler, or None if it is not a unit."""
     text = _SUPERSCRIPTS.sub(lambda power: "^" + power[0], text)
     text = unicodedata.normalize("NFKC", text).lower().replace("−", "-").replace("**", "^")
+    text = re.sub(r"(?<=[^\W\d_])\([sen]\)", "", text)  # year(s)
     text = re.sub(r"\bhh?:mm(?::ss)?\b", "h", text)
     text = re.sub(r"\bp\.([au])\b|[()\[\]{}:;_.'’]|,(?!000)", lambda m: f"p{m[1]}" if m[1] else " ", text).strip(" -–—")
     if re.fullmatch(r"0\s*[-– ]\s*1", text):
@@ -151,6 +155,13 @@ def parse_unit(text: str, language: str | None = None) -> Unit | None:
     return Unit(
         label.removesuffix(" per ").strip(), top.factor / bottom.factor, top.top, bottom.top, percent=top.percent
     )
+
+
+def names_a_unit(text: str) -> bool:
+    try:
+        return parse_unit(text, "uk") is not None
+    except CellError:
+        return True
 
 
 def language_of(text: str) -> str | None:

@@ -1,23 +1,27 @@
 """Turns one column of raw cells into an array, and says which cells it could not read."""
 
 import difflib
+import math
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from planner.common.arrays import Array, Ints, Mask
-from planner.common.phrases import listing
+from planner.common.arrays import Array, Ints, Mask, groups
+from planner.common.phrases import listing, quoted
 from planner.sheets.cells import UNSAVED_FORMULA, Cell, CellError, Styled, fault_in, is_blank, shown
 from planner.sheets.dates import EPOCH_1900, date_order, parse_date
 from planner.sheets.layout import Column, cells_of
 from planner.sheets.numbers import Spelling, parse_quantity
 from planner.sheets.schema import CHOICE, DATE, RATE, SHARE, TEXT, Field, squash, words
-from planner.sheets.units import PLAIN, Dimension, Unit, parse_unit
+from planner.sheets.unit_columns import row_unit
+from planner.sheets.units import PLAIN, Dimension, Unit
 
 _BARE_NUMBERS = re.compile(r"[0-9eE.+\n-]*")
 _DIVIDED = re.compile(r"[/／]\s*\d+\s*$")
@@ -82,12 +86,7 @@ def _number_and_unit(cell: Cell, spec: Field, context: Context) -> tuple[float, 
             raise CellError("could be a fraction or two values. Write a single number")
         return number, unit
     if isinstance(cell, Styled):
-        style = cell.style
-        if style.percent:
-            return cell * 100, Unit("percent", 0.01, percent=True)
-        # A format such as 0 "days" is the only place where the user sees the unit.
-        seen = parse_unit(style.unit, context.spelling.language)
-        return float(cell), seen if seen and spec.kind.accepts(seen) and (seen.top or seen.bottom) else PLAIN
+        return _as_typed(cell, spec, context)
     if isinstance(cell, timedelta):
         return cell.total_seconds(), Unit("time", 1 / 3600, Dimension.TIME)
     if isinstance(cell, date):
@@ -95,6 +94,28 @@ def _number_and_unit(cell: Cell, spec: Field, context: Context) -> tuple[float, 
     if isinstance(cell, bool) or not hasattr(cell, "__float__"):
         raise CellError("is not a number. Write a number or leave the cell empty")
     return float(cell), PLAIN
+
+
+@lru_cache(maxsize=1024)
+def _unit_around(before: str, after: str, language: str | None) -> Unit | None:
+    """The unit that these words give any number between them; None if they do more than that."""
+    with suppress(CellError):
+        number, unit = parse_quantity(f"{before}7{after}", Spelling(".", language=language))
+        return unit if number == 7 else None
+    return None
+
+
+def _as_typed(cell: Styled, spec: Field, context: Context) -> tuple[float, Unit]:
+    """A number means what its format shows, as if that had been typed."""
+    style, language = cell.style, context.spelling.language
+    if not style.whole and (
+        is_blank(style.before) or (not cell and re.search("[-–]", style.before))
+    ):  # accountants show 0 as a dash
+        return (math.nan if not cell and not spec.range.low_included else float(cell)), PLAIN
+    before, after = (words.replace(style.currency or "$", "$") for words in (style.before, style.after))
+    if style.whole and not style.masked and (unit := _unit_around(before, after, language)):
+        return style.scaled(cell), unit
+    return _number_and_unit(shown(cell), spec, replace(context, spelling=Spelling(".", language=language)))
 
 
 def _quantity(cell: Cell, spec: Field, context: Context) -> Quantity:
@@ -221,7 +242,30 @@ def _texts(column: Column) -> Values:
     return Values(np.array(texts, dtype=object), faults)
 
 
-def read_values(column: Column, spec: Field, context: Context) -> Values:
+def _in_row_units(column: Column, spec: Field, context: Context, units: Column) -> Values:
+    """Each row in the unit that a column of units gives it."""
+    cells, size = cells_of(column), len(column)
+    codes, texts = pd.factorize(np.array([shown(cell) for cell in cells_of(units)], dtype=object))
+    measure, (calendar, bare) = np.zeros(size, dtype=np.int8), np.zeros((2, size), dtype=bool)
+    values = Values(np.full(size, np.nan), {}, measure, calendar, bare)
+    for text, rows in zip(texts, groups(codes), strict=True):
+        try:
+            unit = row_unit(spec, text, context.spelling.language)
+            if unit and context.unit and unit.factor != context.unit.factor:
+                raise CellError(f"has the unit {quoted(text)} beside it, but its header says {context.unit.label}")
+        except CellError as error:
+            fault = CellError(f"{error}. Correct the unit", "row unit")
+            values.faults |= {row: fault for row in rows.tolist() if not is_blank(shown(cells[row]))}
+            continue
+        part = _numbers([cells[row] for row in rows], spec, replace(context, unit=unit or context.unit))
+        values.data[rows] = part.data
+        for whole, found in ((measure, part.measure), (calendar, part.calendar), (bare, None if unit else part.bare)):
+            whole[rows] = 0 if found is None else found
+        values.faults |= {int(rows[place]): error for place, error in part.faults.items()}
+    return values
+
+
+def read_values(column: Column, spec: Field, context: Context, units: Column | None = None) -> Values:
     if spec.kind is TEXT:
         return _texts(column)
     if spec.kind is CHOICE:
@@ -230,7 +274,7 @@ def read_values(column: Column, spec: Field, context: Context) -> Values:
         order = context.date_order or date_order(cells_of(column))
         found, faults = _each(column, lambda cell: np.datetime64(parse_date(cell, order, context.epoch), "s"), None)
         return Values(np.array(found, dtype="datetime64[s]"), faults)
-    return _numbers(column, spec, context)
+    return _numbers(column, spec, context) if units is None else _in_row_units(column, spec, context, units)
 
 
 def filled(data: Array) -> Mask:

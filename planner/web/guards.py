@@ -30,33 +30,42 @@ def _name(authority: str) -> str:
     return (found[1] or found[2]) if found else ""
 
 
+def _authority(text: str) -> str:
+    return re.sub(":(80|443)$", "", text.lower())
+
+
 @dataclass(frozen=True)
 class Gate:
     """A page of another site can make a browser call this server, and can point its own name at this address."""
 
     own_names: frozenset[str]
     proxies: frozenset[str]
+    """Names with their ports, less the usual ones."""
     any_address: bool
 
     @classmethod
     def of(cls, host: str, allowed: Iterable[str]) -> "Gate":
         public = not is_loopback(host.lower())
         own = {host.lower(), *([socket.gethostname().lower()] if public else [])}
-        return cls(frozenset(own), frozenset(filter(None, map(_name, allowed))), public)
+        return cls(frozenset(own), frozenset(_authority(name) for name in allowed if _name(name)), public)
 
     def objection(self, method: str, headers: Headers) -> str:
         """Why a request is refused, or ''."""
         host, origin = headers.get("Host", ""), headers.get("Origin")
         name = _name(host)
         # Unlike a name, an address cannot be re-pointed, so any may be used once the server is public.
-        known = is_loopback(name) or name in self.own_names | self.proxies or (self.any_address and _address(name))
+        known = (
+            is_loopback(name)
+            or name in {*self.own_names, *map(_name, self.proxies)}
+            or (self.any_address and _address(name))
+        )
         if not (name and known):
             return "This server does not answer to that name. Start it with --allow-host NAME to add one."
         if origin is None:
             foreign = method not in ("GET", "HEAD") and headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")
         else:
             authority = re.sub("^https?://", "", origin.lower())
-            foreign = authority != host.lower() and _name(authority) not in self.proxies
+            foreign = authority != host.lower() and _authority(authority) not in self.proxies
         return "Requests from other sites are refused." if foreign else ""
 
 

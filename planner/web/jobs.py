@@ -15,7 +15,7 @@ from typing import Any
 from planner.common.phrases import listing, quoted
 from planner.common.problems import InventoryError, Problem, grouped, refusal
 from planner.common.progress import listening
-from planner.inventory.days_off import country_holidays
+from planner.inventory.days_off import place_of
 from planner.inventory.intake import take_in
 from planner.pipeline import run
 from planner.report import render_plan
@@ -36,8 +36,8 @@ def page_settings(given: Mapping[str, Any]) -> Settings:
     if unknown := sorted(name for name, value in given.items() if name not in _OPTIONS and value is not None):
         raise refusal(f"The page has no setting {listing(list(map(quoted, unknown)))}.")
     settings = Settings.of(**{name: given[name] for name in given if name in _OPTIONS})
-    if isinstance(code := settings.holidays, str) and country_holidays(code, range(0)) is None:
-        raise refusal(f"Holidays {quoted(code)} is not a country code such as DE, UA or US-CA.", field="holidays")
+    if isinstance(code := settings.holidays, str) and place_of(code) is None:
+        raise refusal(f"Holidays {quoted(code)} is not a country code such as DE, PL or US-CA.", field="holidays")
     return settings
 
 

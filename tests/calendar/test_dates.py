@@ -143,3 +143,23 @@ def test_max_period_holds_and_no_service_is_lost_or_doubled_under_any_options(bl
             for earlier, later in pairwise([*moments, start + timedelta(199)]):
                 assert later <= latest_after(earlier, row["max_period"], settings["step"] == "month"), (row, settings)
     assert planned >= 15
+
+
+def test_subdivision_may_have_a_long_name():
+    assert (
+        dates([every("9d")], base="7d", holidays="de-augsburg", start="2028-08-01")[0][0] == "2028-08-07"
+    )  # Friedensfest
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("code", "start", "words"),
+    [
+        ("UA", "2024-01-01", ["no public holidays in 2024."]),
+        ("IN", "2030-01-01", []),
+        ("IN", "2090-01-01", ["only some"]),
+    ],
+)
+def test_gaps_in_a_countrys_list_are_said_where_they_touch_the_plan(code, start, words):
+    found = warnings(plan([every("90d")], holidays=code, start=start))
+    assert [part in message for part, message in zip(words, found, strict=True)] == [True] * len(words)

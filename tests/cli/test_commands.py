@@ -144,3 +144,10 @@ def test_cure_given_as_data_leads_to_the_right_reading(tmp_path):
         planner.plan(pd.DataFrame([ALARM | {"mtbf": 336}])).assets
     )
     assert run("plan", path, *shlex.split(str(cure))).exit_code == 0
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "latin-1"])
+def test_output_in_a_legacy_code_page_has_plain_rules_and_dashes(encoding):
+    command = [sys.executable, "-m", "planner", "check", SAMPLES / "fleet.csv"]
+    text = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": encoding})
+    assert (b"?" in text, b"-----" in text) == (False, True)

@@ -178,3 +178,8 @@ def test_events_are_all_day_with_uids_that_are_stable_and_distinct(tmp_path):
     assert (len(set(uids)), uids) == (24, [event.uid.value for event in later][:24])
     assert not any(isinstance(event.dtstart.value, datetime) for event in now)
     assert Outputs(plan([every("8h")], horizon="1d"), tmp_path).events[0].dtstart.value == datetime(2027, 1, 1, 8)
+
+
+def test_calendar_without_events_still_has_a_component(tmp_path):
+    out = Outputs(plan([PUMP | {"shape": 1}]), tmp_path)
+    assert (out.events, [part.name for part in out.calendar.components()]) == ([], ["VTIMEZONE"])

@@ -125,7 +125,7 @@ def test_formatting_down_to_the_last_row_is_an_ordinary_file(tmp_path):
 def test_file_past_100_mb_is_refused(tmp_path):
     with (path := tmp_path / "in.csv").open("wb") as stream:
         stream.truncate(limits.FILE_BYTES + 1)
-    assert "100 MB" in errors(path)[0].message
+    assert errors(path)[0].message.startswith("The file is larger than 100 MB")
 
 
 def test_workbook_that_unpacks_past_the_limit_is_refused(tmp_path, monkeypatch):

@@ -129,3 +129,17 @@ def test_binding_beyond_loopback_prints_a_warning(host, warned, monkeypatch):
     monkeypatch.setattr(web_server.waitress, "create_server", lambda *args, **options: unbound)
     web_server.serve(host, 8000, [], (said := []).append)
     assert any("no login" in line for line in said) == warned
+
+
+@pytest.mark.parametrize(
+    ("allowed", "origin", "refused"),
+    [
+        ("plans.example.org", "https://plans.example.org", False),
+        ("plans.example.org", "https://plans.example.org:8443", True),
+        ("plans.example.org:8443", "https://plans.example.org:8443", False),
+        ("plans.example.org:8443", "https://plans.example.org", True),
+    ],
+)
+def test_origin_must_have_the_port_of_an_allowed_name(allowed, origin, refused):
+    headers = Headers({"Host": "127.0.0.1:8000", "Origin": origin})
+    assert bool(Gate.of("127.0.0.1", [allowed]).objection("POST", headers)) == refused

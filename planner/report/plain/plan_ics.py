@@ -15,6 +15,11 @@ from planner.inventory.identity import ONLY_SYSTEM
 from planner.report.summary import left_out_line
 
 _END = b"END:VCALENDAR\r\n"
+# A calendar must hold a component (RFC 5545, 3.6). This one shows nothing in anybody's diary.
+_UTC = (
+    b"BEGIN:VTIMEZONE\r\nTZID:UTC\r\nBEGIN:STANDARD\r\nDTSTART:19700101T000000\r\n"
+    b"TZOFFSETFROM:+0000\r\nTZOFFSETTO:+0000\r\nEND:STANDARD\r\nEND:VTIMEZONE\r\n"
+)
 
 
 def _one_line(text: str) -> str:
@@ -80,4 +85,6 @@ def write(audit: Audit, stream: BinaryIO) -> None:
         stream.write(event.to_ical().removesuffix(b"END:VEVENT\r\n"))
         stream.write(_text_property("SUMMARY", title) + _text_property("DESCRIPTION", "\n".join(lines + left_out)))
         stream.write(b"END:VEVENT\r\n")
+    if not len(visits.worked):
+        stream.write(_UTC)
     stream.write(_END)

@@ -1,19 +1,27 @@
 """Opens a file as a list of sheets. The format is told from the content, never from the name."""
 
 import hashlib
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 from planner.common import limits
 from planner.common.problems import InventoryError, refusal
-from planner.sheets.files import binary, delimited, ods, packed, xlsx
+from planner.sheets.files import binary, delimited, ods, packed, web_tables, xml_2003
+from planner.sheets.files.encodings import decode
 from planner.sheets.files.sheet import Enough, Recogniser, Sheet, Tab
 
 TOO_LARGE = "The file is larger than 100 MB, which is the limit. Split it by system."
 _COMPOUND, _ZIP = b"\xd0\xcf\x11\xe0", (b"PK\x03\x04", b"PK\x05\x06")
+_MIME = re.compile(rb"(?:\xef\xbb\xbf)?\s*(?:[\w-]+:.*\n(?:[ \t].*\n)*){0,20}?MIME-Version:", re.IGNORECASE)
+_MARKUP = re.compile(
+    r"\s*<(?:[!?]|(?:html|table|meta|head|body|div|style|form|font|br|p|h\d|(?:\w+:)?workbook)[\s>/])", re.I
+)
+_JSON = re.compile(r'\s*(?:\{\s*["}]|\[\s*[\[{\]"])')
+_YAML_LINE = re.compile(r"""\s*(?:- .*|(?:[^\s,;|"#][^,;|\t]*|"[^"]*"):(?: .*)?|---|%YAML.*|-)""")
 
 
 @dataclass(frozen=True)
@@ -27,22 +35,25 @@ class InputFile:
     @classmethod
     def load(cls, path: Path, name: str | None = None) -> "InputFile":
         try:
-            if path.stat().st_size > limits.FILE_BYTES:
-                raise refusal(TOO_LARGE)
             with path.open("rb") as stream:
-                content = stream.read(limits.FILE_BYTES + 1)  # a pipe has no size to ask for
+                too_large = path.stat().st_size > limits.FILE_BYTES
+                content = b"" if too_large else stream.read(limits.FILE_BYTES + 1)  # a pipe has no size to ask for
         except (OSError, ValueError) as error:
             reason = getattr(error, "strerror", None) or error
             raise refusal(
                 f"Cannot read {path}: {reason}. Check the path, and close the file in other programs."
             ) from None
-        if len(content) > limits.FILE_BYTES:
+        if too_large or len(content) > limits.FILE_BYTES:
             raise refusal(TOO_LARGE)
         return cls((name or path.name).encode(errors="replace").decode(), content, path.absolute())
 
     @property
     def is_workbook(self) -> bool:
-        return self.content.startswith((_COMPOUND, *_ZIP))
+        """It may have several sheets."""
+        top = self.content[:4000].replace(b"\0", b"")
+        return (
+            self.content.startswith((_COMPOUND, *_ZIP)) or xml_2003.NAMESPACE.encode() in top or bool(_MIME.match(top))
+        )
 
     @cached_property
     def sha256(self) -> str:
@@ -61,6 +72,24 @@ def _damage_reported() -> Iterator[None]:
         raise refusal(message) from error
 
 
+def _text_tabs(file: InputFile, encoding: str | None, recognised: Recogniser) -> list[Tab]:
+    if _MIME.match(file.content[:4000]):
+        found = web_tables.tabs(web_tables.archived_pages(file.content, file.name, encoding))
+        return [replace(found[0], name=file.name)] if len(found) == 1 else found
+    text, problems = decode(file.content, file.name, encoding or web_tables.declared_encoding(file.content))
+    lines = [line for line in text[:4000].splitlines()[:40] if line.strip() and not line.lstrip().startswith("#")]
+    is_yaml = len(lines) > 1 and sum(bool(_YAML_LINE.fullmatch(line)) for line in lines) > 0.8 * len(lines)
+    if language := "JSON" if _JSON.match(text) else "YAML" if is_yaml else "":
+        raise refusal(f"The file is {language}, not a table. Export it as .xlsx or .csv, with one row for each asset.")
+    if not _MARKUP.match(text):
+        found = [delimited.tab(text, file.name, recognised)]
+    elif re.search(r"<(\w+:)?Workbook\b", text[:4000]) and xml_2003.NAMESPACE in text[:4000]:
+        found = xml_2003.tabs(text)
+    else:
+        found = web_tables.tabs({file.name: text})
+    return [replace(tab, problems=tuple(problems)) for tab in found]
+
+
 def open_tabs(file: InputFile, encoding: str | None, recognised: Recogniser) -> list[Tab]:
     """``recognised`` gives the fields that a row names, which settles a text file's delimiter."""
     content = file.content
@@ -71,16 +100,20 @@ def open_tabs(file: InputFile, encoding: str | None, recognised: Recogniser) -> 
     with _damage_reported():
         if content.startswith(_COMPOUND):
             return binary.xls_tabs(content)
-        if not file.is_workbook:
-            return [delimited.tab(content, file.name, encoding, recognised)]
-        archive = packed.open_archive(content)
-        if "META-INF/manifest.xml" in archive.namelist():
+        if not content.startswith(_ZIP):
+            return _text_tabs(file, encoding, recognised)
+        names = packed.part_names(archive := packed.open_archive(content))
+        if "meta-inf/manifest.xml" in names:
             return ods.tabs(archive)
-        return binary.xlsb_tabs(content) if "xl/workbook.bin" in archive.namelist() else xlsx.Workbook(archive).tabs()
+        if "xl/workbook.bin" in names:
+            return binary.xlsb_tabs(content)
+        from planner.sheets.files.xlsx import Workbook  # openpyxl takes a while to load
+
+        return Workbook(archive).tabs()
 
 
 def read_sheet(tab: Tab, *, top_only: bool = False) -> Sheet:
-    sheet = Sheet(tab.name, top_only)
+    sheet = Sheet(tab.name, top_only, problems=list(tab.problems))
     with _damage_reported(), suppress(Enough):
         tab.fill(sheet)
     return sheet

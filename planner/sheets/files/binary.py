@@ -32,9 +32,10 @@ def xls_tabs(content: bytes) -> list[Tab]:
     def value(cell: Any) -> Cell:
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return Fault(xlrd.error_text_from_code.get(cell.value, "#N/A"))
-        if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
-            return (converters[cell.xf_index] or float)(cell.value)
-        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value or None
+        if cell.ctype == xlrd.XL_CELL_BOOLEAN or cell.value == "":
+            return None if cell.value == "" else bool(cell.value)
+        content = cell.value if cell.ctype == xlrd.XL_CELL_TEXT else float(cell.value)
+        return convert(content) if (convert := converters[cell.xf_index]) else content
 
     def fill(source: Any, sheet: Sheet) -> None:
         sheet.epoch = epoch

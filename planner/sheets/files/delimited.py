@@ -1,73 +1,20 @@
-"""CSV and TSV: the encoding, the delimiter and the rows."""
+"""CSV, TSV and lists ruled with bars and dashes."""
 
-import codecs
 import csv
 import io
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import islice
+from functools import partial
+from itertools import islice, pairwise, takewhile
+from operator import not_
 from typing import Any
 
 from planner.common import limits
-from planner.common.problems import Cure, Problem, refusal
-from planner.sheets.files.sheet import TOP_ROWS, Recogniser, Sheet, Tab, too_many_rows
+from planner.common.problems import refusal
+from planner.sheets.files.sheet import TOP_ROWS, USUAL_COLUMNS, Recogniser, Sheet, Tab, too_many_rows
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
-_NOT_A_TABLE = "The file is not a spreadsheet or a table of text. Save the inventory as .xlsx or .csv."
-
-
-def _marked_encoding(content: bytes) -> str | None:
-    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    top = content[:4000]
-    even, odd = (sum(byte in (0, 4) for byte in top[side::2]) for side in (0, 1))  # Latin and Cyrillic high bytes
-    if marked is None and max(even, odd) > len(top) / 4:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return marked
-
-
-def _code_page(content: bytes) -> str:
-    """Cyrillic words are runs of high bytes; Western accents stand singly among plain letters."""
-    top = b" ".join(re.findall(rb"[A-Za-z]?[\xc0-\xff\xaa\xaf\xb2\xb3\xba\xbf]+[A-Za-z]?", content[:2_000_000]))
-    runs = len(re.findall(rb"(?<![A-Za-z\x80-\xff])[\x80-\xff]{2,}(?![A-Za-z\x80-\xff])", top))
-    return "cp1251" if runs and runs >= len(re.findall(rb"[A-Za-z][\x80-\xff]|[\x80-\xff][A-Za-z]", top)) else "cp1252"
-
-
-def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str, list[Problem]]:
-    known = encoding or _marked_encoding(content)
-    problems = []
-    try:
-        text = content.decode(known or "utf-8")
-    except UnicodeError:
-        if known:
-            raise refusal(
-                f"The file is not valid {known}, or is cut short. Name its encoding with --encoding.", Cure("encoding")
-            ) from None
-        damaged = content.decode("utf-8", "replace")
-        sound, lost = len(re.findall(r"[^\x00-\x7f\ufffd]", damaged)), damaged.count("\ufffd")
-        page = "utf-8" if sound > 2 * lost else _code_page(content)  # a stray byte does not change the encoding
-        text = content.decode(page, "replace")
-        sign = "\ufffd" if "\ufffd" in text else r"[^\x00-\x7f]"
-        around = text[max(odd.start() - 20, 0) : odd.end() + 20] if (odd := re.search(sign, text)) else ""
-        example = next(iter(re.findall(rf"\w*{sign}+\w*", around)), "")
-        message = (
-            f"The file is not valid UTF-8 and was read as {page}, which gives '{example}'. "
-            "If that looks wrong, name the encoding with --encoding."
-        )
-        problems.append(Problem("warning", message, name, cures=(Cure("encoding"),)))
-    text = text.lstrip("\ufeff").rstrip("\x1a\x00")
-    top = text[:4000]
-    if len(re.findall(r"[\x00-\x08\x0e-\x1f]", top)) > max(len(top) / 20, 8):
-        raise refusal(_NOT_A_TABLE)
-    if re.match(r"\s*<(!doctype|html|\?xml|table|meta|head)", top, re.IGNORECASE):
-        raise refusal("The file is a web page or XML, not a workbook. Open it in Excel and save it as .xlsx.")
-    return text, problems
+_RULE = re.compile(r"(?=.*---)[-=|+: ]+")
 
 
 def _records(text: str, delimiter: str, strict: bool = False) -> Iterator[list[str]]:
@@ -85,8 +32,28 @@ def _delimiter(text: str, recognised: Recogniser) -> str:
     return max([mark for mark in "\t;|," if mark in text[:100_000]] or [","], key=merit)
 
 
-def tab(content: bytes, name: str, encoding: str | None, recognised: Recogniser) -> Tab:
-    text, problems = decode(content, name, encoding)
+def _fill_ruled(text: str, sheet: Sheet) -> None:
+    """A list as SAP prints it, or a Markdown table. A bar inside a value stands where the header has none."""
+    sheet.delimiter, bars = "|", [0]
+    for number, line in enumerate(map(str.strip, re.split(r"\r\n?|\n", text)), 1):
+        if not line or _RULE.fullmatch(line) or line.startswith("```"):
+            continue
+        if line[0] != "|":  # the heading of a page
+            sheet.banners.add(number)
+            sheet.add(number, [line])
+            continue
+        places = [found.start() for found in re.finditer(r"\|", line if line[-1] == "|" else line + "|")]
+        bars = bars if len(bars) > 2 and bars[-1] == places[-1] and set(bars) <= set(places) else places
+        if any(cells := [line[left + 1 : right].strip() for left, right in pairwise(bars)]):
+            sheet.add(number, list(cells))
+
+
+def tab(text: str, name: str, recognised: Recogniser) -> Tab:
+    top = text[:100_000].splitlines()[:TOP_ROWS]
+    if any(_RULE.fullmatch(line.strip()) for line in top) and sum(line.lstrip()[:1] == "|" for line in top) > 1:
+        return Tab(name, False, partial(_fill_ruled, text))
+    text = re.sub(r"\A\s*```\w*(?=[\r\n])|```\s*\Z", "", text) if "```" in text[:100] else text  # pasted from a chat
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))
     if declared := re.match(r'"?sep=([^\w\r\n"])"?[^\w\r\n]*[\r\n]', text, re.IGNORECASE):
         text = text[declared.end() - 1 :]
     delimiter = declared[1] if declared else _delimiter(text, recognised)
@@ -97,13 +64,15 @@ def tab(content: bytes, name: str, encoding: str | None, recognised: Recogniser)
     protected = '="' in text  # ="00120" is how exports keep Excel from dropping the zeros
 
     def fill(sheet: Sheet) -> None:
-        sheet.delimiter, sheet.problems = delimiter, list(problems)
+        sheet.delimiter = delimiter
         number, quotes = 0, '"' in text
         try:
             for number, row in enumerate(_records(text, delimiter), 1):
                 if quotes and any(_swallowed(cell, delimiter) for cell in row if "\n" in cell):
                     _check_quotes(text, delimiter)
                     quotes = False
+                if len(row) > USUAL_COLUMNS and not row[-1]:
+                    row, sheet.padded = row[: len(row) - len(list(takewhile(not_, reversed(row))))], True
                 if any(row):
                     cells: list[Any] = [re.sub(r'^="(.*)"$', r"\1", cell) for cell in row] if protected else row
                     sheet.add(number, cells)

@@ -1,26 +1,39 @@
-"""What an Excel number format makes of a number: a date, a duration or a styled number."""
+"""What a cell's format makes of its value: a date, a duration, or a number with the words and scale that are shown."""
 
+import math
 import re
 from collections.abc import Callable
 from datetime import datetime, timedelta
+from functools import lru_cache
 
-from planner.sheets.cells import Cell, Fault, style_of, styled
+from planner.sheets.cells import Cell, Fault, fault_in, styled
+from planner.sheets.dates import EPOCH_1900
+from planner.sheets.styles import format_of
+from planner.sheets.units import names_a_unit
 
-Converter = Callable[[float], Cell]
+Converter = Callable[[float | str], Cell]
+
+_SHOWN = re.compile(
+    r"(?P<before>\D*?)(?P<digits>[.,]?\d+(?:[.,\s'’]\d+)*)(?P<free>[eE][-+]?\d+|/\d+)?(?P<after>(?:[^\d.,-]\D*(?:\d+\s*[^\W\d]\D*)?|[.,-]\D*)?)"
+)
 
 
-def converter(code: str, epoch: datetime) -> Converter | None:
+@lru_cache(maxsize=4096)
+def converter(code: str, epoch: datetime = EPOCH_1900) -> Converter | None:
     """None where the format changes neither the meaning nor the look of an id."""
-    style = style_of(code)
-    letters = re.sub("general|am/pm|e[-+]", "", style.digits.lower())
-    clock = re.search("[hs]", letters) or re.search(r"\[(h+|m+|s+)\]", code.lower())
-    if re.search("[dy]", letters) or ("m" in letters and not clock):
-        return lambda days: _moved(epoch, days)
-    if clock:
-        return lambda days: _moved(timedelta(), days)
-    if style.percent or style.unit or re.fullmatch(r"0[-0 ]+|0+\.0+", style.digits):
-        return lambda value: styled(value, style)
-    return None
+    form = format_of(code)
+    before, after = form.around_text
+    if all(style.plain for _, _, style in form.sections) and not before + after:
+        return None
+
+    def convert(value: float | str) -> Cell:
+        if isinstance(value, str):
+            return value and f"{before}{value}{after}"
+        if (style := form.style(value)).moment:
+            return _moved(epoch if style.moment == "date" else timedelta(), value)
+        return value if style.plain or not math.isfinite(value) else styled(value, style)
+
+    return convert
 
 
 def _moved(origin: datetime | timedelta, days: float) -> Cell:
@@ -28,3 +41,51 @@ def _moved(origin: datetime | timedelta, days: float) -> Cell:
         return origin + timedelta(milliseconds=round(days * 86_400_000))
     except (OverflowError, ValueError):
         return Fault("########")  # what Excel shows for a date out of range
+
+
+def _quoted(text: str) -> str:
+    return '"' + text.replace('"', "″").replace("−", "-") + '"' if text else ""
+
+
+def _places(digits: str, value: float) -> str | None:
+    """The places of a format that shows the value as these digits, whichever mark is the decimal one."""
+    parts = re.split(r"[.,\s'’]", digits)
+    for whole, fraction in (("".join(parts), ""), ("".join(parts[:-1]), parts[-1]))[: min(len(parts), 2)]:
+        if abs(float(f"0{whole}.{fraction}0") - abs(value)) <= 0.5000001 * 10.0 ** -len(fraction) + abs(value) * 1e-14:
+            return "0" * (len(whole) if whole.startswith("0") else 1) + (f".{'0' * len(fraction)}" if fraction else "")
+    return None
+
+
+def _code(value: float, text: str, kind: str, thousands: int | None) -> str | None:
+    """A format that shows the value as this text."""
+    if not re.search(r"\d", text):
+        return _quoted(text)
+    if parts := _SHOWN.fullmatch(text):
+        shown = value * 100 if kind == "percentage" else value
+        # Digits that were rounded to 0 do not tell thousands from millions.
+        scales = [thousands] if thousands is not None else range(4 if re.search("[1-9]", parts["digits"]) else 1)
+        fitting = (places + "," * n for n in scales if (places := _places(parts["digits"], shown / 1e3**n)))
+        free = parts["free"] and parts["free"] != f"/{value:.0f}"
+        if places := "General" if free else next(fitting, None):
+            around = parts["before"].lstrip("-−(") if value < 0 else parts["before"], parts["after"]
+            sign = "".join(around).strip()
+            if kind == "currency" and re.fullmatch(r"[^\s/\]-]+", sign) and not names_a_unit(sign):
+                return f"{places} [${sign}]"  # one that we do not know is still money
+            code = places.join(map(_quoted, around))
+            return code.replace("%", '"%"') if kind == "percentage" else code
+    if re.sub(r"\D", "", text).lstrip("0") == f"{value:.0f}":
+        return "".join("0" if sign.isdigit() else f"\\{sign}" for sign in text)
+    return None
+
+
+def as_shown(value: float, text: str, kind: str = "float", thousands: int | None = None) -> Cell:
+    """For files that keep a number beside its shown text. ``thousands`` is how often it is known to be divided."""
+    if fault := fault_in(text):
+        return fault
+    if not text or text == f"{value:.15g}" or len(text) > 80:
+        code: str | None = "0%" if kind == "percentage" else ""
+    else:
+        code = _code(value, text, kind, thousands)
+    if code is None:
+        return text
+    return convert(value) if (convert := converter(code)) else value

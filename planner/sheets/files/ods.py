@@ -2,67 +2,113 @@
 
 import re
 import zipfile
+from bisect import bisect_right
+from collections.abc import Callable
 from datetime import datetime, timedelta
 from functools import partial
+from itertools import count
 
 from planner.common.problems import refusal
-from planner.sheets.cells import UNSAVED_FORMULA, Cell, Fault, style_of, styled
-from planner.sheets.files.packed import new_parser
+from planner.sheets.cells import UNSAVED_FORMULA, Cell, Fault
+from planner.sheets.files.formats import as_shown
+from planner.sheets.files.packed import new_parser, part_names
 from planner.sheets.files.sheet import Enough, Sheet, Tab
+from planner.sheets.styles import TESTS
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
+_CONDITION = re.compile(r"value\(\)(<=|>=|<>|!=|[<>=])(-?[\d.]+(?:[eE][-+]?\d+)?)")
 _MOST_COLUMNS = 16_384
 
 
-def tabs(archive: zipfile.ZipFile) -> list[Tab]:
-    if b"encryption-data" in archive.read("META-INF/manifest.xml"):
-        raise refusal("The workbook is protected by a password. Save a copy without one.")
-    found: list[Tab] = []
-    hidden_styles: set[str] = set()
-    style = ""
+class _Scales:
+    """Which styles divide by thousands. The shown text alone may not tell: 50.000 is either."""
 
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal style
-        if tag == "style:style":
-            style = attributes.get("style:name", "")
+    def __init__(self) -> None:
+        self.name = ""
+        self.links: dict[str, str] = {}
+        self.factors: dict[str, int] = {}
+        self.sections: dict[str, list[tuple[str, float, str]]] = {}
+
+    def note(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag.endswith("style") and "style:name" in attributes:
+            self.name = attributes["style:name"]
+            self.links[self.name] = attributes.get(
+                "style:data-style-name", attributes.get("style:parent-style-name", "")
+            )
+        elif tag == "number:number":
+            self.factors[self.name] = len(attributes.get("number:display-factor", "1")) // 3
+        elif tag == "style:map" and (test := _CONDITION.fullmatch(attributes.get("style:condition", ""))):
+            section = test[1].replace("!=", "<>"), float(test[2]), attributes["style:apply-style-name"]
+            self.sections.setdefault(self.name, []).append(section)
+
+    def thousands(self, style: str, value: float) -> int | None:
+        for _ in range(10 if style else 0):  # styles may refer to each other in a ring
+            met = [name for sign, bound, name in self.sections.get(style, []) if TESTS[sign](value, bound)]
+            if not met and style in self.factors:
+                return self.factors[style]
+            style = met[0] if met else self.links.get(style, "")
+        return None
+
+
+class _Document:
+    """One pass gives the top of every sheet, and all of the short ones; a long one takes a second."""
+
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self.archive, self.names = archive, part_names(archive)
+        if b"encryption-data" in archive.read(self.names["meta-inf/manifest.xml"]):
+            raise refusal("The workbook is protected by a password. Save a copy without one.")
+        self.tabs: list[Tab] = []
+        self.scales = _Scales()
+        self.hidden: set[str] = set()
+        for part in ("styles.xml", "content.xml"):
+            if part in self.names:
+                self.parse(part, self.survey)
+
+    def parse(self, part: str, start: Callable[[str, dict[str, str]], None]) -> None:
+        self.parser, self.outside = new_parser(), start
+        self.resume()
+        with self.archive.open(self.names[part]) as stream:
+            self.parser.ParseFile(stream)
+
+    def resume(self) -> None:
+        parser = self.parser
+        parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = self.outside, None, None
+
+    def survey(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag == "table:table":
+            top = Sheet(attributes.get("table:name", ""), top_only=True)
+            hidden = attributes.get("table:style-name") in self.hidden
+            self.tabs.append(Tab(top.name, hidden, partial(self.fill, len(self.tabs), _TableParser(self, top))))
         elif tag == "style:table-properties" and attributes.get("table:display") == "false":
-            hidden_styles.add(style)
-        elif tag == "table:table":
-            hidden = attributes.get("table:style-name") in hidden_styles
-            found.append(Tab(attributes.get("table:name", ""), hidden, partial(_fill, archive, len(found))))
+            self.hidden.add(self.scales.name)
+        self.scales.note(tag, attributes)
 
-    parser = new_parser()
-    parser.StartElementHandler = start
-    with archive.open("content.xml") as stream:
-        parser.ParseFile(stream)
-    return found
+    def fill(self, index: int, top: "_TableParser", sheet: Sheet) -> None:
+        if top.failure:
+            raise top.failure
+        if top.whole or sheet.top_only:
+            sheet.copy_from(top.sheet)
+            return
+        tables = count()
 
+        def find(tag: str, _: dict[str, str]) -> None:
+            if tag == "table:table" and next(tables) == index:
+                _TableParser(self, sheet)
 
-def _fill(archive: zipfile.ZipFile, index: int, sheet: Sheet) -> None:
-    with archive.open("content.xml") as stream:
-        _TableParser(index, sheet).parser.ParseFile(stream)
-
-
-def _number(value: float, text: str) -> Cell:
-    """The file keeps each cell's shown text, from which a format that matters can be told."""
-    if padded := re.fullmatch(r"([^\d\"]*)(0\d+)", text):
-        return styled(value, style_of(f'"{padded[1]}"{"0" * len(padded[2])}'))
-    if decimals := re.fullmatch(r"\d+[.,](\d*0)", text):
-        return styled(value, style_of("0." + "0" * len(decimals[1])))
-    if unit := re.fullmatch(r"[-\d.,\s]+([^\d\s\"][^\d\"]*)", text):
-        return styled(value, style_of(f'General" {unit[1]}"'))
-    return value
+        self.parse("content.xml", find)
 
 
-def _value(attributes: dict[str, str], text: str) -> Cell:
+def tabs(archive: zipfile.ZipFile) -> list[Tab]:
+    return _Document(archive).tabs
+
+
+def _value(attributes: dict[str, str], text: str, thousands: Callable[[float], int | None]) -> Cell:
     kind = attributes.get("office:value-type")
     if attributes.get("calcext:value-type") == "error":
         return Fault(text)
-    if kind == "percentage":
-        return styled(float(attributes["office:value"]), style_of("0%"))
-    if kind in ("float", "currency"):
-        return _number(float(attributes["office:value"]), text)
+    if kind in ("float", "currency", "percentage"):
+        return as_shown(number := float(attributes["office:value"]), text.strip(), kind, thousands(number))
     if kind == "date":
         return datetime.fromisoformat(attributes["office:date-value"]).replace(tzinfo=None)
     if kind == "time" and (parts := _DURATION.fullmatch(attributes["office:time-value"])):
@@ -78,22 +124,19 @@ def _value(attributes: dict[str, str], text: str) -> Cell:
 class _TableParser:
     """Turns the events of one table into rows."""
 
-    def __init__(self, index: int, sheet: Sheet) -> None:
-        self.tables_to_skip, self.sheet = index, sheet
+    def __init__(self, document: _Document, sheet: Sheet) -> None:
+        self.document, self.parser, self.sheet, self.whole = document, document.parser, sheet, False
+        self.failure: Exception | None = None
         self.row: list[Cell] = []
         self.row_number, self.row_repeats, self.column = 1, 1, 0
         self.cell: dict[str, str] = {}
         self.pieces: list[str] = []
         self.merges: list[tuple[int, int, int, int]] = []
+        self.column_ends: list[int] = []
+        self.column_styles = [""]
         self.aside = 0  # depth inside a comment or a drawing, whose text is not the cell's
-        self.parser = new_parser()
-        self.parser.StartElementHandler = self.find_table
-
-    def find_table(self, tag: str, _: dict[str, str]) -> None:
-        if tag == "table:table":
-            if not self.tables_to_skip:
-                self.parser.StartElementHandler, self.parser.EndElementHandler = self.start, self.end
-            self.tables_to_skip -= 1
+        self.parser.StartElementHandler = self.start
+        self.parser.EndElementHandler = self.end_of_top if sheet.top_only else self.end
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         if self.aside or tag == "office:annotation" or tag.startswith("draw:"):
@@ -110,8 +153,20 @@ class _TableParser:
             self.pieces.append(" " * min(int(attributes.get("text:c", 1)), 100))
         elif tag in ("text:tab", "text:line-break"):
             self.pieces.append("\t" if tag == "text:tab" else "\n")
+        elif tag == "table:table-column":
+            repeats = int(attributes.get("table:number-columns-repeated", 1))
+            self.column_ends.append(sum(self.column_ends[-1:]) + repeats)
+            self.column_styles.insert(-1, attributes.get("table:default-cell-style-name", ""))
         elif tag == "table:table-row":
             self.row_repeats, self.column = int(attributes.get("table:number-rows-repeated", 1)), 0
+
+    def end_of_top(self, tag: str) -> None:
+        """What is wrong with one sheet matters only if that sheet is read."""
+        try:
+            self.end(tag)
+        except (Enough, ValueError, KeyError, OverflowError) as error:
+            self.failure = None if isinstance(error, Enough) else error
+            self.document.resume()
 
     def end(self, tag: str) -> None:
         if self.aside:
@@ -127,6 +182,7 @@ class _TableParser:
         elif tag == "table:table":
             for merge in self.merges:
                 self.sheet.merge(*merge)
+            self.whole = True
             raise Enough
 
     def end_cell(self) -> None:
@@ -134,7 +190,10 @@ class _TableParser:
             int(self.cell.get(f"table:number-{key}", 1))
             for key in ("columns-repeated", "rows-spanned", "columns-spanned")
         )
-        if (value := _value(self.cell, "".join(self.pieces))) is not None:
+        style = self.cell.get("table:style-name") or self.column_styles[bisect_right(self.column_ends, self.column)]
+        if (
+            value := _value(self.cell, "".join(self.pieces), partial(self.document.scales.thousands, style))
+        ) is not None:
             if self.column + repeats > _MOST_COLUMNS:
                 raise ValueError("more columns than a sheet can have")
             self.row += [None] * (self.column - len(self.row)) + [value] * repeats

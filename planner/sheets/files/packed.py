@@ -2,12 +2,18 @@
 
 import io
 import zipfile
+from collections.abc import Iterable, Iterator
+from operator import itemgetter
+from typing import Any
+from xml.etree.ElementTree import Element, XMLPullParser
 from xml.parsers import expat
 
 from planner.common import limits
 from planner.common.problems import refusal
 
-CHUNK = 2**18
+CHUNK = 2**16
+MOST_ELEMENTS = 2_000_000
+"""That are held at once."""
 
 
 def open_archive(content: bytes) -> zipfile.ZipFile:
@@ -18,6 +24,11 @@ def open_archive(content: bytes) -> zipfile.ZipFile:
             "The workbook unpacks to more than 1 GB, which is the limit. Save the inventory sheet on its own."
         )
     return archive
+
+
+def part_names(archive: zipfile.ZipFile) -> dict[str, str]:
+    """Each part's name by its proper form. Some writers use backslashes, or other capitals than their links."""
+    return {name.lower().replace("\\", "/").lstrip("/"): name for name in archive.namelist()}
 
 
 def _refuse_doctype(*_: object) -> None:
@@ -32,6 +43,21 @@ def new_parser() -> expat.XMLParserType:
     return parser
 
 
+def closed_elements(chunks: Iterable[bytes]) -> Iterator[Element]:
+    """Each element as it ends. A document type can only stand before the first, so the guard stops there."""
+    guard = new_parser()
+    parser: Any = XMLPullParser()
+    begun: list[object] = []
+    guard.StartElementHandler = lambda *_: begun.append(True)
+    for chunk in chunks:
+        if not begun:
+            guard.Parse(chunk, False)
+        parser.feed(chunk)
+        yield from map(itemgetter(1), parser.read_events())
+    parser.close()
+    yield from map(itemgetter(1), parser.read_events())
+
+
 def elements(archive: zipfile.ZipFile, part: str) -> list[tuple[str, str, dict[str, str]]]:
     """(parent, name, attributes) for each element of a small part, without namespace prefixes."""
     found: list[tuple[str, str, dict[str, str]]] = []
@@ -41,7 +67,7 @@ def elements(archive: zipfile.ZipFile, part: str) -> list[tuple[str, str, dict[s
         name = tag.rpartition(":")[2]
         found.append((path[-1], name, {key.rpartition(":")[2]: value for key, value in attributes.items()}))
         path.append(name)
-        if len(found) > 2_000_000:
+        if len(found) > MOST_ELEMENTS:
             raise ValueError(f"{part} is too large")
 
     parser = new_parser()

@@ -18,6 +18,9 @@ TOP_ROWS = 100
 """The header is looked for in this many filled rows."""
 
 
+USUAL_COLUMNS = 256
+
+
 class Enough(Exception):
     """Stops a parser once the top of the sheet is in hand."""
 
@@ -40,6 +43,10 @@ class Sheet:
     """The format's reader sees no error cells, merged cells or number formats."""
     banners: set[int] = field(default_factory=set)
     """Rows with a cell that is merged across several columns."""
+    totals: dict[int, list[range]] = field(default_factory=dict)
+    """The totals rows of the workbook's own tables, with those tables' columns."""
+    padded: bool = False
+    """Empty cells were cut from the ends of a text file's rows."""
     problems: list[Problem] = field(default_factory=list)
     _cells: int = 0
 
@@ -56,6 +63,9 @@ class Sheet:
             raise too_many_rows(self.name)
         if not len(self.rows) % 20_000:
             announce(f"Reading row {number:,}")
+
+    def copy_from(self, source: "Sheet") -> None:
+        self.rows, self.numbers, self.banners = source.rows, source.numbers, source.banners
 
     def _count(self, cells: int) -> None:
         self._cells += cells
@@ -86,3 +96,4 @@ class Tab:
     name: str
     hidden: bool
     fill: Callable[[Sheet], None]
+    problems: tuple[Problem, ...] = ()

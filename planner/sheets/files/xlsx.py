@@ -1,49 +1,62 @@
-"""xlsx and xlsm.
+"""xlsx and xlsm. openpyxl reads the cells, with the row parser of its read-only mode.
 
-The sheet's XML is read here because no library gives all that a safe reading needs in one pass. openpyxl's
-streaming mode omits merged cells and shows a formula without a result as a blank; calamine shows errors as blanks.
+That mode omits merges, formulas without a result and tables' totals rows, so the rows are handed to it from a scan
+that notes those. ``load_workbook`` is not used: it refuses a whole file over a colour, a chart or the Strict
+namespace, and drops rows that are out of order.
 """
 
 import posixpath
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date, datetime, time
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
+from typing import Any
+from xml.etree.ElementTree import Element
+
+from openpyxl.cell.text import Text
+from openpyxl.styles.numbers import BUILTIN_FORMATS
+from openpyxl.utils import range_boundaries
+from openpyxl.worksheet._reader import WorkSheetParser
+from openpyxl.xml.constants import SHEET_MAIN_NS
 
 from planner.common import limits
 from planner.sheets.cells import UNSAVED_FORMULA, Cell, Fault
 from planner.sheets.dates import EPOCH_1900, EPOCH_1904
 from planner.sheets.files.formats import Converter, converter
-from planner.sheets.files.packed import CHUNK, elements, new_parser
+from planner.sheets.files.packed import CHUNK, MOST_ELEMENTS, closed_elements, elements, part_names
 from planner.sheets.files.sheet import Sheet, Tab, too_many_rows
 
-# The built-in formats that matter here (ECMA-376 part 1, 18.8.30); 27–36 and 50–58 are East Asian dates.
+# openpyxl lacks the East Asian dates and times (ECMA-376 part 1, 18.8.30), and a semicolon in its format 44.
 _BUILT_IN = (
-    {2: "0.00", 9: "0%", 10: "0.00%"}
-    | dict.fromkeys((*range(14, 18), 22, *range(27, 32), 36, *range(50, 55), 57, 58), "yyyy-mm-dd")
-    | dict.fromkeys((*range(18, 22), *range(32, 36), 45, 46, 47, 55, 56), "h:mm")
+    BUILTIN_FORMATS
+    | {44: BUILTIN_FORMATS[42]}
+    | dict.fromkeys((*range(27, 32), 36, *range(50, 55), 57, 58), "yyyy-mm-dd")
+    | dict.fromkeys((*range(32, 36), 55, 56), "h:mm")
 )
 _ESCAPE = re.compile(r"_x(?![dD][89a-fA-F])([0-9A-Fa-f]{4})_")
-_DIGITS = "0123456789"
 _TRUE = ("1", "true")
+_TAGS = {name: f"{{{SHEET_MAIN_NS}}}{name}" for name in ("row", "c", "v", "f", "is", "si", "r", "t", "mergeCell")}
+_ROW, _, _VALUE, _FORMULA, _INLINE, _SHARED, _, _TEXT, _MERGE = _TAGS.values()
 
 
 def _text(raw: str) -> str:
     return _ESCAPE.sub(lambda code: chr(int(code[1], 16)), raw) if "_x" in raw else raw
 
 
-@cache
-def _column(letters: str) -> int:
-    if not re.fullmatch("[A-Z]{1,3}", letters):
-        raise ValueError(f"no such column: {letters}")
-    return int(sum((ord(letter) - 64) * 26**place for place, letter in enumerate(reversed(letters)))) - 1
-
-
-def _iso_moment(text: str) -> Cell:
-    if "-" in text:
-        return datetime.fromisoformat(text).replace(tzinfo=None)
-    return datetime.combine(date.min, time.fromisoformat(text).replace(tzinfo=None)) - datetime.min
+def _records(chunks: Iterable[bytes], *wanted: str) -> Iterator[Element]:
+    """These elements, in the namespace that openpyxl expects and with all that is not a value hidden from it."""
+    known, held = set(_TAGS.values()), 0
+    for element in closed_elements(chunks):
+        held += 1
+        if element.tag not in known:
+            element.tag = _TAGS.get(element.tag.rpartition("}")[2], "other")
+        if element.tag in wanted:
+            yield element
+            element.clear()
+            held = 0
+        elif held > MOST_ELEMENTS:
+            raise ValueError("too many elements in one place")
 
 
 class Workbook:
@@ -51,7 +64,7 @@ class Workbook:
 
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self.archive = archive
-        self._names = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
+        self._names = part_names(archive)
         main = next(part for kind, part in self._relations("").values() if kind == "officeDocument")
         self._parts = self._relations(main)
         self._book = elements(archive, main)
@@ -66,13 +79,15 @@ class Workbook:
         self.uncalculated = options.get("fullCalcOnLoad") in _TRUE
 
     def _relations(self, part: str) -> dict[str, tuple[str, str]]:
-        folder, name = posixpath.split(part)
-        relations = {}
-        for _, tag, found in elements(
-            self.archive, self._names[posixpath.join(folder, "_rels", f"{name}.rels").lower()]
-        ):
+        folder, name = posixpath.split(part.replace("\\", "/").lstrip("/"))
+        relations, links = {}, self._names.get(posixpath.join(folder, "_rels", f"{name}.rels").lower())
+        for _, tag, found in elements(self.archive, links) if links else []:
             if tag == "Relationship":
-                target = posixpath.normpath(posixpath.join("/", folder, found["Target"])).lstrip("/").lower()
+                target = (
+                    posixpath.normpath(posixpath.join("/", folder, found["Target"].replace("\\", "/")))
+                    .lstrip("/")
+                    .lower()
+                )
                 if target in self._names:
                     relations[found["Id"]] = (found["Type"].rpartition("/")[2], self._names[target])
         return relations
@@ -91,41 +106,24 @@ class Workbook:
         ]
 
     @cached_property
-    def converters(self) -> dict[str | None, Converter]:
+    def converters(self) -> dict[int, Converter]:
         """By a cell's style attribute."""
         found = elements(self.archive, part) if (part := self._part("styles")) else []
         codes = _BUILT_IN | {
             int(a["numFmtId"]): a.get("formatCode", "") for parent, _, a in found if parent == "numFmts"
         }
         used = [codes.get(int(a.get("numFmtId", 0)), "") for parent, _, a in found if parent == "cellXfs"]
-        by_code = {code: converter(code, self.epoch) for code in set(used)}
-        return {str(index): convert for index, code in enumerate(used) if (convert := by_code[code])}
+        return {index: convert for index, code in enumerate(used) if (convert := converter(code, self.epoch))}
 
     @cached_property
     def strings(self) -> list[str]:
-        strings: list[str] = []
-        pieces: list[str] = []
-        parser, phonetic = new_parser(), False
-
-        def start(tag: str, _: dict[str, str]) -> None:
-            nonlocal phonetic
-            phonetic = phonetic or tag.endswith("rPh")
-            if not phonetic and (tag == "t" or tag.endswith(":t")):
-                parser.CharacterDataHandler = pieces.append
-
-        def end(tag: str) -> None:
-            nonlocal phonetic
-            parser.CharacterDataHandler = None
-            phonetic = phonetic and not tag.endswith("rPh")
-            if tag == "si" or tag.endswith(":si"):
-                strings.append(_text("".join(pieces)))
-                pieces.clear()
-
-        parser.StartElementHandler, parser.EndElementHandler = start, end
-        if part := self._part("sharedStrings"):
-            with self.archive.open(part) as stream:
-                parser.ParseFile(stream)
-        return strings
+        if (part := self._part("sharedStrings")) is None:
+            return []
+        with self.archive.open(part) as stream:
+            return [
+                item[0].text or "" if len(item) == 1 and item[0].tag == _TEXT else Text.from_tree(item).content
+                for item in _records(iter(partial(stream.read, CHUNK), b""), _SHARED)
+            ]
 
     def _chunks(self, part: str) -> Iterator[bytes]:
         """The XML without its long runs of rows that hold only formatting."""
@@ -141,72 +139,51 @@ class Workbook:
         large = not sheet.top_only and self.archive.getinfo(part).file_size > 20 * limits.ROWS
         if large and sum(chunk.count(b"</row>") for chunk in self._chunks(part)) > limits.ROWS + 20_000:
             raise too_many_rows(sheet.name)
-        parser = _SheetParser(self, sheet).parser
-        for chunk in self._chunks(part):
-            parser.Parse(chunk, False)
-        parser.Parse(b"", True)
+        for kind, table in self._relations(part).values():
+            found = elements(self.archive, table)[0][2] if kind == "table" else {}
+            if found.get("totalsRowCount", "0") != "0":
+                first_column, _, last_column, last_row = range_boundaries(found["ref"])
+                sheet.totals.setdefault(last_row, []).append(range(first_column - 1, last_column))
+        parser = WorkSheetParser(None, self.strings, data_only=True)
+        for seen, element in enumerate(_records(self._chunks(part), _ROW, _MERGE)):
+            if seen > 2 * MOST_ELEMENTS:
+                raise too_many_rows(sheet.name)
+            if element.tag == _ROW:
+                if row := self._row(parser, element):
+                    sheet.add(parser.row_counter, row)
+            elif re.fullmatch(r"[A-Z]+\d+:[A-Z]+\d+", element.get("ref", "")):
+                first_column, first_row, last_column, last_row = range_boundaries(element.get("ref"))
+                sheet.merge(first_row, last_row, first_column - 1, last_column - 1)
 
-
-class _SheetParser:
-    """Turns the events of one sheet's XML into rows."""
-
-    def __init__(self, book: Workbook, sheet: Sheet) -> None:
-        self.book, self.sheet, self.converters = book, sheet, book.converters
-        self.row: list[Cell] = []
-        self.row_number, self.column = 0, -1
-        self.cell: dict[str, str] = {}
-        self.pieces: list[str] = []
-        self.formula = self.phonetic = False
-        self.parser = new_parser()
-        self.parser.StartElementHandler, self.parser.EndElementHandler = self.start, self.end
-
-    def start(self, tag: str, attributes: dict[str, str]) -> None:
-        if tag == "c":
-            self.cell, self.formula = attributes, False
-            place = attributes.get("r")
-            self.column = _column(place.rstrip(_DIGITS)) if place else self.column + 1
-        elif tag == "v" or (tag == "t" and not self.phonetic):
-            self.parser.CharacterDataHandler = self.pieces.append
-        elif tag == "row":
-            self.row_number, self.column = int(attributes.get("r", self.row_number + 1)), -1
-        elif tag == "f":
-            self.formula = True
-        elif tag == "rPh":
-            self.phonetic = True
-        elif tag == "mergeCell" and (corners := re.fullmatch(r"([A-Z]+)(\d+):([A-Z]+)(\d+)", attributes["ref"])):
-            self.sheet.merge(int(corners[2]), int(corners[4]), _column(corners[1]), _column(corners[3]))
-        elif ":" in tag:
-            self.start(tag.rpartition(":")[2], attributes)
-
-    def end(self, tag: str) -> None:
-        if tag == "v" or tag == "t":
-            self.parser.CharacterDataHandler = None
-        elif tag == "c":
-            if (self.pieces or self.formula) and (value := self.value()) != "":
-                if (gap := self.column - len(self.row)) < 0:
-                    self.row[self.column] = value
-                else:
-                    self.row += [None] * gap + [value] if gap else (value,)
-        elif tag == "row" and self.row:
-            row, self.row = self.row, []
-            self.sheet.add(self.row_number, row)
-        elif tag == "rPh":
-            self.phonetic = False
-        elif ":" in tag:
-            self.end(tag.rpartition(":")[2])
-
-    def value(self) -> Cell:
-        raw, kind = "".join(self.pieces), self.cell.get("t", "n")
-        self.pieces.clear()
+    def _unsaved(self, cell: Element) -> bool:
+        """Whether a formula lacks its result. One that gives text may give none."""
+        result, kind = cell.findtext(_VALUE), cell.get("t", "n")
         if kind in ("str", "inlineStr"):
-            return _text(raw)
-        if self.formula and (not raw or (raw == "0" and kind == "n" and self.book.uncalculated)):
-            return UNSAVED_FORMULA
-        if kind == "n":
-            convert = self.converters.get(self.cell.get("s"))
-            return convert(float(raw)) if convert else float(raw)
-        if kind == "s":
-            return self.book.strings[int(raw)]
-        if kind == "b":
-            return raw in _TRUE
-        return _iso_moment(raw) if kind == "d" else Fault(raw)
+            return result is None and cell.find(_INLINE) is None
+        return not result or (result == "0" and kind == "n" and self.uncalculated)
+
+    def _row(self, parser: Any, element: Element) -> list[Cell]:
+        for cell in element:  # two forms that Excel takes and openpyxl does not
+            if (kind := cell.get("t")) == "inlineStr" and cell.find(_INLINE) is None:
+                cell.set("t", "str")
+            elif kind == "b" and (value := cell.find(_VALUE)) is not None and value.text:
+                value.text = str(int(value.text in _TRUE))
+        element.attrib = {"r": element.attrib["r"]} if "r" in element.attrib else {}
+        row: list[Cell] = []
+        formulas, converters = next(element.iter(_FORMULA), None) is not None, self.converters
+        for cell, found in zip(element, parser.parse_row(element)[1], strict=True):
+            content, kind, convert = found["value"], found["data_type"], converters.get(found["style_id"] or 0)
+            if formulas and cell.find(_FORMULA) is not None and self._unsaved(cell):
+                content = UNSAVED_FORMULA
+            elif content is None or content == "":
+                continue
+            elif kind in ("n", "s"):
+                content = float(content) if kind == "n" else _text(content)
+                content = convert(content) if convert else content
+            elif isinstance(content, time):
+                content = datetime.combine(date.min, content) - datetime.min
+            elif kind not in ("b", "d"):
+                content = Fault(content)
+            row += [None] * (found["column"] - len(row))
+            row[found["column"] - 1] = content
+        return row

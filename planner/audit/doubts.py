@@ -1,0 +1,68 @@
+"""Readings that may have made the whole answer wrong, and so stand before it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from planner.common.durations import HOURS_PER_DAY
+from planner.common.phrases import duration, percent, quoted
+from planner.common.problems import Cure, Problem
+from planner.inventory.fields import FIELDS, LIFE_FIELDS
+from planner.inventory.intake import CARRIED
+from planner.periods.optima import Optima
+from planner.reliability.burden import availability
+from planner.sheets.mapping import column_option
+from planner.sheets.schema import RATE
+
+ASSUMED = "assumed unit"
+PLAUSIBLE_AVAILABILITY = 0.9
+
+
+def assumed_units(optima: Optima) -> Iterator[Problem]:
+    """One warning for each rate or period that had no unit and gives a result that is hard to believe."""
+    table, assets, own = optima.inventory.table, optima.assets, optima.own_period
+    best, limit = availability(optima.optimum.figures.downtime_ratio), assets.equipment.max_period
+    by_life = (own < HOURS_PER_DAY) & ~(own >= limit)
+    periods = dict.fromkeys(LIFE_FIELDS, np.where(by_life, own, np.nan)) | {
+        "max_period": limit,
+        "current_period": assets.current_period,
+    }
+    for reading in table.readings:
+        if not reading.assumed or (name := reading.field) not in periods or (bare := table.values[name].bare) is None:
+            continue
+        poor = (best < PLAUSIBLE_AVAILABILITY) & (name in LIFE_FIELDS) & ~(limit < HOURS_PER_DAY)
+        own_rows = table.supplied.get(name, np.zeros(len(table), dtype=bool)) == (not reading.letter)
+        if not len(
+            rows := np.flatnonzero(
+                (poor | (periods[name] < HOURS_PER_DAY)) & (bare & own_rows & table.given(name))[optima.kept]
+            )
+        ):
+            continue
+        row = int(rows[np.where(poor, best, periods[name])[rows].argmin()])
+        result = (
+            f"an availability of {percent(best[row], 0)}"
+            if poor[row]
+            else f"a period of {duration(periods[name][row])}"
+        )
+        taken, other = (
+            ("per hour", "1/year")
+            if FIELDS[name].kind is RATE
+            else ("hours", "years" if name in LIFE_FIELDS else "months")
+        )
+        if reading.letter:
+            subject, cure = quoted(reading.header), column_option(reading.reference, f"{name}:{other}", example=True)
+        else:
+            subject, cure = (
+                f"--set {name}",
+                Cure("set", f"{name}={reading.example} {other.removeprefix('1')}", example=True),
+            )
+        message = (
+            f"{subject} has no unit and was taken as {taken}, which gives {quoted(assets.who.label(row))} {result}. "
+            f"If that is wrong, name the unit, as in {cure}."
+        )
+        place = f"{reading.letter}{table.grid.header_row}" if reading.letter else None
+        yield Problem("warning", message, table.grid.sheet, place, name, None, ASSUMED, (cure,))
+
+
+def doubts(problems: list[Problem]) -> list[str]:
+    return [problem.message for problem in problems if problem.kind in (ASSUMED, CARRIED)]

@@ -1,0 +1,41 @@
+"""Names that are spelt in several ways."""
+
+import re
+import unicodedata
+
+import numpy as np
+import pandas as pd
+
+from planner.common.arrays import Texts
+from planner.common.phrases import quoted
+from planner.sheets.table import Table
+
+
+def name_key(name: str) -> str:
+    """The same for names that differ only in case, spacing, width or Unicode form. 'Bay 1 2' is not 'Bay 12'."""
+    folded = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", name).casefold())
+    return re.sub(r"(?<!\d) | (?!\d)", "", " ".join(re.sub("[\u00ad\u200b-\u200f\u2060\ufeff]", "", folded).split()))
+
+
+def unified(names: Texts) -> Texts:
+    """Each name in its commonest spelling, whatever the order of the rows."""
+    codes, spellings = pd.factorize(names)
+    usual: dict[str, str] = {}
+    for _, spelling in sorted(zip((-np.bincount(codes)).tolist(), spellings, strict=True)):
+        usual.setdefault(name_key(spelling), spelling)
+    return np.array([usual[name_key(spelling)] for spelling in spellings], dtype=object)[codes]
+
+
+def unify(table: Table, field: str, names: Texts | None = None) -> None:
+    """Give a field its usual spellings, or these, with a warning at the first cell of each other one."""
+    if field not in table.values:
+        return
+    spelt = table[field]
+    names = unified(spelt) if names is None else names
+    for position in np.flatnonzero((spelt != names) & ~pd.Series(spelt, dtype=object).duplicated()).tolist():
+        message = (
+            f"{quoted(spelt[position])} was taken as the {field} {quoted(names[position])}. "
+            "If it is another, give it a name of its own."
+        )
+        table.problems.append(table.problem(position, field, "twin names", message, "warning"))
+    table.values[field].data = names
