@@ -1,4 +1,4 @@
-"""The steps of a plan: file → inventory → optima → periods → calendars → audit. Each yields a frozen record."""
+"""The steps of a plan: file → inventory → optima → periods → calendar → audit. Each yields a frozen record."""
 
 import os
 
@@ -16,8 +16,8 @@ from planner.sheets.source import as_source
 
 def run(inventory: Inventory) -> Audit:
     optima = find_optima(inventory)
-    periods = choose_periods(optima)
-    return Audit(optima, periods, lay_out(optima, periods))
+    periods, calendar = lay_out(optima, choose_periods(optima))
+    return Audit(optima, periods, calendar)
 
 
 def plan(inventory: str | os.PathLike[str] | pd.DataFrame, /, **settings: object) -> Plan:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from planner.audit.plan import Audit
 from planner.common.problems import Problem
-from planner.report.plain.records import asset_columns, system_records
+from planner.report.plain.records import asset_columns, service_columns, system_records
 from planner.settings import DEFAULT_FORMATS
 
 
@@ -29,6 +29,12 @@ class Plan:
         """One row for each system, with the columns of ``systems[]`` in schedule.json."""
         numbers = dict.fromkeys(("base_period_h", "availability_best", "availability"), float)
         return pd.DataFrame(system_records(self._audit)).astype(numbers)
+
+    @cached_property
+    def services(self) -> pd.DataFrame:
+        """The rows of schedule.csv, by date, without the record of the run."""
+        batches = (pd.DataFrame(service_columns(self._audit, batch)) for batch in self._audit.services())
+        return pd.concat(batches, ignore_index=True)
 
     @property
     def problems(self) -> tuple[Problem, ...]:

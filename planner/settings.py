@@ -25,6 +25,7 @@ BASE_METHODS = ("least-reliable", "fewest-visits", "optimal")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 FORMATS = ("html", "xlsx", "json", "csv", "ics")
 DEFAULT_FORMATS = FORMATS[:3]
+UNDATED = ("new", "due", "spread")
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
 ASSETS, PERIODS, DATES, AUDIT, READING = GROUPS = (
@@ -159,6 +160,20 @@ def _multiples(value: object) -> tuple[int, ...]:
     return tuple(sorted({int(part) for part in parts}))
 
 
+class Share(float):
+    """A fraction that is written as a percentage."""
+
+    def __str__(self) -> str:
+        return f"{self * 100:.12g}%"
+
+
+def _share(value: object) -> Share:
+    number, unit = (value, PLAIN) if isinstance(value, float) else parse_quantity(shown(value), Spelling())
+    if not (unit.percent or (unit is PLAIN and number < 1)) or not 0 <= number < 1e9:
+        raise CellError("must be a share with its percent sign, such as 10%")
+    return Share(number * unit.factor)
+
+
 def _overhead(value: object) -> Span:
     return Span(0.0) if re.fullmatch(r"0(\.0)?\s*[a-z]*", shown(value)) else _span(value)
 
@@ -258,6 +273,18 @@ class Settings:
     seed: int = _option(0, AUDIT, _seed, "N", "The seed of the simulation (default 0).")
     history: str | None = _option(
         None, ASSETS, str, "FILE", "A failure history, for rows that have a type and no life data.", names_file=True)
+    max_loss: Share | None = _option(
+        None, ASSETS, _share, "SHARE", (
+            "Also keep each asset's downtime or cost within this share of its least, as in "
+            "10%."
+        ),
+        "Most loss for an asset", "such as 10%")
+    undated: str | None = _choice(
+        None, DATES, UNDATED, (
+            "Take assets without a last service as new, serve them at once, or spread them over one "
+            "period."
+        ),
+        "Assets without a date", hint="new, with a warning")
     # fmt: on
 
     @classmethod
@@ -316,7 +343,7 @@ class Settings:
         def plain(value: object) -> object:
             if isinstance(value, tuple):
                 return [plain(item) for item in value]
-            return str(value) if isinstance(value, Span | ColumnChoice | date) else value
+            return str(value) if isinstance(value, Span | Share | ColumnChoice | date) else value
 
         record = {option.name: plain(getattr(self, option.name)) for option in fields(self)}
         return record | {"set": [f"{name}={value}" for name, value in self.set], "workdays": ",".join(self.workdays)}

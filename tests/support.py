@@ -15,6 +15,7 @@ from planner.cli import main
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "sample_data"
+CASES = ROOT / "tests" / "cases"  # small made-up inputs
 START = "2027-01-01"  # a Friday
 
 PUMP = {"model": "age", "shape": 2.5, "mtbf": 6000, "service_time": 3, "repair_time": 36}
@@ -46,7 +47,12 @@ def errors(source, **settings):
 
 
 def warnings(result):
-    return [problem.message for problem in result.problems if problem.severity == "warning"]
+    """All but the one that most made-up inventories get."""
+    return [p.message for p in result.problems if p.severity == "warning" and p.kind != "undated"]
+
+
+def case(name, **settings):
+    return planner.plan(CASES / name, **{"start": "2027-01-04"} | settings)
 
 
 def run(*arguments):

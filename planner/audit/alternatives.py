@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.audit.losses import Losses, Totals
-from planner.calendar.dating import Calendars, calendar_of
-from planner.calendar.visits import Calendar
+from planner.audit.services import Visits
 from planner.common.arrays import Floats, Ints, Moments
 from planner.common.durations import HOURS_PER_DAY, HOURS_PER_YEAR, SLACK
 from planner.common.progress import announce
@@ -38,8 +37,12 @@ def _a_year(days_worked: Moments, days: WorkingDays) -> float:
     return len(np.unique(days_worked)) / years
 
 
-def _calendar_days(calendar: Calendar | None) -> float:
-    return _a_year(calendar.timeline.dates[calendar.worked].astype(DAY), calendar.timeline.days) if calendar else 0.0
+def _days_with(dates: Moments, first: Floats, multiple: Floats, days: WorkingDays) -> float:
+    """The days with work if the plan's visits served other multiples."""
+    worked, step = np.zeros(len(dates), dtype=bool), np.minimum(multiple, len(dates) + 1).astype(np.int64)
+    for start, every in set(zip(np.minimum(first, len(dates)).astype(np.int64).tolist(), step.tolist(), strict=True)):
+        worked[start::every] = True
+    return _a_year(dates[worked].astype(DAY), days)
 
 
 def _own_days(periods: Floats, last_service: Moments, days: WorkingDays) -> float:
@@ -58,16 +61,16 @@ def _own_days(periods: Floats, last_service: Moments, days: WorkingDays) -> floa
     return _a_year(dates[dates < days.end], days)
 
 
-def compare(optima: Optima, periods: Periods, calendars: Calendars, planned: Losses) -> list[list[Alternative]]:
+def compare(
+    optima: Optima, periods: Periods, visits: Visits, first: Floats, planned: Losses
+) -> list[list[Alternative]]:
     announce("Comparing with other plans")
     settings, assets, chooser = optima.settings, optima.assets, Chooser(optima)
     own = Losses(optima, optima.own_period, optima.optimum.figures)
     current = assets.current_period
     today = Losses(optima, np.where(np.isnan(current), periods.period, current))
     multiples = {
-        (f"rule-{rule}", f"Rule “{rule}”"): chooser.multiples(
-            rule, periods.base, periods.cap, periods.sets_base
-        ).multiple
+        (f"rule-{rule}", f"Rule “{rule}”"): chooser.multiples(rule, periods.base, periods.sets_base).multiple
         for rule in RULES
         if rule != settings.rule_used
     }
@@ -84,19 +87,22 @@ def compare(optima: Optima, periods: Periods, calendars: Calendars, planned: Los
             key, name, service_days, float((HOURS_PER_YEAR / period).sum()), outside, losses.totals(rows)
         )
 
-    def for_system(system: System, calendar: Calendar | None) -> list[Alternative]:
-        rows = system.rows
+    def for_system(number: int, system: System) -> list[Alternative]:
+        rows, served, days = system.rows, system.served, optima.inventory.days
+        own_visits = slice(*np.searchsorted(visits.system, [number, number + 1]))
+        dates, worked = visits.date[own_visits], visits.services[own_visits] > 0
         found = [
             entry("own-optimum", "Every asset on its own optimum", own, rows),
-            entry("plan", "This plan", planned, rows, _calendar_days(calendar)),
+            entry("plan", "This plan", planned, rows, _a_year(dates[worked].astype(DAY), days)),
         ]
-        if calendar:
+        if system.base:
             for name, multiple in multiples.items():
-                other = calendar_of(optima, system, multiple)
-                found.append(entry(*name, others[name], rows, _calendar_days(other)))
+                start = first[served] + multiple[served] - periods.multiple[served]
+                start = np.where(first[served] > 0, np.maximum(start, 1), 0)
+                found.append(entry(*name, others[name], rows, _days_with(dates, start, multiple[served], days)))
         if known := int((~np.isnan(current[rows])).sum()):
             partly = f" ({known:,} of {len(rows):,} assets; the others as planned)" if known < len(rows) else ""
             found.append(entry("current", f"Today's practice{partly}", today, rows))
         return found
 
-    return list(map(for_system, periods.systems, calendars))
+    return [for_system(number, system) for number, system in enumerate(periods.systems)]

@@ -1,13 +1,19 @@
 """The table of assets. Times are hours, and a figure that the data do not give is NaN."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from planner.audit.losses import Losses
-from planner.calendar.dating import Calendars
+from planner.audit.services import stamps
+from planner.calendar.clock import HOUR, moments_of
+from planner.calendar.gaps import RealGaps
 from planner.calendar.packages import package_names
-from planner.common.arrays import Floats, Mask, Moments, Texts
+from planner.calendar.record import Calendar
+from planner.common.arrays import Array, Floats, Mask, Moments, Texts, kinds
+from planner.common.durations import Span
 from planner.common.phrases import period_name
 from planner.inventory.identity import Identity
 from planner.periods.choice import Periods
@@ -45,17 +51,32 @@ class JudgedAssets:
 @dataclass(frozen=True)
 class PlannedAssets(JudgedAssets):
     base: Floats
+    base_months: Floats
     multiple: Floats
-    every: Texts
-    """The period in words."""
     package: Texts
     admissible: Mask
     labour: Floats
+    crew: Texts
     first_visit: Floats
+    last_service: Moments
     next_service: Moments
-    next_stamp: Texts
-    """The same in ISO form, or None."""
+    timed: Mask
+    dates: Texts
+    """A list of ISO dates for each asset."""
+    shortest_gap: Floats
+    longest_gap: Floats
     overdue: Mask
+    past_limit: Mask
+
+    @cached_property
+    def every(self) -> Texts:
+        """The period in words."""
+        columns = np.nan_to_num([self.base, self.base_months, self.multiple])
+        example, kind = kinds(*columns)
+        words = [
+            period_name(Span(hours, int(months)), k) if k else "" for hours, months, k in columns.T[example].tolist()
+        ]
+        return np.array(words, dtype=object)[kind]
 
 
 def judged_assets(losses: Losses) -> JudgedAssets:
@@ -85,35 +106,43 @@ def judged_assets(losses: Losses) -> JudgedAssets:
     )
 
 
-def planned_assets(losses: Losses, periods: Periods, calendars: Calendars) -> PlannedAssets:
-    size = len(periods.base)
-    first, moments, overdue = (
-        np.full(size, np.nan),
-        np.full(size, np.datetime64("NaT", "s")),
-        np.zeros(size, dtype=bool),
+def _date_lists(calendar: Calendar) -> Texts:
+    """For each task, and an empty one last."""
+    turns, size = calendar.turns, int(calendar.series.max(initial=-1)) + 1
+    timed = np.zeros(size, dtype=bool)
+    timed[calendar.series] = calendar.grid.timed
+    texts, edges = (
+        stamps(moments_of(turns.date), timed[turns.series]).tolist(),
+        np.searchsorted(turns.series, np.arange(size + 2)),
     )
-    stamps, (every, package) = np.full(size, None, dtype=object), np.full((2, size), "", dtype=object)
-    for calendar in filter(None, calendars):
-        rows = calendar.rows
-        visits, place = np.unique(calendar.first, return_inverse=True)
-        dates = calendar.timeline.dated(visits)
-        first[rows], moments[rows], overdue[rows] = calendar.first, dates[place], calendar.overdue
-        stamps[rows] = np.array([None if text == "NaT" else text for text in calendar.iso(dates)], dtype=object)[place]
-        multiples, place = np.unique(calendar.multiple, return_inverse=True)
-        every[rows] = np.array([period_name(calendar.timeline.base, k) for k in multiples.tolist()], dtype=object)[
-            place
-        ]
-        package[rows] = package_names(calendar, losses.optima.settings.multiples)
+    lists = np.fromiter((texts[a:b] for a, b in pairwise(edges.tolist())), dtype=object, count=size + 1)
+    return np.asarray(lists[np.append(calendar.series, size)])
+
+
+def planned_assets(losses: Losses, periods: Periods, calendar: Calendar, gaps: RealGaps) -> PlannedAssets:
+    tasks, assets = calendar.tasks, losses.optima.assets
+    task = np.full(len(periods.base), -1)
+    task[tasks.row] = np.arange(len(tasks.row))
+
+    def by_row(values: Array, absent: object = np.nan) -> Array:
+        return np.asarray(np.append(values, np.array([absent], dtype=object if absent == "" else None))[task])
+
     return PlannedAssets(
         **vars(judged_assets(losses)),
         base=periods.base,
+        base_months=by_row(tasks.grid.months),
         multiple=periods.multiple,
-        every=every,
-        package=package,
+        package=by_row(package_names(tasks.multiple, losses.optima.settings.multiples), ""),
         admissible=periods.admissible,
-        labour=losses.optima.assets.labour,
-        first_visit=first,
-        next_service=moments,
-        next_stamp=stamps,
-        overdue=overdue,
+        labour=assets.labour,
+        crew=assets.crew,
+        first_visit=by_row(calendar.first),
+        last_service=assets.last_service,
+        next_service=moments_of(by_row(calendar.next_service)),
+        timed=by_row(tasks.grid.timed, False),
+        dates=_date_lists(calendar)[task],
+        shortest_gap=by_row(gaps.shortest) / HOUR,
+        longest_gap=by_row(gaps.longest) / HOUR,
+        overdue=by_row(tasks.overdue, False),
+        past_limit=by_row(gaps.past_limit, False),
     )

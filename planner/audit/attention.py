@@ -5,165 +5,123 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from planner.audit.assets import PlannedAssets
+from planner.audit.breaches import Breach
 from planner.audit.losses import Losses
-from planner.calendar.dating import Calendars
-from planner.calendar.visits import Calendar
-from planner.common.arrays import Ints, Mask
-from planner.common.durations import HOURS_PER_MONTH
-from planner.common.months import add_months
-from planner.common.phrases import amount, count, duration, quoted, span
+from planner.audit.services import Fault, Visits, stamps
+from planner.common.arrays import Ints, Mask, groups
+from planner.common.durations import SLACK
+from planner.common.phrases import amount, count, duration, listing, quoted, span
 from planner.common.problems import Cure, Problem
-from planner.common.working_days import seconds
-from planner.inventory.choice import model_by_visibility
 from planner.periods.choice import Periods
 from planner.periods.optima import Optima
-from planner.reliability.models import MODEL_NAMES
 from planner.reliability.optimiser import Status
 
 WASTEFUL = 1.25
 """A period whose burden is more than this times the optimum's gets a warning even when it is admissible."""
+UNDATED = "undated"
 
 
-@dataclass(frozen=True)
-class Guess:
-    """hidden_failures was blank where it decides the model."""
-
-    rows: int
-    sentence: str
-
-    @property
-    def problem(self) -> Problem:
-        return Problem(
-            "warning",
-            self.sentence,
-            field="hidden_failures",
-            kind="guess",
-            cures=tuple(Cure("set", f"hidden_failures={word}") for word in ("no", "yes")),
-        )
-
-
-def _outcome(status: int, period: float) -> str:
-    if status == Status.SCHEDULED:
-        return f"best served every {duration(period)}"
-    return "best left to run until it fails" if status == Status.RUN_TO_FAILURE else "best served all the time"
-
-
-def guess(optima: Optima) -> Guess | None:
-    guessed, equipment = optima.assets.guessed, optima.fleet.equipment
-    if not guessed.any():
-        return None
-    evident = equipment.model == MODEL_NAMES.index("age")
-    parts = []
-    for hidden, rows in ((True, guessed & ~evident), (False, guessed & evident)):
-        if not rows.any():
-            continue
-        row = np.flatnonzero(rows)[:1]
-        model = model_by_visibility(np.array([not hidden]), equipment.law[row], equipment.duty[row])
-        other = optima.fleet.variant(row, model=model).optimise(optima.settings.criterion, [])
-        taken, instead = ("stay unnoticed until a service", "show at once")[:: 1 if hidden else -1]
-        unpriced = (
-            optima.settings.criterion == "cost"
-            and not hidden
-            and not equipment.parameters["downtime_cost_rate"][row[0]] > 0
-        )
-        parts.append(
-            f"For {count(int(rows.sum()), 'row')} it was guessed that failures {taken}. "
-            f"So {quoted(optima.assets.who.labels[row[0]])} "
-            f"is {_outcome(optima.optimum.status[row[0]], optima.optimum.period[row[0]])}; if its failures {instead}, "
-            + ("it needs a downtime_cost_rate." if unpriced else f"it is {_outcome(other.status[0], other.period[0])}.")
-        )
-    cure = "Settle it in a hidden_failures column, or with --set hidden_failures=no or --set hidden_failures=yes."
-    return Guess(int(guessed.sum()), " ".join([*parts, cure]))
-
-
-def _first_gap_too_long(optima: Optima, calendar: Calendar) -> Mask:
-    """Not yet due at the start, but the first working day comes after max_period has run out."""
-    assets, rows, timeline = optima.assets, calendar.rows, calendar.timeline
-    limit, last = np.minimum(optima.fleet.longest[rows], 1e7), assets.last_service[rows]
-    months = np.where(assets.max_in_months[rows] & bool(timeline.base.months), limit // HOURS_PER_MONTH, 0)
-    known = ~np.isnat(last)
-    latest = add_months(np.where(known, last, np.datetime64(0, "D")), months.astype(np.int64)) + seconds(
-        limit - months * HOURS_PER_MONTH
+def _warning(optima: Optima, row: int, field: str | None, kind: str, words: str, *cures: Cure) -> Problem:
+    who = optima.assets.who
+    return Problem(
+        "warning", f"{quoted(who.labels[row])} {words}.", field=field, row=int(who.row[row]), kind=kind, cures=cures
     )
-    return np.asarray(known & ~calendar.overdue & (timeline.dated(calendar.first) > latest) & (limit < 1e7))
 
 
-def _visit_warnings(name: str, calendar: Calendar) -> Iterator[Problem]:
-    for kind, flagged, limit in (
-        ("overrun", calendar.overruns, f"longer than the base period of {duration(calendar.timeline.base.hours)}"),
-        ("capacity", calendar.over_capacity, f"more than the crew's {amount(calendar.capacity or 0)} hours"),
-    ):
-        if flagged.any():
-            worst = int(np.where(flagged, calendar.labour_hours, -1).argmax())
-            message = (
-                f"In {quoted(name)}, the work of {count(int(flagged.sum()), 'visit')} takes {limit}; the most is "
-                f"{amount(calendar.labour_hours[worst])} labour hours on {calendar.stamps[worst]}. "
-                + ("Add crew, or split the system." if calendar.levelled else "--level spreads the work.")
+def wasteful(losses: Losses) -> Mask:
+    return np.asarray(losses.burden_ratio > WASTEFUL * (1 + SLACK))
+
+
+def period_warnings(losses: Losses, periods: Periods | None = None) -> Iterator[Problem]:
+    """Of the planned periods or, without those, of today's."""
+    optima, period, ratio = losses.optima, losses.period, losses.burden_ratio
+    burden, hours, money = (
+        "cost" if optima.settings.criterion == "cost" else "downtime",
+        losses.extra_downtime,
+        losses.extra_cost,
+    )
+    for row in np.flatnonzero(wasteful(losses)).tolist():
+        own = optima.optimum.period[row]
+        if optima.fleet.fixed[row]:
+            costs = [
+                f"{amount(value)} {words}"
+                for value, words in ((hours[row], "hours of downtime"), (money[row], "in cost"))
+                if value > 0
+            ]
+            words = f"is served every {duration(period[row])}, though every {duration(own)} would do"
+            words += f", which adds {listing(costs)} a year" if costs else ""
+        else:
+            words = f"has {amount(ratio[row])} times its least {burden} at a period of {duration(period[row])}"
+        if periods is None:
+            best = f"Its own best period is {duration(own)}" if optima.scheduled[row] else "No period does best for it"
+            advice, cures = f"{best}; --max-loss 25% counts such a period as outside", [Cure("max_loss", "25%")]
+        elif optima.settings.multiples and period[row] + periods.base[row] <= own * (1 + SLACK):
+            rungs = sorted({*optima.settings.multiples, int(own / periods.base[row] * (1 + SLACK))})
+            advice = f"Allow a longer multiple, as in {(cure := Cure('multiples', ','.join(map(str, rungs))))}"
+            cures = [cure]
+        else:
+            advice, cures = (
+                "Try --base fewest-visits with --max-loss 20%",
+                [Cure("base", "fewest-visits"), Cure("max_loss", "20%")],
             )
-            yield Problem(
-                "warning", message, field="labour_hours", kind=kind, cures=() if calendar.levelled else (Cure("level"),)
-            )
-
-
-def plan_warnings(optima: Optima, periods: Periods, calendars: Calendars, losses: Losses) -> Iterator[Problem]:
-    settings, period, (low, high), ratio = optima.settings, periods.period, optima.interval, losses.burden_ratio
-
-    def warning(row: int, field: str | None, kind: str, words: str, *cures: Cure) -> Problem:
-        return Problem(
-            "warning",
-            f"{quoted(optima.assets.who.labels[row])} {words}.",
-            field=field,
-            row=int(optima.assets.who.row[row]),
-            kind=kind,
-            cures=cures,
-        )
-
-    for row in np.flatnonzero(optima.scheduled & ~periods.admissible).tolist():
-        words = f"is served every {duration(period[row])}, outside its interval ({span(low[row], high[row])})"
-        yield warning(
-            row,
-            None,
-            "outside",
-            f"{words}. Try --base fewest-visits or a lower --mu",
-            Cure("base", "fewest-visits"),
-            Cure("mu"),
-        )
-    burden = "cost" if settings.criterion == "cost" else "downtime"
-    for row in np.flatnonzero(ratio > WASTEFUL).tolist():
-        words = f"has {amount(ratio[row])} times its least {burden} at a period of {duration(period[row])}"
-        yield warning(
-            row,
-            None,
-            "wasteful",
-            f"{words}. Try a higher --mu, a shorter --base or --rule best",
-            Cure("mu"),
-            Cure("base"),
-            Cure("rule", "best"),
-        )
+        yield _warning(optima, row, None, "wasteful", f"{words}. {advice}", *cures)
     for row in np.flatnonzero(optima.optimum.wants_min_period).tolist():
         outcome = "is planned at its max_period" if optima.scheduled[row] else "is not on the calendar"
-        yield warning(
-            row,
-            "min_period",
-            "continuous",
-            f"does better the more often it is served, and {outcome}. Give it a min_period",
+        words = f"does better the more often it is served{f', and {outcome}' if periods else ''}. Give it a min_period"
+        yield _warning(optima, row, "min_period", "continuous", words)
+
+
+def _visit_warnings(optima: Optima, periods: Periods, visits: Visits) -> Iterator[Problem]:
+    settings = optima.settings
+    for kind, flagged in (
+        ("overrun", np.flatnonzero(visits.overruns)),
+        ("capacity", np.flatnonzero(visits.over_capacity)),
+    ):
+        for rows in (flagged[part] for part in groups(visits.system[flagged])):
+            system, worst = periods.systems[visits.system[rows[0]]], rows[visits.labour[rows].argmax()]
+            limit = f"more than the crew's {amount(settings.capacity or 0)} hours"
+            if kind == "overrun":
+                limit = f"longer than the base period of {duration(periods.base[system.served[0]])}"
+            message = (
+                f"In {quoted(system.name)}, the work of {count(len(rows), 'visit')} takes {limit}; the most is "
+                f"{amount(visits.labour[worst])} labour hours on {visits.stamp[worst]}. "
+                + ("Add crew, or split the system." if settings.level else "--level spreads the work.")
+            )
+            yield Problem(
+                "warning", message, field="labour_hours", kind=kind, cures=() if settings.level else (Cure("level"),)
+            )
+
+
+def plan_warnings(losses: Losses, periods: Periods, assets: PlannedAssets, visits: Visits) -> Iterator[Problem]:
+    optima, settings = losses.optima, losses.optima.settings
+    for row in np.flatnonzero(optima.scheduled & ~periods.admissible).tolist():
+        words = f"is served every {assets.every[row]}, outside its interval ({span(assets.low[row], assets.high[row])})"
+        cures = Cure("base", "fewest-visits"), Cure("mu")
+        yield _warning(optima, row, None, "outside", f"{words}. Try --base fewest-visits or a lower --mu", *cures)
+    yield from period_warnings(losses, periods)
+    late = np.flatnonzero(assets.overdue)
+    for row, stamp in zip(late.tolist(), stamps(assets.next_service[late], assets.timed[late]), strict=True):
+        own = "max_period" if assets.own_period[row] >= optima.fleet.longest[row] else "own best period"
+        words = (
+            f"is overdue: its {own} is {duration(assets.own_period[row])} and its last service was on "
+            f"{assets.last_service[row]}"
         )
-    for system, calendar in zip(periods.systems, calendars, strict=True):
-        if calendar is None:
-            continue
-        for row in calendar.rows[calendar.overdue].tolist():
-            last = optima.assets.last_service[row]
-            words = f"is overdue: its period is {duration(period[row])} and its last service was on {last}"
-            yield warning(row, "last_service", "overdue", f"{words}. It is served on the first day")
-        if calendar.timeline.days.longest_break:
-            for row in calendar.rows[_first_gap_too_long(optima, calendar)].tolist():
-                yield warning(
-                    row,
-                    "last_service",
-                    "overdue",
-                    "will be overdue: its max_period runs out before the first working day",
-                )
-        yield from _visit_warnings(system.name, calendar)
+        yield _warning(optima, row, "last_service", "overdue", f"{words}. It is served on {stamp}")
+    yield from _visit_warnings(optima, periods, visits)
+    if settings.undated is None and (undated := int((assets.scheduled & np.isnat(assets.last_service)).sum())):
+        message = (
+            f"For {count(undated, 'asset')} no last service is known, so the first is counted from the start. Planning "
+            "again without --previous postpones it each time. Fill in last_service, or choose --undated due, "
+            "--undated spread or --undated new."
+        )
+        yield Problem(
+            "warning",
+            message,
+            field="last_service",
+            kind=UNDATED,
+            cures=tuple(Cure("undated", way) for way in ("due", "spread", "new")),
+        )
     for option, given in (("visit-cost", settings.visit_cost), ("visit-time", settings.visit_time)):
         if given is not None and (
             settings.base != "optimal" or (option == "visit-cost") != (settings.criterion == "cost")
@@ -178,15 +136,27 @@ class Finding:
 
     title: str
     assets: Ints
+    with_dates: bool = False
+    """Each is shown with its next service."""
 
 
-def findings(optima: Optima, periods: Periods, overdue: Mask, losses: Losses) -> list[Finding]:
+def findings(losses: Losses, assets: PlannedAssets, breaches: list[Breach]) -> list[Finding]:
+    optima, fixed = losses.optima, losses.optima.fleet.fixed
     burden = "cost" if optima.settings.criterion == "cost" else "downtime"
-    kinds: dict[str, Mask] = {
-        "Overdue, and served on the first day": overdue,
-        "Outside the admissible interval": optima.scheduled & ~periods.admissible,
-        f"More than {WASTEFUL} times the least {burden}": losses.burden_ratio > WASTEFUL,
-        "In need of a min_period, as more service is always better": optima.optimum.wants_min_period,
-        "Off the calendar, as repair on failure does best": optima.optimum.status == Status.RUN_TO_FAILURE,
-    }
-    return [Finding(title, np.flatnonzero(mask)) for title, mask in kinds.items() if mask.any()]
+
+    def having(*faults: Fault) -> Mask:
+        return np.isin(np.arange(len(fixed)), [breach.asset for breach in breaches if breach.fault in faults])
+
+    kinds: list[tuple[str, Mask, bool]] = [
+        ("Overdue, and served first", assets.overdue, True),
+        ("A gap passes its max_period", having(Fault.PAST_LIMIT), False),
+        ("A gap is under its min_period", having(Fault.UNDER_MINIMUM), False),
+        ("Outside the admissible interval", optima.scheduled & ~assets.admissible, False),
+        ("A gap is outside its interval, or under half its period", having(Fault.EARLY, Fault.LATE, Fault.SOON), False),
+        (f"More than {WASTEFUL} times the least {burden}", wasteful(losses) & ~fixed, False),
+        (f"Served at under {1 / WASTEFUL:.0%} of its limit", wasteful(losses) & fixed, False),
+        ("In need of a min_period, as more service is always better", optima.optimum.wants_min_period, False),
+        ("First served after the horizon", assets.scheduled & ~(assets.next_service < optima.inventory.days.end), True),
+        ("Off the calendar, as repair on failure does best", optima.optimum.status == Status.RUN_TO_FAILURE, False),
+    ]
+    return [Finding(title, np.flatnonzero(mask), dated) for title, mask, dated in kinds if mask.any()]

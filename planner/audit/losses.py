@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from planner.common.arrays import Floats, Ints
+from planner.common.arrays import ALL, Floats, Ints, Rows
 from planner.common.durations import HOURS_PER_YEAR
 from planner.periods.optima import Optima
-from planner.reliability.burden import availability, unavailability
+from planner.reliability.burden import availability, threshold, unavailability
 from planner.reliability.fleet import Figures
 from planner.reliability.models import MODEL_NAMES
 
@@ -29,6 +29,19 @@ def known_sum(values: Floats) -> float:
     return float(known.sum()) if len(known) else np.nan
 
 
+def spending(optima: Optima, figures: Figures, periods: Floats, rows: Rows = ALL) -> Figures:
+    """Hours down and money for each hour, with the stops of ``fixed`` tasks."""
+    spent = Figures(unavailability(figures.downtime_ratio), figures.cost_rate)
+    if (fixed := optima.fleet.fixed[rows]).any():
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return Figures(*np.where(fixed, optima.fleet.fixed_burdens(periods, rows), spent))
+    return spent
+
+
+def _excess(spent: Floats, least: Floats) -> Floats:
+    return np.where(np.abs(spent - least) < 1e-12 * least, 0.0, spent - least)
+
+
 class Losses:
     """An asset whose period is NaN stays at its optimum, or at the limit if it is off the calendar."""
 
@@ -39,12 +52,22 @@ class Losses:
             *(np.where(np.isnan(period), best, own) for best, own in zip(self.best, figures, strict=True))
         )
 
+    @cached_property
+    def spent(self) -> Figures:
+        return spending(
+            self.optima, self.figures, np.where(np.isnan(self.period), self.optima.optimum.period, self.period)
+        )
+
+    @cached_property
+    def least_spent(self) -> Figures:
+        return spending(self.optima, self.best, self.optima.optimum.period)
+
     def totals(self, rows: Ints) -> Totals:
         ratio, quantity = self.figures.downtime_ratio[rows], self.optima.assets.quantity[rows]
         return Totals(
             float(np.exp(-known_sum(quantity * np.log1p(ratio)))),
-            HOURS_PER_YEAR * known_sum(quantity * unavailability(ratio)),
-            HOURS_PER_YEAR * known_sum(quantity * self.figures.cost_rate[rows]),
+            HOURS_PER_YEAR * known_sum(quantity * self.spent.downtime_ratio[rows]),
+            HOURS_PER_YEAR * known_sum(quantity * self.spent.cost_rate[rows]),
         )
 
     @property
@@ -57,39 +80,38 @@ class Losses:
 
     @property
     def threshold(self) -> Floats:
-        """μ·Kmax, or Cmin/μ under the cost criterion."""
+        """μ·Kmax, or Cmin/μ under the cost criterion, unless --max-loss is stricter."""
         settings = self.optima.settings
-        return (
-            self.best.cost_rate / settings.mu if settings.criterion == "cost" else self.availability_best * settings.mu
-        )
+        burden = threshold(self.best.burden(settings.criterion), settings.mu, settings.criterion, settings.max_loss)
+        return burden if settings.criterion == "cost" else availability(burden)
 
     @cached_property
+    def _extra_share(self) -> Floats:
+        return _excess(self.spent.downtime_ratio, self.least_spent.downtime_ratio)
+
+    @property
     def availability_loss(self) -> Floats:
-        loss = unavailability(self.figures.downtime_ratio) - unavailability(self.best.downtime_ratio)
-        return np.where(np.abs(loss) < 1e-12 * self.best.downtime_ratio, 0.0, loss)
+        return np.where(self.optima.fleet.fixed, np.nan, self._extra_share)
 
     @property
     def extra_downtime(self) -> Floats:
-        return HOURS_PER_YEAR * self.availability_loss * self.optima.assets.quantity
+        return HOURS_PER_YEAR * self._extra_share * self.optima.assets.quantity
 
     @property
     def extra_cost(self) -> Floats:
-        extra = self.figures.cost_rate - self.best.cost_rate
-        return (
-            HOURS_PER_YEAR
-            * np.where(np.abs(extra) < 1e-12 * self.best.cost_rate, 0.0, extra)
-            * self.optima.assets.quantity
-        )
+        return HOURS_PER_YEAR * _excess(self.spent.cost_rate, self.least_spent.cost_rate) * self.optima.assets.quantity
 
     @property
     def downtime_ratio(self) -> Floats:
         """Planned downtime over the downtime at the optimum."""
-        return _ratio(unavailability(self.figures.downtime_ratio), unavailability(self.best.downtime_ratio))
+        return _ratio(self.spent.downtime_ratio, self.least_spent.downtime_ratio)
 
     @property
     def burden_ratio(self) -> Floats:
-        criterion = self.optima.settings.criterion
-        return _ratio(self.figures.burden(criterion), self.best.burden(criterion))
+        """For a ``fixed`` task, how many times too often it is served."""
+        criterion, fleet = self.optima.settings.criterion, self.optima.fleet
+        ratio = _ratio(self.figures.burden(criterion), self.best.burden(criterion))
+        return np.where(fleet.fixed, _ratio(self.optima.optimum.period, self.period), ratio)
 
     @cached_property
     def worst_first(self) -> Ints:

@@ -7,11 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
+from planner.audit.advice import Advice, advice
 from planner.audit.alternatives import Alternative, compare
 from planner.audit.assets import PlannedAssets, planned_assets
-from planner.audit.attention import Finding, Guess, findings, guess, plan_warnings
+from planner.audit.attention import Finding, findings, plan_warnings
+from planner.audit.breaches import Breach, breach_warnings, breaches
 from planner.audit.curves import Curves, curves
+from planner.audit.dates import DatedLosses, dated_losses, faulty_services
 from planner.audit.doubts import assumed_units
+from planner.audit.guesses import Guess, guess
 from planner.audit.losses import Losses, Totals, known_sum
 from planner.audit.origin import Origin, origin_of
 from planner.audit.reasons import Remedies, reasons, remedies
@@ -19,9 +23,10 @@ from planner.audit.sensitivity import Sensitivity, sensitivity
 from planner.audit.services import Services, Visits, services_of, visits_of
 from planner.audit.simulation import Simulated, simulate
 from planner.audit.tradeoff import TradeOff, trade_offs
-from planner.calendar.dating import Calendars
+from planner.calendar.gaps import RealGaps, real_gaps
 from planner.calendar.levelling import Levelled
 from planner.calendar.packages import Package, packages
+from planner.calendar.record import Calendar
 from planner.common.arrays import take
 from planner.common.problems import Problem
 from planner.common.working_days import WorkingDays
@@ -46,9 +51,13 @@ class PlannedSystem(System):
 class Headline:
     """The whole plan in a few figures, for a year."""
 
-    extra_downtime: float
     least_downtime: float
+    extra_downtime: float
     extra_cost: float
+    """Of the periods and the dates together."""
+    dates_downtime: float
+    dates_cost: float
+    """The part of those that the dates add."""
 
 
 @dataclass(frozen=True)
@@ -57,7 +66,7 @@ class Audit:
 
     _optima: Optima
     _periods: Periods
-    _calendars: Calendars
+    _calendar: Calendar
 
     @property
     def settings(self) -> Settings:
@@ -76,41 +85,65 @@ class Audit:
         return Losses(self._optima, self._periods.period)
 
     @cached_property
+    def _gaps(self) -> RealGaps:
+        return real_gaps(self._calendar)
+
+    @cached_property
+    def _breaches(self) -> list[Breach]:
+        return breaches(faulty_services(self._calendar, self._gaps), self.assets)
+
+    @cached_property
     def origin(self) -> Origin:
         return origin_of(self._optima.inventory)
 
     @cached_property
     def assets(self) -> PlannedAssets:
-        return planned_assets(self._losses, self._periods, self._calendars)
+        return planned_assets(self._losses, self._periods, self._calendar, self._gaps)
 
     @cached_property
     def visits(self) -> Visits:
-        return visits_of(self._calendars)
+        return visits_of(self._optima, self._calendar)
 
     def services(self) -> Iterator[Services]:
-        return services_of(self._calendars, self.visits)
+        return services_of(self._calendar)
 
     @cached_property
     def systems(self) -> list[PlannedSystem]:
         best = Losses(self._optima, self._optima.optimum.period, self._optima.optimum.figures)
-        starts = np.searchsorted(self.visits.system, np.arange(len(self._calendars) + 1)).tolist()
+        assets = self.assets
+        starts = np.searchsorted(self.visits.system, np.arange(len(self._periods.systems) + 1)).tolist()
         return [
             PlannedSystem(
                 **vars(system),
-                timed=bool(calendar and calendar.timeline.timed),
+                timed=bool(assets.timed[system.served[:1]].any()),
                 visits=take(self.visits, slice(*starts[number : number + 2])),
                 best=best.totals(system.rows),
                 planned=self._losses.totals(system.rows),
-                levelled=calendar.levelled if calendar else None,
-                packages=packages(calendar, self.settings.multiples) if calendar else [],
+                levelled=self._calendar.levelled.get(number),
+                packages=packages(system.served, assets.first_visit, assets.multiple, self.settings.multiples),
             )
-            for number, (system, calendar) in enumerate(zip(self._periods.systems, self._calendars, strict=True))
+            for number, system in enumerate(self._periods.systems)
         ]
 
     @cached_property
     def headline(self) -> Headline:
         least = known_sum(np.array([system.best.downtime for system in self.systems]))
-        return Headline(known_sum(self.assets.extra_downtime), least, known_sum(self.assets.extra_cost))
+        hours, money = known_sum(self.on_dates.extra_downtime), known_sum(self.on_dates.extra_cost)
+        return Headline(
+            least,
+            known_sum(self.assets.extra_downtime) + hours,
+            known_sum(self.assets.extra_cost) + money,
+            hours,
+            money,
+        )
+
+    @cached_property
+    def on_dates(self) -> DatedLosses:
+        return dated_losses(self._losses, self._calendar, self._gaps)
+
+    @cached_property
+    def advice(self) -> Advice | None:
+        return advice(self._losses, self._periods)
 
     @property
     def worst_first(self) -> np.ndarray:
@@ -129,7 +162,7 @@ class Audit:
 
     @cached_property
     def alternatives(self) -> list[list[Alternative]]:
-        return compare(self._optima, self._periods, self._calendars, self._losses)
+        return compare(self._optima, self._periods, self.visits, self.assets.first_visit, self._losses)
 
     @cached_property
     def trade_offs(self) -> list[TradeOff]:
@@ -149,11 +182,14 @@ class Audit:
 
     @cached_property
     def findings(self) -> list[Finding]:
-        return findings(self._optima, self._periods, self.assets.overdue, self._losses)
+        return findings(self._losses, self.assets, self._breaches)
 
     @cached_property
     def problems(self) -> list[Problem]:
         inventory = self._optima.inventory
-        warnings = plan_warnings(self._optima, self._periods, self._calendars, self._losses)
+        warnings = [
+            *breach_warnings(self._optima, self.assets, self._breaches),
+            *plan_warnings(self._losses, self._periods, self.assets, self.visits),
+        ]
         own = map(inventory.located, [*self._periods.problems, *warnings, *self.simulated.problems])
         return [*inventory.problems, *assumed_units(self._optima), *own, *([self.guess.problem] if self.guess else [])]

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from planner.audit.assets import JudgedAssets, judged_assets
-from planner.audit.attention import guess
+from planner.audit.attention import period_warnings
 from planner.audit.doubts import assumed_units
+from planner.audit.guesses import guess
 from planner.audit.losses import Losses
 from planner.audit.origin import Origin, origin_of
 from planner.common.arrays import Ints, Texts
@@ -42,7 +43,12 @@ def judge(optima: Optima) -> Practice:
         extra_cost=np.where(absent, np.nan, losses.extra_cost),
         availability_strict=np.where(absent, np.nan, losses.availability_strict),
     )
-    problems = [*optima.inventory.problems, *assumed_units(optima), *([notice.problem] if notice else [])]
+    problems = [
+        *optima.inventory.problems,
+        *assumed_units(optima),
+        *map(optima.inventory.located, period_warnings(losses)),
+        *([notice.problem] if notice else []),
+    ]
     return Practice(
         origin_of(optima.inventory), assets, verdicts, worst[np.argsort(rank[worst], kind="stable")], problems
     )

@@ -42,10 +42,13 @@ def remedies(optima: Optima, periods: Periods, losses: Losses) -> Remedies:
     needs = chooser.needs(rows)
     ratio = 1 / losses.burden_ratio if settings.criterion == "cost" else losses.availability / losses.availability_best
     helps = (periods.period[rows] >= needs.shortest * (1 - SLACK)) & (ratio[rows] < settings.mu)
+    helps &= ~optima.fleet.fixed[rows] & ~(
+        losses.burden_ratio[rows] > 1 + (np.inf if settings.max_loss is None else settings.max_loss)
+    )
     found.mu[rows] = np.where(helps, ratio[rows], np.nan)
 
     # The nearest shorter base of which a multiple lies in the interval: whole days if any fits, else whole hours.
-    high = np.minimum(needs.high, chooser.caps.for_any_days(needs))
+    high = needs.high
     multiple = chooser.ladder.at_least(np.maximum(needs.low / periods.base[rows], 1))
     multiple = np.where(np.isinf(multiple), max(settings.multiples, default=1), multiple)
     base = np.minimum(needs.optimum, high) / multiple
@@ -61,7 +64,7 @@ def _remedy(mu: float, base: float) -> str:
     if not math.isnan(mu):
         decimals = max(2 - math.floor(math.log10(1 - mu)) - 1, 3)
         cures.insert(0, f"μ = {math.floor(mu * 10**decimals) / 10**decimals:.{decimals}f}")
-    return f"{' or '.join(cures)} would admit it" if cures else "max_period and the days off leave no room for one"
+    return f"{' or '.join(cures)} would admit it" if cures else "no base would admit it"
 
 
 def reasons(optima: Optima, periods: Periods, cures: Remedies) -> list[str]:
@@ -70,7 +73,7 @@ def reasons(optima: Optima, periods: Periods, cures: Remedies) -> list[str]:
     # Where the interval has no end, or nothing lies above the optimum, a rule falls back; say what really happened.
     below = (rule == "above") & (periods.period < optimum.period * (1 - SLACK))
     endless = (rule == "longest") & np.isinf(optima.interval[1])
-    sentences = []
+    sentences, among = [], " among --multiples" if optima.settings.multiples else ""
     for row, (status, why, multiple) in enumerate(
         zip(optimum.status.tolist(), periods.why.tolist(), periods.multiple.tolist(), strict=True)
     ):
@@ -84,12 +87,19 @@ def reasons(optima: Optima, periods: Periods, cures: Remedies) -> list[str]:
             sentences.append(
                 f"{times} is outside its interval, yet the best on offer; {_remedy(cures.mu[row], cures.base[row])}."
             )
+        elif why == Why.FOR_MINIMUM:
+            sentences.append(f"{times} is needed to keep its min_period on dates that limits pull forward.")
+        elif why == Why.TOP_OF_LIST:
+            own = "its max_period" if optimum.period[row] >= optima.fleet.longest[row] else "its own best period"
+            sentences.append(f"{times} is the largest of --multiples; {own} is {duration(optimum.period[row])}.")
         elif why == Why.HELD_BY_LIMIT:
-            sentences.append(f"{times} is the longest that keeps to its max_period.")
+            sentences.append(f"{times} is the longest{among} that keeps to its max_period.")
         elif why == Why.ONLY_ONE:
-            sentences.append(f"{times} is the only admissible multiple.")
+            sentences.append(f"{times} is the only admissible multiple{among}.")
         elif below[row]:
-            sentences.append(f"{times} is the last admissible multiple below its own best period, as none lies above.")
+            sentences.append(
+                f"{times} is the last admissible multiple below its own best period, as none{among} lies above."
+            )
         else:
-            sentences.append(f"{times} is {_RULES['above' if endless[row] else rule]}.")
+            sentences.append(f"{times} is {_RULES['above' if endless[row] else rule]}{among}.")
     return sentences

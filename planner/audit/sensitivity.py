@@ -32,6 +32,8 @@ def sensitivity(optima: Optima, periods: Periods) -> Sensitivity:
     lost = np.zeros((2, fleet.size), dtype=bool)
     for side, factor in enumerate((1 - CHANGE, 1 + CHANGE)):
         changed = fleet.variant(rows, scale=fleet.equipment.scale[rows] * factor)
-        ceiling = threshold(changed.optimise(settings.criterion, []).burden, settings.mu, settings.criterion)
+        ceiling = threshold(
+            changed.optimise(settings.criterion, []).burden, settings.mu, settings.criterion, settings.max_loss
+        )
         lost[side, rows] = changed.figures(periods.period[rows]).burden(settings.criterion) > ceiling * (1 + 1e-12)
     return Sensitivity(lost[0], lost[1])

@@ -2,14 +2,46 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
 
-from planner.calendar.dating import Calendars
-from planner.common.arrays import Floats, Ints, Mask, Moments, Texts, groups
+from planner.calendar.clock import HOUR, later, midnight, moments_of
+from planner.calendar.record import Calendar
+from planner.common.arrays import Floats, Ints, Mask, Moments, Texts, expand, groups, kinds, reduced, take
+from planner.periods.optima import Optima
 
 _BATCH = 200_000
+
+
+class Fault(IntEnum):
+    """What is wrong with the gap before a service; the gravest counts."""
+
+    NONE = 0
+    SOON = 1
+    EARLY = 2
+    LATE = 3
+    UNDER_MINIMUM = 4
+    PAST_LIMIT = 5
+
+
+_FAULT_WORDS = (
+    "",
+    "under half its period",
+    "before its interval",
+    "after its interval",
+    "under min_period",
+    "past max_period",
+)
+
+
+def stamps(moments: Moments, timed: Mask) -> Texts:
+    """ISO dates, with the time where it matters. None for no date."""
+    distinct, place = np.unique(moments, return_inverse=True)
+    forms = np.array([np.datetime_as_string(distinct, unit).tolist() for unit in ("D", "s")], dtype=object)
+    forms[:, np.isnat(distinct)] = None
+    return np.asarray(forms[timed.astype(np.int64), place])
 
 
 @dataclass(frozen=True)
@@ -22,6 +54,8 @@ class Visits:
     """The number of the first visit on the same date, on which their work is counted."""
     date: Moments
     stamp: Texts
+    end: Texts
+    """The last date of its work."""
     services: Ints
     labour: Floats
     over_capacity: Mask
@@ -31,7 +65,7 @@ class Visits:
     def worked(self) -> Ints:
         """The positions of those with work, by date."""
         found = np.flatnonzero(self.services)
-        return found[np.argsort(self.stamp[found], kind="stable")]
+        return found[np.argsort(self.date[found], kind="stable")]
 
     @property
     def flags(self) -> Texts:
@@ -42,59 +76,108 @@ class Visits:
 
 @dataclass(frozen=True)
 class Services:
-    """Some visits' services, by date. The first two columns are positions in the other tables."""
+    """Some services, by date. The first two columns are positions in the other tables."""
 
     visit: Ints
     asset: Ints
+    timed: Mask
+    date: Moments
+    due: Moments
+    """When its own period runs out."""
+    latest: Moments
+    """By its limit, or else its interval."""
+    gap: Floats
+    """Hours since the service before."""
     overdue: Mask
+    fault: Ints
 
-    def by_visit(self) -> Iterator[tuple[int, Ints, Mask]]:
-        for part in groups(np.cumsum(np.diff(self.visit, prepend=-1) != 0)):
-            yield int(self.visit[part[0]]), self.asset[part], self.overdue[part]
+    @property
+    def faults(self) -> Texts:
+        return np.array(_FAULT_WORDS, dtype=object)[self.fault]
 
+    @property
+    def flags(self) -> Texts:
+        return np.where(self.overdue, "overdue", self.faults)
 
-def visits_of(calendars: Calendars) -> Visits:
-    parts = [
-        (
-            np.full(len(c.stamps), system),
-            np.arange(len(c.stamps)),
-            c.timeline.slots,
-            c.timeline.dates,
-            np.array(c.stamps, dtype=object),
-            c.services,
-            c.labour_hours,
-            c.over_capacity,
-            c.overruns,
-        )
-        for system, c in enumerate(calendars)
-        if c
-    ]
-    none = [np.empty(0, kind) for kind in (int, int, int, "datetime64[s]", object, int, float, bool, bool)]
-    return Visits(*map(np.concatenate, zip(none, *parts, strict=True)))
+    def by_visit(self) -> Iterator["Services"]:
+        """Each visit's services on each of its dates."""
+        for part in groups(kinds(self.date, self.visit)[1]):
+            yield take(self, part)
 
 
-def services_of(calendars: Calendars, visits: Visits) -> Iterator[Services]:
-    """In batches, as a large fleet has more services than fit in memory."""
-    worked, present = visits.worked, [(system, c) for system, c in enumerate(calendars) if c]
-    if not len(worked):
-        return
-    system, asset, first, multiple, overdue = map(
-        np.concatenate,
-        zip(*((np.full(len(c.rows), n), c.rows, c.first, c.multiple, c.overdue) for n, c in present), strict=True),
+def visits_of(optima: Optima, calendar: Calendar) -> Visits:
+    tasks, visits, turns, size = calendar.tasks, calendar.visits, calendar.turns, len(calendar.visits.date)
+    head = np.searchsorted(tasks.system, visits.system)
+    timed, base = tasks.grid.timed[head], tasks.grid.base[head] / HOUR
+    too_slow = optima.fleet.equipment.stop[tasks.row] > tasks.grid.base / HOUR
+    services, labour, slow = (
+        np.bincount(turns.visit, np.bincount(calendar.series, load)[turns.series], size)
+        for load in (np.ones(len(tasks.row)), tasks.labour, too_slow)
     )
-    size = len(visits.date)
-    first, multiple = np.searchsorted(visits.system, system) + np.minimum(first, size), np.minimum(multiple, size + 1)
-    slots, rank = np.arange(size) - visits.number + visits.slot, np.zeros(size, dtype=np.int64)
-    rank[worked] = np.arange(len(worked))
-    for batch in (worked[part] for part in groups(np.cumsum(visits.services[worked]) // _BATCH)):
-        low, high = np.full(len(calendars), size), np.zeros(len(calendars), dtype=np.int64)
-        np.minimum.at(low, visits.system[batch], batch)
-        np.maximum.at(high, visits.system[batch], np.searchsorted(slots, batch, "right"))
-        start = first + np.maximum(-((first - low[system]) // multiple), 0) * multiple
-        counts = np.maximum(-((start - high[system]) // multiple), 0)
-        owner = np.repeat(np.arange(len(asset)), counts)
-        turn = np.arange(len(owner)) - np.repeat(np.cumsum(counts) - counts, counts)
-        visit = slots[start[owner] + turn * multiple[owner]]
-        once = np.flatnonzero((turn == 0) | (np.diff(visit, prepend=-1) != 0))
-        order = once[np.argsort(rank[visit[once]], kind="stable")]
-        yield Services(visit[order], asset[owner[order]], overdue[owner[order]] & (visits.number[visit[order]] == 0))
+    hours, capacity = np.round(labour, 9).astype(float), optima.settings.capacity
+    opens = (visits.number == 0) | (np.diff(visits.date, prepend=np.nan) != 0)
+    end = np.maximum(visits.date, reduced(np.maximum, turns.date, turns.visit, size, -np.inf))
+    return Visits(
+        system=visits.system,
+        number=visits.number,
+        slot=visits.number[np.flatnonzero(opens)[np.cumsum(opens) - 1]],
+        date=moments_of(visits.date),
+        stamp=stamps(moments_of(visits.date), timed),
+        end=stamps(moments_of(end), timed),
+        services=services.astype(np.int64),
+        labour=hours,
+        over_capacity=hours > (np.inf if capacity is None else capacity),
+        overruns=(hours > base) | (slow > 0),
+    )
+
+
+def services_at(calendar: Calendar, turn: Ints, task: Ints) -> Services:
+    """These tasks at these turns of their series."""
+    tasks, turns, date = calendar.tasks, calendar.turns, calendar.turns.date[turn]
+    gaps, timed = take(tasks.gaps, task), tasks.grid.timed[task]
+    opening = (turn == 0) | (turns.series[turn - 1] != turns.series[turn])
+    since = np.where(opening, tasks.since[task], turns.date[turn - 1])
+    limit = np.where(opening, tasks.window.latest[task], gaps.latest(since))
+    gap = np.where(opening & ~tasks.dated[task], np.nan, date - since)
+    faults = {
+        Fault.PAST_LIMIT: date > limit,
+        Fault.UNDER_MINIMUM: (date < gaps.earliest(since)) & (gap > -1),
+        Fault.LATE: gap > gaps.high,
+        Fault.EARLY: gap < gaps.low,
+        Fault.SOON: gap < tasks.period[task] / 2,
+    }
+    due = np.where(opening, tasks.ideal[task], later(since, tasks.own[task], tasks.own_months[task]))
+    due, latest = (
+        moments_of(np.where(timed, when, midnight(when)))
+        for when in (np.fmin(due, limit), np.fmin(limit, since + gaps.high))
+    )
+    fault = np.select(list(faults.values()), list(faults))
+    return Services(
+        turns.visit[turn],
+        tasks.row[task],
+        timed,
+        moments_of(date),
+        due,
+        latest,
+        gap / HOUR,
+        opening & tasks.overdue[task],
+        fault,
+    )
+
+
+def services_of(calendar: Calendar, some: Mask | None = None) -> Iterator[Services]:
+    """Those of all tasks or of some. In batches of whole dates, as a large fleet has more than fit in memory.
+
+    There is always a batch, if only an empty one.
+    """
+    turns, tasks = calendar.turns, np.arange(len(calendar.series)) if some is None else np.flatnonzero(some)
+    members = tasks[np.argsort(calendar.series[tasks], kind="stable")]
+    head, tail = (np.searchsorted(calendar.series[members], turns.series, side) for side in ("left", "right"))
+    day = np.unique(turns.date, return_inverse=True)[1]
+    if not len(turns.date):
+        yield services_at(calendar, tasks[:0], tasks[:0])
+    for batch in groups((np.cumsum(np.bincount(day, tail - head)) // _BATCH).astype(np.int64)[day]):
+        owner, place = expand((tail - head)[batch])
+        turn, task = batch[owner], members[head[batch][owner] + place]
+        order = np.lexsort((task, turns.date[turn]))
+        yield services_at(calendar, turn[order], task[order])

@@ -33,7 +33,7 @@ class TradeOff:
     plan: Point | None
 
 
-def _visits_a_year(base: float, multiples: Floats) -> float:
+def visits_a_year(base: float, multiples: Floats) -> float:
     if multiples.min() == 1:
         return HOURS_PER_YEAR / base
     worked = np.zeros(_SIEVE, dtype=bool)
@@ -45,22 +45,24 @@ def _visits_a_year(base: float, multiples: Floats) -> float:
 def trade_offs(optima: Optima, periods: Periods, planned: Losses) -> list[TradeOff]:
     settings, chooser = optima.settings, Chooser(optima)
     mus = sorted({*_MUS[settings.criterion], settings.mu}, reverse=True)
-    solved = optima.fleet.optimise(settings.criterion, mus, lambda share: announce("Tracing the trade-off", share))
+    solved = optima.fleet.optimise(
+        settings.criterion, mus, settings.max_loss, lambda share: announce("Tracing the trade-off", share)
+    )
     points: list[list[Point]] = [[] for _ in periods.systems]
     for mu in mus:
-        base, cap = np.full((2, optima.fleet.size), np.nan)
+        base = np.full(optima.fleet.size, np.nan)
         for rows in (system.served for system in periods.systems if system.base):
             needs = chooser.needs(rows, solved.intervals[mu])
             if solved.solved[rows].all() and (
                 found := chooser.search(needs).fewest_visits(settings.step, chooser.shortest_base)
             ):
-                base[rows], cap[rows] = found[0].hours, chooser.caps(needs, found[0])
-        multiple = chooser.best_multiples(base, cap, solved.intervals[mu])
+                base[rows] = found[0].hours
+        multiple = chooser.best_multiples(base, solved.intervals[mu])
         losses = Losses(optima, multiple * base)
         for system, found_points in zip(periods.systems, points, strict=True):
             if system.base and (multiple[system.served] >= 1).all():
                 hours = float(base[system.served[0]])
-                visits = _visits_a_year(hours, multiple[system.served])
+                visits = visits_a_year(hours, multiple[system.served])
                 found_points.append(Point(mu, hours, visits, losses.totals(system.rows)))
     result = []
     for system, found_points in zip(periods.systems, points, strict=True):
@@ -70,7 +72,7 @@ def trade_offs(optima: Optima, periods: Periods, planned: Losses) -> list[TradeO
             plan = Point(
                 settings.mu,
                 hours,
-                _visits_a_year(hours, periods.multiple[system.served]),
+                visits_a_year(hours, periods.multiple[system.served]),
                 planned.totals(system.rows),
             )
         result.append(TradeOff(found_points, plan))

@@ -4,46 +4,83 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.calendar.levelling import MILP_VARIABLES, Leveller
-from planner.calendar.timeline import Timeline
-from planner.calendar.visits import Calendar
-from planner.common.arrays import Floats
-from planner.common.durations import HOURS_PER_DAY, SLACK
+from planner.calendar.clock import HOUR, Clock
+from planner.calendar.gaps import real_gaps
+from planner.calendar.levelling import MILP_VARIABLES, Levelled, Leveller
+from planner.calendar.origins import first_visits, origins
+from planner.calendar.plans import Plans, plans_of
+from planner.calendar.record import Calendar, calendar_of
+from planner.calendar.tasks import Tasks, ranked, tasks_of
+from planner.calendar.walk import Walk, Walked
+from planner.common.arrays import Ints, groups
 from planner.common.progress import announce
-from planner.periods.caps import is_whole
-from planner.periods.choice import Chooser, Periods, System
+from planner.periods.choice import Periods, lengthened
 from planner.periods.optima import Optima
 
-Calendars = tuple[Calendar | None, ...]
-"""One for each system; None where it has nothing to serve."""
+_LENGTHENINGS = 4
 
 
-def calendar_of(optima: Optima, system: System, multiples: Floats) -> Calendar | None:
-    if (base := system.base) is None or (base_row := system.base_row) is None:
-        return None
-    assets, days, rows, chooser = optima.assets, optima.inventory.days, system.served, Chooser(optima)
-    multiple = multiples[rows]
-    # Whole dates would stretch an odd period by up to a day; where that could break a limit, the hour matters.
-    stretched = np.ceil(multiple * base.hours / HOURS_PER_DAY - SLACK) * HOURS_PER_DAY
-    odd = not (base.months or is_whole(base.hours, HOURS_PER_DAY))
-    timed = base.hours < HOURS_PER_DAY or (odd and (stretched > chooser.caps.sure_limit(chooser.needs(rows))).any())
-    timeline = Timeline(base, days, days.start, bool(timed))
-    last = assets.last_service[base_row : base_row + 1]
-    if not np.isnat(last[0]) and not timeline.first_visits(multiples[base_row : base_row + 1], last)[1][0]:
-        timeline = replace(timeline, origin=np.datetime64(last[0], "s"))
-    first, overdue = timeline.first_visits(multiple, assets.last_service[rows])
-    whole = np.minimum(multiple, 2.0**62).astype(np.int64)
-    return Calendar(
-        timeline, rows, whole, first, overdue, assets.labour[rows], assets.stop[rows], optima.settings.capacity
-    )
+def _walked(plans: Plans, clock: Clock) -> dict[int, Walked]:
+    found: dict[int, Walked] = {}
+    for system, series in plans.series.items():
+        if not len(found) % 100:
+            announce("Choosing the dates", len(found) / len(plans.series))
+        found[system] = Walk(series, plans.courses[system], clock).run()
+    return found
 
 
-def lay_out(optima: Optima, periods: Periods) -> Calendars:
-    calendars, budget = [calendar_of(optima, system, periods.multiple) for system in periods.systems], MILP_VARIABLES
-    for number, calendar in enumerate(calendars if optima.settings.level else []):
-        announce("Levelling the workload", number / len(calendars))
-        if calendar and len(slots := calendar.timeline.slots):
-            levelled = Leveller(slots, calendar.first, calendar.multiple, calendar.labour).level(budget)
-            budget -= levelled.variables and max(levelled.variables, MILP_VARIABLES // 10)
-            calendars[number] = replace(calendar, first=levelled.first, levelled=levelled)
-    return tuple(calendars)
+def _on_real_dates(tasks: Tasks, plans: Plans, walks: dict[int, Walked], first: Ints) -> Ints:
+    """Where limits make a calendar run ahead of its grid, later visits come in time for the first services."""
+    first = first.copy()
+    for rows in groups(tasks.system):
+        system = int(tasks.system[rows[0]])
+        course, dates = plans.courses[system], np.array([*walks[system].dates, walks[system].beyond])
+        if course.aim(len(dates) - 2) >= dates[-1]:
+            rows = rows[(first[rows] < len(dates)) & (first[rows] > 1)]
+            ahead = np.floor(np.maximum(tasks.due[rows] - dates[-1], 0) / course.base).astype(np.int64)
+            first[rows] = np.maximum(first[rows], np.searchsorted(dates, tasks.due[rows], "right") - 1 + ahead)
+    return first
+
+
+def _levelled(optima: Optima, tasks: Tasks, walks: dict[int, Walked], first: Ints) -> tuple[Ints, dict[int, Levelled]]:
+    order, budget = ranked(optima, tasks.row), MILP_VARIABLES
+    found: dict[int, Levelled] = {}
+    first, names = first.copy(), optima.assets.who.system[tasks.row]
+    for rows in sorted((order[part] for part in groups(tasks.system[order])), key=lambda rows: str(names[rows[0]])):
+        announce("Levelling the workload", len(found) / len(walks))
+        if len(dates := np.array(walks[system := int(tasks.system[rows[0]])].dates)):
+            soonest = np.searchsorted(dates, np.maximum(tasks.window.earliest, tasks.window.soonest)[rows])
+            worth = tasks.weight[rows] / tasks.multiple[rows]
+            leveller = Leveller(
+                np.searchsorted(dates, dates), soonest, first[rows], tasks.multiple[rows], tasks.labour[rows], worth
+            )
+            first[rows], found[system] = leveller.level(budget)
+            budget -= found[system].variables and max(found[system].variables, MILP_VARIABLES // 10)
+    return first, found
+
+
+def _drafted(optima: Optima, periods: Periods, clock: Clock) -> tuple[Plans, dict[int, Walked]]:
+    tasks = tasks_of(optima, periods, clock)
+    grid = origins(tasks, clock)
+    plans = plans_of(tasks, grid, np.minimum(first_visits(tasks, grid, clock).visit, 2.0**62).astype(np.int64), clock)
+    walks = _walked(plans, clock)
+    if ((first := _on_real_dates(tasks, plans, walks, plans.first)) != plans.first).any():
+        walks = _walked(plans := plans_of(tasks, grid, first, clock), clock)
+    return plans, walks
+
+
+def lay_out(optima: Optima, periods: Periods) -> tuple[Periods, Calendar]:
+    """Also the periods, as a calendar that runs ahead of its grid can call for a longer multiple."""
+    clock = Clock(days := optima.inventory.days)
+    plans, walks = _drafted(optima, periods, clock)
+    for _ in range(_LENGTHENINGS if optima.fleet.shortest.any() else 0):
+        gaps, rows = real_gaps(calendar_of(plans, walks, days)), plans.tasks.row
+        short = gaps.under_minimum & (gaps.shortest > 0)
+        if (longer := lengthened(optima, periods, rows[short], gaps.shortest[short] / HOUR)) is None:
+            break
+        plans, walks = _drafted(optima, periods := longer, clock)
+    levelled: dict[int, Levelled] = {}
+    if optima.settings.level:
+        first, levelled = _levelled(optima, plans.tasks, walks, plans.first)
+        walks = _walked(plans := plans_of(plans.tasks, plans.grid, first, clock), clock)
+    return periods, replace(calendar_of(plans, walks, days), levelled=levelled)

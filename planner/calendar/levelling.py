@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.common.arrays import Floats, Ints
+from planner.common.arrays import Floats, Ints, expand
 
 MILP_VARIABLES = 1_200
 """The largest integer program that is tried; it is also the budget that a plan's systems share."""
@@ -34,7 +34,6 @@ def _output_muted() -> Iterator[None]:
 
 @dataclass(frozen=True)
 class Levelled:
-    first: Ints
     peak_before: float
     peak: float
     lower_bound: float
@@ -43,14 +42,18 @@ class Levelled:
 
 
 class Leveller:
-    """An asset may start at any visit from 1 to ``due``. ``slots`` maps merged visits to one."""
+    """An asset may start at any visit from ``soonest`` to ``due``, and each visit earlier wastes its ``worth``.
 
-    def __init__(self, slots: Ints, due: Ints, multiple: Ints, labour: Floats) -> None:
-        self.slots, self.size, self.due, self.labour = slots, len(slots), due, labour
+    ``slots`` maps merged visits to one.
+    """
+
+    def __init__(self, slots: Ints, soonest: Ints, due: Ints, multiple: Ints, labour: Floats, worth: Floats) -> None:
+        self.slots, self.size, self.due, self.labour, self.worth = slots, len(slots), due, labour, worth
+        self.soonest = np.minimum(np.maximum(np.maximum(soonest, 1), due - multiple + 1), due)
         self.multiple = np.minimum(multiple, self.size + 1)
         self.order = np.lexsort((-labour, multiple))
         # Leaving an asset beyond the horizon cannot raise the peak, so only these have a choice worth making.
-        self.free = (due > 1) & (due < self.size) & (labour > 0)
+        self.free = (due > self.soonest) & (due < self.size) & (labour > 0)
 
     def _visits(self, asset: int, first: int) -> Ints:
         return self.slots[first :: self.multiple[asset]]
@@ -62,11 +65,11 @@ class Leveller:
         return load
 
     def _peaks(self, load: Floats, asset: int) -> Floats:
-        """The busiest visit that the asset would join, for each first visit from 1 to ``due``."""
-        multiple = int(self.multiple[asset])
-        padded = np.zeros(-(-max(self.size - 1, 1) // multiple) * multiple)
-        padded[: self.size - 1] = load[self.slots[1:]]
-        return np.asarray(padded.reshape(-1, multiple).max(axis=0)[: self.due[asset]])
+        """The busiest visit that the asset would join, for each first visit from ``soonest`` to ``due``."""
+        multiple, soonest = int(self.multiple[asset]), min(int(self.soonest[asset]), self.size)
+        padded = np.zeros(-(-max(self.size - soonest, 1) // multiple) * multiple)
+        padded[: self.size - soonest] = load[self.slots[soonest:]]
+        return np.asarray(padded.reshape(-1, multiple).max(axis=0)[: self.due[asset] - self.soonest[asset] + 1])
 
     def greedy(self, fixed_first: bool) -> Ints:
         """By rising multiple, then falling labour, each takes the earliest first visit with the lowest peak so far.
@@ -77,9 +80,9 @@ class Leveller:
         choosing = self.free if fixed_first else np.ones(len(first), dtype=bool)
         load = self._load(first, np.flatnonzero(~choosing))
         for asset in self.order[choosing[self.order]].tolist():
-            if first[asset] > 1:
+            if first[asset] > self.soonest[asset]:
                 peaks = self._peaks(load, asset)
-                first[asset] = 1 + int(np.argmax(peaks <= peaks.min() + _SAME))
+                first[asset] = self.soonest[asset] + int(np.argmax(peaks <= peaks.min() + _SAME))
             load[self._visits(asset, first[asset])] += self.labour[asset]
         return np.where(self.free, first, self.due)
 
@@ -98,7 +101,7 @@ class Leveller:
                 load[self._visits(asset, old)] -= labour
                 peaks = self._peaks(load, asset)
                 if peaks.min() + labour < peak - _SAME:
-                    first[asset] = 1 + int(peaks.argmin())
+                    first[asset] = self.soonest[asset] + int(peaks.argmin())
                 load[self._visits(asset, first[asset])] += labour
                 if first[asset] != old:
                     break
@@ -109,7 +112,9 @@ class Leveller:
     def _kinds(self) -> tuple[Ints, Ints, Ints]:
         """Free assets that are interchangeable: one of each kind, the kind of each, and how many there are."""
         free = np.flatnonzero(self.free)
-        keys = np.column_stack([self.multiple[free], self.due[free], self.labour[free]])
+        keys = np.column_stack(
+            [self.multiple[free], self.due[free], self.labour[free], self.soonest[free], self.worth[free]]
+        )
         _, example, kind, number = np.unique(keys, axis=0, return_index=True, return_inverse=True, return_counts=True)
         return free[example], kind.ravel(), number
 
@@ -121,16 +126,32 @@ class Leveller:
         merged = len(set(self.slots.tolist())) < self.size
         for asset, number in zip(examples.tolist(), numbers.tolist(), strict=True):
             bound = max(bound, float(self._peaks(fixed, asset).min() + self.labour[asset]))
-            starts = range(1, self.due[asset] + 1) if merged else [self.due[asset]]
+            starts = range(self.soonest[asset], self.due[asset] + 1) if merged else [self.due[asset]]
             total += (
                 number * self.labour[asset] * min(np.count_nonzero(np.unique(self._visits(asset, s))) for s in starts)
             )
         return max(bound, total / max(int(np.count_nonzero(np.unique(self.slots))), 1))
 
-    def exact(self, budget: int) -> tuple[Ints, float, int] | None:
-        """The integer program's best plan, its bound and its size; None if it is too large."""
+    def postponed(self, first: Ints, peak: float) -> Ints:
+        """Each asset as late as the peak allows, the most valuable first, until none can move."""
+        first, load, moving = first.copy(), self._load(first, self.order), True
+        while moving:
+            early, moving = np.flatnonzero(first < self.due), False
+            for asset in early[np.argsort(-self.worth[early], kind="stable")].tolist():
+                load[self._visits(asset, old := first[asset])] -= self.labour[asset]
+                fitting = np.flatnonzero(self._peaks(load, asset) + self.labour[asset] <= peak + _SAME)
+                first[asset] = max(old, self.soonest[asset] + fitting.max(initial=0))
+                load[self._visits(asset, first[asset])] += self.labour[asset]
+                moving |= bool(first[asset] != old)
+        return first
+
+    def exact(self, budget: int, peak: float | None = None) -> tuple[Ints, float, int] | None:
+        """The integer program's plan with the least peak or, given a peak, the least waste; its bound; and its size.
+
+        None if it is too large.
+        """
         examples, kinds, numbers = self._kinds()
-        choices = self.due[examples]
+        choices = self.due[examples] - self.soonest[examples] + 1
         variables = int(choices.sum())
         size = int((choices * (self.size // self.multiple[examples] + 1)).sum())
         if variables > budget or size > _MILP_ENTRIES or variables * self.size > _MILP_CELLS:
@@ -139,20 +160,21 @@ class Leveller:
         from scipy.sparse import coo_array
 
         # One variable counts the assets of a kind that start at a visit; the last variable is the peak.
-        kind = np.repeat(np.arange(len(examples)), choices)
-        starts = np.concatenate([np.arange(1, due + 1) for due in choices])
+        kind, starts = expand(choices)
+        starts += self.soonest[examples][kind]
         visits = [np.unique(self._visits(examples[k], start)) for k, start in zip(kind, starts, strict=True)]
         columns = np.repeat(np.arange(variables), [len(part) for part in visits])
         rows = np.concatenate([*visits, np.arange(self.size)])
         entries = np.append(self.labour[examples[kind[columns]]], -np.ones(self.size))
         work = coo_array((entries, (rows, np.append(columns, np.full(self.size, variables)))))
         placed = coo_array((np.ones(variables), (kind, np.arange(variables))), shape=(len(examples), variables + 1))
-        objective = np.append(np.zeros(variables), 1.0)
+        is_peak = np.append(np.zeros(variables), 1.0)
+        waste = np.append((self.due[examples][kind] - starts) * self.worth[examples][kind] / self.worth.max(), 0.0)
         with _output_muted():
             found = milp(
-                objective,
-                integrality=1 - objective,
-                bounds=Bounds(0, np.append(numbers[kind], np.inf)),
+                is_peak if peak is None else waste,
+                integrality=1 - is_peak,
+                bounds=Bounds(0, np.append(numbers[kind], np.inf if peak is None else peak + _SAME)),
                 constraints=[
                     LinearConstraint(work, ub=-self._load(self.due, np.flatnonzero(~self.free))),
                     LinearConstraint(placed, numbers, numbers),
@@ -170,7 +192,7 @@ class Leveller:
     def peak(self, first: Ints) -> float:
         return float(self._load(first, self.order).max(initial=0.0))
 
-    def level(self, budget: int = MILP_VARIABLES) -> Levelled:
+    def level(self, budget: int = MILP_VARIABLES) -> tuple[Ints, Levelled]:
         before, bound, variables = self.peak(self.due), self.lower_bound(), 0
         best, peak = self.due, before
 
@@ -185,4 +207,9 @@ class Leveller:
         if peak > bound + _SAME and (solved := self.exact(budget)):
             consider(solved[0])
             bound, variables = max(bound, solved[1]), solved[2]
-        return Levelled(best, before, peak, peak if bound > peak - 1e-5 else bound, variables)
+        best = self.postponed(best, peak)
+        if (best < self.due).sum() > 1 and (solved := self.exact(budget, peak)):
+            variables = solved[2]
+            if self.peak(solved[0]) <= peak + _SAME and (solved[0] - best) @ self.worth > _SAME:
+                best = solved[0]
+        return best, Levelled(before, peak, peak if bound > peak - 1e-5 else bound, variables)

@@ -38,7 +38,7 @@ def plan(file: Path, output: str, formats: str | None, **given: Any) -> None:
         delivery.check(inventory.paths)
         audit = run(inventory)
         delivery.send(lambda name, stream: render_plan(audit, name, stream), inventory.paths)
-    show_problems(problem for problem in audit.problems if problem.kind != "guess")
+    show_problems(problem for problem in audit.problems if problem.kind not in ("guess", "undated"))
     systems = len(audit.systems)
     lines = [*summary.answer(audit), "", *(summary.system_line(audit, n) for n in range(min(systems, _SYSTEMS_SHOWN)))]
     if systems > _SYSTEMS_SHOWN:
@@ -58,8 +58,8 @@ def plan(file: Path, output: str, formats: str | None, **given: Any) -> None:
 @click.option("--all", "in_full", is_flag=True, help="List every problem in full, however many there are.")
 def check(file: Path, in_full: bool, **given: Any) -> None:
     """Show how each column is read, and every problem."""
-    from planner.audit.attention import guess
     from planner.audit.doubts import assumed_units
+    from planner.audit.guesses import guess
     from planner.audit.origin import model_groups
     from planner.common.phrases import count
     from planner.common.problems import InventoryError

@@ -1,6 +1,6 @@
 """Names for the array types used throughout."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import fields, is_dataclass, replace
 from typing import Any, TypeVar, cast
 
@@ -32,10 +32,43 @@ def take(record: Record, rows: Rows | Mask) -> Record:
     return cast(Record, whole)
 
 
+def joined(records: Sequence[Record]) -> Record:
+    """Records of arrays, one after another."""
+    first: Any = records[0]
+    return cast(
+        Record, replace(first, **{c.name: np.concatenate([getattr(r, c.name) for r in records]) for c in fields(first)})
+    )
+
+
 def runs(numbers: Ints) -> list[tuple[int, int]]:
     """The first and last of each run of consecutive numbers."""
     breaks = np.flatnonzero(np.diff(numbers) > 1)
     return list(zip(numbers[np.append(0, breaks + 1)].tolist(), numbers[np.append(breaks, -1)].tolist(), strict=True))
+
+
+def expand(counts: Ints) -> tuple[Ints, Ints]:
+    """Each position as often as its count says, and the number of each repeat from 0."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+
+
+def kinds(*columns: Array) -> tuple[Ints, Ints]:
+    """The distinct rows of these columns, in rising order: a position with each, and the number of each row's."""
+    order = np.lexsort(columns[::-1])
+    new = np.zeros(len(order), dtype=bool)
+    new[:1] = True
+    for column in columns:
+        new[1:] |= column[order[1:]] != column[order[:-1]]
+    number = np.empty(len(order), dtype=np.int64)
+    number[order] = np.cumsum(new) - 1
+    return order[new], number
+
+
+def reduced(function: np.ufunc, values: Floats, keys: Ints, size: int, empty: float) -> Floats:
+    """The least or the greatest value for each key."""
+    result = np.full(size, empty)
+    function.at(result, keys, values)
+    return result
 
 
 def groups(keys: Array) -> Iterator[Ints]:

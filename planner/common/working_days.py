@@ -19,7 +19,7 @@ def seconds(hours: np.ndarray | float) -> np.ndarray:
 
 
 def holiday_years(start: date, horizon: Span) -> range:
-    """Whole years, so that planning again next week leaves the same room, and some beyond for later services."""
+    """Those of the plan, and some beyond for later services."""
     return range(start.year, (start + timedelta(hours=horizon.hours)).year + 6)
 
 
@@ -27,11 +27,10 @@ def holiday_years(start: date, horizon: Span) -> range:
 class WorkingDays:
     start: np.datetime64
     end: np.datetime64
+    horizon: Span
     calendar: np.busdaycalendar
     longest_break: int
     """The most days off in a row: the furthest that a visit can move."""
-    weekly: bool
-    """Every week is alike, so visits a whole number of weeks apart all move alike."""
 
     @classmethod
     def of(cls, start: date, horizon: Span, weekmask: list[bool], holidays: list[date]) -> "WorkingDays":
@@ -40,9 +39,7 @@ class WorkingDays:
         calendar = np.busdaycalendar(weekmask=weekmask, holidays=np.array(holidays, dtype=DAY))
         days = np.arange(np.datetime64(f"{years[0]}-01-01"), np.datetime64(f"{years[-5]}-01-31"))
         longest = int((days - np.busday_offset(days, 0, "backward", busdaycal=calendar)).astype(np.int64).max())
-        return cls(
-            np.datetime64(start, "s"), np.datetime64(str(end), "s"), calendar, longest, not len(calendar.holidays)
-        )
+        return cls(np.datetime64(start, "s"), np.datetime64(str(end), "s"), horizon, calendar, longest)
 
     @property
     def last_day(self) -> date:

@@ -5,16 +5,27 @@ from datetime import date
 
 import numpy as np
 
-from planner.common.arrays import Floats, Mask, Moments, Texts
+from planner.common.arrays import Floats, Ints, Mask, Moments, Texts
+from planner.common.durations import HOURS_PER_MONTH, SLACK
 from planner.common.problems import Cure
 from planner.inventory.choice import choose_models, require_fields, warn_of_ignored
-from planner.inventory.fields import COST_FIELDS, FIELDS
+from planner.inventory.fields import COST_FIELDS, FIELDS, STOP_COSTS
 from planner.inventory.identity import Identity, identify
 from planner.inventory.life import resolve_life
 from planner.inventory.usage import convert_usage
 from planner.reliability.fleet import Equipment
 from planner.settings import Settings
 from planner.sheets.table import Table
+
+
+@dataclass(frozen=True)
+class Length:
+    """A period as the calendar must count it."""
+
+    hours: Floats
+    """NaN where none is given, or only months."""
+    months: Ints
+    """0 unless it is given in whole months or years."""
 
 
 @dataclass(frozen=True)
@@ -25,17 +36,26 @@ class Assets:
     equipment: Equipment
     mtbf: Floats
     quantity: Floats
-    stop: Floats
     labour: Floats
     """For one service of all the row's units."""
+    crew: Texts
     current_period: Floats
     last_service: Moments
-    max_in_months: Mask
-    """max_period was given in months or years."""
+    longest: Length
+    shortest: Length
     guessed: Mask
     """The model rests on a guess at hidden_failures."""
     fitted: Texts
     """The fit that gave the law, or ''."""
+
+
+def _length(table: Table, name: str) -> Length:
+    hours, values = table[name], table.values.get(name)
+    if values is None or values.calendar is None:
+        return Length(hours, np.zeros(len(table), dtype=np.int64))
+    months = np.rint(hours / HOURS_PER_MONTH)
+    whole = values.calendar & (np.abs(hours / HOURS_PER_MONTH - months) < SLACK) & (months > 0) & (months < 100_000)
+    return Length(np.where(whole, np.nan, hours), np.where(whole, months, 0).astype(np.int64))
 
 
 def _check_limits(table: Table, start: date) -> None:
@@ -75,6 +95,7 @@ def assets_of(table: Table, fitted: Texts, settings: Settings) -> Assets:
         comparison = "shorter" if name.endswith("period") else "longer"
         complaint = f"is {comparison} than {other}. Are both in the right unit? A bare number is hours"
         table.report(suspect, name, "suspicious", complaint, "warning")
+    price, hourly, downtime = (np.nan_to_num(table[name]) for name in STOP_COSTS)
     equipment = Equipment(
         model=choice.model,
         law=np.where(choice.constant_rate, 0, law).astype(np.int8),
@@ -83,22 +104,25 @@ def assets_of(table: Table, fitted: Texts, settings: Settings) -> Assets:
         duty=np.nan_to_num(table["duty"], nan=1.0),
         min_period=np.where(table["min_period"] > table["max_period"], table["max_period"], table["min_period"]),
         max_period=table["max_period"],
+        stop=stop,
+        stop_cost=np.where(table.given(*COST_FIELDS), price + stop * (hourly + downtime), np.nan),
         has_times=table.given("check_time", "service_time") & table.given("repair_time"),
         has_costs=table.given(*COST_FIELDS),
         parameters={name: table[name] for name, field in FIELDS.items() if field.kind.dimensions}
         | {"fixed_reserve": table["reserve_law"] == list(FIELDS["reserve_law"].choices).index("fixed")},
     )
-    quantity, limit = np.nan_to_num(table["quantity"], nan=1.0), table.values.get("max_period")
+    quantity = np.nan_to_num(table["quantity"], nan=1.0)
     return Assets(
         who=who,
         equipment=equipment,
         mtbf=mean,
         quantity=quantity,
-        stop=stop,
         labour=np.where(np.isnan(table["labour_hours"]), stop, table["labour_hours"]) * quantity,
+        crew=table["crew"],
         current_period=table["current_period"],
         last_service=table["last_service"].astype("datetime64[D]"),
-        max_in_months=np.zeros(len(table), dtype=bool) if not limit or limit.calendar is None else limit.calendar,
+        longest=_length(table, "max_period"),
+        shortest=_length(table, "min_period"),
         guessed=choice.guessed,
         fitted=fitted,
     )

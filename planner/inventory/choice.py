@@ -6,7 +6,7 @@ import numpy as np
 
 from planner.common.arrays import Array, Ints, Mask
 from planner.common.phrases import count
-from planner.inventory.fields import COST_FIELDS, FIELDS, LIFE_FIELDS
+from planner.inventory.fields import COST_FIELDS, FIELDS, LIFE_FIELDS, STOP_COSTS
 from planner.reliability.fleet import LAW_NAMES
 from planner.reliability.models import FIXED, MODEL_NAMES, MODELS
 from planner.sheets.table import Table
@@ -110,7 +110,7 @@ def warn_of_ignored(table: Table, choice: Choice, law: Ints) -> None:
 
 def _ignores(table: Table, model_name: str, name: str, law: Ints) -> Mask | bool:
     if model_name == FIXED:
-        return True
+        return name not in STOP_COSTS
     model = MODELS[model_name]
     if name == "hidden_failures":
         # For inspection it is self_detection that decides, and a blank there means that every failure hides.

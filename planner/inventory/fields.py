@@ -131,7 +131,7 @@ FIELDS: dict[str, Field] = {field.name: field for field in (
                   "service frequency, maintenance interval, current pm interval, current service interval",
           ukrainian="періодичність ТО, періодичність, поточний період",
           russian="периодичность ТО, периодичность, текущий период"),
-    Field("last_service", DATE, "The date of the last service. Blank takes the asset as new at the start.", common=True,
+    Field("last_service", DATE, "The date of the last service. --undated says what a blank means.", common=True,
           english="last serviced, last service date, date of last service, last pm, last pm date, last maintenance, "
                   "last maintenance date, last maintained",
           ukrainian="останнє ТО, дата останнього ТО", russian="последнее ТО, дата последнего ТО",
@@ -139,6 +139,8 @@ FIELDS: dict[str, Field] = {field.name: field for field in (
     Field("labour_hours", DURATION, "Crew hours for one service of one unit. Blank is the planned stop.",
           english="labor hours, man hours, person hours, crew hours", ukrainian="трудомісткість",
           russian="трудоемкость, трудозатраты", stems={"labour": "", "labor": ""}),
+    Field("crew", TEXT, "The trade or depot that does the task.", later=True,
+          english="trade, craft, work center, work centre, main work center", ukrainian="бригада", loose="team, depot"),
     Field("standby_failure_rate", RATE, "duty-cycle: failures per hour while switched off.",
           english="λ2, standby rate, dormant failure rate, idle failure rate",
           ukrainian="інтенсивність відмов у вимкненому стані", russian="интенсивность отказов в выключенном состоянии"),
@@ -189,3 +191,4 @@ FIELDS: dict[str, Field] = {field.name: field for field in (
 # fmt: on
 
 COST_FIELDS = tuple(name for name, field in FIELDS.items() if field.kind in (MONEY, MONEY_RATE))
+STOP_COSTS = ("service_cost", "service_cost_rate", "downtime_cost_rate")

@@ -129,6 +129,7 @@ def _read(source: Source, grid: Grid, settings: Settings, for_audit: bool, carry
     table.problems += doubts
     files = {"holidays": holiday_file} if holiday_file else {}
     unify(table, "type")
+    unify(table, "crew")
     # A History sheet that no row needs may be any kind of log, so it is not held to our form.
     if settings.history or (table.given("type") & ~table.given(*LIFE_FIELDS)).any():
         try:

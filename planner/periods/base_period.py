@@ -2,14 +2,13 @@
 
 import heapq
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from planner.common.arrays import Mask
 from planner.common.durations import HOURS_PER_DAY, HOURS_PER_MONTH, HOURS_PER_WEEK, HOURS_PER_YEAR, SLACK, Span
-from planner.periods.caps import Caps
 from planner.periods.multiples import BurdenAt, Ladder, Needs, Options
 
 STEP_HOURS = {"month": HOURS_PER_MONTH, "week": HOURS_PER_WEEK, "day": HOURS_PER_DAY, "hour": 1.0, "none": 0.0}
@@ -39,47 +38,31 @@ def least_reliable(needs: Needs) -> Mask:
 @dataclass(frozen=True)
 class BaseSearch:
     needs: Needs
-    caps: Caps
+    horizon: float
     ladder: Ladder
     burden_at: BurdenAt
 
-    def textbook(self, step: str) -> Span | None:
-        """The least reliable asset's period in whole steps; None if moved dates leave no base within max_period."""
-        needs, first = self.needs, int(least_reliable(self.needs).argmax())
-        optimum, low, high = (float(values[first]) for values in (needs.optimum, needs.low, needs.high))
-        capped = needs[np.isfinite(needs.longest)]
-        roomy = min(optimum, float(self.caps.for_any_days(capped).min(initial=np.inf)))
-        room = self.caps.days.longest_break * HOURS_PER_DAY
-        # Below a day the room depends on the base itself; half of what the break leaves always fits.
-        part_day = (
-            (float(self.caps.sure_limit(capped).min(initial=np.inf)) - room) / 2
-            if 0 < roomy < 24 or optimum < 24
-            else 0
-        )
-
-        def candidates(name: str) -> Iterator[Span]:
-            targets = [optimum, roomy, *([min(part_day, optimum)] if STEP_HOURS[name] <= 1 else [])]
-            if name == "none":
-                yield from map(Span, targets)
-            else:
-                counts = {_count(name, optimum) + 1, *(_count(name, target) for target in targets)}
-                yield from (_whole(name, count) for count in counts)
-
-        # Where max_period and the room for moved dates shut out the whole interval, the limit wins.
-        for shortest in (low, 0.0):
-            for name in _steps_from(step):
-                for base in sorted(candidates(name), key=lambda base: (abs(base.hours - optimum), -base.hours)):
-                    inside = base.hours > 0 and shortest * (1 - SLACK) <= base.hours <= high * (1 + SLACK)
-                    if inside and (self.caps(capped, base) >= base.hours * (1 - SLACK)).all():
-                        return base
-        return None
+    def textbook(self, step: str) -> Span:
+        """The least reliable asset's period, in the nearer whole step that suits it and breaks no max_period."""
+        needs, setting = self.needs, least_reliable(self.needs)
+        optimum, low = float(needs.optimum.min()), float(needs.low[setting].max())
+        high = float(min(needs.high[setting].min(), needs.longest.min()))
+        if (months := int(needs.months[setting].max())) and step != "week":
+            return _whole("month", months)
+        for name in _steps_from(step)[:-1]:
+            below = _count(name, optimum)
+            around = sorted([_whole(name, below + 1), _whole(name, below)], key=lambda base: abs(base.hours - optimum))
+            for base in around:
+                if base.hours > 0 and low * (1 - SLACK) <= base.hours <= high * (1 + SLACK):
+                    return base
+        return Span(optimum)
 
     @property
     def ceiling(self) -> float:
         """No admissible base is longer. Where no interval has an end, the search stops at the horizon or longest T*."""
         bound = float(self.needs.high.min())
         if math.isinf(bound):
-            bound = max(self.caps.days.hours, float(self.needs.optimum.max()))
+            bound = max(self.horizon, float(self.needs.optimum.max()))
         return min(bound, _LONGEST_BASE)
 
     def _longest(self, step: str, ceiling: float, floor: float) -> Span | None:
@@ -98,22 +81,18 @@ class BaseSearch:
                 break
             hours = float((needs.high / fewest).min())
             if hours >= base.hours * (1 - SLACK):
-                hours = float((self.caps(needs, base) / fewest).min())
-                if hours >= base.hours * (1 - SLACK):
-                    return base
-                if step != "none":  # the next step may leave different room for moved dates
-                    hours = base.hours
+                return base
             hours = min(hours, base.hours - STEP_HOURS[step])
         return None
 
     def fewest_visits(self, step: str, floor: float = 0.0) -> tuple[Span, str] | None:
         """The longest base that admits every asset, in the first step from ``step`` on that has one."""
+        needs, ceiling = self.needs, self.ceiling
+        set_by_months = step != "week" and (needs.months * HOURS_PER_MONTH == ceiling).any()
+        if set_by_months and (base := self._longest("month", ceiling, ceiling * (1 - SLACK))):
+            return base, step
         for name in _steps_from(step):
-            base = self._longest(name, self.ceiling, floor)
-            if name == "none" and self.caps.days.longest_break:
-                rivals = [found for other in ("week", "hour") if (found := self._longest(other, self.ceiling, floor))]
-                base = max([*rivals, *([base] if base else [])], key=lambda span: span.hours, default=None)
-            if base:
+            if base := self._longest(name, ceiling, floor):
                 return base, name
         return None
 
@@ -121,8 +100,7 @@ class BaseSearch:
         """The least total of the assets' burdens at their best admissible multiples and the overhead per hour."""
         needs, hours = self.needs, np.array([base.hours for base in bases])
         size = len(needs.rows)
-        caps = np.concatenate([self.caps(needs, base) for base in bases])
-        options = Options(needs[np.tile(np.arange(size), len(bases))], np.repeat(hours, size), caps, self.ladder)
+        options = Options(needs[np.tile(np.arange(size), len(bases))], np.repeat(hours, size), self.ladder)
         with np.errstate(invalid="ignore"):
             burdens = options.best(self.burden_at)[1].reshape(-1, size)  # infinite for an asset that is not admitted
         totals = burdens @ needs.quantity + overhead / hours
@@ -156,7 +134,7 @@ class BaseSearch:
         if (longest := self.fewest_visits(step, floor)) is None:
             return None
         used, default = longest[1], self.textbook(step)
-        least, best = self._cheapest([longest[0], *([default] if default else [])], overhead)
+        least, best = self._cheapest([longest[0], default], overhead)
         ranges = [(0.0, _count(used, floor) + 1, _count(used, longest[0].hours))]
         at_once = min(max(_ONE_PASS // len(self.needs.rows), 1), _MOST_AT_ONCE)
         while ranges and ranges[0][0] < least * (1 - 1e-12):

@@ -1,21 +1,19 @@
 """Chooses every system's base period and every asset's multiple."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from planner.common import limits
 from planner.common.arrays import Floats, Ints, Mask, groups
-from planner.common.durations import HOURS_PER_DAY, Span
+from planner.common.durations import SLACK, Span
 from planner.common.phrases import duration, quoted
 from planner.common.problems import Cure, Problem
 from planner.common.progress import announce
 from planner.periods.base_period import BaseSearch, least_reliable
-from planner.periods.caps import Caps
-from planner.periods.multiples import Ladder, Multiples, Needs, Options
+from planner.periods.multiples import Ladder, Multiples, Needs, Options, Why
 from planner.periods.optima import Optima
 
 
@@ -35,7 +33,6 @@ class Periods:
 
     systems: list[System]
     base: Floats
-    cap: Floats
     sets_base: Mask
     multiple: Floats
     admissible: Mask
@@ -53,19 +50,13 @@ class Chooser:
 
     optima: Optima
 
-    @cached_property
-    def caps(self) -> Caps:
-        settings = self.optima.settings
-        in_months = settings.step == "month" or (isinstance(settings.base, Span) and settings.base.months > 0)
-        return Caps(self.optima.inventory.days, in_months)
-
     @property
     def ladder(self) -> Ladder:
         return Ladder(self.optima.settings.multiples)
 
     @property
     def shortest_base(self) -> float:
-        return self.caps.days.hours / limits.VISITS_PER_SYSTEM
+        return self.optima.inventory.days.hours / limits.VISITS_PER_SYSTEM
 
     def needs(self, rows: Ints, interval: tuple[Floats, Floats] | None = None) -> Needs:
         optimum, fleet, assets = self.optima.optimum, self.optima.fleet, self.optima.assets
@@ -80,17 +71,17 @@ class Chooser:
             least_burden=optimum.burden[rows],
             shortest=fleet.shortest[rows],
             longest=fleet.longest[rows],
-            in_months=assets.max_in_months[rows],
+            months=self.optima.own_months[rows],
             quantity=assets.quantity[rows],
         )
 
     def search(self, needs: Needs) -> BaseSearch:
-        return BaseSearch(needs, self.caps, self.ladder, self.optima.burden_at)
+        return BaseSearch(needs, self.optima.inventory.days.hours, self.ladder, self.optima.burden_at)
 
-    def multiples(self, rule: str, base: Floats, cap: Floats, sets_base: Mask) -> Multiples:
+    def multiples(self, rule: str, base: Floats, sets_base: Mask) -> Multiples:
         """For the whole fleet at once."""
         rows = np.flatnonzero(~np.isnan(base))
-        options = Options(self.needs(rows), base[rows], cap[rows], self.ladder)
+        options = Options(self.needs(rows), base[rows], self.ladder)
         found = options.choose(rule, sets_base[rows], self.optima.burden_at)
         whole = Multiples(
             np.full(len(base), np.nan), np.zeros(len(base), dtype=bool), np.zeros(len(base), dtype=np.int64)
@@ -98,34 +89,20 @@ class Chooser:
         whole.multiple[rows], whole.admissible[rows], whole.why[rows] = found.multiple, found.admissible, found.why
         return whole
 
-    def best_multiples(self, base: Floats, cap: Floats, interval: tuple[Floats, Floats]) -> Floats:
+    def best_multiples(self, base: Floats, interval: tuple[Floats, Floats]) -> Floats:
         """The multiples that lose least within other intervals than the plan's."""
         rows, multiple = np.flatnonzero(~np.isnan(base)), np.full(len(base), np.nan)
-        options = Options(self.needs(rows, interval), base[rows], cap[rows], self.ladder)
+        options = Options(self.needs(rows, interval), base[rows], self.ladder)
         multiple[rows] = options.best(self.optima.burden_at)[0]
         return multiple
-
-
-def _limit_error(optima: Optima, row: int, reason: str, *cures: Cure) -> Problem:
-    who = optima.assets.who
-    message = f"{quoted(who.label(row))} has a max_period of {duration(optima.fleet.longest[row])}, {reason}."
-    return Problem("error", message, field="max_period", row=int(who.row[row]), kind="limit", cures=cures)
 
 
 def _base(chooser: Chooser, name: str, needs: Needs, problems: list[Problem]) -> Span | None:
     settings, search = chooser.optima.settings, chooser.search(needs)
     if isinstance(settings.base, Span):
         return settings.base
-    if (default := search.textbook(settings.step)) is None:
-        reason = (
-            f"and the crew is off for up to {duration(chooser.caps.days.longest_break * HOURS_PER_DAY)} in a row. "
-            "Add working days, or plan it as a system of its own without them"
-        )
-        rows = needs.rows[chooser.caps.for_any_days(needs) <= 0].tolist() or [int(needs.rows[needs.longest.argmin()])]
-        problems += [_limit_error(chooser.optima, row, reason, Cure("workdays")) for row in rows]
-        return None
     if settings.base == "least-reliable":
-        return default
+        return search.textbook(settings.step)
     if settings.base == "optimal":
         found = search.optimal(settings.step, settings.visit_overhead or 0.0, chooser.shortest_base)
     else:
@@ -171,7 +148,7 @@ def choose_periods(optima: Optima) -> Periods:
     announce("Choosing the base period")
     settings, chooser, size = optima.settings, Chooser(optima), optima.fleet.size
     codes, names = pd.factorize(optima.assets.who.system)
-    (base, cap), sets_base = np.full((2, size), np.nan), np.zeros(size, dtype=bool)
+    base, sets_base = np.full(size, np.nan), np.zeros(size, dtype=bool)
     systems: list[System] = []
     problems: list[Problem] = []
     for name, rows in zip(names, groups(codes), strict=True):
@@ -180,15 +157,35 @@ def choose_periods(optima: Optima) -> Periods:
             needs = chooser.needs(served)
             base_row = int(served[least_reliable(needs).argmax()])
             if span := _base(chooser, name, needs, problems):
-                base[served], cap[served] = span.hours, chooser.caps(needs, span)
+                base[served] = span.hours
                 sets_base[served] = least_reliable(needs) & (settings.base == "least-reliable")
         systems.append(System(name, rows, served, base_row, span))
     problems += _too_many_visits(optima, systems)
-    chosen = chooser.multiples(settings.rule_used, base, cap, sets_base)
+    chosen = chooser.multiples(settings.rule_used, base, sets_base)
     for row in np.flatnonzero(chosen.multiple == 0).tolist():
-        room = ", with room for moved dates," if cap[row] < optima.fleet.longest[row] else ""
-        smallest = duration(base[row] * min(settings.multiples, default=1))
-        reason = f"which{room} is less than the shortest period on offer, {smallest}. Shorten --base"
-        problems.append(_limit_error(optima, row, reason, Cure("base")))
+        who, smallest = optima.assets.who, duration(base[row] * min(settings.multiples, default=1))
+        message = (
+            f"{quoted(who.label(row))} has a max_period of {duration(optima.fleet.longest[row])}, which is less than "
+            f"the shortest period on offer, {smallest}. Shorten --base."
+        )
+        problems.append(
+            Problem("error", message, field="max_period", row=int(who.row[row]), kind="limit", cures=(Cure("base"),))
+        )
     optima.inventory.raise_errors(problems)
-    return Periods(systems, base, cap, sets_base, chosen.multiple, chosen.admissible, chosen.why, problems)
+    return Periods(systems, base, sets_base, chosen.multiple, chosen.admissible, chosen.why, problems)
+
+
+def lengthened(optima: Optima, periods: Periods, rows: Ints, gaps: Floats) -> Periods | None:
+    """With longer multiples for assets whose real gaps fell under their min_period; None if none can have one."""
+    chooser, base, multiple = Chooser(optima), periods.base[rows], periods.multiple[rows]
+    needs = chooser.needs(rows)
+    wanted = chooser.ladder.at_least(multiple + np.maximum((needs.shortest - gaps) / base, 1))
+    if not (possible := np.isfinite(wanted) & (wanted * base <= needs.longest * (1 + SLACK))).any():
+        return None
+    found = replace(
+        periods, multiple=periods.multiple.copy(), admissible=periods.admissible.copy(), why=periods.why.copy()
+    )
+    rows, wanted = rows[possible], wanted[possible]
+    found.multiple[rows], found.why[rows] = wanted, Why.FOR_MINIMUM
+    found.admissible[rows] = ~np.logical_or(*optima.outside(found.period[rows], rows))
+    return found

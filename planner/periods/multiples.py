@@ -26,8 +26,8 @@ class Needs:
     least_burden: Floats
     shortest: Floats
     longest: Floats
-    in_months: Mask
-    """max_period was given in months or years."""
+    months: Ints
+    """The optimum in calendar months, where a limit in months sets it; else 0."""
     quantity: Floats
 
     def __getitem__(self, part: Ints | Mask) -> "Needs":
@@ -63,6 +63,8 @@ class Why(IntEnum):
     ONLY_ONE = 2
     HELD_BY_LIMIT = 3
     NONE_ADMISSIBLE = 4
+    TOP_OF_LIST = 5
+    FOR_MINIMUM = 6
 
 
 @dataclass(frozen=True)
@@ -83,11 +85,11 @@ def least_burden(candidates: Floats, base: Floats, rows: Ints, burden_at: Burden
 
 
 class Options:
-    """The multiples of a base that are open to each asset. ``cap`` is its max_period less any room for moved dates."""
+    """The multiples of a base that are open to each asset."""
 
-    def __init__(self, needs: Needs, base: Floats | float, cap: Floats, ladder: Ladder) -> None:
-        self.needs, self.base, self.ladder = needs, np.broadcast_to(base, cap.shape), ladder
-        self.most = ladder.at_most(cap / base)
+    def __init__(self, needs: Needs, base: Floats | float, ladder: Ladder) -> None:
+        self.needs, self.base, self.ladder = needs, np.broadcast_to(base, needs.rows.shape), ladder
+        self.most = ladder.at_most(needs.longest / base)
         self.first = ladder.at_least(needs.low / base)
         self.last = np.minimum(ladder.at_most(needs.high / base), self.most)
         self.admissible: Mask = (self.first <= self.last) & np.isfinite(self.first)
@@ -139,9 +141,12 @@ class Options:
         multiple[sets_base] = 1
         admissible = (multiple >= self.first) & (multiple <= self.last)
         held = (multiple == self.most) & (self.needs.optimum >= self.needs.longest)
+        topmost = (multiple == max(self.ladder.rungs, default=0)) & (
+            (multiple + 1) * self.base <= self.needs.optimum * (1 + SLACK)
+        )
         why = np.select(
-            [~admissible, sets_base, held, self.first == self.last],
-            [Why.NONE_ADMISSIBLE, Why.SETS_BASE, Why.HELD_BY_LIMIT, Why.ONLY_ONE],
+            [~admissible, sets_base, topmost, held, self.first == self.last],
+            [Why.NONE_ADMISSIBLE, Why.SETS_BASE, Why.TOP_OF_LIST, Why.HELD_BY_LIMIT, Why.ONLY_ONE],
             Why.BY_RULE,
         )
         return Multiples(multiple, admissible, why)

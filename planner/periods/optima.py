@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from planner.common.arrays import ALL, Floats, Ints, Mask, Rows, take
-from planner.common.durations import SLACK
+from planner.common.durations import HOURS_PER_MONTH, SLACK
 from planner.common.progress import announce
 from planner.inventory.assets import Assets
 from planner.inventory.intake import Inventory
@@ -46,8 +46,18 @@ class Optima:
         """T*, or NaN for an asset that is off the calendar."""
         return np.where(self.scheduled, self.optimum.period, np.nan)
 
+    @cached_property
+    def own_months(self) -> Ints:
+        """T* in calendar months, where a limit in months sets it; else 0."""
+        months = self.assets.longest.months
+        return np.where(np.abs(months * HOURS_PER_MONTH - self.optimum.period) < SLACK * HOURS_PER_MONTH, months, 0)
+
     def burden_at(self, periods: Floats, rows: Ints) -> Floats:
-        return self.fleet.figures(periods, rows).burden(self.settings.criterion)
+        criterion, fixed = self.settings.criterion, self.fleet.fixed[rows]
+        if not fixed.any():
+            return self.fleet.figures(periods, rows).burden(criterion)
+        stops = self.fleet.fixed_burdens(periods, rows).burden(criterion)
+        return stops if fixed.all() else np.where(fixed, stops, self.fleet.figures(periods, rows).burden(criterion))
 
 
 def find_optima(inventory: Inventory) -> Optima:
@@ -58,7 +68,10 @@ def find_optima(inventory: Inventory) -> Optima:
         assets = inventory.assets if len(kept) == len(inventory.table) else take(inventory.assets, kept)
         fleet = Fleet(assets.equipment)
         optimum = fleet.optimise(
-            settings.criterion, [settings.mu], lambda share: announce("Finding the best periods", share)
+            settings.criterion,
+            [settings.mu],
+            settings.max_loss,
+            lambda share: announce("Finding the best periods", share),
         )
         if optimum.solved.all():
             return Optima(inventory, kept, assets, fleet, optimum)

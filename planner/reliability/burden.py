@@ -19,9 +19,10 @@ def unavailability(downtime_ratio: Floats) -> Floats:
     return downtime_ratio / (1 + downtime_ratio)
 
 
-def threshold(least_burden: Floats, mu: float, criterion: str) -> Floats:
-    """The burden at which K = μ·Kmax, or C = Cmin/μ."""
-    return (least_burden + (0.0 if criterion == "cost" else 1 - mu)) / mu
+def threshold(least_burden: Floats, mu: float, criterion: str, max_loss: float | None = None) -> Floats:
+    """The burden at which K = μ·Kmax, or C = Cmin/μ; or the least with ``max_loss`` on top, if that is lower."""
+    by_mu = (least_burden + (0.0 if criterion == "cost" else 1 - mu)) / mu
+    return by_mu if max_loss is None else np.minimum(by_mu, least_burden * (1 + max_loss))
 
 
 def _weighted(weights: Floats, terms: Terms, rows: Rows) -> Floats:

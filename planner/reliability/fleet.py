@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from planner.common.arrays import ALL, Array, Floats, Ints, Mask, groups, take
+from planner.common.arrays import ALL, Array, Floats, Ints, Mask, Rows, groups, take
 from planner.reliability.burden import Burden, threshold
 from planner.reliability.laws import LAWS
 from planner.reliability.models import FIXED, MODEL_NAMES, MODELS
@@ -54,6 +54,9 @@ class Equipment:
     duty: Floats
     min_period: Floats
     max_period: Floats
+    stop: Floats
+    stop_cost: Floats
+    """The money for one planned stop; NaN without costs."""
     has_times: Mask
     has_costs: Mask
     parameters: dict[str, Array]
@@ -132,22 +135,36 @@ class Fleet:
                     result[:, members[part]] = burden.figures(periods[members[part]], places[part])
         return self._allowed(result, rows)
 
+    def fixed_burdens(self, periods: Floats, rows: Rows = ALL) -> Figures:
+        """What the stops of ``fixed`` tasks take for each hour of the calendar; NaN for other assets."""
+        spent = np.array([self.equipment.stop[rows], self.equipment.stop_cost[rows]])
+        return Figures(*np.where(self.fixed[rows], spent / periods, np.nan))
+
     def _allowed(self, figures: Floats, rows: Ints) -> Figures:
         figures[0, ~self.equipment.has_times[rows]] = np.nan
         figures[1, ~self.equipment.has_costs[rows]] = np.nan
         return Figures(*figures)
 
     def optimise(
-        self, criterion: str, mus: Sequence[float], advance: Callable[[float], None] = lambda share: None
+        self,
+        criterion: str,
+        mus: Sequence[float],
+        max_loss: float | None = None,
+        advance: Callable[[float], None] = lambda share: None,
     ) -> Optimum:
         """Solve every asset. A ``fixed`` one keeps the starting values: its max_period, and anything shorter."""
-        size = self.size
+        size, least = self.size, self.fixed_burdens(self.longest).burden(criterion)
+        shortest = (
+            self.shortest
+            if max_loss is None
+            else np.maximum(self.shortest, np.where(self.fixed, self.longest / (1 + max_loss), 0))
+        )
         found = Optimum(
             status=np.zeros(size, dtype=np.int64),
             period=self.longest.copy(),
-            burden=np.full(size, np.nan),
+            burden=least,
             figures=Figures(*np.full((2, size), np.nan)),
-            intervals={mu: (self.shortest.copy(), self.longest.copy()) for mu in mus},
+            intervals={mu: (shortest.copy(), self.longest.copy()) for mu in mus},
             rival=np.full(size, np.nan),
             wants_min_period=np.zeros(size, dtype=bool),
             solved=np.ones(size, dtype=bool),
@@ -160,7 +177,7 @@ class Fleet:
                 at_best = self._allowed(np.array(burden.figures(landscape.period, ALL)), rows)
                 found.figures.downtime_ratio[rows], found.figures.cost_rate[rows] = at_best
                 for mu, (low, high) in found.intervals.items():
-                    low[rows], high[rows] = landscape.interval(threshold(landscape.least, mu, criterion))
+                    low[rows], high[rows] = landscape.interval(threshold(landscape.least, mu, criterion, max_loss))
                 found.status[rows], found.period[rows] = landscape.status, landscape.period
                 found.burden[rows], found.rival[rows] = landscape.least, landscape.rival()
                 found.wants_min_period[rows], found.solved[rows] = landscape.wants_min_period, landscape.solved

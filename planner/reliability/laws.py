@@ -40,6 +40,10 @@ class Law(ABC):
     def mean_share(self, x: Floats, shape: Floats) -> Floats:
         """The share of the mean that lives shorter than x contribute."""
 
+    def profile(self, x: Floats, shape: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """F, S, x·f and ``mean_share`` together, for laws in which they share their work."""
+        return *self.tails(x, shape), np.exp(self.log_density(x, shape)), self.mean_share(x, shape)
+
     @abstractmethod
     def landmarks(self, z: Floats, shape: Floats) -> Floats:
         """Points near the quantiles with normal scores z: where a search or a quadrature should look."""
@@ -72,6 +76,11 @@ class Weibull(Law):
 
     def mean_share(self, x: Floats, shape: Floats) -> Floats:
         return special.gammainc(1 + 1 / shape, -self.log_survival(x, shape))
+
+    def profile(self, x: Floats, shape: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        hazard = -self.log_survival(x, shape)
+        sound = np.exp(-hazard)
+        return -np.expm1(-hazard), sound, shape * (hazard * sound), special.gammainc(1 + 1 / shape, hazard)
 
     def landmarks(self, z: Floats, shape: Floats) -> Floats:
         # With a small shape most of the mean lies far beyond the upper quantiles.

@@ -13,6 +13,7 @@ WORTHWHILE = 1e-6
 """The share of the burden by which a finite period must beat a limit."""
 
 _ROUNDING = 1e-12
+_NEWTON_STEPS = 7
 
 
 class Status(IntEnum):
@@ -91,6 +92,28 @@ class Landscape:
             [log_period >= self._nodes[-1], log_period <= self._nodes[0]], [longest, shortest], np.exp(log_period)
         )
 
+    def _crossings(self, ceiling: Floats, cells: Ints, rows: Ints) -> Floats:
+        """Where the burden meets the ceiling in each cell, by Newton's steps; NaN where a few of those do not settle.
+
+        The steps work on √ln(burden/least), which is nearly straight even beside a smooth optimum.
+        """
+        least, found = self.least[rows], np.full(len(rows), np.nan)
+        left, right, target = self._nodes[cells, rows], self._nodes[cells + 1, rows], np.sqrt(np.log(ceiling / least))
+        at_left, at_right = (np.sqrt(np.log(self._values[cells + side, rows] / least)) for side in (0, 1))
+        x = left + (right - left) * (target - at_left) / (at_right - at_left)
+        going = np.flatnonzero((x > left) & (x < right) & (target > 1e-3))
+        for _ in range(_NEWTON_STEPS):
+            if not len(going):
+                break
+            value, slope = self._burden.value_and_slope(self._criterion, x[going], rows[going])
+            height = np.sqrt(np.log(value / least[going]))
+            step = 2 * height * (height - target[going]) / slope
+            x[going] -= step
+            inside, settled = (x[going] >= left[going]) & (x[going] <= right[going]), np.abs(step) < 1e-6
+            found[going[inside & settled]] = x[going[inside & settled]]
+            going = going[inside & ~settled]
+        return found
+
     def interval(self, ceiling: Floats) -> tuple[Floats, Floats]:
         """The unbroken range of periods around the optimum in which the burden is at most ``ceiling``."""
         position = np.arange(len(self._nodes))[:, None]
@@ -105,7 +128,11 @@ class Landscape:
         def excess(x: Floats, rows: Ints) -> Floats:
             return np.log((self._burden.value(self._criterion, x, rows) + 1e-150) / (ceiling[rows] + 1e-150))
 
-        ends = self._roots(excess, (self._nodes[cells, rows], self._nodes[cells + 1, rows]), rows)
+        ends = self._crossings(ceiling[rows], cells, rows)
+        left = np.flatnonzero(np.isnan(ends))
+        ends[left] = self._roots(
+            excess, (self._nodes[cells, rows][left], self._nodes[cells + 1, rows][left]), rows[left]
+        )
         low, high = self._nodes[0].copy(), self._nodes[-1].copy()
         low[low_rows], high[high_rows] = np.split(ends, [len(low_rows)])
         # With μ = 1 a smooth optimum is its own interval; the roots would differ from it by noise.

@@ -76,6 +76,13 @@ def assets_table(audit: Audit, for_page: bool) -> Table:
         *([] if for_page else [Column("Every", "text", assets.every)]),
         Column("Admissible", "text", verdict),
         Column("Next service", date_kind(audit), assets.next_service),
+        Column("Shortest gap", "period", assets.shortest_gap, True),
+        Column("Longest gap", "period", assets.longest_gap, True),
+        *(
+            []
+            if for_page
+            else [Column("Last service", "date", assets.last_service, True), Column("Crew", "text", assets.crew, True)]
+        ),
         *figures,
         Column("Life law from history", "text", assets.fitted, True),
     )
@@ -136,6 +143,7 @@ def audit_table(audit: Audit, for_page: bool) -> Table:
         Column("Extra downtime (h a year)", "number", assets.extra_downtime, True),
         Column("Downtime ÷ least", "number", assets.downtime_ratio, True),
         Column("Extra cost (a year)", "number", assets.extra_cost, True),
+        Column("Dates add (h a year)", "number", audit.on_dates.extra_downtime, True),
         Column("Availability today", "percent", assets.availability_current, True),
         *details,
         *([] if for_page else [Column("Why", "prose", audit.reasons)]),

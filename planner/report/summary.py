@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from planner.audit.attention import UNDATED
 from planner.audit.doubts import doubts
 from planner.audit.origin import Origin
 from planner.audit.plan import Audit, PlannedSystem
@@ -30,7 +31,8 @@ def answer(audit: Audit) -> list[str]:
 def _result(audit: Audit) -> list[str]:
     figures, systems = audit.headline, len(audit.systems)
     scheduled, size = int(audit.assets.scheduled.sum()), len(audit.assets.period)
-    assets = count(size, "asset") if scheduled == size else f"{scheduled:,} of {count(size, 'asset')}"
+    served = int((audit.assets.next_service < audit.days.end).sum())
+    assets = count(size, "asset") if served == size else f"{served:,} of {count(size, 'asset')}"
     if not scheduled:
         return [
             "There is nothing to schedule: no service period suits "
@@ -51,6 +53,15 @@ def _result(audit: Audit) -> list[str]:
         costs.append(f"{'saves' if money < 0 else 'adds'} {amount(abs(money))} a year in cost")
     if costs:
         sentences.append(f"Against serving each asset on its own best period, that {' and '.join(costs)}.")
+    by_cost = audit.settings.criterion == "cost"
+    measure = "a year in cost" if by_cost else "hours of downtime a year"
+    if (dates := figures.dates_cost if by_cost else figures.dates_downtime) >= 0.05:
+        sentences.append(f"Early first services and moved visits account for {amount(dates)} {measure}.")
+    if better := audit.advice:
+        sentences.append(
+            f"With {' '.join(map(str, better.options))} the periods would save {amount(better.saving)} {measure}, "
+            f"in {amount(better.visits, 2)} visits a year against {amount(better.visits_now, 2)}."
+        )
     return sentences
 
 
@@ -86,7 +97,11 @@ def attention(audit: Audit) -> list[str]:
     for finding in audit.findings:
         rows = finding.assets
         more = f" and {len(rows) - 5:,} more" if len(rows) > 5 else ""
-        lines.append(f"{finding.title} ({len(rows):,}): {', '.join(map(audit.assets.who.label, rows[:5]))}{more}.")
+        names = list(map(audit.assets.who.label, rows[:5]))
+        if finding.with_dates:
+            days = audit.assets.next_service[rows[:5]].tolist()
+            names = [f"{name} on {day_name(day)}" if day else name for name, day in zip(names, days, strict=True)]
+        lines.append(f"{finding.title} ({len(rows):,}): {', '.join(names)}{more}.")
     for words, flagged in (
         ("Visits over the crew's capacity", audit.visits.over_capacity.sum()),
         ("Visits whose work takes longer than the base period", audit.visits.overruns.sum()),
@@ -105,6 +120,7 @@ def attention(audit: Audit) -> list[str]:
 def notices(audit: Audit) -> list[str]:
     """What the reader must know to trust the figures."""
     assets, found = audit.assets, [audit.guess.sentence] if audit.guess else []
+    found += [problem.message for problem in audit.problems if problem.kind == UNDATED]
     strict, published = audit.assets.availability_strict, audit.assets.availability
     if len(rows := np.flatnonzero(~np.isnan(strict))):
         row = int(rows[(published - strict)[rows].argmax()])

@@ -55,6 +55,7 @@ class Mapper:
         self._matches = [vocabulary.matches(header) for header in grid.headers]
         self._language = language_of_headers(grid.headers + grid.units, [m for found in self._matches for m in found])
         self._taken = set(carry)
+        self._chosen = {index for choice in choices for index in self._find(choice.header)}
         self.later: dict[int, set[str]] = {}
         """Columns that the first release only carried along, with the fields that they now bear on."""
         self.columns: dict[str, Mapped] = {}
@@ -147,12 +148,16 @@ class Mapper:
         if chosen and unit and language is None:  # having named the column's unit, the user has settled 'год' too
             language = {"hours": "uk", "years": "ru"}.get(unit.label)
         self._taken.add(index)
+        if field.later and index not in self._chosen:
+            self.later.setdefault(index, set()).add(field.name)
         self.columns[field.name] = Mapped(index, field, unit, language, chosen, usable)
 
     def _twice(self, field: Field, first: int, second: int) -> None:
         one, other = (
             f"{quoted(self.grid.headers[i])} ({self.grid.letters[i]}{self.grid.header_row})" for i in (first, second)
         )
+        if field.later:
+            self.later.setdefault(second, set()).add(field.name)
         cure, advice = column_option(self.name(second), IGNORE), "Drop one"
         for numbers, units in ((first, second), (second, first)):
             if field.kind.dimensions and (

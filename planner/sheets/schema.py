@@ -92,6 +92,8 @@ class Field:
     """Each allowed value with its other spellings. A cell is stored as the position of its value."""
     rivals: tuple[str, ...] = ()
     """Fields that say the same in another way. A row that has one of them is not blank."""
+    later: bool = False
+    """The first release did not know it."""
     common: bool = False
     """Whether it stands among the first columns of the blank workbook."""
 

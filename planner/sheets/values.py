@@ -143,12 +143,21 @@ def _quantity(cell: Cell, spec: Field, context: Context) -> Quantity:
     return Quantity(number * unit.factor, _measure(unit), unit.calendar, bare=False)
 
 
-def _each(column: Column, parse: Callable[[Cell], Any], blank: Any) -> tuple[list[Any], dict[int, CellError]]:
+def _each(
+    column: Column, parse: Callable[[Cell], Any], blank: Any, kind: str = "float"
+) -> tuple[Array, dict[int, CellError]]:
     """Parse every cell, each distinct text only once."""
+    cells = cells_of(column)
+    # Other cells can be equal and yet differ, as 1 and TRUE do, or two numbers in different formats.
+    if set(map(type, cells)) <= {str, type(None)}:
+        codes, distinct = pd.factorize(np.array(cells, dtype=object))
+        cells = [*distinct, None]
+    else:
+        codes = np.arange(len(cells))
     known: dict[Cell, Any] = {None: blank}
-    results, faults = [], {}
-    for position, cell in enumerate(cells_of(column)):
-        repeatable = cell is None or type(cell) is str
+    results, errors = [], {}
+    for number, cell in enumerate(cells):
+        repeatable = cell is None or type(cell) in (str, datetime)
         if not repeatable or (result := known.get(cell, known)) is known:
             try:
                 _check_fault(cell)
@@ -158,9 +167,10 @@ def _each(column: Column, parse: Callable[[Cell], Any], blank: Any) -> tuple[lis
             if repeatable:
                 known[cell] = result
         if isinstance(result, CellError):
-            faults[position], result = result, blank
+            errors[number], result = result, blank
         results.append(result)
-    return results, faults
+    faulty = np.flatnonzero(np.isin(codes, list(errors))).tolist()
+    return np.array(results, dtype=kind)[codes], {position: errors[codes[position]] for position in faulty}
 
 
 def _bare_numbers(column: Column, spelling: Spelling) -> Array | None:
@@ -186,8 +196,8 @@ def _numbers(column: Column, spec: Field, context: Context) -> Values:
             values = Values(numbers * unit.factor, {}, measure, calendar, np.ones(size, dtype=bool))
         else:
             quantities, faults = _each(column, lambda cell: _quantity(cell, spec, context), Quantity(np.nan))
-            data, measure, calendar, bare = (np.array(part) for part in zip(*quantities, strict=True))
-            values = Values(data, faults, measure.astype(np.int8), calendar, bare)
+            data, measure, calendar, bare = quantities.T.copy()
+            values = Values(data, faults, measure.astype(np.int8), calendar > 0, bare > 0)
     data, allowed = values.data, spec.range
     data[np.abs(data - 1) < 1e-15] = 1.0  # 24 hours a day is exactly all the time
     impossible = (data < allowed.low if allowed.low_included else data <= allowed.low) | (
@@ -223,8 +233,7 @@ def _choices(column: Column, spec: Field) -> Values:
         cure = f"Did you mean {close[0]}? " if close else ""
         raise CellError(f"is not known. {cure}Write {listing(list(spec.choices), last='or')}", "unknown choice")
 
-    found, faults = _each(column, parse, np.nan)
-    return Values(np.array(found, dtype=float), faults)
+    return Values(*_each(column, parse, np.nan))
 
 
 def _texts(column: Column) -> Values:
@@ -272,8 +281,7 @@ def read_values(column: Column, spec: Field, context: Context, units: Column | N
         return _choices(column, spec)
     if spec.kind is DATE:
         order = context.date_order or date_order(cells_of(column))
-        found, faults = _each(column, lambda cell: np.datetime64(parse_date(cell, order, context.epoch), "s"), None)
-        return Values(np.array(found, dtype="datetime64[s]"), faults)
+        return Values(*_each(column, lambda cell: parse_date(cell, order, context.epoch), None, "datetime64[s]"))
     return _numbers(column, spec, context) if units is None else _in_row_units(column, spec, context, units)
 
 

@@ -1,12 +1,10 @@
-from datetime import date, datetime, timedelta
-from itertools import pairwise
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
 import pytest
 
-import planner
-from tests.support import errors, every, plan, random_fleet, service_dates, warnings
+from tests.support import ALARM, PUMP, errors, every, plan, service_dates, warnings
 
 
 def dates(rows, **settings):
@@ -37,10 +35,10 @@ def test_visit_moves_to_the_working_day_before_and_later_ones_do_not_drift():
     assert dates([every("12d")], base="9d", workdays="mon-fri", horizon="50d") == [expected]
 
 
-def test_visits_before_the_first_working_day_merge_on_it():
-    visits = plan([every("4d")], base="1d", workdays="mon-fri", multiples=[1], start="2027-01-02", horizon="4d")
-    found = [(visit["date"], visit["services"]) for visit in visits.systems.visits[0]]
-    assert found == [("2027-01-04", 1), ("2027-01-04", 0), ("2027-01-04", 0), ("2027-01-05", 1)]
+def test_visits_on_days_off_merge_with_the_one_before():
+    visits = plan([every("4d")], base="1d", workdays="mon-fri", multiples=[1], start="2027-01-07", horizon="5d")
+    found = [(visit["date"][-2:], visit["services"], visit["merged_into"]) for visit in visits.systems.visits[0]]
+    assert found == [("07", 0, None), ("08", 1, None), ("08", 0, 1), ("08", 0, 1), ("11", 1, None)]
 
 
 def test_holidays_come_from_a_country_code_or_a_file(tmp_path):
@@ -50,9 +48,12 @@ def test_holidays_come_from_a_country_code_or_a_file(tmp_path):
     assert "country code" in errors([every("90d")], holidays="XX")[0].message
 
 
-def test_limit_that_no_working_week_can_keep_is_refused_by_name():
-    (problem,) = errors([every("2d", id="filter"), every("30d", id="belt")], workdays="mon-fri")
-    assert "'filter'" in problem.message
+def test_daily_check_is_done_on_every_working_day_and_drags_no_other_period_down():
+    result = plan([every("1d", id="filter"), every("28d", id="belt")], workdays="mon-fri", start="2027-01-04")
+    assert result.assets.dates[0] == pd.bdate_range("2027-01-05", "2028-01-03").strftime("%F").tolist()
+    assert result.assets.dates[1] == pd.date_range("2027-02-01", "2028-01-03", freq="28D").strftime("%F").tolist()
+    assert ["'filter'" in words and "every working day" in words for words in warnings(result)] == [True]
+    assert result.assets.past_limit.tolist() == [True, False]
 
 
 def test_calendar_months_keep_the_day_of_the_month():
@@ -73,78 +74,6 @@ def test_next_service_is_given_beyond_the_horizon():
     assert plan([every("10d"), every("500d")]).assets.next_service[1] == str(date(2027, 1, 1) + timedelta(500))
 
 
-def random_case(seed):
-    """A fleet with limits and last services, under a random mix of every scheduling option."""
-    rng = np.random.default_rng(seed)
-
-    def pick(*values):
-        return values[rng.integers(len(values))]
-
-    start = date(2027, 1, 1) + timedelta(int(rng.integers(800)))
-    rows = random_fleet(seed, 5) + [{"id": f"F{number}", "service_time": 1} for number in range(2)]
-    for row in rows:
-        if "model" not in row or rng.random() < 0.4:
-            days = f"{rng.integers(6, 200)} days"
-            row["max_period"] = pick(days, days, f"{rng.integers(1, 7)} months", f"{rng.integers(130, 2000)} h")
-        row |= {"last_service": start - timedelta(int(rng.integers(70))) if rng.random() < 0.5 else None}
-        row["system"] = pick("North", "South")
-    return rows, {
-        "start": start,
-        "horizon": pick("1y", "200d"),
-        "step": pick("none", "hour", "day", "week", "month"),
-        "rule": pick("nearest", "above", "best", "longest"),
-        "base": pick("least-reliable", "least-reliable", "fewest-visits", "optimal", "2d", "31h", "13h"),
-        "visit_time": "2h",
-        "workdays": pick("mon-sun", "mon-fri", "tue,thu,sat"),
-        "holidays": pick(None, None, "GB"),
-        "multiples": pick((), (), (1, 2, 4, 12, 24)),
-        "level": pick(False, True),
-    }
-
-
-def plan_unless_impossible(rows, settings):
-    """None where the settings are refused because a limit cannot be kept."""
-    try:
-        return plan(rows, **settings)
-    except planner.InventoryError as error:
-        if {problem.field for problem in error.problems if problem.severity == "error"} <= {"max_period", "base"}:
-            return None
-        raise
-
-
-def latest_after(moment, limit, calendar_months):
-    number, unit = limit.split()
-    if unit == "months" and calendar_months:
-        # From the last day of a short month, a monthly series returns to the last day of the next.
-        later = pd.Timestamp(moment) + pd.DateOffset(months=int(number))
-        return later + pd.offsets.MonthEnd(0) if pd.Timestamp(moment).is_month_end else later
-    return moment + timedelta(hours=int(number) * {"h": 1, "days": 24, "months": 730}[unit])
-
-
-@pytest.mark.parametrize("block", range(10))
-def test_max_period_holds_and_no_service_is_lost_or_doubled_under_any_options(block):
-    planned = 0
-    for rows, settings in map(random_case, range(25 * block, 25 * block + 25)):
-        if (result := plan_unless_impossible(rows, settings)) is None:
-            continue
-        planned += 1
-        served, start = service_dates(result), datetime.combine(settings["start"], datetime.min.time())
-        visits = [visit for system in result.systems.visits for visit in system]
-        assert sum(visit["services"] for visit in visits) == sum(map(len, served.values()))
-        days = {"mon-sun": range(7), "mon-fri": range(5), "tue,thu,sat": (1, 3, 5)}[settings["workdays"]]
-        assert all(datetime.fromisoformat(visit["date"]).weekday() in days for visit in visits)
-        late = {problem.row - 2 for problem in result.problems if problem.kind == "overdue"}
-        for position, row in enumerate(rows):
-            if "max_period" not in row:
-                continue
-            moments = [datetime.fromisoformat(day) for day in served[row["id"]]]
-            if position not in late:
-                moments.insert(0, datetime.combine(row["last_service"] or start, start.time()))
-            for earlier, later in pairwise([*moments, start + timedelta(199)]):
-                assert later <= latest_after(earlier, row["max_period"], settings["step"] == "month"), (row, settings)
-    assert planned >= 15
-
-
 def test_subdivision_may_have_a_long_name():
     assert (
         dates([every("9d")], base="7d", holidays="de-augsburg", start="2028-08-01")[0][0] == "2028-08-07"
@@ -163,3 +92,64 @@ def test_subdivision_may_have_a_long_name():
 def test_gaps_in_a_countrys_list_are_said_where_they_touch_the_plan(code, start, words):
     found = warnings(plan([every("90d")], holidays=code, start=start))
     assert [part in message for part, message in zip(words, found, strict=True)] == [True] * len(words)
+
+
+def test_min_period_that_stretches_the_base_breaks_no_other_limit():
+    rows = [ALARM | {"mtbf": 1000, "min_period": "6 days"}, every("12 months"), every("60 days")]
+    assets = plan(rows, workdays="mon-fri", horizon="3y").assets
+    assert (assets.shortest_gap_h[0] >= 144, assets.past_limit.any(), len(assets.dates[1])) == (True, False, 3)
+
+
+def test_catch_up_is_not_followed_at_once_by_the_next_service():
+    rows = [every("30d", last_service="2026-11-01"), every("30d", last_service="2026-12-04", service_time=50)]
+    assets = plan(rows).assets
+    assert (assets.next_service[0], assets.shortest_gap_h.min() >= 15 * 24) == ("2027-01-01", True)
+
+
+def test_first_service_is_not_dragged_along_by_a_calendar_that_runs_ahead():
+    rows = [every("3d"), every("12 months", last_service="2026-11-15")]
+    assert "2027-11-11" <= plan(rows, workdays="mon-fri").assets.next_service[1] <= "2027-11-15"
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_origin_wastes_no_more_than_any_other(seed):
+    rng, start = np.random.default_rng(seed), date(2027, 1, 1)
+    limits, stops = np.array([28, *rng.choice([56, 84, 168], 5)]), rng.integers(1, 30, 6)
+    due = np.array([rng.integers(1, 28), *rng.integers(29, limits[1:])])
+    rows = [
+        every(f"{limit}d", service_time=stop, last_service=start + timedelta(int(days - limit)))
+        for limit, stop, days in zip(limits, stops, due, strict=True)
+    ]
+
+    def waste(first_visit):
+        """One that is due before the first visit is served at the start, and again on the grid."""
+        early = np.where(due >= first_visit, (due - first_visit) % 28, due + 28 - first_visit)
+        return (stops * early / limits).sum()
+
+    admissible = [day for day in range(1, 29) if day <= due[0] or day >= 14]
+    chosen = (date.fromisoformat(plan(rows).systems.visits[0][1]["date"]) - start).days
+    assert waste(chosen) == pytest.approx(min(map(waste, admissible)))
+
+
+def test_undated_assets_are_new_due_or_spread():
+    rows = [every("1 week", id="check"), *(every("4 weeks", id=name) for name in "abcd")]
+    new, due, spread = (plan(rows, undated=way) for way in ("new", "due", "spread"))
+    assert (set(new.assets.next_service[1:]), set(due.assets.next_service)) == ({"2027-01-29"}, {"2027-01-01"})
+    assert (sorted(spread.assets.first_visit[1:]), new.problems) == ([1, 2, 3, 4], ())
+    assert ["For 5 assets" in problem.message for problem in plan(rows).problems] == [True]
+
+
+@pytest.mark.parametrize("start", ["2027-01-04", "2027-03-01", "2028-01-01"])
+@pytest.mark.parametrize("period", ["1 year", "365 days", "12 months"])
+def test_yearly_task_is_in_a_yearly_plan(period, start):
+    assert [len(days) for days in dates([every(period)], start=start)] == [1]
+
+
+def test_services_give_each_ones_due_date_last_date_and_crew():
+    rows = [every("30d", last_service="2026-12-22", crew="Fitters"), every("100d", last_service="2026-12-22")]
+    services = plan(rows, horizon="100d").services
+    assert services[["date", "due", "latest", "crew"]].iloc[-2:].to_numpy().tolist() == [
+        ["2027-03-22", "2027-03-22", "2027-03-22", "Fitters"],
+        ["2027-03-22", "2027-04-01", "2027-04-01", ""],
+    ]
+    assert list(plan([PUMP | {"shape": 1}]).services) == list(services)

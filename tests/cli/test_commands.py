@@ -11,7 +11,7 @@ import pytest
 
 import planner
 from planner.settings import GROUPS, OPTIONS
-from tests.support import ALARM, SAMPLES, errors, run, write_csv
+from tests.support import ALARM, SAMPLES, errors, run, warnings, write_csv
 
 
 @pytest.fixture(autouse=True)
@@ -124,7 +124,7 @@ def test_check_shows_each_columns_reading_and_the_models(tmp_path):
 def test_template_plans_unchanged_and_is_never_replaced_by_accident():
     assert run("template", "new.xlsx").exit_code == 0
     result, book = planner.plan("new.xlsx"), openpyxl.load_workbook("new.xlsx")
-    assert (result.assets.model.tolist(), result.problems) == (["age", "duty-cycle", "fixed"], ())
+    assert (result.assets.model.tolist(), warnings(result)) == (["age", "duty-cycle", "fixed"], [])
     assert {"list", "custom", "date"} <= {rule.type for rule in book.active.data_validations.dataValidation}
     assert book.sheetnames == ["Inventory", "Help"]
     assert run("template", "new.xlsx").exit_code == 2

@@ -74,5 +74,5 @@ def test_figures_that_the_data_do_not_allow_are_absent():
 
 
 def test_filled_field_that_the_model_ignores_gets_a_warning():
-    (problem,) = plan([PUMP | {"retest_time": 2}]).problems
+    (problem,) = plan([PUMP | {"retest_time": 2}], undated="new").problems
     assert (problem.cell, problem.field, "ignored by the age model" in problem.message) == ("F2", "retest_time", True)

@@ -12,7 +12,7 @@ import vobject
 import planner
 from planner.report.workbook import plan as plan_workbook
 from planner.settings import FORMATS
-from tests.calendar.test_dates import plan_unless_impossible, random_case
+from tests.calendar.test_properties import plan_unless_impossible, random_case
 from tests.support import ALARM, PUMP, SAMPLES, START, document, every, plan, service_dates, write_csv
 
 HOSTILE = [
@@ -111,7 +111,8 @@ def test_json_and_dataframes_have_the_documented_keys(tmp_path):
     found = document(result, tmp_path)
     keys = """id task name system model status optimal_period_h admissible_low_h admissible_high_h availability_best
         cost_rate_best multiple period_h admissible availability cost_rate availability_loss extra_downtime_h_per_year
-        first_visit next_service availability_current availability_strict availability_simulated"""
+        first_visit next_service availability_current availability_strict availability_simulated dates shortest_gap_h
+        longest_gap_h past_limit last_service"""
     assert list(found["assets"][0]) == list(result.assets) == keys.split()
     system = ["name", "base_period_h", "base_asset", "availability_best", "availability", "visits"]
     assert list(found["systems"][0]) == list(result.systems) == system

@@ -52,7 +52,7 @@ def test_no_cure_ignores_a_column_of_units():
 
 
 def test_number_without_its_unit_is_named():
-    (problem,) = plan({"Max interval": [2, 500], "Unit": ["weeks", None], "system": ["a", "b"]}).problems
+    (problem,) = plan({"Max interval": [2, 500], "Unit": ["weeks", None], "system": ["a", "b"]}, undated="new").problems
     assert (problem.cell, "taken as hours" in problem.message) == ("A3", True)
 
 

@@ -14,6 +14,6 @@ MODELS: dict[str, type[Model]] = {
 FIXED = "fixed"
 MODEL_NAMES = (*MODELS, FIXED)
 ASSUMPTIONS = {name: model.assumes for name, model in MODELS.items()} | {
-    FIXED: "There is no reliability data, only a period that law or the maker sets. Any shorter period is admissible, "
-    "and the asset has no availability figure."
+    FIXED: "There is no reliability data, only a period that law or the maker sets. A shorter period is admissible "
+    "and costs the extra stops. The task counts in downtime and cost, but has no availability figure."
 }

@@ -106,6 +106,6 @@ class EvidentFailures(Model):
 
     def terms(self, period: Floats, rows: Rows) -> tuple[Terms, Terms]:
         life = self.life[rows]
-        failed, sound = life.tails(period)
-        density, sound_hours = life.density(period), period * sound
-        return (sound_hours + life.partial_mean(period), sound, failed), (sound_hours, -density, density)
+        failed, sound, density, share = life.law.profile(period / life.scale, life.shape)
+        sound_hours = period * sound
+        return (sound_hours + life.mean * share, sound, failed), (sound_hours, -density, density)

@@ -33,7 +33,7 @@ def _systems(audit: Audit) -> list[SystemView]:
     served: dict[tuple[int, int], Ints] | None = None
     if cells <= WRITTEN_GRID_CELLS and (visits := audit.visits).services.sum() <= WRITTEN_SERVICES:
         found = (each for batch in audit.services() for each in batch.by_visit())
-        served = {(visits.system[visit], visits.number[visit]): rows for visit, rows, _ in found}
+        served = {(visits.system[work.visit[0]], visits.number[work.visit[0]]): work.asset for work in found}
     return [
         SystemView(
             system.name,

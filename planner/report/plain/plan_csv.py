@@ -1,29 +1,19 @@
 """schedule.csv: one row for each service, for import into a maintenance system."""
 
-import csv
-import io
 import json
+import re
+from itertools import chain, repeat
 from typing import BinaryIO
 
 import numpy as np
+import pandas as pd
 
 from planner.audit.plan import Audit
+from planner.common.arrays import Array
+from planner.report.plain.records import service_columns
 from planner.report.summary import left_out_line
 
-_SERVICE = (
-    "date",
-    "system",
-    "visit",
-    "id",
-    "name",
-    "task",
-    "model",
-    "quantity",
-    "period_h",
-    "labour_hours",
-    "package",
-    "overdue",
-)
+_NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 _RECORD = ("input", "input_sha256", "planner_version", "settings", "left_out")
 
 
@@ -32,31 +22,36 @@ def as_text(text: str) -> str:
     return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r", "＝", "＋", "－", "＠")) else text
 
 
-def _line(*cells: object) -> str:
-    buffer = io.StringIO()
-    csv.writer(buffer).writerow(as_text(cell) if isinstance(cell, str) else cell for cell in cells)
-    return buffer.getvalue().removesuffix("\r\n")
+def _cell(value: object) -> str:
+    if isinstance(value, bool) or value is None:
+        return "yes" if value else ""
+    text = (
+        as_text(value)
+        if isinstance(value, str)
+        else repr(float(f"{value:.12g}") if isinstance(value, float) else value)
+    )
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def _cells(values: Array) -> list[str]:
+    codes, distinct = pd.factorize(values)
+    return list(np.array([*map(_cell, distinct.tolist()), ""], dtype=object)[codes])
 
 
 def write(audit: Audit, stream: BinaryIO) -> None:
-    assets, visits, record, who = audit.assets, audit.visits, audit.origin.record, audit.assets.who
-    lines = {}
-    for row in np.flatnonzero(assets.scheduled).tolist():
-        figures = (int(assets.quantity[row]), float(f"{assets.period[row]:.12g}"), float(f"{assets.labour[row]:.12g}"))
-        lines[row] = _line(who.id[row], who.name[row], who.task[row], assets.model[row], *figures, assets.package[row])
     # CSV has no place for a preamble that importers would skip, so the record rides on the first row.
-    source = record["input"]
-    ending = _line(
+    record, source = audit.origin.record, audit.origin.record["input"]
+    facts = (
         source["name"],
         source["sha256"],
         record["planner_version"],
         json.dumps(record["settings"]),
         left_out_line(audit.origin),
     )
-    stream.write(f"\ufeff{_line(*_SERVICE, *_RECORD)}\r\n".encode())
-    for visit, rows, overdue in (found for batch in audit.services() for found in batch.by_visit()):
-        start, text = _line(visits.stamp[visit], who.system[rows[0]], visits.number[visit]), []
-        for row, late in zip(rows.tolist(), overdue.tolist(), strict=True):
-            text.append(f"{start},{lines[row]},{'yes' if late else ''},{ending}\r\n")
-            ending = ",,,,"
-        stream.write("".join(text).encode(errors="replace"))
+    endings = chain([",".join(map(_cell, facts))], repeat(",,,,"))
+    for number, batch in enumerate(audit.services()):
+        columns = service_columns(audit, batch)
+        if not number:
+            stream.write(f"\ufeff{','.join([*columns, *_RECORD])}\r\n".encode())
+        lines = map(",".join, zip(*map(_cells, columns.values()), endings, strict=False))
+        stream.write("".join(f"{line}\r\n" for line in lines).encode(errors="replace"))

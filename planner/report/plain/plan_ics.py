@@ -58,7 +58,8 @@ def write(audit: Audit, stream: BinaryIO) -> None:
         if audit.origin.left_out
         else []
     )
-    for visit, rows, overdue in (found for batch in audit.services() for found in batch.by_visit()):
+    for work in (found for batch in audit.services() for found in batch.by_visit()):
+        visit, rows, overdue = work.visit[0], work.asset, work.overdue
         system, hours, moment = (
             audit.systems[visits.system[visit]],
             float(assets.labour[rows].sum()),

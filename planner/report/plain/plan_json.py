@@ -63,6 +63,9 @@ def _asset_audit(audit: Audit) -> Lines:
         "availability_simulated_low": audit.simulated.low,
         "availability_simulated_high": audit.simulated.high,
         "overdue": audit.assets.overdue,
+        "downtime_on_dates_h": audit.on_dates.downtime,
+        "dates_extra_downtime_h_per_year": audit.on_dates.extra_downtime,
+        "dates_extra_cost_per_year": audit.on_dates.extra_cost,
         "fitted": np.array([note or None for note in assets.fitted], dtype=object),
     }
     return Lines.of_columns({name: values[audit.worst_first] for name, values in columns.items()})
@@ -76,6 +79,10 @@ def write(audit: Audit, stream: BinaryIO) -> None:
         "audit": {
             "systems": [_system_audit(audit, number) for number in range(len(systems))],
             "assets": _asset_audit(audit),
+            "extra_downtime_h_per_year": audit.headline.extra_downtime,
+            "extra_cost_per_year": audit.headline.extra_cost,
+            "better_plan": (better := audit.advice)
+            and {"options": {c.setting: c.value for c in better.options}, "saving_per_year": better.saving},
         },
         "left_out": Lines(map(asdict, audit.origin.left_out)),
         "problems": problem_lines(audit.problems),

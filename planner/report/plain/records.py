@@ -1,4 +1,4 @@
-"""The columns of ``assets[]`` and ``systems[]``, which schedule.json and the DataFrames share."""
+"""The columns of assets, systems and services, which the JSON, the CSV and the DataFrames share."""
 
 from typing import Any
 
@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from planner.audit.plan import Audit
-from planner.audit.services import Visits
-from planner.common.arrays import Floats
+from planner.audit.services import Services, Visits, stamps
+from planner.common.arrays import Array, Floats
 
 
 def _whole(values: Floats) -> pd.arrays.IntegerArray:
@@ -40,10 +40,37 @@ def asset_columns(audit: Audit) -> dict[str, Any]:
         "availability_loss": assets.availability_loss,
         "extra_downtime_h_per_year": assets.extra_downtime,
         "first_visit": _whole(assets.first_visit),
-        "next_service": pd.Series(assets.next_stamp, dtype=object),
+        "next_service": pd.Series(stamps(assets.next_service, assets.timed), dtype=object),
         "availability_current": assets.availability_current,
         "availability_strict": assets.availability_strict,
         "availability_simulated": audit.simulated.availability,
+        "dates": pd.Series(assets.dates, dtype=object),
+        "shortest_gap_h": assets.shortest_gap,
+        "longest_gap_h": assets.longest_gap,
+        "past_limit": assets.past_limit,
+        "last_service": pd.Series(stamps(assets.last_service, np.zeros(len(scheduled), dtype=bool)), dtype=object),
+    }
+
+
+def service_columns(audit: Audit, services: Services) -> dict[str, Array]:
+    assets, who, rows = audit.assets, audit.assets.who, services.asset
+    return {
+        "date": stamps(services.date, services.timed),
+        "system": who.system[rows],
+        "visit": audit.visits.number[services.visit],
+        "id": who.id[rows],
+        "name": who.name[rows],
+        "task": who.task[rows],
+        "model": assets.model[rows],
+        "quantity": assets.quantity[rows].astype(np.int64),
+        "period_h": assets.period[rows],
+        "labour_hours": assets.labour[rows],
+        "package": assets.package[rows],
+        "overdue": services.overdue,
+        "due": stamps(services.due, services.timed),
+        "latest": stamps(services.latest, services.timed),
+        "crew": assets.crew[rows],
+        "gap": services.faults,
     }
 
 
@@ -55,6 +82,7 @@ def visit_records(visits: Visits) -> list[dict[str, Any]]:
         "merged_into": np.where(visits.slot == visits.number, np.array(None), visits.slot),
         "over_capacity": visits.over_capacity,
         "overruns": visits.overruns,
+        "end": visits.end,
     }
     return [dict(zip(columns, row, strict=True)) for row in zip(*(c.tolist() for c in columns.values()), strict=True)]
 

@@ -5,6 +5,7 @@ from typing import BinaryIO
 import numpy as np
 
 from planner.audit.plan import Audit
+from planner.common.arrays import joined, take
 from planner.common.phrases import count
 from planner.report import plan_tables, summary
 from planner.report.tables import (
@@ -41,21 +42,24 @@ def _assets(audit: Audit) -> Table:
 
 def _work_list(audit: Audit) -> Table:
     assets, visits, total = audit.assets, audit.visits, int(audit.visits.services.sum())
-    visit, rows, overdue = np.zeros((3, 0), dtype=np.int64)
+    batches = []
     for batch in audit.services():
-        visit, rows, overdue = np.append([visit, rows, overdue], [batch.visit, batch.asset, batch.overdue], axis=1)[
-            :, :WORK_LIST_ROWS
-        ]
-        if len(rows) == WORK_LIST_ROWS:
+        batches.append(batch)
+        if sum(len(found.asset) for found in batches) >= WORK_LIST_ROWS:
             break
+    work = take(joined(batches), slice(WORK_LIST_ROWS))
+    rows, dated = work.asset, plan_tables.date_kind(audit)
     note = f"This list stops after {WORK_LIST_ROWS:,} of {count(total, 'service')}. --format csv holds every one."
     return Table(
-        Column("Date", plan_tables.date_kind(audit), visits.date[visit]),
-        Column("Visit", "whole", visits.number[visit]),
+        Column("Date", dated, work.date),
+        Column("Visit", "whole", visits.number[work.visit]),
         *Table(*identity_columns(assets.who, joined=False)).take(rows).columns,
         Column("Package", "text", assets.package[rows], True),
         Column("Labour (h)", "number", assets.labour[rows]),
-        Column("Flag", "text", ["overdue" if late else "" for late in overdue.tolist()], True),
+        Column("Flag", "text", work.flags, True),
+        Column("Crew", "text", assets.crew[rows], True),
+        Column("Due", dated, work.due),
+        Column("Latest", dated, work.latest, True),
         note=note if total > WORK_LIST_ROWS else "",
     )
 
@@ -80,7 +84,7 @@ def _grid(book: Book, audit: Audit, dates: np.ndarray) -> None:
     line[rows] = np.arange(1, len(rows) + 1)
     mark = book.style(align="center", bg_color="#DCE9F5", font_color="#1F4E79")
     for batch in audit.services():
-        columns = first + np.searchsorted(dates, audit.visits.date[batch.visit])
+        columns = first + np.searchsorted(dates, batch.date)
         for row, column, late in zip(line[batch.asset].tolist(), columns.tolist(), batch.overdue.tolist(), strict=True):
             sheet.write_string(row, column, "!" if late else "●", mark)
     sheet.freeze_panes(1, first)

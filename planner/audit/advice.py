@@ -1,0 +1,79 @@
+"""Looks for options that give a clearly better plan."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from planner.audit.losses import Losses, known_sum
+from planner.audit.tradeoff import visits_a_year
+from planner.common.durations import Span
+from planner.common.problems import Cure, InventoryError
+from planner.periods.choice import Periods, choose_periods
+from planner.periods.optima import Optima
+from planner.settings import Settings
+
+_CLEARLY = 0.05  # of all downtime or cost
+_MORE_VISITS = 1.25
+_SEARCHED_SYSTEMS = 200
+
+
+@dataclass(frozen=True)
+class Advice:
+    """Figures are for a year, in the long run."""
+
+    options: tuple[Cure, ...]
+    saving: float
+    """In the criterion's measure."""
+    visits: float
+    visits_now: float
+
+
+def _visits(periods: Periods) -> float:
+    return sum(visits_a_year(s.base.hours, periods.multiple[s.served]) for s in periods.systems if s.base)
+
+
+def _candidates(optima: Optima, periods: Periods) -> Iterator[tuple[Settings, tuple[Cure, ...]]]:
+    settings = optima.settings
+    if settings.rule_used != "best":
+        yield replace(settings, rule="best"), (Cure("rule", "best"),)
+    if settings.multiples:
+        wanted = np.floor(np.nan_to_num(optima.own_period / periods.base) + 1e-9)
+        rungs = (*settings.multiples, *sorted(set(wanted[wanted > max(settings.multiples)].astype(int).tolist()))[:3])
+        yield replace(settings, multiples=rungs), (Cure("multiples", ",".join(map(str, rungs))),)
+    if settings.base != "optimal" and len(periods.systems) <= _SEARCHED_SYSTEMS and settings.step != "none":
+        if settings.criterion == "cost":
+            cost = float(f"{np.median(np.nan_to_num(optima.fleet.equipment.stop_cost)):.2g}")
+            yield (
+                replace(settings, base="optimal", visit_cost=cost),
+                (Cure("base", "optimal"), Cure("visit_cost", f"{cost:.12g}")),
+            )
+        else:
+            yield (
+                replace(settings, base="optimal", visit_time=Span(2.0)),
+                (Cure("base", "optimal"), Cure("visit_time", "2h")),
+            )
+
+
+def advice(losses: Losses, periods: Periods) -> Advice | None:
+    """The options that save most, of those that save clearly, put no more assets outside and add few visits."""
+    optima = losses.optima
+
+    def total(found: Losses) -> float:
+        totals = found.totals(np.arange(optima.fleet.size))
+        return totals.cost if optima.settings.criterion == "cost" else totals.downtime
+
+    now, found = total(losses), []
+    enough = max(_CLEARLY * now, 1.0)
+    if not known_sum(losses.extra_cost if optima.settings.criterion == "cost" else losses.extra_downtime) >= enough:
+        return None
+    for settings, options in _candidates(optima, periods):
+        with suppress(InventoryError):
+            other = choose_periods(replace(optima, inventory=replace(optima.inventory, settings=settings)))
+            if other.admissible.sum() >= periods.admissible.sum():
+                found.append(
+                    Advice(options, now - total(Losses(optima, other.period)), _visits(other), _visits(periods))
+                )
+    better = (one for one in found if one.saving >= enough and one.visits <= one.visits_now * _MORE_VISITS)
+    return max(better, key=lambda one: one.saving, default=None)

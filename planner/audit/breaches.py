@@ -1,0 +1,87 @@
+"""Says which rule a date could not keep, for whom, when, and what would mend it."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.audit.assets import PlannedAssets
+from planner.audit.services import Fault, Services, stamps
+from planner.common.arrays import kinds
+from planner.common.durations import HOURS_PER_DAY
+from planner.common.phrases import count, duration, listing, quoted, span
+from planner.common.problems import Cure, Problem
+from planner.periods.optima import Optima
+
+
+@dataclass
+class Breach:
+    """The first time that an asset has a fault, and how often it has it."""
+
+    asset: int
+    fault: int
+    stamp: str
+    gap: float
+    times: int = 0
+
+
+def breaches(batches: Iterable[Services], assets: PlannedAssets) -> list[Breach]:
+    """Less those that another warning covers: an overdue first service, and a period outside its interval."""
+    found: dict[tuple[int, int], Breach] = {}
+    for batch in batches:
+        expected = ~assets.admissible[batch.asset] & np.isin(batch.fault, [Fault.EARLY, Fault.LATE])
+        rows = np.flatnonzero(~batch.overdue & ~expected)
+        example, kind = kinds(batch.asset[rows], batch.fault[rows])
+        first = rows[example]
+        for row, stamp, times in zip(
+            first, stamps(batch.date[first], batch.timed[first]), np.bincount(kind), strict=True
+        ):
+            key = int(batch.asset[row]), int(batch.fault[row])
+            found.setdefault(key, Breach(*key, stamp, float(batch.gap[row]))).times += int(times)
+    return [found[key] for key in sorted(found)]
+
+
+def _words(
+    optima: Optima, assets: PlannedAssets, breach: Breach, shares_visits: bool
+) -> tuple[str | None, str, list[Cure]]:
+    row, fleet, days_off = breach.asset, optima.fleet, optima.inventory.days.longest_break * HOURS_PER_DAY
+    after = "" if np.isnan(breach.gap) else f" after {duration(breach.gap)}"
+    when = f"is served on {breach.stamp}{after}" + (
+        f", and likewise {count(breach.times - 1, 'more time')}" if breach.times > 1 else ""
+    )
+    if breach.fault == Fault.PAST_LIMIT:
+        limit = f"{when}: past its max_period of {duration(fleet.longest[row])}, which runs out while the crew is off"
+        daily = ". It is served on every working day" if assets.period[row] < 2 * HOURS_PER_DAY else ""
+        return "max_period", f"{limit}{daily}. Give those days a crew with --workdays or --holidays", [Cure("workdays")]
+    ways = ["allow longer --multiples"] * (breach.fault == Fault.UNDER_MINIMUM and bool(optima.settings.multiples))
+    ways += ["give it a system of its own"] * shares_visits + ["add working days"] * bool(days_off)
+    ways += ["widen it with --mu or --max-loss"] * (breach.fault in (Fault.EARLY, Fault.LATE))
+    cure = (
+        f"Limits{' and days off' if days_off else ''} leave no better date. "
+        f"To avoid it, {listing(ways or ['widen its limits'], last='or')}"
+    )
+    if breach.fault == Fault.UNDER_MINIMUM:
+        return "min_period", f"{when}: under its min_period of {duration(fleet.shortest[row])}. {cure}", []
+    if breach.fault == Fault.SOON:
+        return None, f"{when}: under half its period of {assets.every[row]}. {cure}", []
+    return (
+        None,
+        f"{when}: outside its interval ({span(assets.low[row], assets.high[row])}). {cure}",
+        [],
+    )
+
+
+def breach_warnings(optima: Optima, assets: PlannedAssets, found: list[Breach]) -> Iterator[Problem]:
+    sizes = Counter(assets.who.system[assets.scheduled].tolist()) if found else Counter()
+    for breach in found:
+        field, words, cures = _words(optima, assets, breach, sizes[assets.who.system[breach.asset]] > 1)
+        message, row = f"{quoted(assets.who.label(breach.asset))} {words}.", int(assets.who.row[breach.asset])
+        yield Problem(
+            "warning",
+            message,
+            field=field,
+            row=row,
+            kind=Fault(breach.fault).name.lower().replace("_", " "),
+            cures=tuple(cures),
+        )

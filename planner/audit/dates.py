@@ -1,0 +1,71 @@
+"""The real gaps between the planned dates: how long they are, which give way, and what they cost."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.audit.losses import Losses, spending
+from planner.audit.services import Fault, Services, services_of
+from planner.calendar.clock import DAY, HOUR, seconds_of
+from planner.calendar.gaps import RealGaps, between
+from planner.calendar.record import Calendar
+from planner.common.arrays import Floats, Ints, Mask, expand, groups, kinds, take
+from planner.common.durations import HOURS_PER_YEAR
+
+_BATCH = 200_000
+
+
+def faulty_services(calendar: Calendar, gaps: RealGaps) -> Iterator[Services]:
+    tasks, bounds = calendar.tasks, calendar.tasks.gaps
+    doubtful = (gaps.shortest < np.maximum(bounds.low, tasks.period / 2)) | (gaps.longest > bounds.high)
+    for batch in services_of(
+        calendar, gaps.past_limit | gaps.under_minimum | doubtful | (calendar.next_service < tasks.window.earliest)
+    ):
+        yield take(batch, batch.fault > Fault.NONE)
+
+
+@dataclass(frozen=True)
+class DatedLosses:
+    """For each asset of the fleet, over the gaps that end in the horizon."""
+
+    downtime: Floats
+    """Expected hours down in those gaps."""
+    extra_downtime: Floats
+    extra_cost: Floats
+    """A year, beyond what the same time would take at the planned period."""
+
+
+def _all_gaps(calendar: Calendar, gaps: RealGaps, fixed: Mask, start: float) -> Iterator[tuple[Ints, Floats, Floats]]:
+    """Tasks, gaps in hours, and how often each counts."""
+    tasks, (series, begin, end) = calendar.tasks, between(calendar)
+    opening = np.flatnonzero(gaps.first > 0)
+    yield opening, gaps.first[opening] / HOUR, np.ones(len(opening))
+    late = opening[tasks.overdue[opening] & ~fixed[opening]]  # what was lost before the start is not this plan's doing
+    yield late, (start - tasks.since[late]) / HOUR, -np.ones(len(late))
+    example, kind = kinds(series, end - begin)
+    head, tail = (np.searchsorted(series[example], calendar.series, side) for side in ("left", "right"))
+    for batch in groups(np.cumsum(tail - head) // _BATCH):
+        owner, place = expand((tail - head)[batch])
+        found = head[batch][owner] + place
+        yield batch[owner], (end - begin)[example][found] / HOUR, np.bincount(kind)[found].astype(float)
+
+
+def dated_losses(losses: Losses, calendar: Calendar, gaps: RealGaps) -> DatedLosses:
+    """A gap costs what the formula gives for a period of that length."""
+    optima, days = losses.optima, losses.optima.inventory.days
+    spent, hours = np.zeros((2, optima.fleet.size)), np.zeros(optima.fleet.size)
+    tasks = calendar.tasks
+    fixed = optima.fleet.fixed[tasks.row]
+    # Serving a task past its limit is no saving.
+    most = np.where(fixed, tasks.own + (tasks.own_months > 0) * 3 * DAY, np.inf) / HOUR
+    for task, gap, times in _all_gaps(calendar, gaps, fixed, float(seconds_of(days.start))):
+        rows, gap = tasks.row[task], np.minimum(gap, most[task])
+        hours += np.bincount(rows, gap * times, len(hours))
+        for total, rate in zip(spent, spending(optima, optima.fleet.figures(gap, rows), gap, rows), strict=True):
+            total += np.bincount(rows, rate * gap * times, len(hours))
+    extra = spent - np.array(losses.spent) * hours
+    extra[np.abs(extra) < 1e-9 * spent] = 0.0
+    quantity = optima.assets.quantity
+    downtime = np.where(np.isnan(extra[0]) | ~optima.scheduled, np.nan, spent[0] * quantity)
+    return DatedLosses(downtime, *extra * quantity * HOURS_PER_YEAR / days.hours)

@@ -1,0 +1,46 @@
+"""The real gaps between each task's dates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.calendar.clock import later
+from planner.calendar.record import Calendar
+from planner.common.arrays import Floats, Ints, Mask, reduced
+
+
+@dataclass(frozen=True)
+class RealGaps:
+    """For each task, in seconds; NaN where there is no gap between two real dates."""
+
+    first: Floats
+    shortest: Floats
+    longest: Floats
+    past_limit: Mask
+    under_minimum: Mask
+
+
+def between(calendar: Calendar) -> tuple[Ints, Floats, Floats]:
+    """The series, beginning and end of each gap between two planned dates."""
+    turns = calendar.turns
+    inner = np.flatnonzero(np.diff(turns.series) == 0)
+    return turns.series[inner], turns.date[inner], turns.date[inner + 1]
+
+
+def real_gaps(calendar: Calendar) -> RealGaps:
+    tasks, size, (series, begin, end) = calendar.tasks, len(calendar.series), between(calendar)
+    served = np.bincount(calendar.turns.series, minlength=size)[calendar.series] > 0
+    first = np.where(served, calendar.next_service - tasks.since, np.nan)
+    shortest, longest = (
+        function(
+            reduced(function, end - begin, series, size, np.nan)[calendar.series], np.where(tasks.dated, first, np.nan)
+        )
+        for function in (np.fmin, np.fmax)
+    )
+    months = np.zeros((2, size), dtype=np.int64)
+    months[:, calendar.series] = tasks.gaps.longest_months, tasks.gaps.shortest_months
+    over = end > later(begin, np.full(len(begin), np.inf), months[0, series])
+    under = end < later(begin, np.zeros(len(begin)), months[1, series])
+    over, under = (np.bincount(series, flags, size)[calendar.series] > 0 for flags in (over, under))
+    over |= (longest > tasks.gaps.longest) | (calendar.next_service > tasks.window.latest)
+    return RealGaps(first, shortest, longest, over, under | (shortest < tasks.gaps.shortest))
