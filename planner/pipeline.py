@@ -7,16 +7,17 @@ import pandas as pd
 from planner.audit.plan import Audit
 from planner.calendar.dating import lay_out
 from planner.inventory.intake import Inventory, take_in
+from planner.inventory.request import request_of
 from planner.periods.choice import choose_periods
+from planner.periods.keeping import kept
 from planner.periods.optima import find_optima
 from planner.result import Plan
-from planner.settings import Settings
 from planner.sheets.source import as_source
 
 
 def run(inventory: Inventory) -> Audit:
     optima = find_optima(inventory)
-    periods, calendar = lay_out(optima, choose_periods(optima))
+    periods, calendar = lay_out(optima, kept(optima, choose_periods(optima)))
     return Audit(optima, periods, calendar)
 
 
@@ -26,7 +27,7 @@ def plan(inventory: str | os.PathLike[str] | pd.DataFrame, /, **settings: object
     The settings are the options of ``planner plan``, with underscores for hyphens: ``mu=0.995``, ``base="14d"``,
     ``column={"MTFB": "mtbf"}``, ``set={"check_time": "4h"}``. Bad input or a bad setting raises ``InventoryError``.
     """
-    checked = Settings.of(**settings)
+    request = request_of(settings)
     # A shallow copy keeps later edits of the caller's table out of the plan's record.
     source = inventory.copy(deep=False) if isinstance(inventory, pd.DataFrame) else as_source(inventory)
-    return Plan(run(take_in(source, checked)))
+    return Plan(run(take_in(source, request)))

@@ -25,16 +25,12 @@ BASE_METHODS = ("least-reliable", "fewest-visits", "optimal")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 FORMATS = ("html", "xlsx", "json", "csv", "ics")
 DEFAULT_FORMATS = FORMATS[:3]
+GROUPINGS = ("system", "asset")
 UNDATED = ("new", "due", "spread")
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
-ASSETS, PERIODS, DATES, AUDIT, READING = GROUPS = (
-    "Assets",
-    "Periods",
-    "Dates and workload",
-    "Audit",
-    "Reading the file",
-)
+GROUPS = ("Assets", "Periods", "Dates and workload", "Planning again", "Audit", "Reading the file")
+ASSETS, PERIODS, DATES, AGAIN, AUDIT, READING = GROUPS
 
 
 def _span(value: object) -> Span:
@@ -85,6 +81,10 @@ def _flag(value: object) -> bool:
     if value not in (True, False):
         raise CellError("must be true or false")
     return bool(value)
+
+
+def _count(value: object) -> int:
+    return int(_number("a whole number, 1 or more", lambda number: number >= 1 and number % 1 == 0)(value))
 
 
 def _seed(value: object) -> int:
@@ -172,6 +172,14 @@ def _share(value: object) -> Share:
     if not (unit.percent or (unit is PLAIN and number < 1)) or not 0 <= number < 1e9:
         raise CellError("must be a share with its percent sign, such as 10%")
     return Share(number * unit.factor)
+
+
+def _crew_hours(value: object) -> tuple[tuple[str, float], ...]:
+    items = [f"{crew}={shown(hours)}" for crew, hours in value.items()] if isinstance(value, Mapping) else _items(value)
+    found = {crew.strip(): _span(hours).hours for crew, _, hours in (item.rpartition("=") for item in items)}
+    if min(found.values()) < 0.1:
+        raise CellError("must be at least 0.1 hours")
+    return tuple(sorted(found.items()))
 
 
 def _overhead(value: object) -> Span:
@@ -285,6 +293,20 @@ class Settings:
             "period."
         ),
         "Assets without a date", hint="new, with a warning")
+    group: str = _choice(
+        "system", DATES, GROUPINGS, "Give each system a calendar, or each asset, like a vehicle (default system).",
+        "One calendar for each")
+    crew_hours: tuple[tuple[str, float], ...] = _option(
+        (), DATES, _crew_hours, "[CREW=]HOURS", "Labour hours on a working day, over all systems or for one crew.",
+        "Crew hours a day", "16, or electrical=8", repeatable=True)
+    bays: int | None = _option(
+        None, DATES, _count, "N", "How many systems can be in on one day.", "Bays", "systems in on one day")
+    previous: str | None = _option(
+        None, AGAIN, str, "FILE", "Continue this schedule.json or schedule.xlsx, with its settings as the defaults.",
+        names_file=True)
+    assume_done: bool = _option(
+        False, AGAIN, _flag, "", "Take its past services as done on their dates, where nothing is recorded.",
+        "Past work was done as planned")
     # fmt: on
 
     @classmethod
@@ -294,9 +316,9 @@ class Settings:
             raise TypeError(f"unknown setting {listing(unknown)}; the settings are {', '.join(OPTIONS)}")
         values: dict[str, Any] = {}
         problems = []
-        for name, value in given.items():
-            if value is None or (isinstance(value, str | tuple | list | dict) and not value):
-                continue
+        for name, value in stated(given).items():
+            if name not in ("step", "sheet") and isinstance(value, str | tuple | list) and _items(value) == ["none"]:
+                continue  # takes back a previous plan's setting
             try:
                 values[name] = OPTIONS[name].parse(value)
             except CellError as error:
@@ -346,10 +368,23 @@ class Settings:
             return str(value) if isinstance(value, Span | Share | ColumnChoice | date) else value
 
         record = {option.name: plain(getattr(self, option.name)) for option in fields(self)}
-        return record | {"set": [f"{name}={value}" for name, value in self.set], "workdays": ",".join(self.workdays)}
+        return record | {
+            "set": [f"{name}={value}" for name, value in self.set],
+            "workdays": ",".join(self.workdays),
+            "crew_hours": [f"{crew}={hours:.12g}".removeprefix("=") for crew, hours in self.crew_hours],
+        }
 
 
 OPTIONS: dict[str, Option] = {setting.name: setting.metadata["option"] for setting in fields(Settings)}
+
+
+def stated(given: Mapping[str, object]) -> dict[str, object]:
+    """Less the options that are None or empty."""
+    return {
+        name: value
+        for name, value in given.items()
+        if value is not None and not (isinstance(value, str | tuple | list | dict) and not value)
+    }
 
 
 def options_of(*groups: str) -> dict[str, Option]:

@@ -1,3 +1,4 @@
-"""The release number, which every output records."""
+"""The release number, which every output records, and the version of the files' format."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
+FORMAT_VERSION = 1

@@ -56,15 +56,23 @@ def _candidates(optima: Optima, periods: Periods) -> Iterator[tuple[Settings, tu
             )
 
 
+def _total(losses: Losses) -> float:
+    totals = losses.totals(np.arange(losses.optima.fleet.size))
+    return totals.cost if losses.optima.settings.criterion == "cost" else totals.downtime
+
+
+def fresh_start(losses: Losses, periods: Periods) -> Advice | None:
+    """What the periods of a plan without --previous would save; None if they are the same."""
+    fresh = choose_periods(losses.optima)
+    if np.array_equal(fresh.period, periods.period, equal_nan=True):
+        return None
+    return Advice((), _total(losses) - _total(Losses(losses.optima, fresh.period)), _visits(fresh), _visits(periods))
+
+
 def advice(losses: Losses, periods: Periods) -> Advice | None:
     """The options that save most, of those that save clearly, put no more assets outside and add few visits."""
     optima = losses.optima
-
-    def total(found: Losses) -> float:
-        totals = found.totals(np.arange(optima.fleet.size))
-        return totals.cost if optima.settings.criterion == "cost" else totals.downtime
-
-    now, found = total(losses), []
+    now, found = _total(losses), []
     enough = max(_CLEARLY * now, 1.0)
     if not known_sum(losses.extra_cost if optima.settings.criterion == "cost" else losses.extra_downtime) >= enough:
         return None
@@ -73,7 +81,7 @@ def advice(losses: Losses, periods: Periods) -> Advice | None:
             other = choose_periods(replace(optima, inventory=replace(optima.inventory, settings=settings)))
             if other.admissible.sum() >= periods.admissible.sum():
                 found.append(
-                    Advice(options, now - total(Losses(optima, other.period)), _visits(other), _visits(periods))
+                    Advice(options, now - _total(Losses(optima, other.period)), _visits(other), _visits(periods))
                 )
     better = (one for one in found if one.saving >= enough and one.visits <= one.visits_now * _MORE_VISITS)
     return max(better, key=lambda one: one.saving, default=None)

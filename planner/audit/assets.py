@@ -59,6 +59,8 @@ class PlannedAssets(JudgedAssets):
     crew: Texts
     first_visit: Floats
     last_service: Moments
+    counted_from: Moments
+    """For an undated asset, the start of the first plan that it was in."""
     next_service: Moments
     timed: Mask
     dates: Texts
@@ -138,6 +140,7 @@ def planned_assets(losses: Losses, periods: Periods, calendar: Calendar, gaps: R
         crew=assets.crew,
         first_visit=by_row(calendar.first),
         last_service=assets.last_service,
+        counted_from=moments_of(by_row(np.where(tasks.dated, np.nan, tasks.counted_from))),
         next_service=moments_of(by_row(calendar.next_service)),
         timed=by_row(tasks.grid.timed, False),
         dates=_date_lists(calendar)[task],

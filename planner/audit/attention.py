@@ -103,13 +103,17 @@ def plan_warnings(losses: Losses, periods: Periods, assets: PlannedAssets, visit
     late = np.flatnonzero(assets.overdue)
     for row, stamp in zip(late.tolist(), stamps(assets.next_service[late], assets.timed[late]), strict=True):
         own = "max_period" if assets.own_period[row] >= optima.fleet.longest[row] else "own best period"
-        words = (
-            f"is overdue: its {own} is {duration(assets.own_period[row])} and its last service was on "
-            f"{assets.last_service[row]}"
-        )
+        last = f"its last service was on {assets.last_service[row]}"
+        if np.isnat(assets.last_service[row]):
+            last = f"no service is recorded since {assets.counted_from[row].astype('datetime64[D]')}"
+        words = f"is overdue: its {own} is {duration(assets.own_period[row])} and {last}"
         yield _warning(optima, row, "last_service", "overdue", f"{words}. It is served on {stamp}")
     yield from _visit_warnings(optima, periods, visits)
-    if settings.undated is None and (undated := int((assets.scheduled & np.isnat(assets.last_service)).sum())):
+    if (
+        settings.undated is None
+        and not settings.previous
+        and (undated := int((assets.scheduled & np.isnat(assets.last_service)).sum()))
+    ):
         message = (
             f"For {count(undated, 'asset')} no last service is known, so the first is counted from the start. Planning "
             "again without --previous postpones it each time. Fill in last_service, or choose --undated due, "

@@ -55,10 +55,11 @@ def _words(
         daily = ". It is served on every working day" if assets.period[row] < 2 * HOURS_PER_DAY else ""
         return "max_period", f"{limit}{daily}. Give those days a crew with --workdays or --holidays", [Cure("workdays")]
     ways = ["allow longer --multiples"] * (breach.fault == Fault.UNDER_MINIMUM and bool(optima.settings.multiples))
+    ways += ["raise --crew-hours or --bays"] * (crowded := bool(optima.settings.crew_hours or optima.settings.bays))
     ways += ["give it a system of its own"] * shares_visits + ["add working days"] * bool(days_off)
     ways += ["widen it with --mu or --max-loss"] * (breach.fault in (Fault.EARLY, Fault.LATE))
     cure = (
-        f"Limits{' and days off' if days_off else ''} leave no better date. "
+        f"{listing(['Limits', *['days off'] * bool(days_off), *['capacity'] * crowded])} leave no better date. "
         f"To avoid it, {listing(ways or ['widen its limits'], last='or')}"
     )
     if breach.fault == Fault.UNDER_MINIMUM:

@@ -2,19 +2,24 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from planner.audit.advice import Advice, advice
+from planner.audit.advice import Advice, advice, fresh_start
 from planner.audit.alternatives import Alternative, compare
 from planner.audit.assets import PlannedAssets, planned_assets
 from planner.audit.attention import Finding, findings, plan_warnings
 from planner.audit.breaches import Breach, breach_warnings, breaches
+from planner.audit.changes import Adherence, Change, adherence, changes
 from planner.audit.curves import Curves, curves
 from planner.audit.dates import DatedLosses, dated_losses, faulty_services
+from planner.audit.days import Days, days_of, workload_warnings
 from planner.audit.doubts import assumed_units
+from planner.audit.events import Events, events_of
 from planner.audit.guesses import Guess, guess
 from planner.audit.losses import Losses, Totals, known_sum
 from planner.audit.origin import Origin, origin_of
@@ -22,12 +27,14 @@ from planner.audit.reasons import Remedies, reasons, remedies
 from planner.audit.sensitivity import Sensitivity, sensitivity
 from planner.audit.services import Services, Visits, services_of, visits_of
 from planner.audit.simulation import Simulated, simulate
+from planner.audit.state import state_of
 from planner.audit.tradeoff import TradeOff, trade_offs
+from planner.calendar.clock import moments_of
 from planner.calendar.gaps import RealGaps, real_gaps
 from planner.calendar.levelling import Levelled
 from planner.calendar.packages import Package, packages
 from planner.calendar.record import Calendar
-from planner.common.arrays import take
+from planner.common.arrays import Moments, take
 from planner.common.problems import Problem
 from planner.common.working_days import WorkingDays
 from planner.periods.choice import Periods, System
@@ -58,6 +65,16 @@ class Headline:
     dates_downtime: float
     dates_cost: float
     """The part of those that the dates add."""
+
+
+@dataclass(frozen=True)
+class Since:
+    """The plan against the previous one."""
+
+    start: date
+    changes: list[Change]
+    adherence: Adherence
+    fresh: Advice | None
 
 
 @dataclass(frozen=True)
@@ -104,6 +121,10 @@ class Audit:
     def visits(self) -> Visits:
         return visits_of(self._optima, self._calendar)
 
+    @property
+    def service_dates(self) -> Moments:
+        return moments_of(np.unique(self._calendar.turns.date))
+
     def services(self) -> Iterator[Services]:
         return services_of(self._calendar)
 
@@ -140,6 +161,26 @@ class Audit:
     @cached_property
     def on_dates(self) -> DatedLosses:
         return dated_losses(self._losses, self._calendar, self._gaps)
+
+    @cached_property
+    def workload(self) -> Days:
+        return days_of(self._calendar, self.settings)
+
+    @cached_property
+    def events(self) -> Events:
+        return events_of(self._optima, self._periods, self._calendar, self.visits, self.origin.record["input"]["name"])
+
+    @cached_property
+    def since(self) -> Since | None:
+        if (sequel := self._optima.inventory.sequel) is None:
+            return None
+        moves = changes(self._optima, self._calendar, self.assets, sequel)
+        kept = adherence(self._optima, self._calendar, sequel)
+        return Since(sequel.previous.settings.start, moves, kept, fresh_start(self._losses, self._periods))
+
+    @cached_property
+    def state(self) -> dict[str, Any]:
+        return state_of(self._optima, self._periods, self._calendar, self.visits, self.events)
 
     @cached_property
     def advice(self) -> Advice | None:
@@ -190,6 +231,7 @@ class Audit:
         warnings = [
             *breach_warnings(self._optima, self.assets, self._breaches),
             *plan_warnings(self._losses, self._periods, self.assets, self.visits),
+            *workload_warnings(self.workload, self._calendar, self.settings, self.days),
         ]
         own = map(inventory.located, [*self._periods.problems, *warnings, *self.simulated.problems])
         return [*inventory.problems, *assumed_units(self._optima), *own, *([self.guess.problem] if self.guess else [])]

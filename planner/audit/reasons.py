@@ -87,6 +87,8 @@ def reasons(optima: Optima, periods: Periods, cures: Remedies) -> list[str]:
             sentences.append(
                 f"{times} is outside its interval, yet the best on offer; {_remedy(cures.mu[row], cures.base[row])}."
             )
+        elif why == Why.AS_BEFORE:
+            sentences.append(f"{times} stays from the previous plan.")
         elif why == Why.FOR_MINIMUM:
             sentences.append(f"{times} is needed to keep its min_period on dates that limits pull forward.")
         elif why == Why.TOP_OF_LIST:

@@ -117,6 +117,9 @@ def visits_of(optima: Optima, calendar: Calendar) -> Visits:
     hours, capacity = np.round(labour, 9).astype(float), optima.settings.capacity
     opens = (visits.number == 0) | (np.diff(visits.date, prepend=np.nan) != 0)
     end = np.maximum(visits.date, reduced(np.maximum, turns.date, turns.visit, size, -np.inf))
+    for long in calendar.drawn:
+        visit = turns.visit[(turns.series == long.series) & (turns.date == long.date)]
+        end[visit] = np.maximum(end[visit], long.hours[-1][0])
     return Visits(
         system=visits.system,
         number=visits.number,
@@ -127,7 +130,7 @@ def visits_of(optima: Optima, calendar: Calendar) -> Visits:
         services=services.astype(np.int64),
         labour=hours,
         over_capacity=hours > (np.inf if capacity is None else capacity),
-        overruns=(hours > base) | (slow > 0),
+        overruns=((hours > base) & (not optima.settings.crew_hours)) | (slow > 0),
     )
 
 

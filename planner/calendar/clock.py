@@ -92,6 +92,7 @@ class Clock:
         self._after: list[float] = after.tolist()
         self.first: float = self._after[0]
         """The first working day."""
+        self.working_days: list[float] = np.unique(after).tolist()
         self._beyond: float = self.start + len(every) * DAY
 
     def back(self, moment: float, step: float = 0.0) -> float:

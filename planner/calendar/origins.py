@@ -114,7 +114,7 @@ def _candidates(tasks: Tasks, clock: Clock) -> tuple[Ints, Floats]:
 
 def origins(tasks: Tasks, clock: Clock) -> Grid:
     """For each task, its system's grid. That of a system whose assets are all new stays at the start."""
-    telling = np.flatnonzero(tasks.dated | np.isnan(tasks.since))
+    telling = np.flatnonzero(tasks.dated | (tasks.since != clock.start))
     if not len(telling):
         return tasks.grid
     some = take(tasks, telling)

@@ -23,11 +23,22 @@ class Plans:
     courses: dict[int, Course]
 
 
-def plans_of(tasks: Tasks, grid: Grid, first: Ints, clock: Clock, apart: Ints | None = None) -> Plans:
-    """Tasks with different numbers in ``apart`` are never one series."""
+def plans_of(
+    tasks: Tasks, grid: Grid, first: Ints, clock: Clock, kept: dict[int, Course], apart: Ints | None = None
+) -> Plans:
+    """``kept`` are the courses that go on from a previous plan. Tasks that differ in ``apart`` are never one series."""
     gaps, window = tasks.gaps, tasks.window
-    keys = [tasks.system, first, tasks.multiple, gaps.longest_months, gaps.shortest_months]
-    example, number = kinds(*keys, *([] if apart is None else [apart]))
+    first = np.where(window.latest < clock.first, 0, first)
+    keys = [
+        tasks.system,
+        first,
+        tasks.multiple,
+        gaps.longest_months,
+        gaps.shortest_months,
+        np.minimum(window.latest, window.ripest) < clock.first,
+        window.latest < clock.first,
+    ]
+    example, number = kinds(*keys) if apart is None else kinds(tasks.system, apart)
 
     def least(values: Floats) -> Floats:
         return reduced(np.minimum, values, number, len(example), np.inf)
@@ -38,6 +49,7 @@ def plans_of(tasks: Tasks, grid: Grid, first: Ints, clock: Clock, apart: Ints | 
     # An undated task whose period is no longer than the horizon is served in it.
     inside = ~tasks.dated & (tasks.period <= max(clock.end - clock.start, clock.horizon))
     latest = np.where(inside, np.minimum(window.latest, clock.end - np.where(grid.timed, 60, 1)), window.latest)
+    latest = np.where(tasks.promised >= clock.first, np.minimum(latest, tasks.promised), latest)
     columns = (
         first[example],
         tasks.multiple[example],
@@ -52,13 +64,14 @@ def plans_of(tasks: Tasks, grid: Grid, first: Ints, clock: Clock, apart: Ints | 
         most(window.soonest),
         least(window.ripest),
         least(latest),
+        least(np.minimum(tasks.due, latest)),
     )
     series = list(map(Series._make, zip(*(column.tolist() for column in columns), strict=True)))
     systems, starts = np.unique(tasks.system[example], return_index=True)
     own = take(grid, example[starts])
     zero = own.count(np.full(len(starts), clock.first)).astype(np.int64)
     parts = own.origin, own.base, own.months, zero, np.where(own.timed, np.minimum(np.floor(own.base + 1e-3), DAY), 0)
-    courses = map(Course._make, zip(*(part.tolist() for part in parts), strict=True))
+    courses = (Course(*values) for values in zip(*(part.tolist() for part in parts), strict=True))
     edges = [*starts.tolist(), len(series)]
     return Plans(
         tasks,
@@ -67,5 +80,5 @@ def plans_of(tasks: Tasks, grid: Grid, first: Ints, clock: Clock, apart: Ints | 
         number,
         {system: series[edges[n] : edges[n + 1]] for n, system in enumerate(systems.tolist())},
         dict(zip(systems.tolist(), edges, strict=False)),
-        dict(zip(systems.tolist(), courses, strict=True)),
+        dict(zip(systems.tolist(), courses, strict=True)) | kept,
     )

@@ -8,8 +8,9 @@ from planner.calendar.clock import Grid, midnight, moments_of, seconds_of
 from planner.calendar.levelling import Levelled
 from planner.calendar.plans import Plans
 from planner.calendar.tasks import Tasks
-from planner.calendar.walk import Walked
+from planner.calendar.walk import Course, Walked
 from planner.common.arrays import Floats, Ints
+from planner.common.problems import Cure
 from planner.common.working_days import WorkingDays
 
 
@@ -32,6 +33,15 @@ class Turns:
 
 
 @dataclass(frozen=True)
+class Drawn:
+    """A service that takes several days, with its hours on each."""
+
+    series: int
+    date: float
+    hours: list[tuple[float, float]]
+
+
+@dataclass(frozen=True)
 class Calendar:
     """Arrays follow ``tasks``. Moments are seconds, as in ``clock``."""
 
@@ -43,7 +53,16 @@ class Calendar:
     next_service: Floats
     visits: VisitDates
     turns: Turns
+    courses: dict[int, Course]
+    """Each system's grid, for the next plan to go on with."""
     levelled: dict[int, Levelled] = field(default_factory=dict)
+    gone: dict[int, int] = field(default_factory=dict)
+    """By how much each continued system's visits were renumbered."""
+    drawn: list[Drawn] = field(default_factory=list)
+    crowded_out: frozenset[int] = frozenset()
+    """The systems that gave way to others."""
+    enough: tuple[Cure, ...] = ()
+    """Where the work does not fit, the least that was found to make it."""
 
 
 def _next_services(plans: Plans, walks: dict[int, Walked], days: WorkingDays) -> Floats:
@@ -59,7 +78,7 @@ def _next_services(plans: Plans, walks: dict[int, Walked], days: WorkingDays) ->
         0,
         np.minimum(beyond - past, 0),
     )
-    wanted = np.minimum(grid.at(zero + first) + drift, tasks.window.latest)
+    wanted = np.minimum(grid.at(zero + first) + drift, np.minimum(tasks.window.latest, tasks.promised))
     working = seconds_of(days.moved(moments_of(wanted).astype("datetime64[D]"))) + np.where(
         grid.timed, wanted - midnight(wanted), 0
     )
@@ -91,4 +110,5 @@ def calendar_of(plans: Plans, walks: dict[int, Walked], days: WorkingDays) -> Ca
     head = np.searchsorted(turns.series, plans.series_of)
     served = np.append(turns.series, -1)[head] == plans.series_of
     upcoming[served] = turns.date[head[served]]
-    return Calendar(plans.tasks, plans.grid, plans.first, plans.series_of, upcoming, visits, turns)
+    courses = {n: course._replace(origin=course.origin + walks[n].shift) for n, course in plans.courses.items()}
+    return Calendar(plans.tasks, plans.grid, plans.first, plans.series_of, upcoming, visits, turns, courses)

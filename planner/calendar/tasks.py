@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.calendar.clock import DAY, HOUR, Clock, Grid, later, seconds_of, whole_seconds
-from planner.common.arrays import Floats, Ints, Mask, kinds
+from planner.common.arrays import Floats, Ints, Mask, Texts, kinds
 from planner.common.durations import SLACK
 from planner.periods.choice import Periods
 from planner.periods.optima import Optima
@@ -70,6 +70,11 @@ class Tasks:
     window: Window
     overdue: Mask
     at_once: Mask
+    counted_from: Floats
+    """The start of the first plan that an undated task was in."""
+    promised: Floats
+    """The date that an undated task had in the previous plan."""
+    crew: Texts
 
     @property
     def soft_low(self) -> Floats:
@@ -115,6 +120,16 @@ def ranked(optima: Optima, rows: Ints) -> Ints:
     return np.lexsort([*(column[rows] for column in numbers), *texts][::-1])
 
 
+def _promises(optima: Optima, rows: Ints, dated: Mask, clock: Clock) -> tuple[Floats, Floats]:
+    counted_from, promised = np.full(len(rows), clock.start), np.full(len(rows), np.inf)
+    if sequel := optima.inventory.sequel:
+        earlier = sequel.earlier[optima.kept[rows]]
+        for task in np.flatnonzero(~dated & (earlier >= 0)).tolist():
+            if (asset := sequel.previous.assets[earlier[task]]).dates:
+                counted_from[task], promised[task] = asset.counted_from, asset.dates[0]
+    return counted_from, promised
+
+
 def tasks_of(optima: Optima, periods: Periods, clock: Clock) -> Tasks:
     rows = np.concatenate([system.served for system in periods.systems])
     system = np.repeat(np.arange(len(periods.systems)), [len(system.served) for system in periods.systems])
@@ -132,15 +147,18 @@ def tasks_of(optima: Optima, periods: Periods, clock: Clock) -> Tasks:
 
     last = seconds_of(optima.assets.last_service[rows])
     dated, undated = ~np.isnan(last), optima.settings.undated or "new"
-    since = np.where(dated, last, clock.start if undated == "new" else np.nan)
+    counted_from, promised = _promises(optima, rows, dated, clock)
+    since = np.where(dated, last, counted_from if undated == "new" else np.nan)
     planned = later(since, period, np.minimum(months * periods.multiple[rows], 1e6))
-    ideal, latest = later(since, own, own_months), gaps.latest(np.where(np.isnan(since), clock.start, since))
+    ideal, latest = later(since, own, own_months), gaps.latest(np.where(np.isnan(since), counted_from, since))
     # Once the planned period has run out, what is left of the asset's own is not thrown away.
     due = np.minimum(np.where(planned >= clock.start, planned, np.minimum(ideal, clock.start + period)), latest)
     if undated != "new" and len(loose := np.flatnonzero(~dated)):
         share = _spread(optima, rows[loose], period[loose]) if undated == "spread" else 0
         due[loose] = ideal[loose] = np.minimum(clock.start + np.ceil(share * period[loose] / DAY) * DAY, latest[loose])
-    overdue = dated & (due < clock.start)
+    had = np.isfinite(promised)
+    due, ideal = np.where(had, np.minimum(promised, latest), due), np.where(had & np.isnan(since), promised, ideal)
+    overdue = (dated | had) & (np.maximum(due, np.minimum(ideal, latest)) < clock.start)
     low = np.maximum(np.where(admissible, gaps.low, 0), period / 2)
     window = Window(
         np.nan_to_num(gaps.earliest(since), nan=-np.inf),
@@ -167,5 +185,8 @@ def tasks_of(optima: Optima, periods: Periods, clock: Clock) -> Tasks:
         due=due,
         window=window,
         overdue=overdue,
-        at_once=overdue | (~dated & (undated == "due")),
+        at_once=overdue | np.where(had, promised < clock.first, ~dated & (undated == "due")),
+        counted_from=counted_from,
+        promised=promised,
+        crew=optima.assets.crew[rows],
     )

@@ -26,6 +26,7 @@ class Series(NamedTuple):
     soonest: float
     ripest: float
     latest: float
+    due: float
 
 
 class Course(NamedTuple):
@@ -39,7 +40,12 @@ class Course(NamedTuple):
     step: float
     """By which a visit with a time of day moves; 0 if visits have none."""
 
+    pending: tuple[float, ...] = ()
+    """The dates that the first visits had in the previous plan."""
+
     def aim(self, visit: int) -> float:
+        if visit < len(self.pending):
+            return self.pending[visit]
         if self.months:
             return months_later(self.origin, (self.zero + visit) * self.months)
         return self.origin + floor((self.zero + visit) * self.base + 1e-3)
@@ -63,6 +69,8 @@ class Walked:
     """Series, visit and date. Merged visits give one service, under the first's number."""
     beyond: float = inf
     """The date of the first visit past the horizon."""
+    shift: float = 0.0
+    """How far the grid followed its first visit, where a workshop moved that."""
 
 
 Placer = Callable[[Room, "Walk"], tuple[float, Sequence[float]]]
@@ -74,19 +82,27 @@ class Walk:
 
     def __init__(self, series: Sequence[Series], course: Course, clock: Clock) -> None:
         self.series, self.course, self.clock, self.step = series, course, clock, course.step
+        self.walked = Walked()
         self.last = [-inf] * len(series)
-        self.bounds = [(one.earliest, one.soonest, clock.back(one.ripest, self.step), inf) for one in series]
-        self.deadlines = [clock.back(one.latest, self.step) for one in series]
+        # What is past its limit already is served at visit 0, as soon as that can be.
+        self.deadlines = [inf if one.latest < clock.first else clock.back(one.latest, self.step) for one in series]
+        self.bounds = [
+            (one.earliest, one.soonest, inf if one.ripest < clock.first else clock.back(one.ripest, self.step), inf)
+            for one in series
+        ]
         self.waiting: dict[int, list[int]] = {}
         for number, one in enumerate(series):
             self.waiting.setdefault(one.first, []).append(number)
+        self.urgent = any(one.latest < clock.first for one in series)
         self.tight = any(one.multiple == 1 and one.longest_months == course.months > 0 for one in series)
 
     def _target(self, visit: int, before: float) -> float:
-        if not visit:
+        if not visit and not self.course.pending:
             return self.clock.first
-        aim = self.course.aim(visit)
-        if self.tight and visit > 1:  # a limit in months gains days where it passes the end of a short month
+        aim = self.course.aim(visit) + self.walked.shift
+        if self.tight and visit > max(
+            1, len(self.course.pending) - 1
+        ):  # a limit in months gains days where it passes the end of a short month
             aim = max(aim, months_later(before, self.course.months)) if aim > before else aim
         return self.clock.back(aim, self.step)
 
@@ -108,7 +124,7 @@ class Walk:
                 needed = max(needed, hard, soft)
         earliest, soonest = clock.forward(earliest, step), clock.forward(soonest, step)
         date = min(max(min(target, widest), min(soonest, ripest)), max(soonest, ripest))
-        date = max(min(max(date, earliest), latest), before)
+        date = max(min(max(date, earliest), latest, target if not visit and self.urgent else inf), before)
         if visit and needed <= before < date and (target <= before or date < max(earliest, soonest)):
             # Joining the visit before serves nobody twice. It is no help if one of those is what pulls.
             joined = [number for number in served if last[number] >= before]
@@ -131,7 +147,7 @@ class Walk:
         self.bounds[number] = earliest, date + one.low, ripest, deadline(date, date + _WIDEST * one.period, step)
 
     def run(self, place: Placer | None = None) -> Walked:
-        walked, visit, slot = Walked(), 0, 0
+        walked, visit, slot = self.walked, 0, 0
         before = self.clock.first
         while True:
             due = self.waiting.pop(visit, [])
@@ -140,6 +156,8 @@ class Walk:
             if date >= self.clock.end:
                 walked.beyond = date
                 return walked
+            if place and room.served and not (walked.services or self.course.pending):
+                walked.shift = max(own) - room.date
             slot = slot if date == before else visit
             for number, day in zip(room.served, own, strict=True):
                 self._serve(number, day)

@@ -28,17 +28,20 @@ def main() -> None:
 def plan(file: Path, output: str, formats: str | None, **given: Any) -> None:
     """Plan an inventory and write the calendar."""
     from planner.inventory.intake import take_in
+    from planner.inventory.request import request_of
     from planner.pipeline import run
     from planner.report import render_plan, summary
+    from planner.report.output import keep_typed
     from planner.sheets.source import as_source
 
-    settings, delivery = Settings.of(**given), Delivery.of(output, "schedule", formats, FORMATS)
+    request, delivery = request_of(given), Delivery.of(output, "schedule", formats, FORMATS)
     with working():
-        inventory = take_in(as_source(file), settings)
+        inventory = take_in(as_source(file), request)
         delivery.check(inventory.paths)
         audit = run(inventory)
+        copies = keep_typed(delivery.files, request.settings.start)
         delivery.send(lambda name, stream: render_plan(audit, name, stream), inventory.paths)
-    show_problems(problem for problem in audit.problems if problem.kind not in ("guess", "undated"))
+    show_problems(problem for problem in audit.problems if problem.kind not in ("guess", "undated", "workload"))
     systems = len(audit.systems)
     lines = [*summary.answer(audit), "", *(summary.system_line(audit, n) for n in range(min(systems, _SYSTEMS_SHOWN)))]
     if systems > _SYSTEMS_SHOWN:
@@ -49,7 +52,9 @@ def plan(file: Path, output: str, formats: str | None, **given: Any) -> None:
     ):
         if items:
             lines += ["", heading, *(f"  {item}" for item in items)]
-    echo([*lines, *delivery.receipt()], err=delivery.to_stdout)
+    unread = "" if request.previous else " Its Done on dates count only if you give it as --previous."
+    kept = [f"The workbook that was typed in is kept as {copy}.{unread}" for copy in copies]
+    echo([*lines, *delivery.receipt(), *kept], err=delivery.to_stdout)
 
 
 @main.command()
@@ -64,13 +69,14 @@ def check(file: Path, in_full: bool, **given: Any) -> None:
     from planner.common.phrases import count
     from planner.common.problems import InventoryError
     from planner.inventory.intake import take_in
+    from planner.inventory.request import request_of
     from planner.periods.optima import find_optima
     from planner.report.tables import models_table, readings_table
     from planner.sheets.source import as_source
 
-    settings = Settings.of(**given)
+    request = request_of(given)
     with working():
-        inventory = take_in(as_source(file), settings)
+        inventory = take_in(as_source(file), request)
         try:
             solved = find_optima(inventory)
             inventory, problems = solved.inventory, solved.inventory.problems
@@ -119,16 +125,17 @@ def audit(file: Path, output: str | None, formats: str | None, **given: Any) -> 
     """Judge the current_period column. Exits 1 if any asset is outside its interval."""
     from planner.audit.practice import TOO_OFTEN, TOO_SELDOM, judge
     from planner.inventory.intake import take_in
+    from planner.inventory.request import request_of
     from planner.periods.optima import find_optima
     from planner.report import practice as practice_report
     from planner.sheets.source import as_source
 
-    settings = Settings.of(**given)
+    request = request_of(given)
     delivery = (
         Delivery.of(output or "audit", "audit", formats, DEFAULT_FORMATS) if output or formats else Delivery(None, {})
     )
     with working():
-        inventory = take_in(as_source(file), settings, for_audit=True)
+        inventory = take_in(as_source(file), request, for_audit=True)
         practice = judge(find_optima(inventory))
         delivery.send(lambda name, stream: practice_report.render(practice, name, stream), inventory.paths)
     show_problems(practice.problems)

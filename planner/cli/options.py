@@ -37,7 +37,7 @@ def settings(*groups: str) -> Decorator:
     return _together(
         [
             click.option(
-                f"--{name.replace('_', '-')}",
+                (flag := f"--{name.replace('_', '-')}") + ("" if option.metavar else f"/--no{flag[1:]}"),
                 metavar=option.metavar or None,
                 is_flag=not option.metavar,
                 default=None,

@@ -77,7 +77,7 @@ def _check_limits(table: Table, start: date) -> None:
 
 def assets_of(table: Table, fitted: Texts, settings: Settings) -> Assets:
     """Adds its problems to the table's."""
-    who = identify(table)
+    who = identify(table, settings.group == "asset")
     convert_usage(table)
     _check_limits(table, settings.start)
     law, shape, scale, mean = resolve_life(table)

@@ -1,12 +1,10 @@
 """Days off: a country's holidays, or a file with a date in each row and an optional header and names beside."""
 
-import os
 import re
 import threading
 import warnings
 from dataclasses import replace
 from datetime import date, timedelta
-from pathlib import Path
 
 from planner.common.phrases import column_letter, listing, quoted
 from planner.common.problems import Cure, InventoryError, Problem, raise_errors, refusal
@@ -16,6 +14,7 @@ from planner.sheets.cells import Cell, CellError, shown
 from planner.sheets.dates import date_order, parse_date
 from planner.sheets.files import InputFile, open_tabs, read_sheet
 from planner.sheets.names import name_key
+from planner.sheets.source import Shelf
 
 _QUIET = threading.Lock()  # catching warnings changes them for every thread
 
@@ -95,7 +94,7 @@ def _country_holidays(code: str, place: tuple[str, str | None], settings: Settin
     return days, problems
 
 
-def working_days(settings: Settings) -> tuple[WorkingDays, InputFile | None, list[Problem]]:
+def working_days(settings: Settings, shelf: Shelf) -> tuple[WorkingDays, InputFile | None, list[Problem]]:
     """The crew's days, the file of holidays if one was read, and what is wrong with them."""
     name, file = settings.holidays, None
     days: list[date] = []
@@ -104,9 +103,9 @@ def working_days(settings: Settings) -> tuple[WorkingDays, InputFile | None, lis
         days = list(name or ())
     elif place := place_of(name):
         days, problems = _country_holidays(name, place, settings)
-    elif os.path.isfile(name):
+    elif shelf.has(name):
         try:
-            days = holidays_in(file := InputFile.load(Path(name)), settings)
+            days = holidays_in(file := shelf.load(name), settings)
         except InventoryError as error:
             problems = [replace(problem, row=None) for problem in error.problems]
     else:

@@ -1,6 +1,6 @@
 """Who each row is."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -21,6 +21,9 @@ class Identity:
     name: Texts
     task: Texts
     system: Texts
+    """Whose calendar it is on."""
+    parent: Texts
+    """The sheet's own system, or ''."""
     row: Ints
 
     @cached_property
@@ -35,7 +38,7 @@ class Identity:
         return f"{code}{f' {name}' if name and name != self.id[position] else ''}{f' ({task})' if task else ''}"
 
 
-def identify(table: Table) -> Identity:
+def identify(table: Table, by_asset: bool) -> Identity:
     rows, ids, names, systems = table.grid.rows, table["id"], table["name"], table["system"]
     source = "id" if "id" in table.values else "name"
     if "name" in table.values:
@@ -52,10 +55,17 @@ def identify(table: Table) -> Identity:
         message = f"system is blank, so the row is planned apart, under '{_NO_SYSTEM}'. Fill it in to join a calendar."
         for position in np.flatnonzero(~table.given("system")).tolist():
             table.problems.append(table.problem(position, "system", "no system", message, "warning"))
-    identity = Identity(ids, names, table["task"], systems, rows)
+    parents = np.where(systems == ONLY_SYSTEM, "", systems)
+    identity = Identity(ids, names, table["task"], systems, parents, rows)
     if not unnamed.all():
         _refuse_repeats(table, identity, source)
-    return identity
+    return replace(identity, system=_own_calendars(ids, systems)) if by_asset else identity
+
+
+def _own_calendars(ids: Texts, systems: Texts) -> Texts:
+    """Each asset's id, with its system's name where another system has the same id."""
+    shared = pd.Series(systems, dtype=object).groupby(ids).transform("nunique").to_numpy() > 1
+    return np.where(shared, systems + " / " + ids, ids)
 
 
 def _joined_systems(table: Table, ids: Texts) -> Texts:

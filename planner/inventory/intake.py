@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from planner.common.arrays import Ints
 from planner.common.phrases import quoted
@@ -16,11 +17,13 @@ from planner.inventory.assets import Assets, assets_of
 from planner.inventory.days_off import working_days
 from planner.inventory.fields import FIELDS, LIFE_FIELDS
 from planner.inventory.fitted import fill_from_history
+from planner.inventory.request import Request
+from planner.inventory.sequel import Sequel, continued
 from planner.settings import Settings
 from planner.sheets.files import InputFile
 from planner.sheets.headers import Vocabulary
 from planner.sheets.layout import Grid
-from planner.sheets.names import unify
+from planner.sheets.names import name_key, unify
 from planner.sheets.reader import read_grid, table_of
 from planner.sheets.reading import ReadingOptions
 from planner.sheets.source import Source
@@ -42,6 +45,7 @@ class Inventory:
     history: History | None
     days: WorkingDays
     other_files: dict[str, InputFile]
+    sequel: Sequel | None
 
     @property
     def problems(self) -> list[Problem]:
@@ -50,9 +54,8 @@ class Inventory:
     @property
     def paths(self) -> list[Path]:
         """The files that no output may replace."""
-        return [
-            file.path for file in (self.source, *self.other_files.values()) if isinstance(file, InputFile) and file.path
-        ]
+        files = [self.source, *(file for role, file in self.other_files.items() if role != "previous")]
+        return [file.path for file in files if isinstance(file, InputFile) and file.path]
 
     def valid_rows(self) -> Ints:
         return self.table.rows_to_use(self.problems, self.settings.skip_invalid)
@@ -78,9 +81,9 @@ class Inventory:
             raise InventoryError([*problems, *self.problems])
 
 
-def _history(source: Source, name: str | None, options: ReadingOptions, files: dict[str, InputFile]) -> History | None:
-    if name:
-        files["history"] = InputFile.load(Path(name))
+def _history(source: Source, request: Request, options: ReadingOptions, files: dict[str, InputFile]) -> History | None:
+    if name := request.settings.history:
+        files["history"] = request.shelf.load(name)
         return read_history(files["history"], options)
     if isinstance(source, InputFile) and source.is_workbook and (sheet := history_sheet(source, options)):
         return read_history(source, replace(options, sheet=sheet))
@@ -117,15 +120,16 @@ def kept_open(read: Callable[[Set[int]], Inventory]) -> Inventory:
     return found
 
 
-def take_in(source: Source, settings: Settings, for_audit: bool = False) -> Inventory:
-    grid = read_grid(source, VOCABULARY, CORE_FIELDS, split_options(settings.reading, FIELDS.keys())[0])
-    return kept_open(partial(_read, source, grid, settings, for_audit))
+def take_in(source: Source, request: Request, for_audit: bool = False) -> Inventory:
+    grid = read_grid(source, VOCABULARY, CORE_FIELDS, split_options(request.settings.reading, FIELDS.keys())[0])
+    return kept_open(partial(_read, source, grid, request, for_audit))
 
 
-def _read(source: Source, grid: Grid, settings: Settings, for_audit: bool, carry: Set[int]) -> Inventory:
+def _read(source: Source, grid: Grid, request: Request, for_audit: bool, carry: Set[int]) -> Inventory:
+    settings, sequel = request.settings, None
     for_inventory, for_history = split_options(settings.reading, FIELDS.keys())
     table, history = table_of(grid, VOCABULARY, for_inventory, carry), None
-    days, holiday_file, doubts = working_days(settings)
+    days, holiday_file, doubts = working_days(settings, request.shelf)
     table.problems += doubts
     files = {"holidays": holiday_file} if holiday_file else {}
     unify(table, "type")
@@ -133,7 +137,7 @@ def _read(source: Source, grid: Grid, settings: Settings, for_audit: bool, carry
     # A History sheet that no row needs may be any kind of log, so it is not held to our form.
     if settings.history or (table.given("type") & ~table.given(*LIFE_FIELDS)).any():
         try:
-            history = _history(source, settings.history, for_history, files)
+            history = _history(source, request, for_history, files)
         except InventoryError as error:
             table.problems += error.problems
     if history is None and (for_history.column or for_history.set):
@@ -143,6 +147,15 @@ def _read(source: Source, grid: Grid, settings: Settings, for_audit: bool, carry
         )
     fitted = fill_from_history(table, history.records) if history else np.full(len(table), "", dtype=object)
     assets = assets_of(table, fitted, settings)
+    if request.previous:
+        files["previous"] = request.previous.file
+        assets, sequel = continued(assets, request.previous, settings, table.problems)
+    crews = set(map(name_key, pd.unique(assets.crew))) if settings.crew_hours else set()
+    for crew in (crew for crew, _ in settings.crew_hours if crew and name_key(crew) not in crews):
+        message = (
+            f"--crew-hours names the crew {quoted(crew)}, which no row has. Check its spelling, and the crew column."
+        )
+        table.problems.append(Problem("error", message, field="crew_hours"))
     if for_audit and not table.given("current_period").any():
         table.require(np.ones(len(table), dtype=bool), ["current_period"], "an audit of today's practice")
-    return Inventory(source, settings, table, assets, history, days, files)
+    return Inventory(source, settings, table, assets, history, days, files, sequel)

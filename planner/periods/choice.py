@@ -25,6 +25,8 @@ class System:
     served: Ints
     base_row: int | None
     base: Span | None
+    continued: bool
+    """Its visits are those of the previous plan."""
 
 
 @dataclass(frozen=True)
@@ -159,7 +161,7 @@ def choose_periods(optima: Optima) -> Periods:
             if span := _base(chooser, name, needs, problems):
                 base[served] = span.hours
                 sets_base[served] = least_reliable(needs) & (settings.base == "least-reliable")
-        systems.append(System(name, rows, served, base_row, span))
+        systems.append(System(name, rows, served, base_row, span, False))
     problems += _too_many_visits(optima, systems)
     chosen = chooser.multiples(settings.rule_used, base, sets_base)
     for row in np.flatnonzero(chosen.multiple == 0).tolist():

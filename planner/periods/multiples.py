@@ -65,6 +65,7 @@ class Why(IntEnum):
     NONE_ADMISSIBLE = 4
     TOP_OF_LIST = 5
     FOR_MINIMUM = 6
+    AS_BEFORE = 7
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
 from planner.common.progress import announce
-from planner.report.output import check_formats, write_files
+from planner.report.output import check_formats, check_targets, keep_typed, write_files
 from planner.settings import FORMATS
 
 if TYPE_CHECKING:
@@ -29,5 +29,7 @@ def render_plan(audit: "Audit", format_name: str, stream: BinaryIO) -> None:
 
 def write_plan(audit: "Audit", directory: Path, formats: str | Iterable[str]) -> list[Path]:
     paths = [directory / f"schedule.{name}" for name in check_formats(formats, FORMATS)]
+    check_targets(paths, audit.inputs)
+    keep_typed(paths, audit.settings.start)
     write_files(paths, lambda path, stream: render_plan(audit, path.suffix[1:], stream), audit.inputs)
     return paths

@@ -1,10 +1,14 @@
 """Writes a set of files so that a failed or interrupted run leaves the earlier set whole."""
 
+import filecmp
+import itertools
 import os
 import secrets
 import shutil
+import zipfile
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from datetime import date
 from pathlib import Path
 from typing import BinaryIO
 
@@ -62,6 +66,34 @@ def _move_into_place(drafts: dict[Path, Path], backups: dict[Path, Path]) -> Non
             with suppress(OSError):
                 os.replace(backups[path], path) if path in backups else path.unlink()
         raise
+
+
+def _typed_in(path: Path) -> bool:
+    """Whether a workbook has been saved by another program, which gives it a new date, or has changed otherwise."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            untouched = len({entry.date_time for entry in archive.infolist()}) == 1
+            with archive.open("docProps/core.xml") as facts:
+                return not (
+                    untouched
+                    and facts.read(10_000).count(b">2000-01-01T00:00:00Z<") == 2
+                    and archive.infolist()[0].date_time[0] == 1980
+                )
+    except (OSError, KeyError, zipfile.BadZipFile):
+        return path.is_file()
+
+
+def keep_typed(paths: Iterable[Path], day: date) -> list[Path]:
+    """Copy each workbook that somebody has typed in to a dated name, unless such a copy is there."""
+    copies = []
+    for path in (path for path in paths if path.suffix == ".xlsx" and _typed_in(path)):
+        names = (
+            path.with_stem(f"{path.stem}-{day}{f'-{number}' if number > 1 else ''}") for number in itertools.count(1)
+        )
+        copy = next(name for name in names if not name.exists() or filecmp.cmp(name, path, shallow=False))
+        write_files([copy], lambda _, stream, path=path: stream.write(path.read_bytes()))  # type: ignore[misc]
+        copies.append(copy)
+    return copies
 
 
 def write_files(paths: Sequence[Path], render: Callable[[Path, BinaryIO], None], inputs: Iterable[Path] = ()) -> None:

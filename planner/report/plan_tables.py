@@ -215,3 +215,27 @@ def packages_table(audit: Audit) -> Table:
     ]
     titles = ("System", "Package", "Every", "Done together with", "Asset")
     return Table(*(Column(title, "text", [entry[place] for entry in entries]) for place, title in enumerate(titles)))
+
+
+def days_table(audit: Audit) -> Table:
+    days = audit.workload
+    return Table(
+        Column("Date", "date", days.date),
+        Column("Crew", "text", days.crew, True),
+        Column("Labour (h)", "number", days.labour),
+        Column("Systems", "whole", days.systems),
+        Column("Flag", "text", ["over capacity" if over else "" for over in days.over_capacity.tolist()], True),
+    )
+
+
+def changes_table(audit: Audit) -> Table:
+    changes = audit.since.changes if audit.since else []
+    was, now = (np.array([getattr(change, key) for change in changes], dtype="datetime64[s]") for key in ("was", "now"))
+    return Table(
+        Column("System", "text", [change.system for change in changes]),
+        Column("ID", "text", [change.id for change in changes]),
+        Column("Task", "text", [change.task or "" for change in changes], True),
+        Column("Was", date_kind(audit), was),
+        Column("Now", date_kind(audit), now),
+        Column("Why", "prose", [change.reason for change in changes]),
+    )

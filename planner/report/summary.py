@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from planner.audit.attention import UNDATED
+from planner.audit.days import WORKLOAD
 from planner.audit.doubts import doubts
 from planner.audit.origin import Origin
 from planner.audit.plan import Audit, PlannedSystem
@@ -25,7 +26,7 @@ def window(audit: Audit) -> str:
 
 
 def answer(audit: Audit) -> list[str]:
-    return [*doubts(audit.problems), *_result(audit)]
+    return [*doubts(audit.problems), *_result(audit), *since_previous(audit)]
 
 
 def _result(audit: Audit) -> list[str]:
@@ -54,7 +55,7 @@ def _result(audit: Audit) -> list[str]:
     if costs:
         sentences.append(f"Against serving each asset on its own best period, that {' and '.join(costs)}.")
     by_cost = audit.settings.criterion == "cost"
-    measure = "a year in cost" if by_cost else "hours of downtime a year"
+    measure = _measure(audit)
     if (dates := figures.dates_cost if by_cost else figures.dates_downtime) >= 0.05:
         sentences.append(f"Early first services and moved visits account for {amount(dates)} {measure}.")
     if better := audit.advice:
@@ -63,6 +64,39 @@ def _result(audit: Audit) -> list[str]:
             f"in {amount(better.visits, 2)} visits a year against {amount(better.visits_now, 2)}."
         )
     return sentences
+
+
+def since_previous(audit: Audit) -> list[str]:
+    if (since := audit.since) is None:
+        return []
+    added, dropped = (sum(getattr(change, side) is None for change in since.changes) for side in ("was", "now"))
+    kinds = (len(since.changes) - added - dropped, "moved"), (added, "added"), (dropped, "dropped")
+    moves = listing([f"{count(number, 'task')} {what}" for number, what in kinds if number]) or "no date has moved"
+    kept, work = since.adherence, []
+    if kept.recorded:
+        work.append(f"{count(kept.recorded, 'service')} recorded, {kept.in_window:,} of them in their window")
+    work += [
+        f"{count(n, 'service')} {what}"
+        for n, what in ((kept.assumed, "taken as done"), (kept.missed, "without a record and still due"))
+        if n
+    ]
+    fresh = "A fresh plan would choose the same periods."
+    if since.fresh:
+        saving = since.fresh.saving
+        fresh = (
+            f"A fresh plan would take {amount(since.fresh.visits, 2)} visits a year against "
+            f"{amount(since.fresh.visits_now, 2)}"
+        )
+        fresh += (
+            "."
+            if math.isnan(saving)
+            else f", and {'save' if saving >= 0 else 'add'} {amount(abs(saving))} {_measure(audit)}."
+        )
+    return [f"Since the plan of {day_name(since.start)}: {'; '.join([moves, *work])}.", fresh]
+
+
+def _measure(audit: Audit) -> str:
+    return "a year in cost" if audit.settings.criterion == "cost" else "hours of downtime a year"
 
 
 def system_line(audit: Audit, number: int) -> str:
@@ -93,7 +127,7 @@ def _levelling_line(system: PlannedSystem) -> str:
 
 def attention(audit: Audit) -> list[str]:
     """One line for each kind of thing that needs a look."""
-    lines = []
+    lines = [problem.message for problem in audit.problems if problem.kind == WORKLOAD]
     for finding in audit.findings:
         rows = finding.assets
         more = f" and {len(rows) - 5:,} more" if len(rows) > 5 else ""

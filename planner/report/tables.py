@@ -147,8 +147,8 @@ def record_lines(record: dict[str, Any]) -> list[tuple[str, str]]:
     """An output's record as labelled lines."""
     source = record["input"]
     lines = [("Input", source["name"]), ("SHA-256", source["sha256"])]
-    for role in ("history", "holidays"):
-        if role in source:
+    for role in source:
+        if isinstance(source[role], dict):
             lines += [
                 (f"{role.title()} file", source[role]["name"]),
                 (f"{role.title()} SHA-256", source[role]["sha256"]),

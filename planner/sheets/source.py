@@ -2,11 +2,14 @@
 
 import hashlib
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from planner.common.phrases import quoted
+from planner.common.problems import refusal
 from planner.sheets.files import InputFile
 from planner.version import __version__
 
@@ -25,3 +28,20 @@ def provenance(source: Source, others: dict[str, InputFile] | None = None) -> di
         name, digest = source.name, source.sha256
     beside = {role: {"name": file.name, "sha256": file.sha256} for role, file in (others or {}).items()}
     return {"planner_version": __version__, "input": {"name": name, "sha256": digest, **beside}}
+
+
+class Shelf:
+    """Where the files that settings name are found: on the disk or, for the upload page, only among these."""
+
+    def __init__(self, files: Mapping[str, InputFile] | None = None) -> None:
+        self._files = files
+
+    def has(self, name: str) -> bool:
+        return os.path.isfile(name) if self._files is None else name in self._files
+
+    def load(self, name: str) -> InputFile:
+        if self._files is None:
+            return InputFile.load(Path(name))
+        if name not in self._files:
+            raise refusal(f"There is no file {quoted(name)} among those that were sent. Add it.")
+        return self._files[name]

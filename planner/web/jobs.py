@@ -17,10 +17,12 @@ from planner.common.problems import InventoryError, Problem, grouped, refusal
 from planner.common.progress import listening
 from planner.inventory.days_off import place_of
 from planner.inventory.intake import take_in
+from planner.inventory.request import Request
 from planner.pipeline import run
 from planner.report import render_plan
 from planner.settings import OPTIONS, Settings
 from planner.sheets.files import InputFile, open_tabs
+from planner.sheets.source import Shelf
 from planner.web.store import Gone, Store, StoreFull, Upload
 
 INPUT = "input"
@@ -95,7 +97,7 @@ class Jobs:
         job.found["settings"] = settings.record()
         if file.is_workbook and job.format == "html":
             job.found["sheets"] = [tab.name for tab in open_tabs(file, None, lambda row: set())]
-        inventory = take_in(file, settings)
+        inventory = take_in(file, Request(settings, Shelf({})))
         job.found |= {"columns": list(map(asdict, inventory.table.readings)), "needed": inventory.table.needed}
         audit = run(inventory)
         with self._store.create(job.upload, job.key) as stream:

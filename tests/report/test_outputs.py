@@ -112,7 +112,7 @@ def test_json_and_dataframes_have_the_documented_keys(tmp_path):
     keys = """id task name system model status optimal_period_h admissible_low_h admissible_high_h availability_best
         cost_rate_best multiple period_h admissible availability cost_rate availability_loss extra_downtime_h_per_year
         first_visit next_service availability_current availability_strict availability_simulated dates shortest_gap_h
-        longest_gap_h past_limit last_service"""
+        longest_gap_h past_limit last_service counted_from parent_system"""
     assert list(found["assets"][0]) == list(result.assets) == keys.split()
     system = ["name", "base_period_h", "base_asset", "availability_best", "availability", "visits"]
     assert list(found["systems"][0]) == list(result.systems) == system
@@ -126,7 +126,7 @@ def test_json_and_dataframes_have_the_documented_keys(tmp_path):
 def test_workbook_has_real_dates_units_panes_filters_and_print_set_up(tmp_path):
     out = Outputs(planner.plan(SAMPLES / "fleet.xlsx", start=START), tmp_path)
     assert out.book.sheetnames[:5] == ["Summary", "Assets", "Calendar", "Work list", "Audit"]
-    for sheet in out.book.worksheets[1:]:
+    for sheet in out.book.worksheets[1:-1]:
         assert all(
             (sheet.freeze_panes, sheet.auto_filter.ref, sheet.print_title_rows, sheet.sheet_properties.pageSetUpPr)
         )

@@ -8,13 +8,13 @@ import xlwt
 from odf import opendocument, table, text
 
 from planner.inventory.intake import take_in
-from planner.settings import Settings
+from planner.inventory.request import request_of
 from planner.sheets.source import as_source
 from tests.support import START, write_csv
 
 
 def read(path, **settings):
-    return take_in(as_source(path), Settings.of(start=START, **settings)).table
+    return take_in(as_source(path), request_of({"start": START} | settings)).table
 
 
 def write_xlsx(path, rows, edit=lambda sheet: None):

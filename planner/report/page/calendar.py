@@ -15,7 +15,7 @@ from planner.common.durations import HOURS_PER_DAY
 from planner.common.phrases import amount, count, day_name
 from planner.common.working_days import DAY
 from planner.report.page.charts import Chart, workload_chart
-from planner.report.page.frame import packed
+from planner.report.plain.json_text import packed
 
 _BLOCK = 32  # visits side by side that still fit a printed page
 MOST_MONTHS = 36

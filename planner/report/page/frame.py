@@ -1,9 +1,7 @@
 """What all pages share: the template environment, and tables that page themselves when they are long."""
 
 import base64
-import gzip
 import hashlib
-import json
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
@@ -14,18 +12,13 @@ from markupsafe import Markup
 
 from planner.common import phrases
 from planner.common.resources import TEMPLATES
+from planner.report.plain.json_text import packed
 from planner.report.tables import Table, record_lines
 
 WHOLE_TABLE_ROWS = 400
 PAGE_ROWS = 50
 
 _CLASSES = {"text": "", "raw": "number", "prose": "prose"}
-
-
-def packed(data: object) -> str:
-    """JSON, gzipped and in base64: a fifth of the size, and nothing that a user wrote can close its script tag."""
-    text = json.dumps(data, ensure_ascii=False, separators=(",", ":")).encode(errors="replace")
-    return base64.b64encode(gzip.compress(text, 3, mtime=0)).decode()
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,8 @@ from planner.report import plan_tables, summary
 from planner.report.page.calendar import CalendarView, calendar_view, months
 from planner.report.page.charts import Chart, trade_off_chart
 from planner.report.page.curves import Curve, curves
-from planner.report.page.frame import packed, write_page
+from planner.report.page.frame import write_page
+from planner.report.plain.json_text import packed
 from planner.report.tables import Table, left_out_table, models_table, readings_table
 
 SYSTEMS_IN_FULL = 30

@@ -1,5 +1,7 @@
 """Strict JSON, with one record on each line so that a large file stays readable and quick to write."""
 
+import base64
+import gzip
 import json
 import math
 from collections.abc import Iterable, Iterator, Mapping
@@ -8,8 +10,7 @@ from typing import Any, BinaryIO
 import pandas as pd
 
 from planner.common.problems import Problem
-
-FORMAT_VERSION = 1
+from planner.version import FORMAT_VERSION
 
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
@@ -38,9 +39,18 @@ class Lines:
         return cls(dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True))
 
 
+class Compact:
+    """A value for programs alone, on one line."""
+
+    def __init__(self, value: object) -> None:
+        self.value = value
+
+
 def _pieces(value: Any, indent: str) -> Iterator[str]:
     inner = indent + "  "
-    if isinstance(value, Lines):
+    if isinstance(value, Compact):
+        yield _encode(value.value)
+    elif isinstance(value, Lines):
         yield "["
         for number, record in enumerate(value.records):
             yield f"{',' if number else ''}\n{inner}{_encode(record)}"
@@ -65,3 +75,9 @@ def write_json(document: dict[str, Any], stream: BinaryIO) -> None:
 def problem_lines(problems: Iterable[Problem]) -> Lines:
     keys = ("severity", "sheet", "cell", "field", "message")
     return Lines({key: getattr(problem, key) for key in keys} for problem in problems)
+
+
+def packed(data: object) -> str:
+    """JSON, gzipped and in base64: a fifth of the size, and nothing that a user wrote can close its script tag."""
+    text = json.dumps(data, ensure_ascii=False, separators=(",", ":")).encode(errors="replace")
+    return base64.b64encode(gzip.compress(text, 3, mtime=0)).decode()

@@ -1,17 +1,13 @@
 """schedule.ics: one event for each visit that has work."""
 
-import hashlib
 import json
 import re
-from datetime import UTC, datetime, time, timedelta
-from pathlib import PurePath
+from datetime import datetime, timedelta
 from typing import BinaryIO
 
-import icalendar
-
 from planner.audit.plan import Audit
-from planner.common.phrases import amount, count
-from planner.inventory.identity import ONLY_SYSTEM
+from planner.common.phrases import amount, count, day_name
+from planner.history.previous import Event
 from planner.report.summary import left_out_line
 
 _END = b"END:VCALENDAR\r\n"
@@ -30,19 +26,34 @@ def _one_line(text: str) -> str:
 def _text_property(name: str, text: str) -> bytes:
     """A property escaped and folded as RFC 5545 asks (3.3.11 and 3.1).
 
-    icalendar folds one character at a time, which takes most of a minute for the lists of a large fleet.
+    The icalendar library folds one character at a time, which takes most of a minute for the lists of a large fleet.
     """
     escaped = text.replace("\\", "\\\\").replace(";", "\\;").replace(",", "\\,").replace("\n", "\\n")
     pieces = re.findall(rb".{1,74}(?![\x80-\xbf])", f"{name}:{escaped}".encode(errors="replace"), re.DOTALL)
     return b"\r\n ".join(pieces) + b"\r\n"
 
 
+def _times(first: str, last: str, hours: float) -> str:
+    """Whole days, or so many hours from a time of day."""
+    begin = datetime.fromisoformat(first)
+    if "T" in first:
+        end = begin + timedelta(seconds=max(round(3600 * hours), 60))
+        return f"DTSTART:{begin:%Y%m%dT%H%M%S}\r\nDTEND:{end:%Y%m%dT%H%M%S}\r\n"
+    end = datetime.fromisoformat(last) + timedelta(1)
+    return f"DTSTART;VALUE=DATE:{begin:%Y%m%d}\r\nDTEND;VALUE=DATE:{end:%Y%m%d}\r\n"
+
+
+def _event(audit: Audit, event: Event, times: str, **texts: str) -> bytes:
+    head = f"BEGIN:VEVENT\r\n{times}DTSTAMP:{audit.settings.start:%Y%m%d}T000000Z\r\nSEQUENCE:{event.sequence}\r\n"
+    properties = {"UID": _one_line(event.uid)} | texts
+    return head.encode() + b"".join(_text_property(name, text) for name, text in properties.items()) + b"END:VEVENT\r\n"
+
+
 def write(audit: Audit, stream: BinaryIO) -> None:
     assets, visits, record = audit.assets, audit.visits, audit.origin.record
-    head = icalendar.Calendar()
-    head.add("prodid", f"-//planner//planner {record['planner_version']}//EN")
-    head.add("version", "2.0")
-    stream.write(head.to_ical().removesuffix(_END))
+    stream.write(
+        f"BEGIN:VCALENDAR\r\nVERSION:2.0\r\nPRODID:-//planner//planner {record['planner_version']}//EN\r\n".encode()
+    )
     for name, text in (
         ("INPUT", record["input"]["name"]),
         ("SHA256", record["input"]["sha256"]),
@@ -58,34 +69,24 @@ def write(audit: Audit, stream: BinaryIO) -> None:
         if audit.origin.left_out
         else []
     )
+    lines: dict[int, list[str]] = {}
     for work in (found for batch in audit.services() for found in batch.by_visit()):
-        visit, rows, overdue = work.visit[0], work.asset, work.overdue
-        system, hours, moment = (
-            audit.systems[visits.system[visit]],
-            float(assets.labour[rows].sum()),
-            visits.date[visit].item(),
+        visit = int(work.visit[0])
+        day = f"{day_name(work.date[0].item())}: " if visits.end[visit] != visits.stamp[visit] else ""
+        pairs = zip(work.asset.tolist(), work.overdue.tolist(), strict=True)
+        lines.setdefault(visit, []).extend(day + labels[row] + (" – overdue" if late else "") for row, late in pairs)
+    for visit, listed in lines.items():
+        system, hours = audit.systems[visits.system[visit]], float(visits.labour[visit])
+        length = min(hours, system.base.hours if system.base else 24, 24)
+        title = f"{_one_line(system.name)}: {count(len(listed), 'service')}, {amount(hours)} labour hours"
+        times = _times(visits.stamp[visit], visits.end[visit], length)
+        stream.write(
+            _event(audit, audit.events.of_visit[visit], times, SUMMARY=title, DESCRIPTION="\n".join(listed + left_out))
         )
-        # The system's name tells calendars apart; where the file names none, the file's own name does.
-        owner = PurePath(record["input"]["name"]).stem if system.name == ONLY_SYSTEM else ""
-        event = icalendar.Event()
-        digest = hashlib.sha256(f"{owner}\n{system.name}".encode()).hexdigest()[:20]
-        event.add("uid", f"{re.sub('[-:]', '', visits.stamp[visit])}-{digest}@planner")
-        event.add("dtstamp", datetime.combine(audit.settings.start, time(), UTC))
-        if system.timed and system.base:
-            length = timedelta(seconds=max(round(3600 * min(hours, system.base.hours, 24)), 60))
-            event.add("dtstart", moment)
-            event.add("dtend", moment + length)
-        else:
-            event.add("dtstart", moment.date())
-            event.add("dtend", moment.date() + timedelta(days=1))
-        lines = [
-            labels[row] + (" – overdue" if late else "")
-            for row, late in zip(rows.tolist(), overdue.tolist(), strict=True)
-        ]
-        title = f"{_one_line(system.name)}: {count(len(lines), 'service')}, {amount(hours)} labour hours"
-        stream.write(event.to_ical().removesuffix(b"END:VEVENT\r\n"))
-        stream.write(_text_property("SUMMARY", title) + _text_property("DESCRIPTION", "\n".join(lines + left_out)))
-        stream.write(b"END:VEVENT\r\n")
+    for name, stamp, event in audit.events.cancelled:
+        stream.write(
+            _event(audit, event, _times(stamp, stamp, 0), SUMMARY=f"{_one_line(name)}: cancelled", STATUS="CANCELLED")
+        )
     if not len(visits.worked):
         stream.write(_UTC)
     stream.write(_END)

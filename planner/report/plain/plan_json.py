@@ -5,11 +5,18 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from planner.audit.days import Days
 from planner.audit.losses import Totals
 from planner.audit.plan import Audit
 from planner.audit.tradeoff import Point
-from planner.report.plain.json_text import Lines, problem_lines, write_json
+from planner.report.plain.json_text import Compact, Lines, problem_lines, write_json
 from planner.report.plain.records import asset_columns, system_records
+from planner.version import FORMAT_VERSION
+
+_SEQUEL_KEYS = (
+    "system", "parent_system", "id", "task", "optimal_period_h", "admissible_low_h", "admissible_high_h", "multiple",
+    "first_visit", "next_service", "dates", "last_service", "counted_from",
+)  # fmt: skip
 
 
 def _totals(totals: Totals) -> dict[str, float]:
@@ -71,11 +78,45 @@ def _asset_audit(audit: Audit) -> Lines:
     return Lines.of_columns({name: values[audit.worst_first] for name, values in columns.items()})
 
 
+def _day_columns(days: Days) -> dict[str, Any]:
+    return {
+        "date": np.datetime_as_string(days.date, "D").tolist(),
+        "crew": [crew or None for crew in days.crew],
+        "labour_hours": days.labour,
+        "systems": days.systems,
+        "over_capacity": days.over_capacity,
+    }
+
+
+def sequel_document(audit: Audit) -> dict[str, Any]:
+    """The part of the JSON that --previous reads."""
+    columns = asset_columns(audit)
+    return (
+        {"format_version": FORMAT_VERSION}
+        | audit.origin.record
+        | {
+            "systems": [
+                {
+                    "name": system.name,
+                    "base_period_h": system.base and system.base.hours,
+                    "visits": [{"date": stamp} for stamp in system.visits.stamp],
+                }
+                for system in audit.systems
+            ],
+            "assets": list(Lines.of_columns({key: columns[key] for key in _SEQUEL_KEYS}).records),
+            "state": audit.state,
+        }
+    )
+
+
 def write(audit: Audit, stream: BinaryIO) -> None:
     systems = system_records(audit)
     document = {
         "systems": [system | {"visits": Lines(system["visits"])} for system in systems],
         "assets": Lines.of_columns(asset_columns(audit)),
+        "days": Lines.of_columns(_day_columns(audit.workload)),
+        "changes": Lines(map(asdict, audit.since.changes if audit.since else [])),
+        "adherence": audit.since and asdict(audit.since.adherence),
         "audit": {
             "systems": [_system_audit(audit, number) for number in range(len(systems))],
             "assets": _asset_audit(audit),
@@ -86,5 +127,6 @@ def write(audit: Audit, stream: BinaryIO) -> None:
         },
         "left_out": Lines(map(asdict, audit.origin.left_out)),
         "problems": problem_lines(audit.problems),
+        "state": audit.state | {"done": Lines(audit.state["done"]), "systems": Compact(audit.state["systems"])},
     }
     write_json(audit.origin.record | document, stream)

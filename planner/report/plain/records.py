@@ -16,7 +16,7 @@ def _whole(values: Floats) -> pd.arrays.IntegerArray:
 
 def asset_columns(audit: Audit) -> dict[str, Any]:
     assets = audit.assets
-    who, scheduled = assets.who, assets.scheduled
+    who, scheduled, whole_days = assets.who, assets.scheduled, np.zeros(len(assets.period), dtype=bool)
     optimum, low, high = (np.where(scheduled, hours, np.nan) for hours in (assets.own_period, assets.low, assets.high))
     texts = {
         "id": who.id,
@@ -48,7 +48,9 @@ def asset_columns(audit: Audit) -> dict[str, Any]:
         "shortest_gap_h": assets.shortest_gap,
         "longest_gap_h": assets.longest_gap,
         "past_limit": assets.past_limit,
-        "last_service": pd.Series(stamps(assets.last_service, np.zeros(len(scheduled), dtype=bool)), dtype=object),
+        "last_service": pd.Series(stamps(assets.last_service, whole_days), dtype=object),
+        "counted_from": pd.Series(stamps(assets.counted_from, whole_days), dtype=object),
+        "parent_system": pd.Series(np.where(who.parent == "", np.array(None), who.parent), dtype=object),
     }
 
 

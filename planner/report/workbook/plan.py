@@ -1,13 +1,17 @@
 """schedule.xlsx."""
 
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from planner.audit.plan import Audit
 from planner.common.arrays import joined, take
 from planner.common.phrases import count
+from planner.history.done import DONE_ON, WORK_LIST
+from planner.history.previous import STATE_SHEET
 from planner.report import plan_tables, summary
+from planner.report.plain.json_text import packed
+from planner.report.plain.plan_json import sequel_document
 from planner.report.tables import (
     Column,
     Table,
@@ -60,6 +64,7 @@ def _work_list(audit: Audit) -> Table:
         Column("Crew", "text", assets.crew[rows], True),
         Column("Due", dated, work.due),
         Column("Latest", dated, work.latest, True),
+        Column(DONE_ON, "date", np.full(len(rows), np.datetime64("NaT", "s"))),
         note=note if total > WORK_LIST_ROWS else "",
     )
 
@@ -93,10 +98,31 @@ def _grid(book: Book, audit: Audit, dates: np.ndarray) -> None:
     sheet.repeat_columns(0, first - 1)
 
 
+def _ready_for_dates(book: Book, sheet: Any, work: Table) -> None:
+    place, top = len(work.columns) - 1, 2 if work.note else 1
+    sheet.set_column(place, place, 14, book.style(num_format="yyyy-mm-dd", bg_color="#FFF8DC"))
+    rule = {
+        "validate": "date",
+        "criteria": ">",
+        "value": 10_000,
+        "error_message": "Enter the date on which it was done.",
+    }
+    sheet.data_validation(top, place, top + len(work), place, rule)
+
+
+def _plan_data(book: Book, audit: Audit) -> None:
+    """With this the workbook alone is enough for --previous."""
+    sheet, text = book.sheet(STATE_SHEET), packed(sequel_document(audit))
+    book.text(sheet, 0, 0, "planner reads this sheet to continue the plan. Leave it as it is.")
+    for row, start in enumerate(range(0, len(text), 30_000), 1):
+        book.text(sheet, row, 0, text[start : start + 30_000])
+    sheet.hide()
+
+
 def write(audit: Audit, stream: BinaryIO) -> None:
     assets, systems = audit.assets, range(len(audit.systems))
     work, visits, problems = _work_list(audit), plan_tables.visits_table(audit), problems_table(audit.problems)
-    dates = np.unique(visits.columns[0].values)
+    dates = audit.service_dates
     gridded = (
         len(assets.period) <= GRID_ASSETS and len(dates) <= GRID_DATES and audit.visits.services.sum() <= GRID_SERVICES
     )
@@ -110,7 +136,7 @@ def write(audit: Audit, stream: BinaryIO) -> None:
         _summary(book, audit, [table.note for table in (visits, work, problems) if table.note])
         book.table("Assets", _assets(audit))
         _grid(book, audit, dates) if gridded else book.table("Calendar", visits)
-        book.table("Work list", work)
+        _ready_for_dates(book, book.table(WORK_LIST, work), work)
         book.table("Audit", plan_tables.audit_table(audit, for_page=False))
         if gridded:
             book.table("Visits", visits)
@@ -118,9 +144,12 @@ def write(audit: Audit, stream: BinaryIO) -> None:
         book.table("Trade-off", plan_tables.trade_off_table(audit, systems))
         book.table("Columns", readings_table(audit.origin.readings))
         for name, table in (
+            ("Days", plan_tables.days_table(audit)),
+            ("Changes", plan_tables.changes_table(audit)),
             ("Packages", plan_tables.packages_table(audit)),
             ("Left out", left_out_table(audit.origin)),
             ("Problems", problems),
         ):
             if len(table):
                 book.table(name, table)
+        _plan_data(book, audit)

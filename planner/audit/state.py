@@ -1,0 +1,42 @@
+"""What a later plan needs of this one, beyond its assets and visits. ``history.previous`` reads it back."""
+
+from typing import Any
+
+import numpy as np
+
+from planner.audit.events import Events
+from planner.audit.services import Visits
+from planner.calendar.clock import moments_of
+from planner.calendar.record import Calendar
+from planner.periods.choice import Periods
+from planner.periods.optima import Optima
+
+
+def state_of(optima: Optima, periods: Periods, calendar: Calendar, visits: Visits, events: Events) -> dict[str, Any]:
+    inventory, systems = optima.inventory, {}
+    for number, course in calendar.courses.items():
+        origin = str(moments_of(np.array(course.origin)))
+        systems[periods.systems[number].name] = {
+            "months": course.months,
+            "origin": origin,
+            "zero": course.zero,
+            "events": [],
+        }
+    for visit, event in events.of_visit.items():
+        listed: Any = systems[periods.systems[visits.system[visit]].name]["events"]
+        listed.append([int(visits.number[visit]), event.uid, event.sequence, event.digest])
+    done, assumed = (inventory.sequel.done, inventory.sequel.assumed) if inventory.sequel else ({}, {})
+    work = [
+        {
+            **dict(zip(("system", "id", "task"), key, strict=True)),
+            "dates": list(map(str, done.get(key, []))),
+            "assumed": str(assumed[key]) if key in assumed else None,
+        }
+        for key in sorted({*done, *assumed})
+    ]
+    holidays = (
+        {"holidays": inventory.days.calendar.holidays.astype(str).tolist()}
+        if "holidays" in inventory.other_files
+        else {}
+    )
+    return {"systems": systems, "done": work} | holidays
