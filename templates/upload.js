@@ -11,6 +11,8 @@ let upload = null; // the address of the file on the server
 let shown = null; // the job whose report is on the page
 let turn = 0; // rises with each new file or plan, so that a late answer to an earlier one is dropped
 const mended = new Map(); // the user's own choices of field and unit, by column
+const roles = new Map(); // and of what each file is for
+const touched = new Set(); // the settings that the user has changed
 
 function element(tag, text, className = "") {
   return Object.assign(document.createElement(tag), { textContent: text, className });
@@ -81,6 +83,7 @@ function cureButton({ setting, value, example }) {
     const box = setting === "set" ? fillFor(left) : (control ?? one("#columns select"));
     box?.closest("details")?.setAttribute("open", "");
     if (!settled) return box?.focus();
+    touched.add(setting);
     if (setting === "column") mended.set(left, { field, unit });
     else Object.assign(box, box.type === "checkbox" ? { checked: true } : { value: setting === "set" ? right : value });
     plan();
@@ -184,24 +187,49 @@ function addFill(field) {
 }
 
 function showReading(job) {
-  const sheet = form.elements.sheet;
-  if (job.sheets && sheet.length === 1) sheet.append(...job.sheets.map((name) => new Option(name, name)));
   const assumed = job.columns ? showColumns(job.columns) : false;
   for (const field of [...(job.needed ?? []), ...(job.guessed ? ["hidden_failures"] : [])]) fillFor(field);
   if (job.columns && (job.state === "refused" || (!shown && (assumed || job.guessed)))) one("#reading").open = true;
 }
 
+// Only what the user has touched is sent, so that a previous plan's settings stand in for the rest.
 function settings() {
-  const given = { workdays: [] };
-  for (const { name, type, value, checked } of all("[name]", form)) {
-    if (name === "workdays") given.workdays.push(...(checked ? [value] : []));
-    else given[name] = type === "checkbox" ? checked : name === "sheet" ? value : value.trim();
+  const given = { roles: Object.fromEntries(roles) };
+  for (const { name, type, value, checked } of all("[name]", form).filter(({ name }) => touched.has(name))) {
+    if (name === "workdays") (given.workdays ??= []).push(...(checked ? [value] : []));
+    else if (type === "checkbox") given[name] = checked;
+    else if (name === "crew_hours" && value.trim()) given[name] = value.split(/[;,](?!\d+\s*(?:$|[;,]))/).map((part) => part.trim());
+    else given[name] = name === "sheet" ? value : value.trim() || "none";
   }
-  if (!given.workdays.length) throw new Error("Tick at least one working day.");
+  if (given.workdays?.length === 0) throw new Error("Tick at least one working day.");
   const fills = all("#fills p").map((row) => [one("select", row).value, one("input", row).value.trim()]);
   given.set = Object.fromEntries(fills.filter(([, value]) => value));
   given.column = Object.fromEntries([...mended].map(([column, { field, unit }]) => [column, unit ? `${field}:${unit}` : field]));
   return given;
+}
+
+function showSettings(used) {
+  for (const control of all("[name]", form).filter(({ name }) => !touched.has(name))) {
+    const value = used[control.name];
+    if (control.name === "workdays") control.checked = value.includes(control.value);
+    else if (control.type === "checkbox") control.checked = value;
+    else control.value = [value ?? []].flat().join(", ");
+  }
+  for (const [, field, value] of used.set.map((pair) => pair.match(/^(.*?)=(.*)$/s))) fillFor(field).value ||= value;
+  for (const [, column, field, unit = ""] of used.column.map((pair) => pair.match(/^(.*)=([^:]*)(?::(.*))?$/s))) {
+    if (!mended.has(column)) mended.set(column, { field, unit });
+  }
+}
+
+function fileRow({ name, role }) {
+  const row = copyOf("#file-row");
+  one("b", row).textContent = name;
+  one("select", row).value = role;
+  row.addEventListener("change", ({ target }) => {
+    roles.set(name, target.value);
+    plan();
+  });
+  return row;
 }
 
 function markStale() {
@@ -217,10 +245,12 @@ function plan() {
     const job = await work("html", given);
     if (!job) return;
     form.hidden = false;
-    form.elements.start.value ||= job.settings?.start ?? "";
+    one("#files").replaceChildren(...(job.files ?? []).map(fileRow));
+    if (job.sheets && form.elements.sheet.length === 1) form.elements.sheet.append(...job.sheets.map((name) => new Option(name, name)));
+    if (job.settings) showSettings(job.settings);
     showReading(job);
     showProblems(job.problems, job.state === "refused");
-    shown = job.state === "done" ? job : null;
+    shown = job.state === "done" ? { ...job, given: { ...given, start: job.settings.start } } : null;
     one("#result").hidden = !shown;
     one("#result").removeAttribute("aria-busy");
     say(shown ? "The plan is ready." : "There is no plan yet.");
@@ -229,28 +259,37 @@ function plan() {
   });
 }
 
-function send(address, file) {
+// Adds files to the upload, or opens one with the first of them or with a sample.
+function send(files, sample) {
   const mine = (turn += 1);
+  return attempt(async () => {
+    if (files.some((file) => file.size > document.body.dataset.limit)) throw new Error(document.body.dataset.tooLarge);
+    say("Uploading…", true);
+    for (const file of sample ? [null] : files) {
+      const address = sample ?? `${upload ? `${upload}/files` : "uploads"}?name=${encodeURIComponent(file.name)}`;
+      const kept = await call(address, { method: "POST", body: file });
+      if (mine !== turn) return;
+      upload ??= `uploads/${kept.upload}`;
+    }
+    plan();
+  });
+}
+
+function start(files, sample) {
+  if (!files.length && !sample) return;
   if (upload) fetch(upload, { method: "DELETE" }).catch(() => {});
   upload = shown = null;
   form.hidden = one("#result").hidden = one("#problems").hidden = true;
-  // What was said about one file's columns and blanks must not be applied to the next.
+  // What was said about one file must not be applied to the next.
   forgetColumns();
-  one("#fills").replaceChildren();
+  for (const list of all("#fills, #files")) list.replaceChildren();
+  roles.clear();
+  touched.clear();
+  form.reset();
   form.elements.sheet.length = 1;
-  for (const control of all("#reading [name]")) Object.assign(control, control.type === "checkbox" ? { checked: false } : { value: "" });
   one("#reading").open = false;
   document.body.classList.add("started");
-  one("#file-name").textContent = file?.name ?? "";
-  return attempt(async () => {
-    if (file?.size > document.body.dataset.limit) throw new Error(document.body.dataset.tooLarge);
-    say("Uploading…", true);
-    const kept = await call(address, { method: "POST", body: file });
-    if (mine !== turn) return;
-    upload = `uploads/${kept.upload}`;
-    one("#file-name").textContent = kept.name;
-    plan();
-  });
+  send(files, sample);
 }
 
 function forgetColumns() {
@@ -263,7 +302,7 @@ function download(button) {
   button.ariaDisabled = true;
   attempt(async () => {
     const format = button.dataset.format;
-    const job = format === "html" ? shown : await work(format, shown.settings);
+    const job = format === "html" ? shown : await work(format, shown.given);
     if (!job) return;
     if (job.state !== "done") throw new Error(job.problems[0].shown[0].message);
     Object.assign(document.createElement("a"), { href: `${job.address}?download`, download: `schedule.${format}` }).click();
@@ -271,27 +310,31 @@ function download(button) {
   }).finally(() => (button.ariaDisabled = false));
 }
 
-const sendFile = (file) => file && send(`uploads?name=${encodeURIComponent(file.name)}`, file);
-
-one("#file").addEventListener("change", ({ target }) => {
-  sendFile(target.files[0]);
-  target.value = ""; // so that the same file can be chosen again once it is mended
-});
-one("#sample").addEventListener("click", () => send("sample"));
+for (const [chooser, take] of [["#file", start], ["#another", send]]) {
+  one(chooser).addEventListener("change", ({ target }) => {
+    take([...target.files]);
+    target.value = ""; // so that the same file can be chosen again once it is mended
+  });
+}
+one("#sample").addEventListener("click", () => start([], "sample"));
 for (const name of ["dragover", "dragleave", "drop"]) {
   addEventListener(name, (event) => {
     if (!event.dataTransfer.types.includes("Files")) return;
     event.preventDefault();
     one("#drop").classList.toggle("over", name === "dragover");
-    if (name === "drop") sendFile(event.dataTransfer.files[0]);
+    if (name === "drop") start([...event.dataTransfer.files]);
   });
 }
 one("#add-fill").addEventListener("click", () => addFill("check_time").focus());
 form.elements.sheet.addEventListener("change", () => {
+  touched.add("sheet");
   forgetColumns();
   plan();
 });
-form.addEventListener("input", markStale);
+form.addEventListener("input", ({ target }) => {
+  touched.add(target.name);
+  markStale();
+});
 form.addEventListener("submit", (event) => {
   event.preventDefault();
   plan();

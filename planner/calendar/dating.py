@@ -66,7 +66,7 @@ def _levelled(optima: Optima, plans: Plans, walks: dict[int, Walked]) -> tuple[I
 
 def _drafted(optima: Optima, periods: Periods, clock: Clock) -> tuple[Plans, dict[int, Walked], Continued]:
     tasks = tasks_of(optima, periods, clock)
-    grid = origins(tasks, clock)
+    grid = origins(tasks, clock, optima.settings.group == "asset")
     first = np.minimum(first_visits(tasks, grid, clock).visit, 2.0**62).astype(np.int64)
     kept = continued(optima, periods, tasks, grid, first, clock)
     walks = _walked(plans := plans_of(tasks, kept.grid, kept.first, clock, kept.courses), clock)

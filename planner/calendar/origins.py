@@ -9,7 +9,7 @@ import numpy as np
 
 from planner.calendar.clock import DAY, Clock, Grid, midnight, moments_of
 from planner.calendar.tasks import Tasks
-from planner.common.arrays import Floats, Ints, expand, groups, kinds, take
+from planner.common.arrays import Floats, Ints, expand, groups, kinds, reduced, take
 
 _TRIALS, _BATCH = 2_000_000, 100_000  # pairs of an origin and an asset
 _LEAST_ORIGINS = 12
@@ -112,8 +112,11 @@ def _candidates(tasks: Tasks, clock: Clock) -> tuple[Ints, Floats]:
     return task[kept], origin[kept]
 
 
-def origins(tasks: Tasks, clock: Clock) -> Grid:
-    """For each task, its system's grid. That of a system whose assets are all new stays at the start."""
+def origins(tasks: Tasks, clock: Clock, vehicles: bool) -> Grid:
+    """For each task, its system's grid. That of a system whose assets are all new stays at the start.
+
+    With ``vehicles``, coming in at visit 0 without need wastes as much as the dearest task that is left for visit 1.
+    """
     telling = np.flatnonzero(tasks.dated | (tasks.since != clock.start))
     if not len(telling):
         return tasks.grid
@@ -129,6 +132,10 @@ def origins(tasks: Tasks, clock: Clock) -> Grid:
         # Whole numbers add up to the same in any order of the rows.
         costs = found.broken, found.strained, np.rint(found.waste * 1e7), np.rint(np.minimum(found.distance, 1e4) * 24)
         totals[:, batch] = [np.bincount(owner, cost) for cost in costs]
+        if vehicles:
+            needless, forced = (np.bincount(owner, rows) > 0 for rows in (found.visit == 0, tried.at_once))
+            dearest = reduced(np.maximum, tried.weight * (found.visit == 1), owner, len(batch), 0.0)
+            totals[2, batch] += np.rint(dearest * 1e7) * (needless & ~forced)
     phase = _phase(replace(take(some.grid, task), origin=origin), clock)
     order = np.lexsort((-phase, *totals[::-1], system))
     best = order[np.flatnonzero(np.diff(system[order], prepend=-1))]

@@ -17,7 +17,8 @@ from planner.calendar.walk import Series, Walk, Walked
 from planner.calendar.workshop import BAY_HOURS, WASTE, Booking, Capacity, Job, Workshop
 from planner.common.progress import announce
 
-_HOPELESS = 0.05
+_HOPELESS = 0.05  # of all work; a plan that is further from fitting is not worth the longer search
+_NEARLY = 0.005  # and one that is further than this after it is not worth another
 _WORK = 200_000  # services placed in the search for a plan that fits; it gives up sooner without progress
 _POLISH = 50_000  # and in the search for one with less labour
 _DEARER = 0.3
@@ -129,7 +130,7 @@ class Packing:
             series[number] = due._replace(first=min(max(first, soonest_visit(due, walked.dates)), due.first))
         return {system: series}
 
-    def by_rota(self) -> None:
+    def by_rota(self, seed: int) -> None:
         """Book anew from a rota, if that leaves less overload."""
         demand, before, saved = self.demand, self.shop.overload, self._saved(self.demand.order)
         plans, systems = demand.plans, [system for system in demand.order if self._foresight(system)]
@@ -137,7 +138,7 @@ class Packing:
         places = {
             s: Places(self.shop, plans.series[s], demand.jobs[s], plans.courses[s], demand.clock) for s in systems
         }
-        for system, (series, dates) in Rota(self.shop, places).settled().items():
+        for system, (series, dates) in Rota(self.shop, places, seed).settled().items():
             self.series[system] = series
             self._book(system, foreseen=dates)
         self.shop.tally()
@@ -177,8 +178,8 @@ class Packing:
                 self._rebook(systems, {system: demand.plans.series[system]}, repairing=False)
 
 
-def packed(demand: Demand, capacity: Capacity, thorough: bool = True) -> Packing:
-    """A plan that fits if one is found, and else the least overload. What fits without ``thorough`` fits with it."""
+def packed(demand: Demand, capacity: Capacity, rounds: int) -> Packing:
+    """A plan that fits if one is found, and else the least overload. What fits in fewer rounds fits in more."""
     packing = Packing(demand, capacity, demand.plans.series)
     if packing.shop.overload:
         stretches = demand.stretches(len(capacity.hours))
@@ -187,10 +188,9 @@ def packed(demand: Demand, capacity: Capacity, thorough: bool = True) -> Packing
         if (smoothed := stretches.smoothed(limits, demand.order)) != demand.plans.series:
             packing = min(packing, Packing(demand, capacity, smoothed), key=lambda found: found.shop.overload)
         packing.repair(_WORK // 10)
-    # A plan that is far from fitting is not worth the longer search.
-    if thorough and 0 < packing.shop.overload < _HOPELESS * sum(
-        booking.labour + BAY_HOURS * len(booking.days) for booking in packing.bookings.values()
-    ):
-        packing.by_rota()
-        packing.repair(_WORK)
+    work = sum(booking.labour + BAY_HOURS * len(booking.days) for booking in packing.bookings.values())
+    for turn in range(rounds):
+        if 0 < packing.shop.overload < (_NEARLY if turn else _HOPELESS) * work:
+            packing.by_rota(turn)
+            packing.repair(_WORK)
     return packing

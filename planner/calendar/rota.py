@@ -69,9 +69,9 @@ class Seat:
 
 
 class Rota:
-    def __init__(self, shop: Workshop, places: Mapping[int, Places]) -> None:
+    def __init__(self, shop: Workshop, places: Mapping[int, Places], seed: int) -> None:
         """``shop`` holds the systems that have no choice."""
-        self.places, self.end, self.chance = places, shop.end, random.Random(0)
+        self.places, self.end, self.chance = places, shop.end, random.Random(seed)
         limits = np.array([*shop.capacity.hours, shop.capacity.bays * BAY_HOURS])
         taken = np.array([*shop.used, [crowd * BAY_HOURS for crowd in shop.crowd]])[:, : shop.end + 1]
         self.free = np.minimum(limits[:, None] - taken, 1e12)

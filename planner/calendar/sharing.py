@@ -17,6 +17,8 @@ from planner.periods.optima import Optima
 from planner.settings import Settings
 from planner.sheets.names import name_key
 
+_ROUNDS = 5
+
 
 @dataclass(frozen=True)
 class Shared:
@@ -75,8 +77,8 @@ def _evenly(demand: Demand, level: bool) -> Packing:
 def _least(demand: Demand, capacity: Callable[[int], Capacity], low: int, step: int) -> int | None:
     """The least number above ``low`` that is found to fit: by doubling steps, halving them, and then with more care."""
 
-    def fits(number: int, thorough: bool = False) -> bool:
-        return not packed(demand, capacity(number), thorough).shop.overload
+    def fits(number: int, rounds: int = 0) -> bool:
+        return not packed(demand, capacity(number), rounds).shop.overload
 
     floor = low
     for _ in range(24):
@@ -88,7 +90,7 @@ def _least(demand: Demand, capacity: Callable[[int], Capacity], low: int, step: 
     while high - low > 1:
         low, high = (low, middle) if fits(middle := (low + high) // 2) else (middle, high)
     for _ in range(3):
-        if high - 1 <= floor or not fits(high - 1, thorough=True):
+        if high - 1 <= floor or not fits(high - 1, rounds=1):
             break
         high -= 1
     return high
@@ -98,7 +100,7 @@ def _enough(demand: Demand, names: list[str], capacity: Capacity, found: Packing
     """The bays if they fall short even with hours to spare, and then the hours."""
 
     def fits(other: Capacity) -> bool:
-        return not packed(demand, other, thorough=False).shop.overload
+        return not packed(demand, other, rounds=0).shop.overload
 
     cures, spare = [], (math.inf,) * len(names)
     if capacity.bays < math.inf and (capacity.hours == spare or not fits(capacity._replace(hours=spare))):
@@ -106,7 +108,7 @@ def _enough(demand: Demand, names: list[str], capacity: Capacity, found: Packing
             bays=_least(demand, lambda bays: Capacity(spare, bays), int(capacity.bays), 1) or math.inf
         )
         cures.append(Cure("bays", str(capacity.bays)))
-        if not packed(demand, capacity).shop.overload:
+        if not packed(demand, capacity, rounds=1).shop.overload:
             return tuple(cures)
     limited = [r for r, hours in enumerate(capacity.hours) if hours < math.inf]
     short = [r for r in limited if max(found.shop.used[r]) > capacity.hours[r] + 1e-6]
@@ -136,7 +138,7 @@ def shared(optima: Optima, plans: Plans, walks: dict[int, Walked], rank: Ints, c
     enough: tuple[Cure, ...] = ()
     continued = any(course.pending for course in plans.courses.values())
     if settings.crew_hours or settings.bays:
-        packing = packed(demand, capacity)
+        packing = packed(demand, capacity, _ROUNDS)
         if packing.shop.overload:
             enough = _enough(demand, names, capacity, packing)
         elif not continued:

@@ -17,11 +17,13 @@ from planner.report.page.frame import environment
 from planner.report.workbook import blank as blank_workbook
 from planner.sheets.files import TOO_LARGE
 from planner.web.guards import Gate, security_headers
-from planner.web.jobs import INPUT, Job, Jobs
+from planner.web.jobs import Job, Jobs
+from planner.web.roles import ROLES
 from planner.web.store import Gone, Store, StoreFull, Upload
 
 _COOKIE = "planner_owner"
 _SETTINGS_BYTES = 2**18
+_MOST_FILES = 20
 _TYPES = {
     "html": "text/html",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
@@ -70,6 +72,7 @@ def _page_routes(app: Flask) -> None:
         context = {
             "fields": FIELDS.values(),
             "options": settings.OPTIONS,
+            "roles": ROLES,
             "choices": settings,
             "limit": limits.FILE_BYTES,
             "too_large": TOO_LARGE,
@@ -84,11 +87,25 @@ def _page_routes(app: Flask) -> None:
 
 
 def _upload_routes(app: Flask, store: Store, jobs: Jobs) -> None:
+    def attach(upload: Upload, name: str, content: IO[bytes]) -> None:
+        """It replaces a file of the same name."""
+        if len(upload.files) >= _MOST_FILES and name not in upload.files:
+            abort(400, f"A plan takes at most {_MOST_FILES} files.")
+        key = secrets.token_hex(16)
+        try:
+            with store.create(upload, key) as stream:
+                shutil.copyfileobj(content, stream)
+        except BaseException:
+            store.discard(upload, key)
+            raise
+        if name in upload.files:
+            store.discard(upload, upload.files[name])
+        upload.files[name] = key
+
     def keep(name: str, content: IO[bytes]) -> Response:
         upload = store.add(_owner() or secrets.token_hex(24), _display_name(name))
         try:
-            with store.create(upload, INPUT) as stream:
-                shutil.copyfileobj(content, stream)
+            attach(upload, upload.name, content)
         except BaseException:
             store.remove(upload)
             raise
@@ -109,6 +126,11 @@ def _upload_routes(app: Flask, store: Store, jobs: Jobs) -> None:
     @app.post("/uploads")
     def receive() -> Response:
         return keep(request.args.get("name", ""), request.stream)
+
+    @app.post("/uploads/<token>/files")
+    def receive_another(token: str) -> dict[str, Any]:
+        attach(own(token), name := _display_name(request.args.get("name", "")), request.stream)
+        return {"name": name}
 
     @app.post("/sample")
     def sample() -> Response:

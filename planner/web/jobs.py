@@ -17,30 +17,29 @@ from planner.common.problems import InventoryError, Problem, grouped, refusal
 from planner.common.progress import listening
 from planner.inventory.days_off import place_of
 from planner.inventory.intake import take_in
-from planner.inventory.request import Request
+from planner.inventory.request import Request, request_of
 from planner.pipeline import run
 from planner.report import render_plan
-from planner.settings import OPTIONS, Settings
+from planner.settings import OPTIONS
 from planner.sheets.files import InputFile, open_tabs
 from planner.sheets.source import Shelf
+from planner.web.roles import UNUSED, cast, roles_of
 from planner.web.store import Gone, Store, StoreFull, Upload
-
-INPUT = "input"
 
 _WORKERS = 2
 _PROBLEMS_IN_FULL = 50
-# A visitor must never name a file on the server.
-_OPTIONS = {name for name, option in OPTIONS.items() if not option.names_file}
+_OPTIONS = {"roles", *(name for name, option in OPTIONS.items() if not option.names_file)}
 
 
-def page_settings(given: Mapping[str, Any]) -> Settings:
-    """The command line's settings, less anything that could name a file."""
+def page_request(given: Mapping[str, Any], named: Mapping[str, object], shelf: Shelf) -> Request:
+    """The command line's settings. Only ``named`` may name files, and those are never looked for on the server."""
     if unknown := sorted(name for name, value in given.items() if name not in _OPTIONS and value is not None):
         raise refusal(f"The page has no setting {listing(list(map(quoted, unknown)))}.")
-    settings = Settings.of(**{name: given[name] for name in given if name in _OPTIONS})
-    if isinstance(code := settings.holidays, str) and place_of(code) is None:
+    own = {name: given[name] for name in given if name in _OPTIONS & OPTIONS.keys()}
+    request = request_of(own | dict(named), shelf)
+    if isinstance(code := request.settings.holidays, str) and place_of(code) is None and not shelf.has(code):
         raise refusal(f"Holidays {quoted(code)} is not a country code such as DE, PL or US-CA.", field="holidays")
-    return settings
+    return request
 
 
 @dataclass
@@ -93,11 +92,17 @@ class Jobs:
 
     def _plan(self, job: Job) -> list[Problem]:
         job.hear("Starting", None)
-        settings, file = page_settings(job.given), InputFile.load(job.upload.folder / INPUT, job.upload.name)
-        job.found["settings"] = settings.record()
+        files = [InputFile.load(job.upload.folder / key, name) for name, key in list(job.upload.files.items())]
+        roles = roles_of(files, job.given.get("roles"))
+        job.found["files"] = [{"name": name, "role": role} for name, role in roles.items()]
+        file, named = cast(files, roles)
+        request = page_request(
+            job.given, named, Shelf({each.name: each for each in files if roles[each.name] != UNUSED})
+        )
+        job.found["settings"] = request.settings.record()
         if file.is_workbook and job.format == "html":
             job.found["sheets"] = [tab.name for tab in open_tabs(file, None, lambda row: set())]
-        inventory = take_in(file, Request(settings, Shelf({})))
+        inventory = take_in(file, request)
         job.found |= {"columns": list(map(asdict, inventory.table.readings)), "needed": inventory.table.needed}
         audit = run(inventory)
         with self._store.create(job.upload, job.key) as stream:

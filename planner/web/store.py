@@ -38,6 +38,8 @@ class Upload:
     folder: Path
     used: float
     sizes: dict[str, int] = field(default_factory=dict)
+    files: dict[str, str] = field(default_factory=dict)
+    """The key of each file that was sent, by the client's name for it."""
     jobs: dict[str, Any] = field(default_factory=dict)
     """The latest job for each format."""
 

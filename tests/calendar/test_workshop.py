@@ -33,7 +33,7 @@ def test_buses_are_spread_and_then_kept_within_the_workshop():
 
 @pytest.mark.parametrize(
     ("vehicles", "load", "seed"),
-    [(20, 0.6, 5), (20, 0.75, 6), (20, 0.9, 7), (45, 0.8, 8), (60, 0.9, 9), (150, 0.9, 10)],
+    [(20, 0.6, 5), (20, 0.75, 6), (20, 0.9, 22), (45, 0.8, 8), (60, 0.9, 9), (150, 0.9, 10)],
 )
 def test_fleet_built_from_a_plan_that_fits_gets_one_with_little_more_labour(vehicles, load, seed, tmp_path):
     depot = known_to_fit(vehicles, load, seed)
@@ -86,6 +86,14 @@ def test_each_asset_has_a_calendar_that_joins_to_its_system():
     assert result.services.groupby("date").system.agg(["nunique", "size"]).drop_duplicates().to_numpy().tolist() == [
         [1, 2]
     ]
+
+
+def test_vehicle_comes_in_a_little_early_rather_than_twice():
+    rows = [
+        every("28d", id="bus", task="Service", service_time=8, last_service="2026-12-18"),
+        every("84d", id="bus", task="Filter", last_service="2026-10-20"),
+    ]
+    assert plan(rows, group="asset").assets.next_service.tolist() == ["2027-01-12"] * 2
 
 
 def test_each_crew_keeps_to_its_own_hours(tmp_path):

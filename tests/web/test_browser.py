@@ -1,5 +1,6 @@
 """The upload page and the report in the system's Chromium."""
 
+import json
 import os
 import shutil
 
@@ -46,7 +47,7 @@ def download(page, label):
 
 def test_upload_mend_change_mu_and_open_the_workbook(page, server, tmp_path):
     page.goto(server.url)
-    page.get_by_label("Choose a file").set_input_files(
+    page.get_by_label("Choose files").set_input_files(
         write_csv(tmp_path / "in.csv", [{"Tag": "P-1", "Life": 8, "MTTR": 8}])
     )
     expect(page.locator("#problems")).to_contain_text("No column gives mtbf")
@@ -85,7 +86,7 @@ def test_sample_by_keyboard_at_phone_width_with_every_download(page, server):
 
 def test_bad_file_shows_its_cells_and_the_next_file_starts_afresh(page, server, tmp_path):
     page.goto(server.url)
-    chooser = page.get_by_label("Choose a file")
+    chooser = page.get_by_label("Choose files")
     chooser.set_input_files({"name": "scan.xlsx", "mimeType": "application/pdf", "buffer": b"%PDF-1.7"})
     expect(page.locator("#problems")).to_contain_text("is a PDF")
     chooser.set_input_files(write_csv(tmp_path / "in.csv", [ALARM, ALARM | {"mtbf": MARKUP}]))
@@ -107,7 +108,7 @@ def test_dropped_file_with_markup_in_its_names_shows_it_as_text(page, server):
     data = page.evaluate_handle(script, [f"name,max_period,{MARKUP}\n{MARKUP},30d,{MARKUP}\n", "<b>.csv"])
     page.dispatch_event("#drop", "drop", {"dataTransfer": data})
     expect(report(page).locator(".grid tbody th")).to_have_text(MARKUP)
-    expect(page.locator("#file-name")).to_have_text("<b>.csv")
+    expect(page.locator("#files b")).to_have_text("<b>.csv")
     assert [frame.locator("img").count() for frame in page.frames] == [0, 0]
 
 
@@ -131,10 +132,37 @@ def test_large_report_pages_its_tables_and_draws_curves_and_lists_on_demand(page
 def test_cure_is_a_button_that_leads_to_the_right_plan(page, server, tmp_path):
     page.goto(server.url)
     rows = [{"id": "lift", "max_period": "1,200", "last_service": "03/04/2026"}]
-    page.get_by_label("Choose a file").set_input_files(write_csv(tmp_path / "in.csv", rows, ";"))
+    page.get_by_label("Choose files").set_input_files(write_csv(tmp_path / "in.csv", rows, ";"))
     page.get_by_role("button", name="Decimal mark: point").click()
     expect(page.locator("#problems li")).to_have_count(1)
     expect(page.locator("#problems")).not_to_contain_text("--")
     page.get_by_role("button", name="Date order: dmy").click()
     expect(page.locator("#columns")).to_contain_text("2026-04-03")
     expect(report(page).locator("body")).to_contain_text("50 days")
+
+
+def test_second_week_goes_on_from_the_workbook_that_was_typed_in(page, server, tmp_path):
+    rows = [{"id": f"Bus {n}", "max_period": "28d", "service_time": 4, "last_service": "2026-12-09"} for n in range(4)]
+    register = write_csv(tmp_path / "buses.csv", rows)
+    page.goto(server.url)
+    page.get_by_label("Choose files").set_input_files(register)
+    page.get_by_label("Start", exact=True).fill("2027-01-04")
+    page.locator("summary", has_text="More settings").click()
+    page.get_by_label("One calendar for each").select_option("asset")
+    page.get_by_label("Crew hours a day").fill("8")
+    page.get_by_role("button", name="Update the plan").click()
+    expect(report(page).locator(".lead")).to_contain_text("in 4 systems")
+    download(page, "Excel").save_as(previous := tmp_path / "schedule.xlsx")
+    book = openpyxl.load_workbook(previous)
+    titles = [cell.value for cell in book["Work list"][1]]
+    book["Work list"].cell(2, titles.index("Done on") + 1, "2027-01-05")
+    book.save(previous)
+
+    page.get_by_label("Choose files").set_input_files([previous, register])
+    expect(page.get_by_label("schedule.xlsx")).to_have_value("previous")
+    page.get_by_label("Start", exact=True).fill("2027-01-11")
+    page.get_by_role("button", name="Update the plan").click()
+    expect(report(page).locator("body")).to_contain_text("1 service recorded")
+    expect(page.get_by_label("Crew hours a day")).to_have_value("8")
+    found = json.loads(download(page, "JSON").path().read_text("utf-8"))
+    assert (found["adherence"]["missed"], max(day["labour_hours"] for day in found["days"])) == (3, 8)
