@@ -6,6 +6,7 @@ import pandas as pd
 
 from planner.audit.plan import Audit
 from planner.calendar.dating import lay_out
+from planner.calendar.dividing import with_divided_bases
 from planner.inventory.intake import Inventory, take_in
 from planner.inventory.request import request_of
 from planner.periods.choice import choose_periods
@@ -17,7 +18,7 @@ from planner.sheets.source import as_source
 
 def run(inventory: Inventory) -> Audit:
     optima = find_optima(inventory)
-    periods, calendar = lay_out(optima, kept(optima, choose_periods(optima)))
+    periods, calendar = lay_out(optima, kept(optima, with_divided_bases(optima, choose_periods(optima))))
     return Audit(optima, periods, calendar)
 
 

@@ -111,3 +111,25 @@ def random_asset(rng, model=None, law=None):
 def random_fleet(seed, size, model=None):
     rng = np.random.default_rng(seed)
     return [{"id": f"A{number}"} | random_asset(rng, model) for number in range(size)]
+
+
+def published(name):
+    """Outside figures, each with its source."""
+    return json.loads((ROOT / "tests" / "reference" / "published.json").read_text("utf-8"))[name]
+
+
+def write_book(path, **sheets):
+    """Each sheet is a list of dicts. An underscore in its name is a space."""
+    with pd.ExcelWriter(path) as book:
+        for name, rows in sheets.items():
+            pd.DataFrame(rows).to_excel(book, sheet_name=name.replace("_", " "), index=False)
+    return path
+
+
+def followed(problem, number=0):
+    """The setting that a problem's cure gives."""
+    return {problem.cures[number].setting: problem.cures[number].value}
+
+
+def gaps_in_days(dates):
+    return np.diff(np.array(dates, dtype="datetime64[D]")).astype(int).tolist()

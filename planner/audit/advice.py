@@ -8,6 +8,7 @@ import numpy as np
 
 from planner.audit.losses import Losses, known_sum
 from planner.audit.tradeoff import visits_a_year
+from planner.calendar.dividing import with_divided_bases
 from planner.common.durations import Span
 from planner.common.problems import Cure, InventoryError
 from planner.periods.choice import Periods, choose_periods
@@ -63,7 +64,7 @@ def _total(losses: Losses) -> float:
 
 def fresh_start(losses: Losses, periods: Periods) -> Advice | None:
     """What the periods of a plan without --previous would save; None if they are the same."""
-    fresh = choose_periods(losses.optima)
+    fresh = with_divided_bases(losses.optima, choose_periods(losses.optima))
     if np.array_equal(fresh.period, periods.period, equal_nan=True):
         return None
     return Advice((), _total(losses) - _total(Losses(losses.optima, fresh.period)), _visits(fresh), _visits(periods))

@@ -31,6 +31,7 @@ class JudgedAssets:
     fitted: Texts
     quantity: Floats
     scheduled: Mask
+    routine: Mask
     own_period: Floats
     low: Floats
     high: Floats
@@ -61,6 +62,8 @@ class PlannedAssets(JudgedAssets):
     last_service: Moments
     counted_from: Moments
     """For an undated asset, the start of the first plan that it was in."""
+    first_due: Moments
+    """When its own period or its limit runs out."""
     next_service: Moments
     timed: Mask
     dates: Texts
@@ -90,6 +93,7 @@ def judged_assets(losses: Losses) -> JudgedAssets:
         fitted=assets.fitted,
         quantity=assets.quantity,
         scheduled=optima.scheduled,
+        routine=optima.fleet.routine,
         own_period=optima.own_period,
         low=optima.interval[0],
         high=optima.interval[1],
@@ -141,6 +145,7 @@ def planned_assets(losses: Losses, periods: Periods, calendar: Calendar, gaps: R
         first_visit=by_row(calendar.first),
         last_service=assets.last_service,
         counted_from=moments_of(by_row(np.where(tasks.dated, np.nan, tasks.counted_from))),
+        first_due=moments_of(by_row(np.fmin(tasks.ideal, tasks.window.latest))),
         next_service=moments_of(by_row(calendar.next_service)),
         timed=by_row(tasks.grid.timed, False),
         dates=_date_lists(calendar)[task],

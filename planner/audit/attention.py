@@ -7,6 +7,7 @@ import numpy as np
 
 from planner.audit.assets import PlannedAssets
 from planner.audit.breaches import Breach
+from planner.audit.days import WORKLOAD
 from planner.audit.losses import Losses
 from planner.audit.services import Fault, Visits, stamps
 from planner.common.arrays import Ints, Mask, groups
@@ -24,9 +25,7 @@ UNDATED = "undated"
 
 def _warning(optima: Optima, row: int, field: str | None, kind: str, words: str, *cures: Cure) -> Problem:
     who = optima.assets.who
-    return Problem(
-        "warning", f"{quoted(who.labels[row])} {words}.", field=field, row=int(who.row[row]), kind=kind, cures=cures
-    )
+    return who.problem(row, "warning", f"{quoted(who.labels[row])} {words}.", field, kind, *cures)
 
 
 def wasteful(losses: Losses) -> Mask:
@@ -93,39 +92,69 @@ def _visit_warnings(optima: Optima, periods: Periods, visits: Visits) -> Iterato
             )
 
 
+def _why_overdue(optima: Optima, assets: PlannedAssets, row: int) -> str:
+    known, due = optima.assets.reckoning, assets.first_due[row].astype("datetime64[D]")
+    if due == known.next_due[row]:
+        return f"its next_due was {due}"
+    if run := known.run(row):
+        return f"it has run {run} since its last service, and was due about {due}"
+    own = "max_period" if assets.own_period[row] >= optima.fleet.longest[row] else "own best period"
+    last = f"its last service was on {assets.last_service[row]}"
+    if np.isnat(assets.last_service[row]):
+        since = np.fmin(known.since[row], assets.counted_from[row].astype("datetime64[D]"))
+        last = f"no service is recorded since {since}" if not np.isnat(since) else f"it was due on {due}"
+    return f"its {'period' if optima.fleet.routine[row] else own} is {duration(assets.own_period[row])} and {last}"
+
+
+def _first_service_warnings(optima: Optima, assets: PlannedAssets) -> Iterator[Problem]:
+    late, settings, known = np.flatnonzero(assets.overdue), optima.settings, optima.assets.reckoning
+    for row, stamp in zip(late.tolist(), stamps(assets.next_service[late], assets.timed[late]), strict=True):
+        words = f"is overdue: {_why_overdue(optima, assets, row)}. It is served on {stamp}"
+        yield _warning(optima, row, "last_service", "overdue", words)
+    for row in np.flatnonzero((known.next_due > assets.first_due) & ~known.served_later & ~assets.overdue).tolist():
+        day = assets.first_due[row].astype("datetime64[D]")
+        words = f"is due by {day}, not on its next_due of {known.next_due[row]}: its limit, meter or season comes first"
+        yield _warning(optima, row, "next_due", "due sooner", words)
+    if settings.undated is None and not settings.previous and (undated := ~np.isnat(assets.counted_from)).any():
+        spread = undated & optima.fleet.routine
+        ways = ["counted from the start"] * bool((undated & ~spread).any())
+        ways += [f"spread over one period{' for routines' if ways else ''}"] * bool(spread.any())
+        message = (
+            f"For {count(int(undated.sum()), 'asset')} no last service is known, so the first is {', or '.join(ways)}. "
+            "Planning again without --previous postpones it each time. Fill in last_service, or choose --undated due, "
+            "--undated spread or --undated new."
+        )
+        cures = tuple(Cure("undated", way) for way in ("due", "spread", "new"))
+        yield Problem("warning", message, field="last_service", kind=UNDATED, cures=cures)
+
+
 def plan_warnings(losses: Losses, periods: Periods, assets: PlannedAssets, visits: Visits) -> Iterator[Problem]:
     optima, settings = losses.optima, losses.optima.settings
     for row in np.flatnonzero(optima.scheduled & ~periods.admissible).tolist():
         words = f"is served every {assets.every[row]}, outside its interval ({span(assets.low[row], assets.high[row])})"
-        cures = Cure("base", "fewest-visits"), Cure("mu")
-        yield _warning(optima, row, None, "outside", f"{words}. Try --base fewest-visits or a lower --mu", *cures)
+        wider, way = (Cure("tolerance"), "a wider") if optima.fleet.routine[row] else (Cure("mu"), "a lower")
+        yield _warning(
+            optima,
+            row,
+            None,
+            "outside",
+            f"{words}. Try --base fewest-visits or {way} {wider}",
+            Cure("base", "fewest-visits"),
+            wider,
+        )
     yield from period_warnings(losses, periods)
-    late = np.flatnonzero(assets.overdue)
-    for row, stamp in zip(late.tolist(), stamps(assets.next_service[late], assets.timed[late]), strict=True):
-        own = "max_period" if assets.own_period[row] >= optima.fleet.longest[row] else "own best period"
-        last = f"its last service was on {assets.last_service[row]}"
-        if np.isnat(assets.last_service[row]):
-            last = f"no service is recorded since {assets.counted_from[row].astype('datetime64[D]')}"
-        words = f"is overdue: its {own} is {duration(assets.own_period[row])} and {last}"
-        yield _warning(optima, row, "last_service", "overdue", f"{words}. It is served on {stamp}")
+    yield from _first_service_warnings(optima, assets)
     yield from _visit_warnings(optima, periods, visits)
     if (
-        settings.undated is None
-        and not settings.previous
-        and (undated := int((assets.scheduled & np.isnat(assets.last_service)).sum()))
+        settings.group == "system"
+        and (optima.assets.reckoning.wear.measure > 0).any()
+        and len(periods.systems) == 1 < (vehicles := optima.assets.who.asset.max() + 1) < len(assets.period)
     ):
         message = (
-            f"For {count(undated, 'asset')} no last service is known, so the first is counted from the start. Planning "
-            "again without --previous postpones it each time. Fill in last_service, or choose --undated due, "
-            "--undated spread or --undated new."
+            f"The {vehicles:,} assets share one calendar. If each comes in by itself, as a vehicle does, add "
+            "--group asset."
         )
-        yield Problem(
-            "warning",
-            message,
-            field="last_service",
-            kind=UNDATED,
-            cures=tuple(Cure("undated", way) for way in ("due", "spread", "new")),
-        )
+        yield Problem("warning", message, field="group", kind=WORKLOAD, cures=(Cure("group", "asset"),))
     for option, given in (("visit-cost", settings.visit_cost), ("visit-time", settings.visit_time)):
         if given is not None and (
             settings.base != "optimal" or (option == "visit-cost") != (settings.criterion == "cost")
@@ -162,5 +191,10 @@ def findings(losses: Losses, assets: PlannedAssets, breaches: list[Breach]) -> l
         ("In need of a min_period, as more service is always better", optima.optimum.wants_min_period, False),
         ("First served after the horizon", assets.scheduled & ~(assets.next_service < optima.inventory.days.end), True),
         ("Off the calendar, as repair on failure does best", optima.optimum.status == Status.RUN_TO_FAILURE, False),
+        (
+            "Off the calendar, with no failures to judge by and no period",
+            optima.optimum.status == Status.NO_DATA,
+            False,
+        ),
     ]
     return [Finding(title, np.flatnonzero(mask), dated) for title, mask, dated in kinds if mask.any()]

@@ -57,9 +57,12 @@ def _words(
     ways = ["allow longer --multiples"] * (breach.fault == Fault.UNDER_MINIMUM and bool(optima.settings.multiples))
     ways += ["raise --crew-hours or --bays"] * (crowded := bool(optima.settings.crew_hours or optima.settings.bays))
     ways += ["give it a system of its own"] * shares_visits + ["add working days"] * bool(days_off)
-    ways += ["widen it with --mu or --max-loss"] * (breach.fault in (Fault.EARLY, Fault.LATE))
+    ways += ["widen --tolerance" if fleet.routine[row] else "widen it with --mu or --max-loss"] * (
+        breach.fault in (Fault.EARLY, Fault.LATE)
+    )
+    causes = ["Limits", *["the tasks that share its visits"] * shares_visits, *["days off"] * bool(days_off)]
     cure = (
-        f"{listing(['Limits', *['days off'] * bool(days_off), *['capacity'] * crowded])} leave no better date. "
+        f"{listing(causes + ['capacity'] * crowded)} leave no better date. "
         f"To avoid it, {listing(ways or ['widen its limits'], last='or')}"
     )
     if breach.fault == Fault.UNDER_MINIMUM:
@@ -77,12 +80,6 @@ def breach_warnings(optima: Optima, assets: PlannedAssets, found: list[Breach]) 
     sizes = Counter(assets.who.system[assets.scheduled].tolist()) if found else Counter()
     for breach in found:
         field, words, cures = _words(optima, assets, breach, sizes[assets.who.system[breach.asset]] > 1)
-        message, row = f"{quoted(assets.who.label(breach.asset))} {words}.", int(assets.who.row[breach.asset])
-        yield Problem(
-            "warning",
-            message,
-            field=field,
-            row=row,
-            kind=Fault(breach.fault).name.lower().replace("_", " "),
-            cures=tuple(cures),
-        )
+        message = f"{quoted(assets.who.label(breach.asset))} {words}."
+        kind = Fault(breach.fault).name.lower().replace("_", " ")
+        yield assets.who.problem(breach.asset, "warning", message, field, kind, *cures)

@@ -18,7 +18,9 @@ _BATCH = 200_000
 
 def faulty_services(calendar: Calendar, gaps: RealGaps) -> Iterator[Services]:
     tasks, bounds = calendar.tasks, calendar.tasks.gaps
-    doubtful = (gaps.shortest < np.maximum(bounds.low, tasks.period / 2)) | (gaps.longest > bounds.high)
+    doubtful = (
+        (gaps.shortest < np.maximum(bounds.low, tasks.period / 2)) | (gaps.longest > bounds.high) | tasks.reckoned
+    )
     for batch in services_of(
         calendar, gaps.past_limit | gaps.under_minimum | doubtful | (calendar.next_service < tasks.window.earliest)
     ):
@@ -39,7 +41,7 @@ class DatedLosses:
 def _all_gaps(calendar: Calendar, gaps: RealGaps, fixed: Mask, start: float) -> Iterator[tuple[Ints, Floats, Floats]]:
     """Tasks, gaps in hours, and how often each counts."""
     tasks, (series, begin, end) = calendar.tasks, between(calendar)
-    opening = np.flatnonzero(gaps.first > 0)
+    opening = np.flatnonzero((gaps.first > 0) & (tasks.seasons.months == 12))
     yield opening, gaps.first[opening] / HOUR, np.ones(len(opening))
     late = opening[tasks.overdue[opening] & ~fixed[opening]]  # what was lost before the start is not this plan's doing
     yield late, (start - tasks.since[late]) / HOUR, -np.ones(len(late))
@@ -59,6 +61,7 @@ def dated_losses(losses: Losses, calendar: Calendar, gaps: RealGaps) -> DatedLos
     fixed = optima.fleet.fixed[tasks.row]
     # Serving a task past its limit is no saving.
     most = np.where(fixed, tasks.own + (tasks.own_months > 0) * 3 * DAY, np.inf) / HOUR
+    most[tasks.routine] = np.inf
     for task, gap, times in _all_gaps(calendar, gaps, fixed, float(seconds_of(days.start))):
         rows, gap = tasks.row[task], np.minimum(gap, most[task])
         hours += np.bincount(rows, gap * times, len(hours))

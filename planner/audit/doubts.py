@@ -27,9 +27,12 @@ def assumed_units(optima: Optima) -> Iterator[Problem]:
         "max_period": limit,
         "current_period": assets.current_period,
     }
-    for reading in table.readings:
-        if not reading.assumed or (name := reading.field) not in periods or (bare := table.values[name].bare) is None:
+    for grid, reading in (
+        (each.grid, reading) for each in (table, *optima.inventory.by_type) for reading in each.readings
+    ):
+        if not reading.assumed or (name := reading.field) not in periods:
             continue
+        bare = table.trait(name, "bare")
         poor = (best < PLAUSIBLE_AVAILABILITY) & (name in LIFE_FIELDS) & ~(limit < HOURS_PER_DAY)
         own_rows = table.supplied.get(name, np.zeros(len(table), dtype=bool)) == (not reading.letter)
         if not len(
@@ -60,8 +63,8 @@ def assumed_units(optima: Optima) -> Iterator[Problem]:
             f"{subject} has no unit and was taken as {taken}, which gives {quoted(assets.who.label(row))} {result}. "
             f"If that is wrong, name the unit, as in {cure}."
         )
-        place = f"{reading.letter}{table.grid.header_row}" if reading.letter else None
-        yield Problem("warning", message, table.grid.sheet, place, name, None, ASSUMED, (cure,))
+        place = f"{reading.letter}{grid.header_row}" if reading.letter else None
+        yield Problem("warning", message, grid.sheet, place, name, None, ASSUMED, (cure,))
 
 
 def doubts(problems: list[Problem]) -> list[str]:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from planner.common.arrays import Ints
+from planner.history.worst import Offender, most_failing
 from planner.inventory.intake import Inventory
 from planner.reliability.models import ASSUMPTIONS, MODEL_NAMES
 from planner.sheets.cells import Cell
@@ -42,6 +43,7 @@ class Origin:
     """The columns that are not fields, for the rows that were planned."""
     left_out: list[LeftOut]
     history_hours_assumed: bool
+    most_failing: list[Offender]
 
 
 def model_groups(inventory: Inventory) -> list[ModelGroup]:
@@ -56,15 +58,16 @@ def model_groups(inventory: Inventory) -> list[ModelGroup]:
 
 def _left_out(inventory: Inventory) -> list[LeftOut]:
     who = inventory.assets.who
-    reasons: dict[int | None, list[str]] = {}
+    reasons: dict[tuple[int | None, int | None], list[str]] = {}
     for problem in inventory.table.problems:
         if problem.severity == "error":
-            reasons.setdefault(problem.row, []).append(
-                f"{problem.cell}: {problem.message}" if problem.cell else problem.message
-            )
+            place = problem.cell if problem.sheet == inventory.table.grid.sheet else problem.place
+            key = (problem.row, None) if problem.entry is None else (None, problem.entry)
+            reasons.setdefault(key, []).append(f"{place}: {problem.message}" if place else problem.message)
     return [
-        LeftOut(row := int(who.row[position]), who.label(position), " ".join(reasons[row]))
-        for position in np.flatnonzero(inventory.table.invalid()).tolist()
+        LeftOut(row, who.label(n), " ".join(dict.fromkeys(reasons.get((row, None), []) + reasons.get((None, n), []))))
+        for n in np.flatnonzero(inventory.table.invalid()).tolist()
+        for row in [int(who.row[n])]
     ]
 
 
@@ -73,10 +76,11 @@ def origin_of(inventory: Inventory) -> Origin:
     columns = [(header, cells_of(column)) for header, column in inventory.table.carried()]
     return Origin(
         record=provenance(inventory.source, inventory.other_files) | {"settings": inventory.settings.record()},
-        readings=inventory.table.readings,
+        readings=inventory.readings,
         models=models,
         assumptions={group.model: ASSUMPTIONS[group.model] for group in models},
         carried=[(header, [cells[row] for row in kept]) for header, cells in columns],
         left_out=_left_out(inventory),
         history_hours_assumed=bool(inventory.history and inventory.history.hours_assumed),
+        most_failing=most_failing(inventory.history.log if inventory.history else None),
     )

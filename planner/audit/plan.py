@@ -234,4 +234,5 @@ class Audit:
             *workload_warnings(self.workload, self._calendar, self.settings, self.days),
         ]
         own = map(inventory.located, [*self._periods.problems, *warnings, *self.simulated.problems])
-        return [*inventory.problems, *assumed_units(self._optima), *own, *([self.guess.problem] if self.guess else [])]
+        guessed = [self.guess.problem] if self.guess else []
+        return list(dict.fromkeys([*inventory.problems, *assumed_units(self._optima), *own, *guessed]))

@@ -15,6 +15,7 @@ from planner.common.problems import Problem
 from planner.periods.optima import Optima
 
 TOO_OFTEN, ADMISSIBLE, TOO_SELDOM, NOT_GIVEN = "too often", "admissible", "too seldom", "not given"
+NO_DATA = "no data"
 
 
 @dataclass(frozen=True)
@@ -32,10 +33,11 @@ class Practice:
 
 def judge(optima: Optima) -> Practice:
     period = optima.assets.current_period
-    losses, absent, notice = Losses(optima, period), np.isnan(period), guess(optima)
+    losses, absent, notice = Losses(optima, period), np.isnan(period) | optima.fleet.routine, guess(optima)
     verdicts = np.array([NOT_GIVEN, TOO_OFTEN, TOO_SELDOM, ADMISSIBLE], dtype=object)[
         np.select([absent, *optima.outside(period)], [0, 1, 2], 3)
     ]
+    verdicts[optima.fleet.routine] = NO_DATA
     worst, rank = losses.worst_first, np.select([verdicts == ADMISSIBLE, absent], [1, 2])
     assets = replace(
         judged_assets(losses),

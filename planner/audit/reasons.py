@@ -24,6 +24,7 @@ OFF_CALENDAR = {
     Status.RUN_TO_FAILURE: "Not on the calendar: no service period does better than repairing it when it fails.",
     Status.CONTINUOUS: "Not on the calendar: the more often it is served the better, so it has no best period. "
     "Give it a min_period.",
+    Status.NO_DATA: "Not on the calendar: it has no failures to judge by, and no period is stated.",
 }
 
 
@@ -91,6 +92,8 @@ def reasons(optima: Optima, periods: Periods, cures: Remedies) -> list[str]:
             sentences.append(f"{times} stays from the previous plan.")
         elif why == Why.FOR_MINIMUM:
             sentences.append(f"{times} is needed to keep its min_period on dates that limits pull forward.")
+        elif optima.fleet.routine[row]:
+            sentences.append(f"{times} keeps it within its tolerance of {duration(optimum.period[row])}.")
         elif why == Why.TOP_OF_LIST:
             own = "its max_period" if optimum.period[row] >= optima.fleet.longest[row] else "its own best period"
             sentences.append(f"{times} is the largest of --multiples; {own} is {duration(optimum.period[row])}.")

@@ -8,6 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from planner.calendar.clock import HOUR, later, midnight, moments_of
+from planner.calendar.first import Gaps
+from planner.calendar.gaps import openings
 from planner.calendar.record import Calendar
 from planner.common.arrays import Floats, Ints, Mask, Moments, Texts, expand, groups, kinds, reduced, take
 from planner.periods.optima import Optima
@@ -134,22 +136,41 @@ def visits_of(optima: Optima, calendar: Calendar) -> Visits:
     )
 
 
+def _outside(calendar: Calendar, task: Ints, since: Floats, date: Floats, gaps: Gaps) -> tuple[Mask, Mask]:
+    """Too late and too early. A routine's move to the nearest working day is neither."""
+    tasks, late, early = calendar.tasks, date - since > gaps.high, date - since < gaps.low
+    rows = np.flatnonzero((late | early) & tasks.routine[task] & ~tasks.grid.timed[task])
+    columns = since[rows], gaps.low[rows], gaps.high[rows], tasks.period[task[rows]]
+    example, kind = kinds(*columns)
+    found = [calendar.clock.tolerated(*values) for values in np.transpose(columns)[example].tolist()]
+    soonest, ripest = np.reshape(found, (-1, 2))[kind].T
+    late[rows], early[rows] = late[rows] & (date[rows] > ripest), early[rows] & (date[rows] < soonest)
+    return late, early
+
+
 def services_at(calendar: Calendar, turn: Ints, task: Ints) -> Services:
     """These tasks at these turns of their series."""
     tasks, turns, date = calendar.tasks, calendar.turns, calendar.turns.date[turn]
     gaps, timed = take(tasks.gaps, task), tasks.grid.timed[task]
     opening = (turn == 0) | (turns.series[turn - 1] != turns.series[turn])
     since = np.where(opening, tasks.since[task], turns.date[turn - 1])
+    reopens = (opened := openings(calendar, task, date)) > since
+    opening, since = opening & ~reopens, np.where(reopens, opened, since)
     limit = np.where(opening, tasks.window.latest[task], gaps.latest(since))
+    afresh = reopens | (opening & (opened == since))
+    late, early = _outside(calendar, task, since, date, gaps)
     gap = np.where(opening & ~tasks.dated[task], np.nan, date - since)
     faults = {
         Fault.PAST_LIMIT: date > limit,
-        Fault.UNDER_MINIMUM: (date < gaps.earliest(since)) & (gap > -1),
-        Fault.LATE: gap > gaps.high,
-        Fault.EARLY: gap < gaps.low,
-        Fault.SOON: gap < tasks.period[task] / 2,
+        Fault.UNDER_MINIMUM: (date < np.where(opening, tasks.window.earliest[task], gaps.earliest(since)))
+        & (gap > -1)
+        & ~afresh,
+        Fault.LATE: late & (gap > -1),
+        Fault.EARLY: early & ~np.isnan(gap) & ~afresh,
+        Fault.SOON: (gap < tasks.period[task] / 2) & ~afresh,
     }
     due = np.where(opening, tasks.ideal[task], later(since, tasks.own[task], tasks.own_months[task]))
+    due = np.where(reopens, since, due)
     due, latest = (
         moments_of(np.where(timed, when, midnight(when)))
         for when in (np.fmin(due, limit), np.fmin(limit, since + gaps.high))
@@ -162,7 +183,7 @@ def services_at(calendar: Calendar, turn: Ints, task: Ints) -> Services:
         moments_of(date),
         due,
         latest,
-        gap / HOUR,
+        np.where(reopens | (opening & tasks.reckoned[task]), np.nan, gap / HOUR),
         opening & tasks.overdue[task],
         fault,
     )

@@ -60,6 +60,7 @@ class Unit:
     missed_failure: float
     service_down_share: float
     repair_down_share: float
+    keeps_age: float
 
     @classmethod
     def of(cls, process: Process, period: float) -> "Unit":
@@ -73,8 +74,25 @@ class Unit:
     def _chance(self, rng: np.random.Generator, share: float, size: int) -> np.ndarray:
         return rng.random(size) < share if 0 < share < 1 else np.full(size, share >= 1)
 
+    def _without_renewal(self, rng: np.random.Generator, now: Floats, due: Floats) -> tuple[Floats, Floats, Floats]:
+        """From one service to the end of the next. Failures are the ages at which the hazard passes random marks."""
+        ages = self.period * np.append(0.0, np.geomspace(1e-9, 1.0, 4000))
+        hazards = np.append(0.0, -self.law.log_survival(ages[1:] / self.scale, np.asarray(self.shape)))
+        marks, down, free, going = np.zeros(len(now)), np.zeros(len(now)), now.copy(), np.arange(len(now))
+        while len(going):
+            marks[going] += rng.standard_exponential(len(going))
+            failure = now[going] + down[going] + np.interp(marks[going], hazards, ages, right=np.inf)
+            going, failure = going[failure < due[going]], failure[failure < due[going]]
+            down[going] += self.repair_time
+            free[going] = failure + self.repair_time
+        served = np.maximum(due, free)
+        following = (np.floor((served - self.period) / self.spacing + 1e-9) + 1) * self.spacing + self.period
+        return served + self.stop, following, down + self.stop
+
     def live(self, rng: np.random.Generator, now: Floats, due: Floats) -> tuple[Floats, Floats, Floats]:
         """One life in every lane, from as new to as new: its end, the next visit then, and its hours down."""
+        if self.keeps_age:
+            return self._without_renewal(rng, now, due)
         size, spacing = len(now), self.spacing
         life = self.scale * self.law.sample(rng, self.shape, size)
         alarm = rng.standard_exponential(size) / self.false_alarm_rate if self.false_alarm_rate else np.inf
@@ -112,12 +130,14 @@ class Unit:
         """The estimate and the half-width of its interval. ``expected`` is the formula's, used only to size the run."""
         shape = np.asarray(self.shape)
         lives = 1 + self.period * (1 / (self.scale * float(self.law.mean(shape))) + self.false_alarm_rate)
+        if self.keeps_age:
+            lives = 1 - float(self.law.log_survival(np.asarray(self.period / self.scale), shape))
         misses = self.missed_failure / (1 - self.missed_failure)
         periods_down = max(self.repair_time, self.alarm_check_time) / self.spacing + misses
         if lives > _MOST_LIVES_PER_PERIOD or periods_down > _MOST_PERIODS_DOWN:
             return math.nan, math.nan
         # The same figures give the same stream, whatever the asset's row.
-        figures = repr([self.law.name, *(f"{value:.9g}" for value in list(vars(self).values())[1:])])
+        figures = repr([self.law.name, *(f"{value:.9g}" for value in list(vars(self).values())[1:-1])])
         rng = np.random.default_rng([seed, int.from_bytes(hashlib.sha256(figures.encode()).digest()[:8])])
         warm_up = math.ceil(3 + 3 * periods_down + 3 * misses)
         measured = 6 * warm_up
@@ -166,5 +186,5 @@ def simulate(optima: Optima, losses: Losses) -> Simulated:
     problems = []
     for row in rows[~(margin[rows] <= 2 * PRECISION * estimate[rows])].tolist():
         message = f"{quoted(optima.assets.who.labels[row])} {_trouble(estimate[row], margin[row])}."
-        problems.append(Problem("warning", message, row=int(optima.assets.who.row[row]), kind="simulation"))
+        problems.append(optima.assets.who.problem(row, "warning", message, None, "simulation"))
     return Simulated(1 - estimate, 1 - estimate - margin, np.minimum(1 - estimate + margin, 1), problems)

@@ -109,6 +109,24 @@ class Clock:
             return max(moment, self.first)
         return max(self._after[int(moment // DAY if step else -(-moment // DAY)) - self.zero], moment)
 
+    def nearest(self, moment: float) -> float:
+        """The working day nearest to a day; of two, the earlier."""
+        if not self.start <= moment < self._beyond - DAY:
+            return moment
+        before, after = self.back(moment), self.forward(moment)
+        return before if moment - before <= after - moment else after
+
+    def tolerated(self, last: float, low: float, high: float, period: float) -> tuple[float, float]:
+        """The first and last day for a routine's next service. A move to the nearest working day does not count."""
+        first = final = last
+        while first > self.start and self.nearest(first - DAY) == last:
+            first -= DAY
+        while self.nearest(final + DAY) == last:
+            final += DAY
+        soonest, ripest = self.nearest(-(-(first + low) // DAY) * DAY), self.nearest((final + high) // DAY * DAY)
+        half = self.forward(last + period / 2) if last + period / 2 >= self.start else soonest
+        return max(min(soonest, ripest), half), max(soonest, ripest, half)
+
     def deadline(self, last: float, limit: float, step: float) -> float:
         """The last chance to keep a limit; or where the days off leave none, the first chance after it."""
         chance = self.back(limit, step)

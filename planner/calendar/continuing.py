@@ -91,10 +91,8 @@ def continued(optima: Optima, periods: Periods, tasks: Tasks, grid: Grid, first:
             while was.aim(visit) <= through[task] + (asset.period / 2 if visit >= len(was.pending) else 0):
                 visit += asset.multiple
             found.first[task] = 0 if tasks.overdue[task] else max(visit - gone, 0)
-            if (
-                not found.first[task]
-                and max(tasks.window.soonest[task], tasks.window.earliest[task]) > course.pending[0]
-            ):
+            too_soon = max(tasks.window.soonest[task], tasks.window.earliest[task]) > course.aim(found.first[task])
+            if too_soon and (tasks.reckoned[task] or not found.first[task]):
                 found.first[task] = _joined(tasks, task, course)
         _in_time(tasks, rows, found.first, course, clock)
         # Catching up stands for the next visit too, if that is close.

@@ -11,9 +11,10 @@ from planner.calendar.levelling import MILP_VARIABLES, Levelled, Leveller
 from planner.calendar.origins import first_visits, origins
 from planner.calendar.plans import Plans, plans_of
 from planner.calendar.record import Calendar, Drawn, calendar_of
+from planner.calendar.seasonal import walk_of
 from planner.calendar.sharing import shared
 from planner.calendar.tasks import Tasks, ranked, tasks_of
-from planner.calendar.walk import Walk, Walked
+from planner.calendar.walk import Walked
 from planner.common.arrays import Ints, groups
 from planner.common.progress import announce
 from planner.periods.choice import Periods, lengthened
@@ -27,7 +28,7 @@ def _walked(plans: Plans, clock: Clock) -> dict[int, Walked]:
     for system, series in plans.series.items():
         if not len(found) % 100:
             announce("Choosing the dates", len(found) / len(plans.series))
-        found[system] = Walk(series, plans.courses[system], clock).run()
+        found[system] = walk_of(series, plans.courses[system], clock).run()
     return found
 
 
@@ -37,7 +38,7 @@ def _on_real_dates(tasks: Tasks, plans: Plans, walks: dict[int, Walked], first: 
     for rows in groups(tasks.system):
         system = int(tasks.system[rows[0]])
         course, dates = plans.courses[system], np.array([*walks[system].dates, walks[system].beyond])
-        if not course.pending and course.aim(len(dates) - 2) >= dates[-1]:
+        if not (course.pending or course.season) and course.aim(len(dates) - 2) >= dates[-1]:
             rows = rows[(first[rows] < len(dates)) & (first[rows] > 1)]
             ahead = np.floor(np.maximum(tasks.due[rows] - dates[-1], 0) / course.base).astype(np.int64)
             first[rows] = np.maximum(first[rows], np.searchsorted(dates, tasks.due[rows], "right") - 1 + ahead)
@@ -81,7 +82,9 @@ def _in_one_workshop(optima: Optima, plans: Plans, kept: Continued, clock: Clock
     found = shared(optima, plans, _walked(plans, clock), rank, clock)
     bookings = found.bookings.items()
     return replace(
-        calendar_of(found.plans, {system: booking.walked for system, booking in bookings}, optima.inventory.days),
+        calendar_of(
+            found.plans, {system: booking.walked for system, booking in bookings}, optima.inventory.days, clock
+        ),
         drawn=[Drawn(plans.offsets[system] + n, date, hours) for system, b in bookings for n, date, hours in b.drawn],
         crowded_out=frozenset(system for system, booking in bookings if booking.wanted),
         enough=found.enough,
@@ -93,7 +96,7 @@ def lay_out(optima: Optima, periods: Periods) -> tuple[Periods, Calendar]:
     settings, clock = optima.settings, Clock(days := optima.inventory.days)
     plans, walks, kept = _drafted(optima, periods, clock)
     for _ in range(_LENGTHENINGS if optima.fleet.shortest.any() else 0):
-        gaps, rows = real_gaps(calendar_of(plans, walks, days)), plans.tasks.row
+        gaps, rows = real_gaps(calendar_of(plans, walks, days, clock)), plans.tasks.row
         short = gaps.under_minimum & (gaps.shortest > 0)
         if (longer := lengthened(optima, periods, rows[short], gaps.shortest[short] / HOUR)) is None:
             break
@@ -106,5 +109,5 @@ def lay_out(optima: Optima, periods: Periods) -> tuple[Periods, Calendar]:
     if walks and clock.first < clock.end and (settings.crew_hours or settings.bays or spread):
         calendar = _in_one_workshop(optima, plans, kept, clock)
     else:
-        calendar = calendar_of(plans, walks, days)
+        calendar = calendar_of(plans, walks, days, clock)
     return periods, replace(calendar, levelled=levelled, gone=kept.gone)

@@ -44,7 +44,12 @@ class Foresight:
     @staticmethod
     def suits(series: Sequence[Series], walked: Walked, course: Course) -> bool:
         small = len(series) <= _MOST_SERIES and 1 < len(walked.dates) <= _MOST_VISITS
-        return small and not course.step and course.base >= 2 * DAY and len(set(walked.dates)) == len(walked.dates)
+        return (
+            small
+            and not (course.step or course.season)
+            and course.base >= 2 * DAY
+            and len(set(walked.dates)) == len(walked.dates)
+        )
 
     def _needs(self, firsts: Sequence[int], averaged: bool = False) -> Floats:
         needs = np.zeros((len(self.shop.used), len(self.dates)))

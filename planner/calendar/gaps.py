@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.calendar.clock import later
+from planner.calendar.clock import later, moments_of, seconds_of
 from planner.calendar.record import Calendar
-from planner.common.arrays import Floats, Ints, Mask, reduced
+from planner.common.arrays import Floats, Ints, Mask, reduced, take
 
 
 @dataclass(frozen=True)
@@ -20,10 +20,21 @@ class RealGaps:
     under_minimum: Mask
 
 
+def openings(calendar: Calendar, task: Ints, date: Floats) -> Floats:
+    """When the season of each of these services opened; NaN for a task that has none."""
+    seasons = take(calendar.tasks.seasons, task)
+    found, rows = np.full(len(task), np.nan), np.flatnonzero(seasons.months < 12)
+    found[rows] = seconds_of(take(seasons, rows).opening(moments_of(date[rows])))
+    return found
+
+
 def between(calendar: Calendar) -> tuple[Ints, Floats, Floats]:
-    """The series, beginning and end of each gap between two planned dates."""
+    """The series, beginning and end of each gap between two planned dates. A closed season is no gap."""
     turns = calendar.turns
     inner = np.flatnonzero(np.diff(turns.series) == 0)
+    if (calendar.tasks.seasons.months < 12).any():
+        task = np.unique(calendar.series, return_index=True)[1][turns.series[inner]]
+        inner = inner[~(openings(calendar, task, turns.date[inner + 1]) > turns.date[inner])]
     return turns.series[inner], turns.date[inner], turns.date[inner + 1]
 
 
@@ -33,7 +44,8 @@ def real_gaps(calendar: Calendar) -> RealGaps:
     first = np.where(served, calendar.next_service - tasks.since, np.nan)
     shortest, longest = (
         function(
-            reduced(function, end - begin, series, size, np.nan)[calendar.series], np.where(tasks.dated, first, np.nan)
+            reduced(function, end - begin, series, size, np.nan)[calendar.series],
+            np.where(tasks.dated & ~tasks.reckoned, first, np.nan),
         )
         for function in (np.fmin, np.fmax)
     )
@@ -42,5 +54,8 @@ def real_gaps(calendar: Calendar) -> RealGaps:
     over = end > later(begin, np.full(len(begin), np.inf), months[0, series])
     under = end < later(begin, np.zeros(len(begin)), months[1, series])
     over, under = (np.bincount(series, flags, size)[calendar.series] > 0 for flags in (over, under))
-    over |= (longest > tasks.gaps.longest) | (calendar.next_service > tasks.window.latest)
+    over |= (longest > tasks.gaps.longest) | (
+        (calendar.next_service > tasks.window.latest)
+        & ~(openings(calendar, np.arange(size), calendar.next_service) > tasks.since)
+    )
     return RealGaps(first, shortest, longest, over, under | (shortest < tasks.gaps.shortest))

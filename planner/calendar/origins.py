@@ -9,10 +9,11 @@ import numpy as np
 
 from planner.calendar.clock import DAY, Clock, Grid, midnight, moments_of
 from planner.calendar.tasks import Tasks
-from planner.common.arrays import Floats, Ints, expand, groups, kinds, reduced, take
+from planner.common.arrays import Floats, Ints, Mask, expand, groups, kinds, reduced, take
 
 _TRIALS, _BATCH = 2_000_000, 100_000  # pairs of an origin and an asset
 _LEAST_ORIGINS = 12
+_OF_NO_DATE = 0.01
 _LONGEST_PULL = 3 * DAY  # by which a month can be shorter than the days that stand for it
 
 
@@ -28,6 +29,11 @@ class Start:
     waste: Floats
     distance: Floats
     """From its due date, in days."""
+
+
+def _only_spread(tasks: Tasks) -> Mask:
+    """Routines whose due date is made up. They call for no visit of their own."""
+    return tasks.routine & np.isnan(tasks.since) & np.isinf(tasks.promised)
 
 
 def _priced(tasks: Tasks, grid: Grid, clock: Clock, zero: Floats, visit: Floats) -> Start:
@@ -47,6 +53,7 @@ def _priced(tasks: Tasks, grid: Grid, clock: Clock, zero: Floats, visit: Floats)
     broken |= (visit == 0) & (clock.first + second < tasks.gaps.earliest(np.full(len(date), clock.first)))
     strained = (date < window.soonest) | ((date > window.ripest) & (visit > 0)) | (second < tasks.soft_low)
     waste = np.where(tasks.linear, early + cut, early**2 + cut**2) + np.where(tasks.dated, late**2, 10 * late)
+    waste = np.where(_only_spread(tasks), _OF_NO_DATE * (early + late) ** 2, waste)
     return Start(
         visit,
         broken.astype(float),
@@ -59,7 +66,8 @@ def _priced(tasks: Tasks, grid: Grid, clock: Clock, zero: Floats, visit: Floats)
 def first_visits(tasks: Tasks, grid: Grid, clock: Clock) -> Start:
     """The better of the two visits around each asset's due date."""
     zero = grid.count(np.full(len(tasks.row), clock.first))
-    before = np.where(tasks.at_once, 0, np.clip(grid.count(tasks.due) - zero, 0, tasks.multiple))
+    most = np.where(tasks.reckoned, np.inf, tasks.multiple)
+    before = np.where(tasks.at_once, 0, np.clip(grid.count(tasks.due) - zero, _only_spread(tasks), most))
     one, other = (
         _priced(tasks, grid, clock, zero, visit) for visit in (before, np.where(tasks.at_once, 0, before + 1))
     )
@@ -141,4 +149,5 @@ def origins(tasks: Tasks, clock: Clock, vehicles: bool) -> Grid:
     best = order[np.flatnonzero(np.diff(system[order], prepend=-1))]
     chosen = np.full(tasks.system[-1] + 1, clock.start)
     chosen[system[best]] = origin[best]
-    return replace(tasks.grid, origin=chosen[tasks.system])
+    waiting = (tasks.seasons.months < 12) & tasks.at_once & (tasks.since > clock.first)
+    return replace(tasks.grid, origin=np.where(waiting, tasks.since, chosen[tasks.system]))

@@ -12,8 +12,9 @@ from planner.calendar.clock import Clock
 from planner.calendar.foresight import Foresight
 from planner.calendar.plans import Plans
 from planner.calendar.rota import Places, Rota
+from planner.calendar.seasonal import walk_of
 from planner.calendar.smoothing import Stretches, soonest_visit
-from planner.calendar.walk import Series, Walk, Walked
+from planner.calendar.walk import Series, Walked
 from planner.calendar.workshop import BAY_HOURS, WASTE, Booking, Capacity, Job, Workshop
 from planner.common.progress import announce
 
@@ -61,7 +62,7 @@ class Packing:
             order = sorted(range(len(self.series[system])), key=lambda _: self.chance.random())
             self.series[system], foreseen = sight.chosen(self.series[system], order, self.chance.random() < 0.5)
         before = self.bookings[demand.overdue[place - 1]].walked.dates[:1] if place else []
-        walk = Walk(self.series[system], course, demand.clock)
+        walk = walk_of(self.series[system], course, demand.clock)
         self.bookings[system] = self.shop.book(system, walk, demand.jobs[system], max(before, default=-inf), foreseen)
         self.work += len(walk.walked.services) + len(walk.walked.dates) + 10
 

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.calendar.clock import DAY, Clock, Grid
+from planner.calendar.clock import DAY, Clock, Grid, moments_of, months_later, seconds_of
 from planner.calendar.tasks import Tasks
 from planner.calendar.walk import Course, Series
 from planner.common.arrays import Floats, Ints, kinds, reduced, take
+from planner.common.seasons import Seasons
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,13 @@ class Plans:
     courses: dict[int, Course]
 
 
+def _in_season(course: Course, season: Seasons, clock: Clock) -> Course:
+    opening = float(seconds_of(season.opening(moments_of(np.array([clock.first]))))[0])
+    if opening > clock.first and not course.pending:
+        course = course._replace(origin=opening, zero=0, pending=(opening,))
+    return course._replace(season=(opening, months_later(opening, int(season.months[0]))))
+
+
 def plans_of(
     tasks: Tasks, grid: Grid, first: Ints, clock: Clock, kept: dict[int, Course], apart: Ints | None = None
 ) -> Plans:
@@ -33,6 +41,7 @@ def plans_of(
         tasks.system,
         first,
         tasks.multiple,
+        tasks.routine,
         gaps.longest_months,
         gaps.shortest_months,
         np.minimum(window.latest, window.ripest) < clock.first,
@@ -65,13 +74,18 @@ def plans_of(
         least(window.ripest),
         least(latest),
         least(np.minimum(tasks.due, latest)),
+        tasks.routine[example],
     )
     series = list(map(Series._make, zip(*(column.tolist() for column in columns), strict=True)))
     systems, starts = np.unique(tasks.system[example], return_index=True)
     own = take(grid, example[starts])
     zero = own.count(np.full(len(starts), clock.first)).astype(np.int64)
     parts = own.origin, own.base, own.months, zero, np.where(own.timed, np.minimum(np.floor(own.base + 1e-3), DAY), 0)
-    courses = (Course(*values) for values in zip(*(part.tolist() for part in parts), strict=True))
+    fresh = (Course(*values) for values in zip(*(part.tolist() for part in parts), strict=True))
+    courses = dict(zip(systems.tolist(), fresh, strict=True)) | kept
+    for task in example[starts][tasks.seasons.months[example[starts]] < 12].tolist():
+        system = int(tasks.system[task])
+        courses[system] = _in_season(courses[system], take(tasks.seasons, np.array([task])), clock)
     edges = [*starts.tolist(), len(series)]
     return Plans(
         tasks,
@@ -80,5 +94,5 @@ def plans_of(
         number,
         {system: series[edges[n] : edges[n + 1]] for n, system in enumerate(systems.tolist())},
         dict(zip(systems.tolist(), edges, strict=False)),
-        dict(zip(systems.tolist(), courses, strict=True)) | kept,
+        courses,
     )

@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from planner.calendar.clock import Grid, midnight, moments_of, seconds_of
+from planner.calendar.clock import Clock, Grid, later, midnight, moments_of, seconds_of
 from planner.calendar.levelling import Levelled
 from planner.calendar.plans import Plans
 from planner.calendar.tasks import Tasks
 from planner.calendar.walk import Course, Walked
-from planner.common.arrays import Floats, Ints
+from planner.common.arrays import Floats, Ints, take
 from planner.common.problems import Cure
 from planner.common.working_days import WorkingDays
 
@@ -45,6 +45,7 @@ class Drawn:
 class Calendar:
     """Arrays follow ``tasks``. Moments are seconds, as in ``clock``."""
 
+    clock: Clock
     tasks: Tasks
     grid: Grid
     first: Ints
@@ -82,7 +83,16 @@ def _next_services(plans: Plans, walks: dict[int, Walked], days: WorkingDays) ->
     working = seconds_of(days.moved(moments_of(wanted).astype("datetime64[D]"))) + np.where(
         grid.timed, wanted - midnight(wanted), 0
     )
-    return np.where(first == size, beyond, np.maximum(working, beyond))
+    upcoming = np.where(first == size, beyond, np.maximum(working, beyond))
+    if len(rows := np.flatnonzero(tasks.seasons.months < 12)):  # none waits past an opening
+        seasons = take(tasks.seasons, rows)
+        this, own = (
+            seconds_of(seasons.opening(moments_of(when[rows])))
+            for when in (np.full(len(first), seconds_of(days.end) - 1), upcoming)
+        )
+        again = later(this, np.zeros(len(rows)), 12 * (this < seconds_of(days.end)))
+        upcoming[rows] = np.where(own >= again, np.maximum(again, beyond[rows]), upcoming[rows])
+    return upcoming
 
 
 def _gathered(plans: Plans, walks: dict[int, Walked]) -> tuple[VisitDates, Turns]:
@@ -104,11 +114,11 @@ def _gathered(plans: Plans, walks: dict[int, Walked]) -> tuple[VisitDates, Turns
     return visits, Turns(series[order], (visit.astype(np.int64) + np.repeat(starts, counts))[order], date[order])
 
 
-def calendar_of(plans: Plans, walks: dict[int, Walked], days: WorkingDays) -> Calendar:
+def calendar_of(plans: Plans, walks: dict[int, Walked], days: WorkingDays, clock: Clock) -> Calendar:
     visits, turns = _gathered(plans, walks)
     upcoming = _next_services(plans, walks, days) if walks else np.empty(0)
     head = np.searchsorted(turns.series, plans.series_of)
     served = np.append(turns.series, -1)[head] == plans.series_of
     upcoming[served] = turns.date[head[served]]
     courses = {n: course._replace(origin=course.origin + walks[n].shift) for n, course in plans.courses.items()}
-    return Calendar(plans.tasks, plans.grid, plans.first, plans.series_of, upcoming, visits, turns, courses)
+    return Calendar(clock, plans.tasks, plans.grid, plans.first, plans.series_of, upcoming, visits, turns, courses)

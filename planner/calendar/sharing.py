@@ -136,7 +136,7 @@ def shared(optima: Optima, plans: Plans, walks: dict[int, Walked], rank: Ints, c
     settings, demand = optima.settings, _demand(optima, plans, walks, rank, clock)
     names, capacity = limits_of(settings)
     enough: tuple[Cure, ...] = ()
-    continued = any(course.pending for course in plans.courses.values())
+    continued = bool(settings.previous) and any(course.pending for course in plans.courses.values())
     if settings.crew_hours or settings.bays:
         packing = packed(demand, capacity, _ROUNDS)
         if packing.shop.overload:

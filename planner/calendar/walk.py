@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from math import floor, inf
 from typing import NamedTuple
 
-from planner.calendar.clock import Clock, months_later
+from planner.calendar.clock import DAY, Clock, months_later
 
 _WIDEST = 1.5  # periods; a calendar that was pulled forward returns to its grid no faster
 
@@ -27,6 +27,7 @@ class Series(NamedTuple):
     ripest: float
     latest: float
     due: float
+    routine: bool
 
 
 class Course(NamedTuple):
@@ -42,6 +43,8 @@ class Course(NamedTuple):
 
     pending: tuple[float, ...] = ()
     """The dates that the first visits had in the previous plan."""
+    season: tuple[float, float] | None = None
+    """The opening and the close of the first season, if visits keep to one."""
 
     def aim(self, visit: int) -> float:
         if visit < len(self.pending):
@@ -90,13 +93,17 @@ class Walk:
             (one.earliest, one.soonest, inf if one.ripest < clock.first else clock.back(one.ripest, self.step), inf)
             for one in series
         ]
+        for number, one in enumerate(series):
+            if one.routine and not self.step and clock.first <= one.ripest < inf:
+                soonest = clock.nearest(-(-max(one.soonest, 0) // DAY) * DAY)
+                self.bounds[number] = one.earliest, soonest, max(clock.nearest(one.ripest // DAY * DAY), soonest), inf
         self.waiting: dict[int, list[int]] = {}
         for number, one in enumerate(series):
             self.waiting.setdefault(one.first, []).append(number)
         self.urgent = any(one.latest < clock.first for one in series)
         self.tight = any(one.multiple == 1 and one.longest_months == course.months > 0 for one in series)
 
-    def _target(self, visit: int, before: float) -> float:
+    def _target(self, visit: int, served: list[int], before: float) -> float:
         if not visit and not self.course.pending:
             return self.clock.first
         aim = self.course.aim(visit) + self.walked.shift
@@ -104,12 +111,14 @@ class Walk:
             1, len(self.course.pending) - 1
         ):  # a limit in months gains days where it passes the end of a short month
             aim = max(aim, months_later(before, self.course.months)) if aim > before else aim
+        if not self.step and served and all(self.series[number].routine for number in served):
+            aim = self.clock.nearest(aim // DAY * DAY)
         return self.clock.back(aim, self.step)
 
     def _room(self, visit: int, served: list[int], before: float) -> Room:
         """``before`` is the date of the visit before."""
         clock, step, last = self.clock, self.step, self.last
-        target, latest = self._target(visit, before), max(min(self.deadlines), before)
+        target, latest = self._target(visit, served, before), max(min(self.deadlines), before)
         earliest = soonest = needed = -inf  # ``needed`` is what keeps it from merging with the visit before
         ripest = widest = inf
         for number in served:
@@ -143,15 +152,21 @@ class Walk:
             date + one.shortest, months_later(date, one.shortest_months) if one.shortest_months else date + 1
         )
         self.last[number], self.deadlines[number] = date, deadline(date, limit, step) if limit < inf else inf
+        if one.routine and not step and one.high < inf:
+            self.bounds[number] = earliest, *self.clock.tolerated(date, one.low, one.high, one.period), inf
+            return
         ripest = deadline(date, date + one.high, step) if one.high < inf else inf
         self.bounds[number] = earliest, date + one.low, ripest, deadline(date, date + _WIDEST * one.period, step)
+
+    def _next(self, visit: int, before: float) -> tuple[Room, int]:
+        """This visit's room, and the number of the last visit that it stands for."""
+        return self._room(visit, self.waiting.get(visit, []), before), visit
 
     def run(self, place: Placer | None = None) -> Walked:
         walked, visit, slot = self.walked, 0, 0
         before = self.clock.first
         while True:
-            due = self.waiting.pop(visit, [])
-            room = self._room(visit, due, before)
+            room, final = self._next(visit, before)
             date, own = place(room, self) if place and room.served else (room.date, [room.date] * len(room.served))
             if date >= self.clock.end:
                 walked.beyond = date
@@ -162,7 +177,8 @@ class Walk:
             for number, day in zip(room.served, own, strict=True):
                 self._serve(number, day)
                 walked.services.append((number, slot, day))
-            for number in due:
-                self.waiting.setdefault(visit + self.series[number].multiple, []).append(number)
-            walked.dates.append(date)
-            before, visit = date, visit + 1
+            for passed in range(visit, final + 1):
+                for number in self.waiting.pop(passed, []):
+                    self.waiting.setdefault(passed + self.series[number].multiple, []).append(number)
+                walked.dates.append(date)
+            before, visit = date, final + 1

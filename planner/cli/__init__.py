@@ -8,7 +8,7 @@ import click
 from planner.cli import options
 from planner.cli.delivery import Delivery
 from planner.cli.terminal import Commands, echo, show_problems, show_table, working
-from planner.settings import ASSETS, DEFAULT_FORMATS, FORMATS, GROUPS, READING, Settings
+from planner.settings import ASSETS, DEFAULT_FORMATS, FORMATS, GROUPS, HISTORY, READING, Settings
 from planner.version import __version__
 
 _SYSTEMS_SHOWN = 12
@@ -59,42 +59,13 @@ def plan(file: Path, output: str, formats: str | None, **given: Any) -> None:
 
 @main.command()
 @_FILE
-@options.settings(ASSETS, READING)
+@options.settings(ASSETS, HISTORY, READING)
 @click.option("--all", "in_full", is_flag=True, help="List every problem in full, however many there are.")
 def check(file: Path, in_full: bool, **given: Any) -> None:
     """Show how each column is read, and every problem."""
-    from planner.audit.doubts import assumed_units
-    from planner.audit.guesses import guess
-    from planner.audit.origin import model_groups
-    from planner.common.phrases import count
-    from planner.common.problems import InventoryError
-    from planner.inventory.intake import take_in
-    from planner.inventory.request import request_of
-    from planner.periods.optima import find_optima
-    from planner.report.tables import models_table, readings_table
-    from planner.sheets.source import as_source
+    from planner.cli.checking import check_file
 
-    request = request_of(given)
-    with working():
-        inventory = take_in(as_source(file), request)
-        try:
-            solved = find_optima(inventory)
-            inventory, problems = solved.inventory, solved.inventory.problems
-        except InventoryError as error:
-            solved, problems = None, list(error.problems)
-    grid = inventory.table.grid
-    echo([f"{grid.sheet}: header in row {grid.header_row}, {count(len(grid.rows), 'row')} of data."])
-    show_table(readings_table(inventory.table.readings))
-    if inventory.history:
-        echo(["", f"Failure history: {inventory.history.table.grid.sheet}"])
-        show_table(readings_table(inventory.history.table.readings))
-    show_table(models_table(model_groups(inventory)))
-    notice = solved and guess(solved)
-    problems = [*problems, *(assumed_units(solved) if solved else [])]
-    show_problems([*problems, *([notice.problem] if notice else [])], in_full)
-    if solved is None:
-        raise SystemExit(2)
-    echo([f"Ready to plan: {count(solved.fleet.size, 'asset')}."])
+    check_file(file, given, in_full)
 
 
 @main.command()
@@ -120,7 +91,7 @@ def template(file: Path, force: bool) -> None:
 @main.command()
 @_FILE
 @options.output(None, DEFAULT_FORMATS)
-@options.settings(ASSETS, READING)
+@options.settings(ASSETS, HISTORY, READING)
 def audit(file: Path, output: str | None, formats: str | None, **given: Any) -> None:
     """Judge the current_period column. Exits 1 if any asset is outside its interval."""
     from planner.audit.practice import TOO_OFTEN, TOO_SELDOM, judge
@@ -152,12 +123,13 @@ def audit(file: Path, output: str | None, formats: str | None, **given: Any) -> 
 @click.option(
     "--law", metavar="LAW", help="Fit only this law: exponential, weibull, gamma, erlang, lognormal, dm or dn."
 )
-@options.settings(READING)
+@options.settings(HISTORY, READING)
 def fit(file: Path, output: str, formats: str | None, law: str | None, **given: Any) -> None:
-    """Fit life laws to a failure history."""
+    """Fit life laws to a work-order log or a table of lives."""
     from planner.common.phrases import amount
     from planner.history.fits import fit_history
     from planner.report import fit as fit_report
+    from planner.report.tables import failing_table
     from planner.sheets.files import InputFile
 
     settings, delivery = Settings.of(**given), Delivery.of(output, "fit", formats, DEFAULT_FORMATS)
@@ -166,13 +138,14 @@ def fit(file: Path, output: str, formats: str | None, law: str | None, **given: 
         delivery.send(lambda name, stream: fit_report.render(fits, name, stream), [file])
     show_problems(fits.problems)
     show_table(fit_report.fits_table(fits.verdicts).without("Remark", "AICc"), err=delivery.to_stdout)
+    show_table(failing_table(fits.worst[:5]), err=delivery.to_stdout)
     lines = []
     for verdict in fits.verdicts:
         others = ", ".join(
             f"{fit.law} (+{amount(round(fit.aicc - verdict.ranking[0].aicc, 1))})" for fit in verdict.ranking[1:]
         )
         if words := " ".join(filter(None, (verdict.remark, others and f"Runners-up by AICc: {others}."))):
-            lines.append(f"{verdict.records.type}: {words}")
+            lines.append(f"{verdict.records.label}: {words}")
     echo([*lines, *fit_report.answer(fits), *delivery.receipt()], err=delivery.to_stdout)
 
 

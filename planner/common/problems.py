@@ -1,5 +1,6 @@
 """What is wrong with the input, where it is, and what to do about it."""
 
+import dataclasses
 import shlex
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -37,6 +38,8 @@ class Problem:
     """Problems that share this label and a field differ only in their cell."""
     cures: tuple[Cure, ...] = ()
     """The settings that the message advises."""
+    entry: int | None = dataclasses.field(default=None, repr=False, compare=False)
+    """Private: the position in the table, as one sheet row can make several tasks."""
 
     @property
     def place(self) -> str:
@@ -51,7 +54,7 @@ class InventoryError(ValueError):
     """The input cannot be planned. ``problems`` holds everything that was found, warnings included."""
 
     def __init__(self, problems: Iterable[Problem]) -> None:
-        self.problems = tuple(problems)
+        self.problems = tuple(dict.fromkeys(problems))
         super().__init__(self.problems)
 
     def __str__(self) -> str:

@@ -1,18 +1,44 @@
-"""The job of ``planner fit``: a verdict on every type in a history."""
+"""The job of ``planner fit``: a verdict on every type and task in a history."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from planner.common.phrases import listing, quoted
-from planner.common.problems import Problem, refusal
+from planner.common.problems import Problem, raise_errors, refusal
 from planner.common.progress import announce
-from planner.history.reading import read_history
+from planner.history.fields import CORE_FIELDS, HISTORY_FIELDS
+from planner.history.reading import History, read_history
+from planner.history.recognising import VOCABULARY, is_history
 from planner.history.verdict import Verdict
+from planner.history.worst import Offender, most_failing
 from planner.reliability.laws import LAWS
-from planner.settings import READING, Settings, options_of
-from planner.sheets.files import InputFile
-from planner.sheets.reading import Reading
-from planner.sheets.source import provenance
+from planner.settings import HISTORY, READING, Settings, options_of
+from planner.sheets.files import InputFile, open_tabs
+from planner.sheets.layout import Grid, fields_by_tab, recogniser
+from planner.sheets.reader import read_grid
+from planner.sheets.reading import Reading, ReadingOptions
+from planner.sheets.schema import squash
+from planner.sheets.scopes import Scope, routed
+from planner.sheets.source import Source, provenance
+from planner.sheets.table import readings_of
+
+SHEET_NAMES = frozenset(
+    map(
+        squash,
+        (
+            "History",
+            "Failure history",
+            "Log",
+            "Work orders",
+            "Work order log",
+            "Історія",
+            "Історія відмов",
+            "История",
+            "История отказов",
+            "Журнал",
+        ),
+    )
+)
 
 
 @dataclass(frozen=True)
@@ -22,19 +48,47 @@ class Fits:
     problems: list[Problem]
     left_out: int
     hours_assumed: bool
+    worst: list[Offender]
     record: dict[str, Any]
+
+
+def history_grids(source: Source, options: ReadingOptions) -> list[Grid]:
+    """In a workbook, the sheets that are named as a history are taken first."""
+    names = [options.sheet]
+    if isinstance(source, InputFile) and source.is_workbook and options.sheet is None:
+        recognised = recogniser(VOCABULARY, options.column)
+        tabs = [tab for tab in open_tabs(source, options.encoding, recognised) if squash(tab.name) in SHEET_NAMES]
+        names = [tab.name for tab, fields in fields_by_tab(tabs, recognised).items() if is_history(fields)] or names
+    return [read_grid(source, VOCABULARY, CORE_FIELDS, replace(options, sheet=name)) for name in names]
+
+
+def history_of(file: InputFile, settings: Settings) -> History:
+    grids = history_grids(file, settings.reading)
+    options = routed(settings.reading, [Scope(file.name, grid, HISTORY_FIELDS) for grid in grids])
+    return read_history(list(zip(grids, options, strict=True)), settings)
+
+
+def checked(history: History, skip_invalid: bool) -> None:
+    raise_errors([*history.problems] if any(p.severity == "error" for p in history.doubts) else [])
+    for table in history.tables:
+        table.rows_to_use(history.problems, skip_invalid)
 
 
 def fit_history(file: InputFile, settings: Settings, law: str | None) -> Fits:
     if law is not None and (law := law.lower()) not in LAWS:
         raise refusal(f"--law {quoted(law)} must be {listing(list(LAWS), last='or')}.", field="law")
-    history = read_history(file, settings.reading)
-    table = history.table
-    table.rows_to_use(table.problems, settings.skip_invalid)
+    checked(history := history_of(file, settings), settings.skip_invalid)
     verdicts: list[Verdict] = []
-    for records in history.records:
-        announce("Fitting", len(verdicts) / len(history.records))
+    for records in (every := [*history.lived, *history.logged]):
+        announce("Fitting", len(verdicts) / len(every))
         verdicts.append(Verdict.of(records, law))
-    used = {name: value for name, value in settings.record().items() if name in options_of(READING)}
-    record = provenance(file) | {"settings": {"law": law} | used}
-    return Fits(verdicts, table.readings, table.problems, int(table.invalid().sum()), history.hours_assumed, record)
+    used = {name: value for name, value in settings.record().items() if name in options_of(READING, HISTORY)}
+    return Fits(
+        verdicts,
+        readings_of(history.tables),
+        history.problems,
+        sum(int(table.invalid().sum()) for table in history.tables),
+        history.hours_assumed,
+        most_failing(history.log),
+        provenance(file) | {"settings": {"law": law} | used},
+    )

@@ -2,13 +2,17 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
-from planner.common.phrases import amount
+from planner.common.phrases import amount, listing
 from planner.history.records import Records
-from planner.reliability.fitting import Fit, Likelihood, Lives
+from planner.reliability.fitting import Fit, Likelihood
 from planner.reliability.laws import LAWS
 
-_NO_MAXIMUM = "The likelihood has no finite maximum: these records do not settle a shape."
+_Z_95 = 1.96
+_CLEARLY = 6  # in AICc
+_FAR_BEYOND = 20  # times the longest life
+NO_WEAR = "The records do not show wear, so servicing on a timer gains nothing against these failures."
 
 
 @dataclass(frozen=True)
@@ -16,46 +20,125 @@ class Verdict:
     records: Records
     ranking: list[Fit]
     """By AICc, the best first. Empty where the records support no fit."""
-    remark: str
-    """Why there is no fit, or what to beware of in it."""
+    obstacle: str
+    """Why there is no fit."""
+    stopped: list[str]
+    """The laws whose search ended at its own bound."""
+    law: str | None
+    """The one that was asked for."""
 
     @classmethod
     def of(cls, records: Records, law: str | None) -> "Verdict":
-        """``law`` is the one that the user fixed, if any."""
-        if obstacle := _obstacle(records.lives, law):
-            return cls(records, [], obstacle)
+        law = law or ("weibull" if records.minimal else None)
+        if obstacle := _obstacle(records, law):
+            return cls(records, [], obstacle, [], law)
         likelihood = Likelihood(records.lives)
-        fits = [fit for name in ([law] if law else LAWS) if (fit := likelihood.fit(name))]
+        fits = {name: likelihood.fit(name) for name in ([law] if law else LAWS)}
         # A tie goes to the simpler law, which comes first in LAWS.
-        ranking = sorted(fits, key=lambda fit: round(fit.aicc, 6) if math.isfinite(fit.aicc) else math.inf)
-        if not ranking:
-            return cls(records, [], _NO_MAXIMUM)
-        return cls(records, ranking, "" if law == "exponential" else _doubt(ranking[0], likelihood))
+        ranking = sorted(
+            filter(None, fits.values()), key=lambda fit: round(fit.aicc, 6) if math.isfinite(fit.aicc) else math.inf
+        )
+        return cls(records, ranking, "", [name for name, fit in fits.items() if not fit], law)
 
     @property
     def best(self) -> Fit | None:
         return self.ranking[0] if self.ranking else None
 
+    @property
+    def safest(self) -> Fit | None:
+        """Weibull unless another law is clearly better. Services cut most lives short, and laws that explain those
+        equally well can differ wildly in the tail that decides a period.
+        """
+        near = (fit for fit in self.ranking if fit.law == "weibull" and not fit.aicc > self.ranking[0].aicc + _CLEARLY)
+        return next(near, self.best)
 
-def _obstacle(lives: Lives, law: str | None) -> str:
+    @cached_property
+    def _judge(self) -> Fit | None:
+        """Laws that never have a constant rate are judged by the Weibull fit."""
+        if self.best is None or self.law == "exponential":
+            return None
+        return self.best.likelihood.fit("gamma" if self.best.law in ("gamma", "erlang") else "weibull")
+
+    @property
+    def shows_wear(self) -> bool:
+        return bool(self._judge and self._judge.shape_bounds[0] > 1 and self.best and self.best.law != "exponential")
+
+    @property
+    def least_mean(self) -> float:
+        """With no failures: the mean life that they prove with 95% confidence, at a constant rate. Else NaN."""
+        lives = self.records.lives
+        return math.nan if lives.failures or not lives.exposure else lives.exposure / -math.log(0.05)
+
+    @cached_property
+    def remark(self) -> str:
+        """Why there is no fit, or what to beware of in it."""
+        if not math.isnan(self.least_mean):
+            return (
+                f"{self.obstacle} At a constant rate, the mean life is above {amount(self.least_mean)} "
+                f"{self.records.unit} with 95% confidence."
+            )
+        return " ".join(filter(None, (self.obstacle, self._stops(), self._wear(), self._reach(), self.trend_remark)))
+
+    def _stops(self) -> str:
+        if not (laws := [law for law in self.stopped if law != "erlang" or len(self.stopped) == 1]):
+            return ""
+        low, high = LAWS[laws[0]].shape_range
+        bound = f" (shapes from {low:g} to {high:g})" if len(laws) == 1 and laws != ["exponential"] else ""
+        outcome = "and is not among those compared" if self.best else "so these records do not settle a law"
+        return f"The search for {listing(laws)} stopped at its own bound{bound}, {outcome}."
+
+    def _wear(self) -> str:
+        judge, best = self._judge, self.best
+        if (
+            best is None
+            or self.law == "exponential"
+            or self.shows_wear
+            or (judge is None and best.law == "exponential")
+        ):
+            return ""
+        if judge and judge.shape_bounds[1] < 1:
+            return f"{NO_WEAR} They come most often when it is new or just repaired: look at parts and workmanship."
+        if best.law == "exponential":
+            return f"{NO_WEAR} A constant failure rate explains them best."
+        if judge and LAWS[best.law].monotone_hazard:
+            low, high = judge.shape_bounds
+            bounds = f"{amount(low)} to {amount(high)}" if high < math.inf else f"from {amount(low)} up"
+            return f"The bounds on the shape ({bounds}) do not rule out a constant failure rate."
+        return "The bounds on the shape of a Weibull fit to the same records do not rule out a constant failure rate."
+
+    def _reach(self) -> str:
+        if (
+            self.best is None
+            or self.best.scale < _FAR_BEYOND * (longest := self.records.lives.time.max())
+            or self.best.law == "exponential"
+        ):
+            return ""
+        return (
+            f"The scale lies far beyond the data, which end at {amount(longest)} {self.records.unit}: do not read "
+            "it as a life."
+        )
+
+    @property
+    def trend_remark(self) -> str:
+        trend, test = self.records.trend, f"Laplace's trend test gives {self.records.trend:.2f}"
+        if self.records.minimal:
+            return f"{test}: nothing shows that failures come faster with age." if trend < _Z_95 else ""
+        if trend > _Z_95:
+            return f"{test}: failures come ever faster, so repairs do not seem to renew. Try --repair minimal."
+        return f"{test}: failures have become rarer, so the older records may mislead." if trend < -_Z_95 else ""
+
+
+def _obstacle(records: Records, law: str | None) -> str:
+    lives = records.lives
     if not lives.failures:
-        return "No unit has failed, so there is nothing to fit a law to."
+        return (
+            "No failure ends a life whose start is known."
+            if records.logged
+            else "No unit has failed, so there is no law to fit."
+        )
     if law == "exponential":  # a constant rate needs only the count and the hours
         return ""
     if lives.failures == 1:
         return "There is only one failure, which cannot show a shape. --law exponential gives a rough constant rate."
     times = lives.time[lives.failed]
     return "All failures came at the same age, which cannot show a shape." if times.min() == times.max() else ""
-
-
-def _doubt(best: Fit, likelihood: Likelihood) -> str:
-    """Whether the rate may be constant. Laws that never have a constant rate are judged by the Weibull fit."""
-    if best.law == "exponential":
-        return "The records do not show wear: a constant failure rate explains them best."
-    judge = likelihood.fit("gamma" if best.law in ("gamma", "erlang") else "weibull")
-    if judge and not judge.shape_bounds[0] <= 1 <= judge.shape_bounds[1]:
-        return ""
-    if judge and LAWS[best.law].monotone_hazard:
-        low, high = map(amount, judge.shape_bounds)
-        return f"The bounds on the shape ({low} to {high}) do not rule out a constant failure rate."
-    return "The bounds on the shape of a Weibull fit to the same records do not rule out a constant failure rate."

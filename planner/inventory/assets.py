@@ -1,31 +1,22 @@
 """The bridge from a table to the formulas: typed columns, with each row's life law and model."""
 
 from dataclasses import dataclass
-from datetime import date
 
 import numpy as np
 
 from planner.common.arrays import Floats, Ints, Mask, Moments, Texts
-from planner.common.durations import HOURS_PER_MONTH, SLACK
-from planner.common.problems import Cure
+from planner.common.seasons import Seasons
 from planner.inventory.choice import choose_models, require_fields, warn_of_ignored
 from planner.inventory.fields import COST_FIELDS, FIELDS, STOP_COSTS
 from planner.inventory.identity import Identity, identify
 from planner.inventory.life import resolve_life
-from planner.inventory.usage import convert_usage
+from planner.inventory.periods import ask_for_units, check_limits, seasons_of, with_seasons
+from planner.inventory.reckoning import Length, Reckoning, length_of, reckon
+from planner.inventory.usage import convert_usage, parts_of
 from planner.reliability.fleet import Equipment
+from planner.reliability.models import FIXED
 from planner.settings import Settings
 from planner.sheets.table import Table
-
-
-@dataclass(frozen=True)
-class Length:
-    """A period as the calendar must count it."""
-
-    hours: Floats
-    """NaN where none is given, or only months."""
-    months: Ints
-    """0 unless it is given in whole months or years."""
 
 
 @dataclass(frozen=True)
@@ -41,47 +32,48 @@ class Assets:
     crew: Texts
     current_period: Floats
     last_service: Moments
+    reckoning: Reckoning
+    routine_months: Ints
+    seasons: Seasons
     longest: Length
     shortest: Length
     guessed: Mask
     """The model rests on a guess at hidden_failures."""
     fitted: Texts
-    """The fit that gave the law, or ''."""
+    """The evidence for the figures that were worked out from records, or ''."""
 
 
-def _length(table: Table, name: str) -> Length:
-    hours, values = table[name], table.values.get(name)
-    if values is None or values.calendar is None:
-        return Length(hours, np.zeros(len(table), dtype=np.int64))
-    months = np.rint(hours / HOURS_PER_MONTH)
-    whole = values.calendar & (np.abs(hours / HOURS_PER_MONTH - months) < SLACK) & (months > 0) & (months < 100_000)
-    return Length(np.where(whole, np.nan, hours), np.where(whole, months, 0).astype(np.int64))
+@dataclass(frozen=True)
+class Learnt:
+    """What the steps before have found out about each row."""
+
+    notes: Texts
+    excused: Mask
+    """It may lack everything, and then stays off the calendar."""
+    renewed: Moments
+    served_later: Mask
+
+    @classmethod
+    def nothing(cls, size: int) -> "Learnt":
+        never, (excused, later) = np.full(size, np.datetime64("NaT", "D")), np.zeros((2, size), dtype=bool)
+        return cls(np.full(size, "", dtype=object), excused, never, later)
 
 
-def _check_limits(table: Table, start: date) -> None:
-    late = table["last_service"].astype("datetime64[D]") > np.datetime64(start)
-    table.report(
-        late,
-        "last_service",
-        "after the start",
-        f"is after the start, {start}. Correct it, or move --start",
-        cures=(Cure("start"),),
-    )
-    table.report(
-        table["min_period"] > table["max_period"] * (1 + 1e-12),
-        "min_period",
-        "limits cross",
-        lambda position: f"is longer than max_period {table.text('max_period', position)}. Correct one of them",
-    )
-
-
-def assets_of(table: Table, fitted: Texts, settings: Settings) -> Assets:
+def assets_of(table: Table, learnt: Learnt, settings: Settings) -> Assets:
     """Adds its problems to the table's."""
     who = identify(table, settings.group == "asset")
-    convert_usage(table)
-    _check_limits(table, settings.start)
+    wear = convert_usage(table, who.asset if "meter" in table.values else who.entry, settings.start)
     law, shape, scale, mean = resolve_life(table)
-    choice = choose_models(table, law)
+    choice = choose_models(table, law, learnt.excused)
+    fixed = choice.uses(FIXED)
+    routine, seasons = fixed & ~table.given("max_period"), seasons_of(table, fixed)
+    ask_for_units(table, routine)
+    reckoning = reckon(table, wear, fixed, learnt.renewed, learnt.served_later, np.datetime64(settings.start))
+    longest, usual = length_of(table, "max_period"), length_of(table, "current_period")
+    for name, length in (("max_period", longest), ("current_period", usual)):
+        if len(parts_of(table, name)) > 1:
+            table.values[name].data = length.nominal
+    check_limits(table, routine, settings.start)
     require_fields(table, choice, settings.criterion)
     warn_of_ignored(table, choice, law)
     stop = np.nan_to_num(table["check_time"]) + np.nan_to_num(table["service_time"])
@@ -104,6 +96,9 @@ def assets_of(table: Table, fitted: Texts, settings: Settings) -> Assets:
         duty=np.nan_to_num(table["duty"], nan=1.0),
         min_period=np.where(table["min_period"] > table["max_period"], table["max_period"], table["min_period"]),
         max_period=table["max_period"],
+        routine=np.where(routine, table["current_period"], np.nan),
+        tolerance=np.nan_to_num(table["tolerance"], nan=settings.tolerance),
+        in_season=seasons.months / 12,
         stop=stop,
         stop_cost=np.where(table.given(*COST_FIELDS), price + stop * (hourly + downtime), np.nan),
         has_times=table.given("check_time", "service_time") & table.given("repair_time"),
@@ -113,7 +108,7 @@ def assets_of(table: Table, fitted: Texts, settings: Settings) -> Assets:
     )
     quantity = np.nan_to_num(table["quantity"], nan=1.0)
     return Assets(
-        who=who,
+        who=with_seasons(who, seasons),
         equipment=equipment,
         mtbf=mean,
         quantity=quantity,
@@ -121,8 +116,11 @@ def assets_of(table: Table, fitted: Texts, settings: Settings) -> Assets:
         crew=table["crew"],
         current_period=table["current_period"],
         last_service=table["last_service"].astype("datetime64[D]"),
-        longest=_length(table, "max_period"),
-        shortest=_length(table, "min_period"),
+        reckoning=reckoning,
+        routine_months=usual.months * routine,
+        seasons=seasons,
+        longest=longest,
+        shortest=length_of(table, "min_period"),
         guessed=choice.guessed,
-        fitted=fitted,
+        fitted=learnt.notes,
     )

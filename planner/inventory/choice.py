@@ -6,7 +6,7 @@ import numpy as np
 
 from planner.common.arrays import Array, Ints, Mask
 from planner.common.phrases import count
-from planner.inventory.fields import COST_FIELDS, FIELDS, LIFE_FIELDS, STOP_COSTS
+from planner.inventory.fields import COST_FIELDS, FIELDS, LIFE_FIELDS, PERIOD_FIELDS, STOP_COSTS
 from planner.reliability.fleet import LAW_NAMES
 from planner.reliability.models import FIXED, MODEL_NAMES, MODELS
 from planner.sheets.table import Table
@@ -21,6 +21,7 @@ class Choice:
     model: Array
     """Positions in MODEL_NAMES."""
     guessed: Mask
+    empty: Mask
 
     def uses(self, *names: str) -> Mask:
         return np.array([name in names for name in MODEL_NAMES])[self.model]
@@ -36,10 +37,11 @@ def model_by_visibility(hidden: Mask, law: Array, duty: Array) -> Ints:
     return np.select([~hidden, law != _EXPONENTIAL, duty < 1], codes, MODEL_NAMES.index("duty-cycle"))
 
 
-def choose_models(table: Table, law: Ints) -> Choice:
+def choose_models(table: Table, law: Ints, excused: Mask) -> Choice:
+    """``excused`` rows may lack everything, and then stay off the calendar."""
     stated, hidden = table["model"], table["hidden_failures"]
     evidence = {
-        FIXED: ~table.given(*LIFE_FIELDS) & table.given("max_period"),
+        FIXED: ~table.given(*LIFE_FIELDS) & (table.given(*PERIOD_FIELDS) | excused),
         "time-reserve": table.given("task_interval"),
         "inspection": table.given(*MODELS["inspection"].fields),
     }
@@ -48,7 +50,8 @@ def choose_models(table: Table, law: Ints) -> Choice:
     )
     inferred = np.select(list(evidence.values()), [MODEL_NAMES.index(name) for name in evidence], by_visibility)
     guessed = np.isnan(stated) & np.isnan(hidden) & ~np.any(list(evidence.values()), axis=0)
-    return Choice(np.where(np.isnan(stated), inferred, stated).astype(np.int8), guessed)
+    empty = excused & ~table.given(*LIFE_FIELDS, *PERIOD_FIELDS)
+    return Choice(np.where(np.isnan(stated) | empty, inferred, stated).astype(np.int8), guessed, empty)
 
 
 def _can_hide(table: Table, choice: Choice) -> Mask:
@@ -59,11 +62,11 @@ def _can_hide(table: Table, choice: Choice) -> Mask:
 
 def require_fields(table: Table, choice: Choice, criterion: str) -> None:
     modelled = ~choice.uses(FIXED)
-    table.require(~modelled, ["max_period"], "the fixed model")
-    table.require(
-        modelled, LIFE_FIELDS, "every asset without a max_period" if "model" not in table.values else "its model"
-    )
-    if table.given(*LIFE_FIELDS).any():  # a row without life data has its one error
+    table.require(~modelled & ~choice.empty, PERIOD_FIELDS, "the fixed model")
+    table.require(modelled & table.given("model"), LIFE_FIELDS, "its model")
+    table.require(modelled & ~table.given("model"), (*LIFE_FIELDS, *PERIOD_FIELDS), "every task")
+    if table.given(*LIFE_FIELDS).any() or not table.given("repair_time", "shape", "model").any():
+        # A row without life data has its one error.
         modelled &= table.given(*LIFE_FIELDS)
     for name, model in MODELS.items():
         for needed in model.needs:
@@ -90,13 +93,16 @@ def warn_of_ignored(table: Table, choice: Choice, law: Ints) -> None:
     """One warning for each field and model, at the first cell concerned."""
     for name in (name for name in FIELDS if name in table.values and name in _OWN_FIELDS | _FORMULA_FIELDS):
         ignoring = {
-            model: choice.uses(model) & table.given(name) & _ignores(table, model, name, law) for model in MODEL_NAMES
+            model: choice.uses(model) & ~choice.empty & table.given(name) & _ignores(table, model, name, law)
+            for model in MODEL_NAMES
         }
         # --set reaches every row, so it is worth a word only if no row uses it.
         useful = (table.given(name) & ~np.any(list(ignoring.values()), axis=0)).any()
         for model, rows in ignoring.items():
             if useful and name in table.supplied:
                 rows &= ~table.supplied[name]
+            if useful and name in table.loans:  # and so does a row by type
+                rows &= np.max([loan.positions for loan in table.loans[name]], axis=0) < 0
             if rows.any():
                 first, reason = int(rows.argmax()), f"the {model} model"
                 if name == "shape" and law[first] == _EXPONENTIAL and model != FIXED:
@@ -110,7 +116,7 @@ def warn_of_ignored(table: Table, choice: Choice, law: Ints) -> None:
 
 def _ignores(table: Table, model_name: str, name: str, law: Ints) -> Mask | bool:
     if model_name == FIXED:
-        return name not in STOP_COSTS
+        return name not in (*STOP_COSTS, "duty")
     model = MODELS[model_name]
     if name == "hidden_failures":
         # For inspection it is self_detection that decides, and a blank there means that every failure hides.

@@ -9,10 +9,11 @@ from datetime import date, timedelta
 from planner.common.phrases import column_letter, listing, quoted
 from planner.common.problems import Cure, InventoryError, Problem, raise_errors, refusal
 from planner.common.working_days import WorkingDays, holiday_years
-from planner.settings import WEEKDAYS, Settings
+from planner.settings import Settings
 from planner.sheets.cells import Cell, CellError, shown
 from planner.sheets.dates import date_order, parse_date
 from planner.sheets.files import InputFile, open_tabs, read_sheet
+from planner.sheets.forms import WEEKDAYS
 from planner.sheets.names import name_key
 from planner.sheets.source import Shelf
 

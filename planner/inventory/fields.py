@@ -1,6 +1,8 @@
 """The one table of inventory fields. It drives the reader, the blank workbook and docs/fields.md."""
 
-from planner.history.fields import TYPE
+from dataclasses import replace
+
+from planner.history.fields import IN_SERVICE, TYPE
 from planner.reliability.laws import LAWS
 from planner.reliability.models import MODEL_NAMES
 from planner.sheets.schema import (
@@ -8,9 +10,11 @@ from planner.sheets.schema import (
     DATE,
     DURATION,
     LIFE,
+    METER,
     MONEY,
     MONEY_RATE,
     NUMBER,
+    PERIOD,
     POSITIVE,
     PROBABILITY,
     RATE,
@@ -24,6 +28,7 @@ from planner.sheets.schema import (
 )
 
 LIFE_FIELDS = ("mtbf", "failure_rate", "scale")
+PERIOD_FIELDS = ("max_period", "current_period")
 
 _LAW_SPELLINGS = {
     "exponential": "exp, expon, constant, експоненційний, експоненціальний, экспоненциальный",
@@ -47,19 +52,26 @@ FIELDS: dict[str, Field] = {field.name: field for field in (
                   "identifier, asset #",
           ukrainian="ідентифікатор, інвентарний номер, інв №", russian="идентификатор, инвентарный номер, инв №",
           loose="unit id, vehicle id, machine id, component id, item id, fleet no, code, код, позначення, обозначение, "
-                "serial number, serial no, equipment, asset, item"),
+                "serial number, serial no, equipment, asset, item",
+          added="equnr, assetnum, machine no, machine number, vehicle no, vehicle number, unit no, unit number, "
+                "fleet number, bus no, plant no, registration, reg no, license plate, licence plate, vehicle name, "
+                "vehicle, bus, machine"),
     Field("name", TEXT, "What people call the asset. It stands in for a missing id.", common=True,
           english="asset name, equipment name",
           ukrainian="назва, найменування, назва обладнання, найменування обладнання",
           russian="название, наименование, название оборудования, наименование оборудования",
           loose="component name, item name, description, asset description, equipment description, equipment, asset, "
-                "item, component, machine, vehicle, device, обладнання, оборудование, опис, описание"),
+                "item, component, machine, vehicle, device, обладнання, оборудование, опис, описание",
+          added="machine name, vehicle name, device name, plant item, eqktx, assets, bus, functional location, "
+                "location"),
     Field("system", TEXT, "Assets of one system share one calendar.", common=True,
           english="system name", loose="система, system id"),
     Field("task", TEXT, "One of several jobs on the same asset, each in a row of its own.",
           english="task name, maintenance task, pm task", ukrainian="завдання, вид ТО, вид робіт",
           russian="задача, вид работ",
-          loose="job, activity, task description, операція, операция"),
+          loose="job, activity, task description, операція, операция",
+          added="check, service task, pm name, pm description, maintenance activity, job plan, maintenance item text, "
+                "work description, operation, action, service, title"),
     Field("quantity", NUMBER, "The number of identical units in the row. Blank is 1.", WHOLE, common=True,
           english="qty, number of units, no of units", ukrainian="кількість, к-сть", russian="количество, кол-во",
           loose="count"),
@@ -89,6 +101,7 @@ FIELDS: dict[str, Field] = {field.name: field for field in (
     Field("service_time", DURATION, "The time that the service work takes, beyond the check.", common=True,
           english="service duration, pm duration, pm time, maintenance time, maintenance duration, planned stop, "
                   "preventive maintenance time",
+          added="estimated duration, task duration, duration",
           ukrainian="час ТО, тривалість ТО, час обслуговування, тривалість обслуговування",
           russian="время ТО, продолжительность ТО, длительность ТО, время обслуживания"),
     Field("hidden_failures", CHOICE, "Yes if a failure stays unnoticed until a service; no if it shows at once.",
@@ -111,22 +124,29 @@ FIELDS: dict[str, Field] = {field.name: field for field in (
           Range("more than 0 and at most 1 (or 100%)", high=1.0, low_included=False), common=True,
           english="duty cycle, duty factor, duty ratio", ukrainian="коефіцієнт використання",
           russian="коэффициент использования", loose="utilisation, utilization", stems=dict.fromkeys(_HOURS_ON, "h")),
-    Field("usage_per_day", USAGE, "Kilometres or cycles a day, where life or limits are given in those.", POSITIVE,
+    Field("usage_per_day", USAGE, "Kilometres, cycles or operating hours a day, where periods count those.", POSITIVE,
           english="daily usage, daily distance, daily mileage, distance per day, mileage per day",
           ukrainian="добовий пробіг, середньодобовий пробіг, пробіг за добу",
           russian="суточный пробег, среднесуточный пробег, пробег в сутки",
           stems={"km": "km", "км": "km", "miles": "miles", "cycles": "cycles", "daily km": "km/day", "usage": "",
                  "daily cycles": "cycles/day", "annual km": "km/year", "annual mileage": "1/year"}),
-    Field("min_period", LIFE, "The shortest period allowed.",
+    Field("min_period", PERIOD, "The shortest period allowed.",
           english="min interval, minimum period, minimum interval",
           ukrainian="мінімальний період, мінімальна періодичність",
           russian="минимальный период, минимальная периодичность"),
-    Field("max_period", LIFE, "The longest period allowed, by law or by the maker. It is never exceeded.", POSITIVE,
-          common=True, english="max interval, maximum period, maximum interval, statutory interval, statutory period, "
-                               "max service interval, max pm interval, maximum service interval",
+    Field("max_period", PERIOD, "The longest period allowed, by law or by the maker. It is never exceeded.", POSITIVE,
+          common=True, either=True,
+          english="max interval, maximum period, maximum interval, statutory interval, statutory period, "
+                  "max service interval, max pm interval, maximum service interval",
           ukrainian="максимальний період, максимальна періодичність",
           russian="максимальный период, максимальная периодичность"),
-    Field("current_period", LIFE, "Today's service period, for the audit.", POSITIVE, common=True,
+    Field("current_period", PERIOD, "Today's service period. With no life data or max_period, the task is a routine.",
+          POSITIVE, common=True, either=True,
+          added="frequency, interval, maintenance frequency, inspection frequency, inspection interval, task "
+          "frequency, "
+                "check frequency, test interval, proof test interval, time interval, meter interval, freq, "
+                "periodicity, "
+                "recurrence, repeat every, every, how often, zykl1",
           english="current interval, pm interval, pm period, pm frequency, service interval, service period, "
                   "service frequency, maintenance interval, current pm interval, current service interval",
           ukrainian="періодичність ТО, періодичність, поточний період",
@@ -135,12 +155,46 @@ FIELDS: dict[str, Field] = {field.name: field for field in (
           english="last serviced, last service date, date of last service, last pm, last pm date, last maintenance, "
                   "last maintenance date, last maintained",
           ukrainian="останнє ТО, дата останнього ТО", russian="последнее ТО, дата последнего ТО",
-          loose="last done, last inspection, last inspection date"),
+          loose="last done, last inspection, last inspection date",
+          added="last completed, last completion date, last completed date, date last done, last done date, "
+                "last performed, last checked, last inspected, last tested, last test date, lastcompdate, lrmdt"),
+    Field("next_due", DATE, "When the first service is due. It wins over last_service, but never over a limit.",
+          common=True, later=True, ukrainian="наступне ТО, дата наступного ТО",
+          russian="следующее ТО, дата следующего ТО",
+          loose="next due date, next service, next service date, next service due, next pm, next pm date, "
+                "next maintenance, next maintenance date, maintenance due date, next inspection, next inspection date, "
+                "due date, date due, due on, due, nplda"),
+    replace(IN_SERVICE, help="The date since which it has been in service. It stands in for a blank last_service.",
+            loose="", later=True),
+    Field("tolerance", SHARE, "How far a routine may be from its period, either way. Blank is --tolerance.",
+          Range("between 0 and 50%", high=0.5), later=True, ukrainian="допуск"),
+    Field("season", TEXT, "The months in which a task without life data is needed, such as Apr-Sep.", later=True,
+          loose="сезон, active months, in season"),
+    Field("meter", METER, "The latest reading of its odometer, counter or hour meter.", later=True,
+          english="current odometer, current meter, current mileage, current reading, current meter reading",
+          loose="odometer, odometer reading, meter reading, hour meter, mileage, одометр, пробіг, пробег",
+          stems={"current km": "km", "current miles": "miles", "current hours": "h", "engine hours": "h"}),
+    Field("meter_date", DATE, "The date of that reading. Blank is the start.", later=True,
+          loose="odometer date, reading date, meter reading date, date of reading, read on"),
+    Field("last_service_meter", METER, "The reading at the last service.", later=True,
+          english="last service odometer, odometer at last service, meter at last service, last service mileage, "
+                  "mileage at last service, last service reading, last done odometer, last completed meter",
+          stems={"last service km": "km", "km at last service": "km", "last service miles": "miles",
+                 "last service hours": "h", "hours at last service": "h"}),
+    Field("operating_time", LIFE, "With failures, in place of mtbf: the time run by all the row's units.", later=True,
+          loose="production time, running time, run time, uptime, total operating time, час роботи, время работы",
+          stems={"operating hours": "h", "running hours": "h", "run hours": "h", "production hours": "h"}),
+    Field("failures", NUMBER, "The number of failures in that time.", Range("a whole number, 0 or more", whole=True),
+          later=True, english="number of failures, no of failures, failure count", ukrainian="кількість відмов",
+          russian="количество отказов",
+          loose="breakdowns, number of breakdowns, no of breakdowns, number of stops, no of stops"),
     Field("labour_hours", DURATION, "Crew hours for one service of one unit. Blank is the planned stop.",
           english="labor hours, man hours, person hours, crew hours", ukrainian="трудомісткість",
-          russian="трудоемкость, трудозатраты", stems={"labour": "", "labor": ""}),
+          russian="трудоемкость, трудозатраты", stems={"labour": "", "labor": ""},
+          added="estimated hours, est hours, standard hours, dbltimeestimatedhours"),
     Field("crew", TEXT, "The trade or depot that does the task.", later=True,
-          english="trade, craft, work center, work centre, main work center", ukrainian="бригада", loose="team, depot"),
+          english="trade, craft, work center, work centre, main work center", ukrainian="бригада",
+          loose="team, team name, depot"),
     Field("standby_failure_rate", RATE, "duty-cycle: failures per hour while switched off.",
           english="λ2, standby rate, dormant failure rate, idle failure rate",
           ukrainian="інтенсивність відмов у вимкненому стані", russian="интенсивность отказов в выключенном состоянии"),
@@ -190,5 +244,18 @@ FIELDS: dict[str, Field] = {field.name: field for field in (
 )}
 # fmt: on
 
+OF_THE_ASSET = (
+    "id",
+    "name",
+    "system",
+    "type",
+    "quantity",
+    "duty",
+    "usage_per_day",
+    "meter",
+    "meter_date",
+    "in_service",
+)
+"""Fields that hold for all tasks of an asset."""
 COST_FIELDS = tuple(name for name, field in FIELDS.items() if field.kind in (MONEY, MONEY_RATE))
 STOP_COSTS = ("service_cost", "service_cost_rate", "downtime_cost_rate")

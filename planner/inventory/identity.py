@@ -8,6 +8,7 @@ import pandas as pd
 
 from planner.common.arrays import Ints, Texts
 from planner.common.phrases import quoted
+from planner.common.problems import Cure, Problem, Severity
 from planner.sheets.names import unified, unify
 from planner.sheets.table import Table
 
@@ -25,6 +26,19 @@ class Identity:
     parent: Texts
     """The sheet's own system, or ''."""
     row: Ints
+    entry: Ints
+    """Its position in the table."""
+
+    @cached_property
+    def asset(self) -> Ints:
+        """A number that the tasks of one asset share."""
+        return np.asarray(pd.factorize(pd.factorize(self.parent)[0] * len(self.id) + pd.factorize(self.id)[0])[0])
+
+    def problem(
+        self, position: int, severity: Severity, message: str, field: str | None, kind: str, *cures: Cure
+    ) -> Problem:
+        row, entry = int(self.row[position]), int(self.entry[position])
+        return Problem(severity, message, field=field, row=row, kind=kind, cures=cures, entry=entry)
 
     @cached_property
     def labels(self) -> list[str]:
@@ -35,12 +49,12 @@ class Identity:
         code, name, task = self.id[position], self.name[position], self.task[position]
         if name and code == str(self.row[position]):
             code = f"#{code}"  # '2 Compressor' would read as a count
-        return f"{code}{f' {name}' if name and name != self.id[position] else ''}{f' ({task})' if task else ''}"
+        said = name in ("", code, task) or code.startswith(f"{name} [")
+        return f"{code}{'' if said else f' {name}'}{f' ({task})' if task else ''}"
 
 
 def identify(table: Table, by_asset: bool) -> Identity:
     rows, ids, names, systems = table.grid.rows, table["id"], table["name"], table["system"]
-    source = "id" if "id" in table.values else "name"
     if "name" in table.values:
         ids = np.where(ids != "", ids, names)
     if (unnamed := ids == "").any():
@@ -56,9 +70,7 @@ def identify(table: Table, by_asset: bool) -> Identity:
         for position in np.flatnonzero(~table.given("system")).tolist():
             table.problems.append(table.problem(position, "system", "no system", message, "warning"))
     parents = np.where(systems == ONLY_SYSTEM, "", systems)
-    identity = Identity(ids, names, table["task"], systems, parents, rows)
-    if not unnamed.all():
-        _refuse_repeats(table, identity, source)
+    identity = Identity(ids, names, table["task"], systems, parents, rows, np.arange(len(table)))
     return replace(identity, system=_own_calendars(ids, systems)) if by_asset else identity
 
 
@@ -82,16 +94,3 @@ def _joined_systems(table: Table, ids: Texts) -> Texts:
             table.problems.append(table.problem(position, "system", "twin systems", message, "warning"))
         unify(table, "system", np.where(apart, spelt, usual))
     return table["system"]
-
-
-def _refuse_repeats(table: Table, identity: Identity, source: str) -> None:
-    first_seen: dict[tuple[str, str, str], int] = {}
-    for position in np.flatnonzero(pd.Series(identity.id, dtype=object).duplicated(keep=False)).tolist():
-        key = identity.system[position], identity.id[position], identity.task[position]
-        if (first := first_seen.setdefault(key, position)) != position:
-            place = table.cell(source, first) or f"row {identity.row[first]}"
-            message = (
-                f"{source} {quoted(key[1])} is already in {place}. Give each row its own id, name a different task "
-                "in each, or keep one row and give its quantity."
-            )
-            table.problems.append(table.problem(position, source, "repeated id", message))

@@ -12,25 +12,20 @@ from planner.common.arrays import Ints
 from planner.common.phrases import quoted
 from planner.common.problems import InventoryError, Problem
 from planner.common.working_days import WorkingDays
-from planner.history.reading import History, history_sheet, read_history, split_options
+from planner.history.reading import History
 from planner.inventory.assets import Assets, assets_of
 from planner.inventory.days_off import working_days
-from planner.inventory.fields import FIELDS, LIFE_FIELDS
-from planner.inventory.fitted import fill_from_history
+from planner.inventory.gathering import gathered
 from planner.inventory.request import Request
 from planner.inventory.sequel import Sequel, continued
+from planner.inventory.sources import Sources, find_sources
 from planner.settings import Settings
 from planner.sheets.files import InputFile
-from planner.sheets.headers import Vocabulary
-from planner.sheets.layout import Grid
 from planner.sheets.names import name_key, unify
-from planner.sheets.reader import read_grid, table_of
-from planner.sheets.reading import ReadingOptions
+from planner.sheets.reading import Reading
 from planner.sheets.source import Source
-from planner.sheets.table import Table
+from planner.sheets.table import Table, readings_of
 
-VOCABULARY = Vocabulary(FIELDS)
-CORE_FIELDS = (*LIFE_FIELDS, "max_period", "repair_time")
 CARRIED = "carried along"
 
 
@@ -42,6 +37,7 @@ class Inventory:
     settings: Settings
     table: Table
     assets: Assets
+    by_type: list[Table]
     history: History | None
     days: WorkingDays
     other_files: dict[str, InputFile]
@@ -49,7 +45,11 @@ class Inventory:
 
     @property
     def problems(self) -> list[Problem]:
-        return self.table.problems + (self.history.table.problems if self.history else [])
+        return list(dict.fromkeys(self.table.problems + (self.history.problems if self.history else [])))
+
+    @property
+    def readings(self) -> list[Reading]:
+        return readings_of([self.table, *self.by_type, *(self.history.tables if self.history else [])])
 
     @property
     def paths(self) -> list[Path]:
@@ -68,11 +68,11 @@ class Inventory:
         """A problem that knows only its row, with its sheet and cell."""
         if problem.row is None:
             return problem
-        position, table = int(np.searchsorted(self.table.grid.rows, problem.row)), self.table
-        cell = next(
-            (cell for name in (problem.field or "id", "id", "name") if (cell := table.cell(name, position))), None
-        )
-        return replace(problem, sheet=table.grid.sheet, cell=cell)
+        table, position = self.table, problem.entry
+        position = int(np.argmax(table.grid.rows == problem.row)) if position is None else position
+        name = next((name for name in (problem.field or "id", "id", "name") if table.cell(name, position)), "id")
+        place = table.problem(position, name, "", "")
+        return replace(problem, sheet=place.sheet, cell=place.cell, row=place.row)
 
     def raise_errors(self, found: Iterable[Problem]) -> None:
         """Stop if a later step found an error, and show the warnings of reading beside it."""
@@ -81,17 +81,15 @@ class Inventory:
             raise InventoryError([*problems, *self.problems])
 
 
-def _history(source: Source, request: Request, options: ReadingOptions, files: dict[str, InputFile]) -> History | None:
-    if name := request.settings.history:
-        files["history"] = request.shelf.load(name)
-        return read_history(files["history"], options)
-    if isinstance(source, InputFile) and source.is_workbook and (sheet := history_sheet(source, options)):
-        return read_history(source, replace(options, sheet=sheet))
-    return None
-
-
 def _errors(inventory: Inventory) -> list[Problem]:
     return [problem for problem in inventory.problems if problem.severity == "error"]
+
+
+def _planned_before(inventory: Inventory, errors: list[Problem]) -> bool:
+    """The first release knew no routines."""
+    left = _errors(inventory)
+    skipped = inventory.settings.skip_invalid and len(left) < len(errors) and all(error.row for error in left)
+    return (not left or skipped) and bool(np.isnan(inventory.assets.equipment.routine).all())
 
 
 def kept_open(read: Callable[[Set[int]], Inventory]) -> Inventory:
@@ -101,7 +99,7 @@ def kept_open(read: Callable[[Set[int]], Inventory]) -> Inventory:
         return whole
     before = read(later.keys())
     left = _errors(before)
-    if left and not (whole.settings.skip_invalid and len(left) < len(errors) and all(error.row for error in left)):
+    if not _planned_before(before, errors):
         return whole
     carry = {index for index, fields in later.items() if any(error.field in fields for error in errors)}
     if len(_errors(found := read(carry))) > len(left):
@@ -121,32 +119,38 @@ def kept_open(read: Callable[[Set[int]], Inventory]) -> Inventory:
 
 
 def take_in(source: Source, request: Request, for_audit: bool = False) -> Inventory:
-    grid = read_grid(source, VOCABULARY, CORE_FIELDS, split_options(request.settings.reading, FIELDS.keys())[0])
-    return kept_open(partial(_read, source, grid, request, for_audit))
+    sources = find_sources(source, request)
+
+    def read(some: Sources) -> Inventory:
+        return kept_open(partial(_read, source, some, request, for_audit))
+
+    if not (errors := _errors(whole := read(sources))):
+        return whole
+    # Nor is it refused over a sheet that the first release did not read.
+    faulty = [scope for scope in sources.sheets if any(error.sheet == scope.grid.sheet for error in errors)]
+    for left_out in filter(None, (faulty, sources.sheets if len(faulty) < len(sources.sheets) else [])):
+        found = read(sources.without(left_out))
+        if _planned_before(found, errors) and not found.by_type:
+            for scope in left_out:
+                error = next((error for error in errors if error.sheet == scope.grid.sheet), errors[0])
+                message = (
+                    f"The plan takes no account of the sheet {quoted(scope.grid.sheet or '')}, because of this: {error}"
+                )
+                found.table.problems.append(
+                    Problem("warning", message, scope.grid.sheet, kind=CARRIED, cures=error.cures)
+                )
+            return found
+    return whole
 
 
-def _read(source: Source, grid: Grid, request: Request, for_audit: bool, carry: Set[int]) -> Inventory:
+def _read(source: Source, sources: Sources, request: Request, for_audit: bool, carry: Set[int]) -> Inventory:
     settings, sequel = request.settings, None
-    for_inventory, for_history = split_options(settings.reading, FIELDS.keys())
-    table, history = table_of(grid, VOCABULARY, for_inventory, carry), None
+    table, lenders, history, learnt = gathered(sources, settings, carry)
     days, holiday_file, doubts = working_days(settings, request.shelf)
     table.problems += doubts
-    files = {"holidays": holiday_file} if holiday_file else {}
-    unify(table, "type")
+    files = ({"holidays": holiday_file} if holiday_file else {}) | sources.files
     unify(table, "crew")
-    # A History sheet that no row needs may be any kind of log, so it is not held to our form.
-    if settings.history or (table.given("type") & ~table.given(*LIFE_FIELDS)).any():
-        try:
-            history = _history(source, request, for_history, files)
-        except InventoryError as error:
-            table.problems += error.problems
-    if history is None and (for_history.column or for_history.set):
-        options = ", ".join([*map(str, for_history.column), *map("=".join, for_history.set)])
-        table.problems.append(
-            Problem("error", f"{options}: that field belongs to a failure history, and none was read.")
-        )
-    fitted = fill_from_history(table, history.records) if history else np.full(len(table), "", dtype=object)
-    assets = assets_of(table, fitted, settings)
+    assets = assets_of(table, learnt, settings)
     if request.previous:
         files["previous"] = request.previous.file
         assets, sequel = continued(assets, request.previous, settings, table.problems)
@@ -158,4 +162,4 @@ def _read(source: Source, grid: Grid, request: Request, for_audit: bool, carry: 
         table.problems.append(Problem("error", message, field="crew_hours"))
     if for_audit and not table.given("current_period").any():
         table.require(np.ones(len(table), dtype=bool), ["current_period"], "an audit of today's practice")
-    return Inventory(source, settings, table, assets, history, days, files, sequel)
+    return Inventory(source, settings, table, assets, lenders, history, days, files, sequel)

@@ -98,9 +98,14 @@ def continued(assets: Assets, previous: Previous, settings: Settings, problems: 
     )
     earlier, through, last = np.full(len(exact), -1), np.full(len(exact), -np.inf), assets.last_service.copy()
     recorded: list[tuple[int, float]] = []
-    newly = 0
+    newly, claimed = 0, set(exact)
     for row, (spelt, stated) in enumerate(zip(exact, assets.last_service.tolist(), strict=True)):
         key = spelt if spelt in stored else spellings.get(_loosely(spelt), spelt)
+        if key not in stored and previous.first_release:  # which knew fewer headers of ids and tasks
+            ids = spelt[1], who.name[row], str(who.row[row])
+            older = ((spelt[0], code, task) for code in ids for task in (spelt[2], ""))
+            key = next((other for other in older if other in stored and other not in claimed), key)
+            claimed.add(key)
         records = sorted({*done.get(key, []), *filter(None, [stated])})
         day = max([*records, *filter(None, [assumed.get(key)])], default=None)
         if key in places:
@@ -130,4 +135,7 @@ def continued(assets: Assets, previous: Previous, settings: Settings, problems: 
             "Add ids before you insert or sort rows."
         )
         problems.append(Problem("warning", message, field="previous"))
-    return replace(assets, last_service=last), Sequel(previous, earlier, through, recorded, done, assumed, newly)
+    reckoning = assets.reckoning.outdated(~np.isnat(last) & (last != assets.last_service))
+    return replace(assets, last_service=last, reckoning=reckoning), Sequel(
+        previous, earlier, through, recorded, done, assumed, newly
+    )

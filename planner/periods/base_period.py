@@ -57,6 +57,17 @@ class BaseSearch:
                     return base
         return Span(optimum)
 
+    def admitted(self, base: Span) -> Mask:
+        return Options(self.needs, base.hours, self.ladder).admissible
+
+    def giving_way(self, base: Span, step: str, floor: float) -> Span | None:
+        """A shorter base that admits every asset: in months or weeks, unless days allow one twice as long."""
+        found = [
+            self._longest(name, base.hours, floor) for name in _steps_from("week" if step == "week" else "month")[:-2]
+        ]
+        bases = list(filter(None, found)) or list(filter(None, [self._longest("hour", base.hours, floor)]))
+        return next((one for one in bases if 2 * one.hours >= max(other.hours for other in bases)), None)
+
     @property
     def ceiling(self) -> float:
         """No admissible base is longer. Where no interval has an end, the search stops at the horizon or longest T*."""

@@ -1,7 +1,8 @@
 """Chooses every system's base period and every asset's multiple."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from types import MappingProxyType
 
 import numpy as np
 import pandas as pd
@@ -104,7 +105,12 @@ def _base(chooser: Chooser, name: str, needs: Needs, problems: list[Problem]) ->
     if isinstance(settings.base, Span):
         return settings.base
     if settings.base == "least-reliable":
-        return search.textbook(settings.step)
+        base, routine = search.textbook(settings.step), chooser.optima.fleet.routine[needs.rows]
+        if routine.any() and not (admitted := search.admitted(base))[routine].all():
+            return (
+                chooser.search(needs[admitted | routine]).giving_way(base, settings.step, chooser.shortest_base) or base
+            )
+        return base
     if settings.base == "optimal":
         found = search.optimal(settings.step, settings.visit_overhead or 0.0, chooser.shortest_base)
     else:
@@ -140,13 +146,14 @@ def _too_many_visits(optima: Optima, systems: list[System]) -> Iterator[Problem]
             f"A base period of {duration(hours)} makes {reach / hours:,.0f} visits in the horizon, and the "
             f"limit is {limits.VISITS_PER_SYSTEM:,}. {cure} of {quoted(who.label(row))}."
         )
-        yield Problem("error", message, field="horizon", row=int(who.row[row]), kind="visits", cures=cures)
+        yield who.problem(row, "error", message, "horizon", "visits", *cures)
     if (total := sum(reach / hours for hours, _ in bases)) > limits.VISITS and not crowded:
         message = f"The systems have {total:,.0f} visits in all, and the limit is {limits.VISITS:,}. {cure}."
         yield Problem("error", message, field="horizon", cures=cures)
 
 
-def choose_periods(optima: Optima) -> Periods:
+def choose_periods(optima: Optima, divided: Mapping[str, Span] = MappingProxyType({})) -> Periods:
+    """``divided`` are the bases of systems whose due dates are scattered."""
     announce("Choosing the base period")
     settings, chooser, size = optima.settings, Chooser(optima), optima.fleet.size
     codes, names = pd.factorize(optima.assets.who.system)
@@ -158,9 +165,12 @@ def choose_periods(optima: Optima) -> Periods:
         if len(served):
             needs = chooser.needs(served)
             base_row = int(served[least_reliable(needs).argmax()])
-            if span := _base(chooser, name, needs, problems):
+            if span := divided.get(name) or _base(chooser, name, needs, problems):
                 base[served] = span.hours
-                sets_base[served] = least_reliable(needs) & (settings.base == "least-reliable")
+                own = settings.base == "least-reliable" and name not in divided
+                if own and optima.fleet.routine[served].any():
+                    own = span == chooser.search(needs).textbook(settings.step)
+                sets_base[served] = least_reliable(needs) & own
         systems.append(System(name, rows, served, base_row, span, False))
     problems += _too_many_visits(optima, systems)
     chosen = chooser.multiples(settings.rule_used, base, sets_base)
@@ -170,9 +180,7 @@ def choose_periods(optima: Optima) -> Periods:
             f"{quoted(who.label(row))} has a max_period of {duration(optima.fleet.longest[row])}, which is less than "
             f"the shortest period on offer, {smallest}. Shorten --base."
         )
-        problems.append(
-            Problem("error", message, field="max_period", row=int(who.row[row]), kind="limit", cures=(Cure("base"),))
-        )
+        problems.append(who.problem(row, "error", message, "max_period", "limit", Cure("base")))
     optima.inventory.raise_errors(problems)
     return Periods(systems, base, sets_base, chosen.multiple, chosen.admissible, chosen.why, problems)
 

@@ -4,13 +4,22 @@ from dataclasses import replace
 
 import numpy as np
 
+from planner.common.arrays import Ints, take
 from planner.common.durations import SLACK
 from planner.periods.choice import Chooser, Periods
 from planner.periods.multiples import Why
 from planner.periods.optima import Optima
 from planner.settings import PERIODS, options_of
 
-_OF_PERIODS = (*options_of(PERIODS), "criterion", "mu", "max_loss", "group")
+_OF_PERIODS = (*options_of(PERIODS), "criterion", "mu", "max_loss", "group", "tolerance")
+
+
+def _same_season(optima: Optima, row: Ints, dates: list[float]) -> bool:
+    """A seasonal calendar starts afresh at each opening."""
+    if (season := take(optima.assets.seasons, row)).months[0] == 12:
+        return True
+    days = np.array(dates[:1], dtype=np.int64).astype("datetime64[s]")
+    return bool(dates) and bool(season.opening(days) == season.opening(np.array([optima.inventory.days.start])))
 
 
 def kept(optima: Optima, fresh: Periods) -> Periods:
@@ -41,6 +50,7 @@ def kept(optima: Optima, fresh: Periods) -> Periods:
         if (
             earlier
             and system.base
+            and _same_season(optima, system.served[:1], earlier.dates)
             and ((same_options and not fails[system.served].any()) or earlier.base == system.base)
         ):
             stays[system.served], system = same_options, replace(system, base=earlier.base, continued=True)

@@ -48,8 +48,8 @@ class Optima:
 
     @cached_property
     def own_months(self) -> Ints:
-        """T* in calendar months, where a limit in months sets it; else 0."""
-        months = self.assets.longest.months
+        """T* in calendar months, where a limit or a routine in months sets it; else 0."""
+        months = self.assets.longest.months + self.assets.routine_months
         return np.where(np.abs(months * HOURS_PER_MONTH - self.optimum.period) < SLACK * HOURS_PER_MONTH, months, 0)
 
     def burden_at(self, periods: Floats, rows: Ints) -> Floats:
@@ -57,6 +57,9 @@ class Optima:
         if not fixed.any():
             return self.fleet.figures(periods, rows).burden(criterion)
         stops = self.fleet.fixed_burdens(periods, rows).burden(criterion)
+        if (routine := self.fleet.routine[rows]).any():  # it is no better for being late, even if it takes no time
+            off = np.abs(periods / self.optimum.period[rows] - 1)
+            stops = np.where(routine, np.nan_to_num(self.optimum.burden[rows]) * (1 + off) + 1e-15 * off, stops)
         return stops if fixed.all() else np.where(fixed, stops, self.fleet.figures(periods, rows).burden(criterion))
 
 

@@ -1,49 +1,21 @@
-"""Maximum-likelihood fits of life laws to lives that may be right-censored and left-truncated."""
+"""Maximum-likelihood fits of life laws to lives that may be right-censored, interval-censored and left-truncated."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
-from scipy import optimize
+from scipy import optimize, special
 
-from planner.common.arrays import Floats, Mask
+from planner.common.arrays import Floats, kinds
 from planner.reliability.laws import LAWS, Law
+from planner.reliability.lives import Lives, tally
+from planner.reliability.summits import Surface, crossing, edge, peak, summit
 
-_Z_95 = 1.959963984540054
-_STEP = 1e-4
-_WIDEST = 25.0  # ln(scale) is sought this far from the data; a maximum beyond is no maximum
+_WIDEST = 120.0  # ln(scale) is sought this far from the data
+_PLENTY = 5_000  # failures, with which the likelihood is so near a parabola that its curvature gives the bounds
 
-Surface = Callable[[Floats], float]
-
-
-@dataclass(frozen=True)
-class Lives:
-    """Units seen from age ``entry`` to age ``time``, at which they had failed or were still running."""
-
-    time: Floats
-    failed: Mask
-    entry: Floats
-    count: Floats
-
-    @property
-    def failures(self) -> int:
-        return int(self.count[self.failed].sum())
-
-    @property
-    def censored(self) -> int:
-        return int(self.count[~self.failed].sum())
-
-    def kaplan_meier(self) -> tuple[Floats, Floats]:
-        """The failure times and the estimate of survival just after each; a unit is at risk only after its entry."""
-        times, failures = _tally(self.time[self.failed], self.count[self.failed])
-
-        def before(ages: Floats) -> Floats:
-            order = np.argsort(ages)
-            return np.append(0.0, np.cumsum(self.count[order]))[np.searchsorted(ages[order], times)]
-
-        at_risk = np.maximum(before(self.entry) - before(self.time), failures)
-        return times, np.cumprod(1 - failures / at_risk, dtype=np.float64)
+Bounds = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -55,8 +27,17 @@ class Fit:
     scale: float
     log_likelihood: float
     aicc: float
-    shape_bounds: tuple[float, float]
-    scale_bounds: tuple[float, float]
+    errors: tuple[float, float]
+    """The standard errors of ln(shape) and ln(scale)."""
+    likelihood: "Likelihood"
+
+    @cached_property
+    def shape_bounds(self) -> Bounds:
+        return self.likelihood.bounds(self, 0)
+
+    @cached_property
+    def scale_bounds(self) -> Bounds:
+        return self.likelihood.bounds(self, 1)
 
     @property
     def working_shape(self) -> Floats:
@@ -70,46 +51,19 @@ class Fit:
         return np.exp(LAWS[self.law].log_survival(times / self.scale, self.working_shape))
 
 
-def _tally(values: Floats, counts: Floats) -> tuple[Floats, Floats]:
-    distinct, place = np.unique(values[values > 0], return_inverse=True)
-    return distinct, np.bincount(place, counts[values > 0], len(distinct)).astype(float)
-
-
-def _derivatives(surface: Surface, point: Floats) -> tuple[Floats, Floats]:
-    values = np.array([[surface(point + _STEP * np.array([a, b])) for b in (-1, 0, 1)] for a in (-1, 0, 1)])
-    slope, bend = np.array([-0.5, 0, 0.5]) / _STEP, np.array([1, -2, 1]) / _STEP**2
-    cross = slope @ values @ slope
-    return np.array([slope @ values[:, 1], values[1] @ slope]), np.array(
-        [[bend @ values[:, 1], cross], [cross, values[1] @ bend]]
-    )
-
-
-def _summit(surface: Surface, point: Floats) -> tuple[Floats, Floats] | None:
-    """Newton's steps from near a maximum: the maximum and its covariance, or None if it is not one.
-
-    On a ridge that rises for ever the steps do not shrink, which is how a likelihood without a maximum is told.
-    """
-    for _ in range(12):
-        gradient, hessian = _derivatives(surface, point)
-        if not (np.isfinite(hessian).all() and np.linalg.eigvalsh(-hessian)[0] > 1e-3):
-            return None
-        covariance = np.linalg.inv(-hessian)
-        step = covariance @ gradient
-        point = point + step / max(float(np.abs(step).max()), 1.0)
-        if np.abs(step).max() < 1e-6:
-            return point, covariance.astype(np.float64)
-    return None
-
-
 class Likelihood:
     """Works in units of the longest life, so that the unit of time changes nothing but the scale."""
 
     def __init__(self, lives: Lives) -> None:
         self.unit, self.size, self.failures = float(lives.time.max()), float(lives.count.sum()), lives.failures
         time = lives.time / self.unit
-        self._failed = _tally(time[lives.failed], lives.count[lives.failed])
-        self._running = _tally(time[~lives.failed], lives.count[~lives.failed])
-        self._entered = _tally(lives.entry / self.unit, lives.count)
+        seen, unseen = lives.failed & ~lives.unseen, lives.unseen
+        self._failed = tally(time[seen], lives.count[seen])
+        example, kind = kinds(after := lives.after[unseen] / self.unit, time[unseen])
+        self._unseen = after[example], time[unseen][example], np.bincount(kind, lives.count[unseen])
+        self._middles = (self._unseen[0] + self._unseen[1]) / 2, self._unseen[2]
+        self._running = tally(time[~lives.failed], lives.count[~lives.failed])
+        self._entered = tally(lives.entry / self.unit, lives.count)
         self._log_times = float(np.log(self._failed[0]) @ self._failed[1])
         self._fits: dict[str, Fit | None] = {}
 
@@ -120,38 +74,40 @@ class Likelihood:
             + law.log_survival(self._running[0] / scale, form) @ self._running[1]
             - law.log_survival(self._entered[0] / scale, form) @ self._entered[1]
         )
+        if len((unseen := self._unseen)[0]):
+            sound = np.where(unseen[0] > 0, law.log_survival(np.maximum(unseen[0] / scale, 1e-300), form), 0.0)
+            value += float((sound + np.log(-np.expm1(law.log_survival(unseen[1] / scale, form) - sound))) @ unseen[2])
         return value - self._log_times if math.isfinite(value) else -math.inf
 
     def _exposure(self, shape: float) -> float:
         return float(
             sum(
                 sign * (ages**shape @ counts)
-                for sign, (ages, counts) in ((1, self._failed), (1, self._running), (-1, self._entered))
+                for sign, (ages, counts) in (
+                    (1, self._failed),
+                    (1, self._middles),
+                    (1, self._running),
+                    (-1, self._entered),
+                )
             )
         )
 
     def _result(self, law: Law, shape: float, scale: float, errors: tuple[float, float]) -> Fit:
-        """``errors`` are the standard errors of ln(shape) and ln(scale)."""
         parameters = 1 if math.isnan(shape) else 2
-        value = self._log_likelihood(law, 1.0 if parameters == 1 else shape, scale) - self.failures * math.log(
-            self.unit
-        )
+        value = self._log_likelihood(law, 1.0 if parameters == 1 else shape, scale)
+        value -= self._failed[1].sum() * math.log(self.unit)
         spare = self.size - parameters - 1
         aicc = 2 * parameters - 2 * value + (2 * parameters * (parameters + 1) / spare if spare > 0 else math.inf)
-        shapes, scales = (
-            (centre * math.exp(-_Z_95 * error), centre * math.exp(_Z_95 * error))
-            for centre, error in zip((shape, scale * self.unit), errors, strict=True)
-        )
-        return Fit(law.name, shape, scale * self.unit, value, aicc, shapes, scales)
+        return Fit(law.name, shape, scale * self.unit, float(value), float(aicc), errors, self)
 
     def _weibull_start(self) -> Floats:
         """The best scale for a shape has a closed form, and what is left is concave in the shape."""
 
+        log_times = self._log_times + float(np.log(self._middles[0]) @ self._middles[1])
+
         def loss(log_shape: float) -> float:
             shape = math.exp(log_shape)
-            return float(
-                self.failures * (np.log(max(self._exposure(shape), 1e-300)) - log_shape) - shape * self._log_times
-            )
+            return float(self.failures * (np.log(max(self._exposure(shape), 1e-300)) - log_shape) - shape * log_times)
 
         log_shape = float(optimize.minimize_scalar(loss, bounds=(-3.0, 5.5), options={"xatol": 1e-8}).x)
         shape = math.exp(log_shape)
@@ -185,48 +141,88 @@ class Likelihood:
         def surface(point: Floats) -> float:
             return self._log_likelihood(law, *np.exp(point))
 
-        summit = _summit(surface, self._weibull_start() if law.name == "weibull" else self._climb(law, surface))
-        if summit is None:
+        top = summit(surface, self._weibull_start()) if law.name == "weibull" else None
+        if (top := top or summit(surface, self._climb(law, surface))) is None:
             return None
-        (shape, scale), errors = np.exp(summit[0]), np.sqrt(np.diag(summit[1]))
-        if not law.shape_range[0] <= shape <= law.shape_range[1] or abs(summit[0][1]) > _WIDEST:
+        (shape, scale), errors = np.exp(top[0]), np.sqrt(np.diag(top[1]))
+        if not law.shape_range[0] <= shape <= law.shape_range[1] or abs(top[0][1]) > _WIDEST:
             return None
         return self._result(law, float(shape), float(scale), (errors[0], errors[1]))
 
+    def _constant_rate(self, scale: float) -> Fit | None:
+        law, centre = LAWS["exponential"], math.log(scale)
+        if len(self._unseen[0]):
+            found, top = peak(
+                lambda x: self._log_likelihood(law, 1.0, math.exp(x)), centre, 0.5, (centre - 30, centre + 30)
+            )
+            if self._log_likelihood(law, 1.0, math.exp(found - 1)) > top - 1e-6:
+                return None
+            scale = math.exp(found)
+        return self._result(law, math.nan, scale, (math.nan, 1 / math.sqrt(self.failures)))
+
+    def bounds(self, fit: Fit, which: int, level: float = 0.95) -> Bounds:
+        """Likelihood-ratio bounds of the shape (0) or the scale (1).
+
+        A side that the data leave open is 0 or infinite.
+        """
+        law, own, z = LAWS[fit.law], (fit.shape, fit.scale)[which], float(special.ndtri(0.5 + level / 2))
+        if fit.law == "erlang" and (gamma := self.fit("gamma")):
+            low, high = np.array(self.bounds(gamma, which, level)) * own / (gamma.shape, gamma.scale)[which]
+            return float(low), float(high)
+        if math.isnan(own) or self.failures > _PLENTY:
+            return own * math.exp(-z * fit.errors[which]), own * math.exp(z * fit.errors[which])
+        top = [math.log(float(fit.working_shape)), math.log(fit.scale / self.unit)]
+        ends = (math.log(law.shape_range[0]) - 3, math.log(law.shape_range[1]) + 3), (-3 * _WIDEST, 3 * _WIDEST)
+
+        def at(held: float, other: float) -> float:
+            return self._log_likelihood(law, *map(math.exp, (held, other)[:: -1 if which else 1]))
+
+        def profile(held: float) -> float:
+            if fit.law == "exponential":
+                return at(held, 0.0)
+            return peak(partial(at, held), top[1 - which], fit.errors[1 - which], ends[1 - which])[1]
+
+        def bound(stride: float, end: float) -> float:
+            floor, found = at(top[which], top[1 - which]) - z * z / 2, None
+            if fit.law != "exponential":
+                found = edge(
+                    lambda point: self._log_likelihood(law, *np.exp(point)), np.array(top), which, stride, floor
+                )
+            return own * math.exp(
+                (crossing(profile, top[which], stride, end, floor) if found is None else found) - top[which]
+            )
+
+        with np.errstate(all="ignore"):
+            return bound(-z * fit.errors[which], ends[which][0]), bound(z * fit.errors[which], ends[which][1])
+
     def _erlang(self) -> Fit | None:
-        """The better whole shape beside the gamma fit's, with bounds as wide as the gamma fit's."""
+        """The better whole shape beside the gamma fit's."""
         if (gamma := self.fit("gamma")) is None:
             return None
         law, centre = LAWS["erlang"], math.log(gamma.mean / self.unit)
-        shape_error, scale_error = (
-            math.log(high / low) / (2 * _Z_95) for low, high in (gamma.shape_bounds, gamma.scale_bounds)
-        )
 
         def at(shape: int) -> Fit | None:
-            found = optimize.minimize_scalar(
-                lambda log_mean: -self._log_likelihood(law, shape, math.exp(log_mean) / shape),
-                bounds=(centre - _WIDEST, centre + _WIDEST),
-                options={"xatol": 1e-9},
-            )
-            inside = found.success and abs(found.x - centre) < _WIDEST - 1
-            return (
-                self._result(law, float(shape), math.exp(found.x) / shape, (shape_error, scale_error))
-                if inside
-                else None
-            )
+            ends = centre - _WIDEST, centre + _WIDEST
+            found = peak(
+                lambda log_mean: self._log_likelihood(law, shape, math.exp(log_mean) / shape), centre, 0.01, ends
+            )[0]
+            inside = abs(found - centre) < _WIDEST - 1
+            return self._result(law, float(shape), math.exp(found) / shape, gamma.errors) if inside else None
 
         fits = [at(shape) for shape in sorted({max(math.floor(gamma.shape), 1), math.ceil(gamma.shape)})]
         return max((fit for fit in fits if fit), key=lambda fit: fit.log_likelihood, default=None)
 
     def fit(self, name: str) -> Fit | None:
-        """None where the likelihood has no finite maximum. There must be at least one failure."""
+        """None where the search ends at a bound of its own, or on a ridge that leads to one.
+
+        There must be at least one failure.
+        """
         if name not in self._fits:
             with np.errstate(all="ignore"):
                 if (exposure := self._exposure(1.0)) <= 1e-12:
                     self._fits[name] = None
                 elif name == "exponential":
-                    errors = (math.nan, 1 / math.sqrt(self.failures))
-                    self._fits[name] = self._result(LAWS[name], math.nan, exposure / self.failures, errors)
+                    self._fits[name] = self._constant_rate(exposure / self.failures)
                 else:
                     self._fits[name] = self._erlang() if name == "erlang" else self._two_parameters(LAWS[name])
         return self._fits[name]

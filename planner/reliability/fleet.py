@@ -11,7 +11,7 @@ from planner.reliability.burden import Burden, threshold
 from planner.reliability.laws import LAWS
 from planner.reliability.models import FIXED, MODEL_NAMES, MODELS
 from planner.reliability.models.base import Model
-from planner.reliability.optimiser import Landscape
+from planner.reliability.optimiser import Landscape, Status
 
 LAW_NAMES = tuple(LAWS)
 _BATCH = 10_000
@@ -54,6 +54,11 @@ class Equipment:
     duty: Floats
     min_period: Floats
     max_period: Floats
+    routine: Floats
+    """The period of a ``fixed`` task that has no limit, else NaN."""
+    tolerance: Floats
+    in_season: Floats
+    """The share of the year in which it is served."""
     stop: Floats
     stop_cost: Floats
     """The money for one planned stop; NaN without costs."""
@@ -90,6 +95,7 @@ class Fleet:
         self.shortest = np.nan_to_num(equipment.min_period, nan=0.0)
         self.longest = np.where(np.isnan(equipment.max_period), np.inf, equipment.max_period)
         self.fixed: Mask = equipment.model == MODEL_NAMES.index(FIXED)
+        self.routine: Mask = ~np.isnan(equipment.routine)
         self._batches = [
             rows[start : start + _BATCH]
             for rows in groups(equipment.model.astype(np.int16) * len(LAWS) + equipment.law.astype(np.int16))
@@ -138,7 +144,7 @@ class Fleet:
     def fixed_burdens(self, periods: Floats, rows: Rows = ALL) -> Figures:
         """What the stops of ``fixed`` tasks take for each hour of the calendar; NaN for other assets."""
         spent = np.array([self.equipment.stop[rows], self.equipment.stop_cost[rows]])
-        return Figures(*np.where(self.fixed[rows], spent / periods, np.nan))
+        return Figures(*np.where(self.fixed[rows], spent * self.equipment.in_season[rows] / periods, np.nan))
 
     def _allowed(self, figures: Floats, rows: Ints) -> Figures:
         figures[0, ~self.equipment.has_times[rows]] = np.nan
@@ -152,19 +158,26 @@ class Fleet:
         max_loss: float | None = None,
         advance: Callable[[float], None] = lambda share: None,
     ) -> Optimum:
-        """Solve every asset. A ``fixed`` one keeps the starting values: its max_period, and anything shorter."""
-        size, least = self.size, self.fixed_burdens(self.longest).burden(criterion)
+        """Solve every asset.
+
+        A ``fixed`` one keeps the starting values: its max_period and anything shorter,
+        or its routine and the tolerance.
+        """
+        size, period = self.size, np.where(self.routine, self.equipment.routine, self.longest)
+        least, leeway = self.fixed_burdens(period).burden(criterion), self.equipment.routine * self.equipment.tolerance
         shortest = (
             self.shortest
             if max_loss is None
-            else np.maximum(self.shortest, np.where(self.fixed, self.longest / (1 + max_loss), 0))
+            else np.maximum(
+                self.shortest, np.where(self.fixed & np.isfinite(self.longest), self.longest / (1 + max_loss), 0)
+            )
         )
         found = Optimum(
-            status=np.zeros(size, dtype=np.int64),
-            period=self.longest.copy(),
+            status=np.where(self.fixed & np.isinf(period), Status.NO_DATA, Status.SCHEDULED),
+            period=period,
             burden=least,
             figures=Figures(*np.full((2, size), np.nan)),
-            intervals={mu: (shortest.copy(), self.longest.copy()) for mu in mus},
+            intervals={mu: (np.fmax(shortest, period - leeway), np.fmin(self.longest, period + leeway)) for mu in mus},
             rival=np.full(size, np.nan),
             wants_min_period=np.zeros(size, dtype=bool),
             solved=np.ones(size, dtype=bool),

@@ -22,6 +22,7 @@ class Status(IntEnum):
     SCHEDULED = 0
     RUN_TO_FAILURE = 1
     CONTINUOUS = 2
+    NO_DATA = 3
 
     @property
     def label(self) -> str:

@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import asdict
 from typing import Any, BinaryIO
 
-from planner.common.phrases import count
+from planner.common.phrases import count, listing, quoted
 from planner.common.problems import grouped
 from planner.history.fits import Fits
+from planner.history.records import Records
 from planner.history.verdict import Verdict
 from planner.reliability.fitting import Fit
 from planner.report.page.charts import survival_chart
 from planner.report.page.frame import write_page
 from planner.report.plain.json_text import problem_lines, write_json
-from planner.report.tables import Column, Table, problems_table, readings_table, record_lines
+from planner.report.tables import Column, Table, failing_table, problems_table, readings_table, record_lines
 from planner.report.workbook.book import Front, new_book
 
 TITLE = "Life laws from failure history"
@@ -34,7 +36,15 @@ _FIGURES: dict[str, tuple[str, Callable[[Fit], float]]] = {
 def answer(fits: Fits) -> list[str]:
     verdicts = fits.verdicts
     units, fitted = sum(int(v.records.lives.count.sum()) for v in verdicts), sum(v.best is not None for v in verdicts)
-    sentences = [f"A life law was fitted to {fitted:,} of {count(len(verdicts), 'type')}, from {count(units, 'unit')}."]
+    logged = any(verdict.records.logged for verdict in verdicts)
+    lives = f"{count(units, 'life', 'lives')} between the events of a log" if logged else count(units, "unit")
+    sentences = [f"A life law was fitted to {fitted:,} of {count(len(verdicts), 'type')}, from {lives}."]
+    if any(verdict.records.minimal for verdict in verdicts):
+        sentences.append(
+            "Repairs were not taken to renew: shape and scale are those of a power law, from service to service."
+        )
+    if unused := [quoted(r.header or r.letter) for r in fits.readings if not (r.field or r.unit_of)]:
+        sentences.append(f"Columns not used: {listing(unused, 12)}.")
     if fits.hours_assumed:
         sentences.append("The times have no unit, and were taken as hours.")
     if any(verdict.records.dated for verdict in verdicts):
@@ -55,23 +65,32 @@ def _figure_columns(found: Sequence[Fit | None]) -> list[Column]:
     ]
 
 
+def records_table(every: Sequence[Records]) -> Table:
+    return Table(
+        Column("Type", "text", [records.type for records in every]),
+        Column("Task", "text", [records.task for records in every], True),
+        Column("Failures", "whole", [records.lives.failures for records in every]),
+        Column("Running", "whole", [records.lives.censored for records in every]),
+    )
+
+
 def fits_table(verdicts: Sequence[Verdict]) -> Table:
     return Table(
-        Column("Type", "text", [verdict.records.type for verdict in verdicts]),
-        Column("Failures", "whole", [verdict.records.lives.failures for verdict in verdicts]),
-        Column("Running", "whole", [verdict.records.lives.censored for verdict in verdicts]),
+        *records_table([verdict.records for verdict in verdicts]).columns,
         *_figure_columns([verdict.best for verdict in verdicts]),
+        Column("Mean life above", "number", [verdict.least_mean for verdict in verdicts], True),
+        Column("Trend", "number", [verdict.records.trend for verdict in verdicts], True),
         Column("Unit", "text", [verdict.records.unit for verdict in verdicts]),
         Column("Remark", "prose", [verdict.remark for verdict in verdicts], True),
     )
 
 
 def ranking_table(verdicts: Sequence[Verdict]) -> Table:
-    """Every law that was tried, the best first and those without a maximum last."""
+    """Every law that was tried, the best first."""
     ranked = [(verdict, fit) for verdict in verdicts for fit in verdict.ranking]
     behind = [fit.aicc - verdict.ranking[0].aicc for verdict, fit in ranked]
     return Table(
-        Column("Type", "text", [verdict.records.type for verdict, _ in ranked]),
+        Column("Type", "text", [verdict.records.label for verdict, _ in ranked]),
         *_figure_columns([fit for _, fit in ranked]),
         Column("AICc behind the best", "number", [round(gap, 2) if math.isfinite(gap) else math.nan for gap in behind]),
     )
@@ -91,11 +110,20 @@ def _json(fits: Fits, stream: BinaryIO) -> None:
             "unit": verdict.records.unit,
             "remark": verdict.remark or None,
             "runners_up": [_figures(fit) for fit in verdict.ranking[1:]],
+            "task": verdict.records.task or None,
+            "laplace": verdict.records.trend,
+            "mean_life_low": verdict.least_mean,
         }
         for verdict in fits.verdicts
     ]
     write_json(
-        fits.record | {"fits": records, "notes": answer(fits), "problems": problem_lines(fits.problems)},
+        fits.record
+        | {
+            "fits": records,
+            "most_failures": list(map(asdict, fits.worst)),
+            "notes": answer(fits),
+            "problems": problem_lines(fits.problems),
+        },
         stream,
     )
 
@@ -107,6 +135,8 @@ def _workbook(fits: Fits, stream: BinaryIO) -> None:
         front.section("Made from", record_lines(fits.record))
         book.table("Fits", fits_table(fits.verdicts))
         book.table("All laws", ranking_table(fits.verdicts))
+        if fits.worst:
+            book.table("Most failures", failing_table(fits.worst))
         book.table("Columns", readings_table(fits.readings))
         if problems := fits.problems:
             book.table("Problems", problems_table(problems))
@@ -128,6 +158,7 @@ def render(fits: Fits, format_name: str, stream: BinaryIO) -> None:
             (verdict, survival_chart(verdict), ranking_table([verdict]).without("Type", "AICc", *bounds))
             for verdict in fits.verdicts[:CHARTED_TYPES]
         ],
+        failing=failing_table(fits.worst),
         type_count=len(fits.verdicts),
         readings=readings_table(fits.readings),
         problems=grouped(fits.problems, 12),

@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 from planner.audit.doubts import doubts
 from planner.audit.losses import known_sum
-from planner.audit.practice import ADMISSIBLE, NOT_GIVEN, TOO_OFTEN, TOO_SELDOM, Practice
+from planner.audit.practice import ADMISSIBLE, NO_DATA, NOT_GIVEN, TOO_OFTEN, TOO_SELDOM, Practice
 from planner.common.phrases import amount, count, span
 from planner.common.problems import grouped
 from planner.report.page.frame import write_page
@@ -38,6 +38,8 @@ def answer(practice: Practice) -> list[str]:
             sentences.append(f"At stake against each asset's own best period: {amount(total)} {words}.")
     if absent:
         sentences.append(f"Not judged, for want of a current period: {count(absent, 'asset')}.")
+    if routines := number(NO_DATA):
+        sentences.append(f"Not judged, for want of life data or a max_period: {count(routines, 'routine')}.")
     if left_out := len(practice.origin.left_out):
         sentences.append(f"Left out as invalid: {count(left_out, 'row')}.")
     return sentences

@@ -11,6 +11,7 @@ from planner.audit.origin import Origin
 from planner.audit.plan import Audit, PlannedSystem
 from planner.common.arrays import runs
 from planner.common.phrases import amount, count, day_name, listing, percents, period_name
+from planner.inventory.fitted import VERDICT
 
 
 def left_out_line(origin: Origin) -> str:
@@ -44,6 +45,20 @@ def _result(audit: Audit) -> list[str]:
         f"{count(len(audit.visits.worked), 'visit')} "
         f"from {window(audit)}."
     ]
+    if (audit.assets.model == "fixed").all():
+        late, hours = int(audit.assets.overdue.sum()), float(audit.workload.labour.sum())
+        work = f"That is {count(int(audit.visits.services.sum()), 'service')}"
+        work += (
+            f" and {amount(hours)} labour hours, at most {amount(audit.workload.day_labour.max())} on a day"
+            if hours
+            else ""
+        )
+        sentences.append(f"{work}; {count(late, 'task is', 'tasks are') if late else 'nothing is'} overdue.")
+        if audit.assets.routine[audit.assets.scheduled].all():
+            return [
+                *sentences,
+                "To judge the periods themselves, add a work-order log, or each task's mtbf and repair_time.",
+            ]
     costs = []
     if not math.isnan(hours := figures.extra_downtime):
         share = (
@@ -173,8 +188,11 @@ def notices(audit: Audit) -> list[str]:
             "a time-reserve asset counts as up during service "
             "or repair as long as no task is late, and the others count as down."
         )
+    found += [problem.message for problem in audit.problems if problem.kind == VERDICT]
     if fitted := int((assets.fitted != "").sum()):
-        found.append(f"The life law of {count(fitted, 'asset')} was fitted to the failure history.")
+        found.append(
+            f"Figures of {count(fitted, 'asset')} were worked out from records; each is marked with its evidence."
+        )
     if audit.origin.history_hours_assumed:
         found.append("Times in the failure history have no unit, and were taken as hours.")
     return found

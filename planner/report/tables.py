@@ -10,6 +10,7 @@ from planner.audit.origin import ModelGroup, Origin
 from planner.common.arrays import Array, Ints, runs
 from planner.common.phrases import ABSENT, amount, count, duration, percents
 from planner.common.problems import Problem
+from planner.history.worst import Offender
 from planner.inventory.identity import Identity
 from planner.sheets.reading import Reading
 
@@ -97,6 +98,7 @@ def identity_columns(who: Identity, joined: bool) -> list[Column]:
 
 def readings_table(readings: Sequence[Reading]) -> Table:
     return Table(
+        Column("Sheet", "text", [reading.sheet for reading in readings], True),
         Column("Column", "text", [reading.letter for reading in readings]),
         Column("Header", "text", [reading.header for reading in readings]),
         Column(
@@ -114,6 +116,18 @@ def models_table(groups: Sequence[ModelGroup]) -> Table:
         Column("Chosen", "text", [group.chosen for group in groups]),
         Column("Assets", "whole", [len(group.rows) for group in groups]),
         Column("Rows", "text", [_ranges(group.rows) for group in groups]),
+    )
+
+
+def failing_table(worst: Sequence[Offender]) -> Table:
+    return Table(
+        Column("Fails most", "text", [asset.id for asset in worst]),
+        Column("Type", "text", [asset.type or "" for asset in worst], True),
+        Column("Failures", "whole", [asset.failures for asset in worst]),
+        Column("Share of all (%)", "number", [100 * asset.share for asset in worst]),
+        Column("Downtime (h)", "number", [asset.downtime_h for asset in worst], True),
+        Column("Cost", "number", [asset.cost for asset in worst], True),
+        Column("Most often", "text", [asset.task or "" for asset in worst], True),
     )
 
 

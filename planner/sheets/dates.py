@@ -101,3 +101,16 @@ def parse_date(cell: Cell, order: str | None = None, epoch: datetime = EPOCH_190
         return _serial(float(text.replace(",", ".")), epoch)
     match = _NUMERIC.fullmatch(text)
     return (_numeric(match, order) if match else _worded(text)) + time_of_day
+
+
+def parse_season(text: str) -> tuple[int, int]:
+    """'Nov-Feb' as its first month, January being 0, and its number of months."""
+    if re.fullmatch(r"(?:all|any|always|all[ -]year(?: round)?|year[ -]round)", text, re.IGNORECASE):
+        return 0, 12
+    ends = [
+        int(end) if re.fullmatch("[0-9]{1,2}", end) else _MONTH_NUMBERS.get(end[:3], 0) * end.rstrip(".").isalpha()
+        for end in re.split(r"\s*[-–—]\s*|\s+(?:to|through|until|по|до)\s+", text.lower())
+    ]
+    if len(ends) > 2 or not all(1 <= month <= 12 for month in ends):
+        raise CellError("is not a run of months. Write it as Apr-Sep or Nov-Feb")
+    return ends[0] - 1, (ends[-1] - ends[0]) % 12 + 1

@@ -3,7 +3,7 @@
 import difflib
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from planner.sheets.cells import CellError
 from planner.sheets.schema import Field, squash, words
@@ -24,6 +24,7 @@ class Match:
     """0 for a header that can mean nothing else; loose headers count up in the order of the field's list."""
     language: str | None = None
     stem: bool = False
+    later: bool = False
 
 
 class Vocabulary:
@@ -35,11 +36,11 @@ class Vocabulary:
         for field in fields.values():
             lists = ((None, f"{field.name}, {field.english}"), ("uk", field.ukrainian), ("ru", field.russian))
             for language, listed in lists:
-                self._add(words(listed), Match(field, language=language))
-            for rank, header in enumerate(words(field.loose), 1):
-                self._add([header], Match(field, rank=rank))
+                self._add(words(listed), Match(field, language=language, later=field.later))
+            for rank, header in enumerate([*(loose := words(field.loose)), *words(field.added)], 1):
+                self._add([header], Match(field, rank=rank, later=field.later or rank > len(loose)))
             for header, unit in field.stems.items():
-                self._add([header], Match(field, unit, stem=True))
+                self._add([header], Match(field, unit, stem=True, later=field.later))
 
     def _add(self, headers: Iterable[str], match: Match) -> None:
         for header in headers:
@@ -63,7 +64,7 @@ class Vocabulary:
             sure = []
             for known in self._known.get(squash(header[:end]), []):
                 rest = self._without_own_name(header[end:], known.field).strip(" *?:")
-                match = Match(known.field, _joined(known.unit_text, rest), known.rank, known.language)
+                match = replace(known, unit_text=_joined(known.unit_text, rest))
                 if not known.field.kind.dimensions:
                     if _ASIDE.fullmatch(rest):
                         sure.append(match)
@@ -83,7 +84,11 @@ class Vocabulary:
         """The field that an unknown header is close to. It is only ever suggested."""
         bare = squash(re.split(r"[(\[,]", header[:_MOST_CHARACTERS])[0])
         starts = [squash(header[: found.end()]) for found in _WORD_END.finditer(header[:_MOST_CHARACTERS])]
-        exact = {key: found[0].field for key, found in self._known.items() if not (found[0].stem or found[0].rank)}
+        exact = {
+            key: found[0].field
+            for key, found in self._known.items()
+            if not (found[0].stem or found[0].rank or found[0].later)
+        }
         for key, field in exact.items():
             misspelt = len(key) >= 4 and any(sorted(key) == sorted(start) for start in (bare, *starts[:1]))
             if field.kind.name != "text" and (misspelt or (len(key) >= 4 and key in bare and key not in _EVERYDAY)):

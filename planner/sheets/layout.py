@@ -17,7 +17,7 @@ from planner.sheets.files import read_sheet
 from planner.sheets.files.sheet import TOP_ROWS, USUAL_COLUMNS, Recogniser, Sheet, Tab, too_many_rows
 from planner.sheets.headers import Vocabulary
 from planner.sheets.reading import ColumnChoice
-from planner.sheets.rows import data_rows, misaligned, units_under
+from planner.sheets.rows import data_rows, misaligned, periods_under, units_under
 from planner.sheets.schema import squash
 
 Column = Sequence[Cell] | Array
@@ -43,7 +43,7 @@ class Grid:
 
 def recogniser(vocabulary: Vocabulary, choices: Sequence[ColumnChoice]) -> Recogniser:
     """Gives the fields that a row would name as a header, with the user's own mappings."""
-    chosen = {squash(choice.header): choice.field for choice in choices}
+    chosen = {squash(text): c.field for c in choices for text in (c.header, c.header.partition("!")[2]) if text}
 
     def recognised(row: Iterable[Cell]) -> set[str]:
         texts = [cell for cell in row if isinstance(cell, str) and cell]
@@ -52,7 +52,7 @@ def recogniser(vocabulary: Vocabulary, choices: Sequence[ColumnChoice]) -> Recog
     return recognised
 
 
-def _header_position(sheet: Sheet, recognised: Recogniser) -> int:
+def header_position(sheet: Sheet, recognised: Recogniser) -> int:
     """The row that names most fields; with none that names two, the first with most words."""
 
     def merit(position: int) -> tuple[int, int]:
@@ -69,7 +69,7 @@ def fields_by_tab(tabs: Iterable[Tab], recognised: Recogniser) -> dict[Tab, set[
     found = {}
     for tab in tabs:
         top = read_sheet(tab, top_only=True)
-        if top.rows and (position := _header_position(top, recognised)) < len(top.rows) - 1:
+        if top.rows and (position := header_position(top, recognised)) < len(top.rows) - 1:
             found[tab] = recognised(top.rows[position])
     return found
 
@@ -96,7 +96,8 @@ def choose_tab(tabs: list[Tab], name: str | None, recognised: Recogniser, core: 
 
     best = max(map(merit, found))
     rivals = [tab for tab in found if merit(tab) == best]
-    if len(rivals) > 1:
+    most = max(len(found[tab]) for tab in rivals)  # a row of a legend may name a field or two
+    if len(rivals := [tab for tab in rivals if len(found[tab]) > min(most // 2, 3)] or rivals) > 1:
         listed = listing([quoted(tab.name) for tab in rivals], 20)
         raise refusal(
             f"Several sheets could be the one to read: {listed}. Choose with --sheet {quoted(rivals[0].name)}.",
@@ -121,13 +122,15 @@ def grid_of_sheet(sheet: Sheet, recognised: Recogniser) -> Grid:
     )
     if not sheet.rows:
         raise empty
-    position = _header_position(sheet, recognised)
+    position = header_position(sheet, recognised)
     header = sheet.rows[position]
     headers = [shown(cell) for cell in header]
     if position == len(sheet.rows) - 1 or not any(headers):
         raise empty
-    units = units_under(headers, sheet.rows[position + 1], recognised)
-    kept, problems = data_rows(sheet, position + (2 if units else 1), header, recognised)
+    if periods := periods_under(headers, sheet.rows[position + 1]):
+        header = [*periods]
+    units = None if periods else units_under(headers, sheet.rows[position + 1], recognised)
+    kept, problems = data_rows(sheet, position + (2 if units or periods else 1), header, recognised)
     if not kept:
         raise empty
     if len(kept) > limits.ROWS:

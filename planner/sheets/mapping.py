@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Sequence, Set
+from collections.abc import Collection, Sequence, Set
 from dataclasses import dataclass, replace
 
 from planner.common.phrases import listing, quoted
@@ -39,9 +39,13 @@ def column_option(header: str, target: str, example: bool = False) -> Cure:
     return Cure("column", f"{' '.join(header.split())}={target}", example)
 
 
-def unknown_field(option: str, name: str, vocabulary: Vocabulary) -> Problem:
-    close = difflib.get_close_matches(name.lower(), list(vocabulary.fields), 1)
-    cure = f"Did you mean {close[0]}?" if close else f"The fields are {', '.join(vocabulary.fields)}."
+def unknown_field(option: str, name: str, fields: Collection[str]) -> Problem:
+    if "!" in name:
+        return Problem(
+            "error", f"{option} names {quoted(name.rpartition('!')[0])}, which is no file or sheet of this run."
+        )
+    close = difflib.get_close_matches(name.lower(), list(fields), 1)
+    cure = f"Did you mean {close[0]}?" if close else f"The fields are {', '.join(fields)}."
     return Problem("error", f"{option} names {quoted(name)}, which is not a field. {cure}")
 
 
@@ -59,6 +63,8 @@ class Mapper:
         self.later: dict[int, set[str]] = {}
         """Columns that the first release only carried along, with the fields that they now bear on."""
         self.columns: dict[str, Mapped] = {}
+        self.others: list[Mapped] = []
+        """Further columns of fields that take whichever comes first."""
         for choice in choices:
             self._choose(choice)
         named = [index for index, header in enumerate(grid.headers) if subject_of(header) is not None]
@@ -88,7 +94,7 @@ class Mapper:
     def _choose(self, choice: ColumnChoice) -> None:
         found, field = self._find(choice.header), self.vocabulary.fields.get(choice.field)
         if field is None and choice.field != IGNORE:
-            self.problems.append(unknown_field("--column", choice.field, self.vocabulary))
+            self.problems.append(unknown_field("--column", choice.field, self.vocabulary.fields))
         elif not found:
             headers = [header for header in self.grid.headers if header]
             close = difflib.get_close_matches(choice.header, headers, 1)
@@ -104,7 +110,7 @@ class Mapper:
             if field is None:
                 continue
             if field.name in self.columns and self.columns[field.name].index != index:
-                self._twice(field, self.columns[field.name].index, index)
+                self._another(index, Match(field, choice.unit or self._own_unit(index, field)), bool(choice.unit))
             elif choice.unit[:1] + choice.unit[-1:] == "[]" and (units := self._find(choice.unit[1:-1])):
                 self._accept(index, Match(field))
                 self.columns[field.name] = replace(self.columns[field.name], units=units[0])
@@ -148,15 +154,26 @@ class Mapper:
         if chosen and unit and language is None:  # having named the column's unit, the user has settled 'год' too
             language = {"hours": "uk", "years": "ru"}.get(unit.label)
         self._taken.add(index)
-        if field.later and index not in self._chosen:
+        if match.later and index not in self._chosen:
             self.later.setdefault(index, set()).add(field.name)
         self.columns[field.name] = Mapped(index, field, unit, language, chosen, usable)
+
+    def _another(self, index: int, match: Match, chosen: bool = False) -> None:
+        """A second column for a field. Only a limit may have one, or a period that is counted in another way."""
+        field, first = match.field, self.columns[match.field.name]
+        if field.either and not any(holds_units(self.grid.columns[place]) for place in (first.index, index)):
+            self._accept(index, match, chosen)
+            second, self.columns[field.name] = self.columns[field.name], first
+            if first.unit != second.unit or field.name == "max_period" or index in self._chosen:
+                self.others.append(second)
+                return
+        self._twice(field, first.index, index)
 
     def _twice(self, field: Field, first: int, second: int) -> None:
         one, other = (
             f"{quoted(self.grid.headers[i])} ({self.grid.letters[i]}{self.grid.header_row})" for i in (first, second)
         )
-        if field.later:
+        if any(match.later for match in self._matches[second] if match.field is field):
             self.later.setdefault(second, set()).add(field.name)
         cure, advice = column_option(self.name(second), IGNORE), "Drop one"
         for numbers, units in ((first, second), (second, first)):
@@ -217,16 +234,21 @@ class Mapper:
         self._taken.add(index)
         return True
 
+    def _is_of_something_else(self, index: int) -> bool:
+        """Beside 'Asset name', a bare 'Name' is the job's."""
+        headers = list(map(squash, self.grid.headers))
+        return headers[index] == "name" and not {"assetname", "equipmentname"}.isdisjoint(headers)
+
     def _match_exact(self) -> None:
         chosen = set(self.columns)
         for index, matches in enumerate(self._matches):
             match = next((match for match in matches if not match.rank), None)
             if match is None or index in self._taken or match.field.name in chosen:
                 continue
-            if self._is_makers_model(index, match.field):
+            if self._is_makers_model(index, match.field) or self._is_of_something_else(index):
                 continue
             if match.field.name in self.columns:
-                self._twice(match.field, self.columns[match.field.name].index, index)
+                self._another(index, match)
             else:
                 self._accept(index, match)
 
@@ -237,6 +259,8 @@ class Mapper:
             for match in matches
             if match.rank and match.field.name == name and index not in self._taken and name not in self.columns
         ]
+        if name == "name" and (len(claims) > 1 or "id" in self.columns):  # a place names only what nothing else does
+            claims = [claim for claim in claims if "location" not in squash(self.grid.headers[claim[0]])]
         return sorted(claims, key=lambda claim: claim[1].rank)
 
     def _match_loose(self) -> None:
@@ -244,10 +268,11 @@ class Mapper:
             claims = self._claims(name)
             if name == "id" and len(names := self._claims("name")) == 1:  # a lone 'Equipment' is the name
                 claims = [claim for claim in claims if claim[0] != names[0][0]]
-            if len(claims) > 1 and field.kind is not TEXT:
-                self._twice(field, claims[0][0], claims[1][0])
             if claims and not self._is_makers_model(claims[0][0], field):
                 self._accept(*claims[0])
+            for index, match in claims[1:] if name in self.columns and field.kind is not TEXT else []:
+                if not match.later or match.rank == claims[0][1].rank or (field.either and match.unit_text):
+                    self._another(index, match)
 
     def _suggest(self) -> None:
         for index, header in enumerate(self.grid.headers):

@@ -17,12 +17,19 @@ def name_key(name: str) -> str:
     return re.sub(r"(?<!\d) | (?!\d)", "", " ".join(re.sub("[\u00ad\u200b-\u200f\u2060\ufeff]", "", folded).split()))
 
 
+def keys_of(names: Texts) -> Texts:
+    codes, distinct = pd.factorize(names)
+    return np.array(list(map(name_key, distinct)), dtype=object)[codes]
+
+
 def unified(names: Texts) -> Texts:
     """Each name in its commonest spelling, whatever the order of the rows."""
     codes, spellings = pd.factorize(names)
     usual: dict[str, str] = {}
     for _, spelling in sorted(zip((-np.bincount(codes)).tolist(), spellings, strict=True)):
         usual.setdefault(name_key(spelling), spelling)
+    if len(usual) == len(spellings):
+        return names
     return np.array([usual[name_key(spelling)] for spelling in spellings], dtype=object)[codes]
 
 
@@ -31,7 +38,8 @@ def unify(table: Table, field: str, names: Texts | None = None) -> None:
     if field not in table.values:
         return
     spelt = table[field]
-    names = unified(spelt) if names is None else names
+    if (names := unified(spelt) if names is None else names) is spelt:
+        return
     for position in np.flatnonzero((spelt != names) & ~pd.Series(spelt, dtype=object).duplicated()).tolist():
         message = (
             f"{quoted(spelt[position])} was taken as the {field} {quoted(names[position])}. "

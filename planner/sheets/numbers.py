@@ -18,6 +18,7 @@ _NUMBER = re.compile(
 _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?\s*(?:h|hrs?)?")
 _TWO_PARTS = re.compile(r"(\d+\s*[^\W\d_]+)[\s,]*(\d+\s*[^\W\d_]+)")
 _EVERY = re.compile(r"^(?:every|each|once (?:a|per|every)|кожні|каждые|раз (?:в|на|у))\s+", re.IGNORECASE)
+_TIMES = re.compile(r"(?:([\d.,]+) ?(?:times|x|×)?|twice) (?:a|an|per|each|every) (hour|day|week|month|year)", re.I)
 _FREQUENCIES = {
     word: period
     for period, words in (
@@ -100,6 +101,8 @@ def _plain_digits(digits: str, has_power: bool, spelling: Spelling) -> str:
 
 def _period_in_words(text: str) -> str:
     """'Quarterly', '6-monthly' and 'every week' as a number and a unit."""
+    if (times := _TIMES.fullmatch(text)) and text.lower() != "twice a year":
+        return f"{times[1] or 2} per {times[2]}"
     bare = _EVERY.sub("", text)
     word = re.sub(r"[\s-]", "", bare.lower())
     if word in {"biweekly", "bimonthly", "biannual", "biannually"}:
@@ -111,7 +114,7 @@ def _period_in_words(text: str) -> str:
 
 def parse_quantity(text: str, spelling: Spelling) -> tuple[float, Unit]:
     """A number and the unit beside it, which is PLAIN if there is none."""
-    text = text.strip().translate(_PLAIN_SIGNS)
+    text = text.strip().translate(_PLAIN_SIGNS).removeprefix("±").removeprefix("+/-").lstrip()
     if len(text) > 80:
         raise CellError("is not a number. Keep the number and move the remark to another column")
     if clock := _CLOCK.fullmatch(text):

@@ -11,18 +11,20 @@ from planner.common.phrases import amount, listing, quoted
 from planner.common.problems import Problem
 from planner.common.progress import announce
 from planner.sheets.cells import Cell, Styled, shown
+from planner.sheets.either import read_either, with_other
 from planner.sheets.files import open_tabs, read_sheet
 from planner.sheets.frames import grid_of_frame
 from planner.sheets.headers import Vocabulary
 from planner.sheets.layout import Column, Grid, cells_of, choose_tab, grid_of_sheet, recogniser
 from planner.sheets.mapping import Mapped, Mapper, column_option, unknown_field
+from planner.sheets.meanings import ask_for_meanings, meanings_of
 from planner.sheets.numbers import Spelling, decimal_marks
 from planner.sheets.reading import Reading, ReadingOptions
-from planner.sheets.schema import CHOICE, DATE, MONEY_RATE, RATE, SHARE, TEXT, USAGE, Field
+from planner.sheets.schema import CHOICE, DATE, METER, MONEY_RATE, RATE, SHARE, TEXT, USAGE, Field
 from planner.sheets.source import Source
-from planner.sheets.table import Table
+from planner.sheets.table import Loan, Table
 from planner.sheets.units import Dimension
-from planner.sheets.values import Context, Values, filled, read_values
+from planner.sheets.values import UNKNOWN_CHOICE, Context, Values, filled
 
 _NUMERIC_TEXT = re.compile(r"[\d\s.,eE+$€£%-]*")
 
@@ -38,19 +40,24 @@ def read_grid(source: Source, vocabulary: Vocabulary, core: Collection[str], opt
 
 
 def table_of(grid: Grid, vocabulary: Vocabulary, options: ReadingOptions, carry: Set[int] = frozenset()) -> Table:
-    """``carry`` are columns to leave unread."""
+    """``carry`` are columns to leave unread. Blanks are not filled yet."""
     mapper = Mapper(grid, vocabulary, options.column, carry)
     table = Table(grid, vocabulary.fields, problems=grid.problems + mapper.problems, later=mapper.later)
     table.suggestions = {name: column_option(mapper.name(index), name) for name, index in mapper.suggestions.items()}
-    decimals = _decimal_marks(grid, mapper.columns.values(), options.decimal)
-    for name, mapped in mapper.columns.items():
-        announce(f"Reading {name}")
+    columns = [*mapper.columns.values(), *mapper.others]
+    decimals, meanings = _decimal_marks(grid, columns, options.decimal), meanings_of(table, options.value)
+    for mapped in columns:
+        announce(f"Reading {(name := mapped.field.name)}")
         decimal = decimals.get(mapped.index)
         spelling = Spelling(decimal or None, grid.point_is_usual and decimal is None, mapped.language)
-        _read_column(
-            table, mapped, Context(mapped.unit, spelling, options.date_order, grid.epoch), mapper.name(mapped.index)
-        )
-    read = {mapped.index for mapped in mapper.columns.values()}
+        context = Context(mapped.unit, spelling, options.date_order, grid.epoch, meanings.get(name, {}))
+        own = replace(table, values={}, indices={}, loans={}) if name in table.values else table
+        _read_column(own, mapped, context, mapper.name(mapped.index))
+        if own is not table:
+            blank = ~table.given(name) & own.given(name)
+            table.loans.setdefault(name, []).append(Loan(own, name, np.where(blank, np.arange(len(table)), -1)))
+            with_other(table.values[name], own.values[name])
+    read = {mapped.index for mapped in columns}
     for index, header in enumerate(grid.headers):
         if index not in read and ((example := _first_text(grid.columns[index])) or header):
             unit_of = listing([name for name, mapped in mapper.columns.items() if mapped.units == index])
@@ -58,12 +65,16 @@ def table_of(grid: Grid, vocabulary: Vocabulary, options: ReadingOptions, carry:
                 Reading(grid.letters[index], header, mapper.name(index), example=example, unit_of=unit_of)
             )
     table.readings.sort(key=lambda reading: (len(reading.letter), reading.letter))
-    for name, text in options.set:
-        if name in vocabulary.fields:
-            _fill_blanks(table, vocabulary.fields[name], text, options)
-        else:
-            table.problems.append(unknown_field("--set", name, vocabulary))
     return table
+
+
+def fill_blanks(table: Table, options: ReadingOptions) -> None:
+    """Apply --set."""
+    for name, text in options.set:
+        if name in table.fields:
+            _fill_blanks(table, table.fields[name], text, options)
+        else:
+            table.problems.append(unknown_field("--set", name, table.fields))
 
 
 def _first_text(column: Column) -> str:
@@ -106,7 +117,11 @@ def _understood(spec: Field, values: Values, position: int) -> str:
     if spec.kind is DATE:
         return str(value.astype("datetime64[D]"))
     measure = Dimension(0 if values.measure is None else values.measure[position])
-    base = {Dimension.DISTANCE: "km", Dimension.CYCLES: "cycles"}.get(measure, "h")
+    base = {Dimension.DISTANCE: "km", Dimension.CYCLES: "cycles", Dimension.RUNNING: "operating h"}.get(measure, "h")
+    if spec.kind is METER and not measure:
+        return amount(value, 6)
+    if others := [_understood(spec, other, position) for other in values.others if filled(other.data)[position]]:
+        return " or ".join([f"{amount(value, 6)} {base}", *others])
     if spec.kind is USAGE:
         return f"{amount(value * 24, 6)} {base if measure else 'units'} per day"
     if spec.kind in (RATE, MONEY_RATE):
@@ -119,15 +134,14 @@ def _read_column(table: Table, mapped: Mapped, context: Context, reference: str)
     column, name = grid.columns[mapped.index], spec.name
     table.indices[name] = mapped.index
     if mapped.usable:
-        values = table.values[name] = read_values(
+        values = table.values[name] = read_either(
             column, spec, context, None if mapped.units is None else grid.columns[mapped.units]
         )
+        asked = spec.kind is CHOICE and ask_for_meanings(table, spec, context.meanings)
         for position, error in sorted(values.faults.items()):
-            table.problems.append(
-                table.problem(
-                    position, name, error.kind, f"{name} {table.text(name, position)} {error}.", cures=error.cures
-                )
-            )
+            if not (asked and error.kind == UNKNOWN_CHOICE):
+                message = f"{name} {table.text(name, position)} {error}."
+                table.problems.append(table.problem(position, name, error.kind, message, cures=error.cures))
     else:  # the header's error stands for all its cells
         values = table.values[name] = Values(np.empty(len(table)))
         values.mark_unreadable(np.arange(len(table)))
@@ -144,11 +158,12 @@ def _read_column(table: Table, mapped: Mapped, context: Context, reference: str)
             label = f"from {grid.headers[mapped.units] or grid.letters[mapped.units]}" + (
                 f", else {label}" if bare.any() else ""
             )
+        label = "as its task's period" if spec.kind is METER and bare.any() and not mapped.unit else label
         named = mapped.unit or unit.label in reading.header.lower()  # as in 'Labour hours'
         reading = replace(
             reading,
             unit=label,
-            assumed=bool(bare.any() and unit.label and not named),
+            assumed=bool(bare.any() and unit.label and not named and spec.kind is not METER),
             example=_first_text(column[first : first + 1]),
             understood=_understood(spec, values, first),
         )
@@ -171,6 +186,8 @@ def _read_column(table: Table, mapped: Mapped, context: Context, reference: str)
         )
     if not isinstance(column, np.ndarray) and Styled in set(map(type, column)) and not unit.label[:1].isdigit():
         _warn_of_bare_thousands(table, name, column)
+    if mapped.unit:
+        values.bare = None
     blank = ~table.given(name)
     if grid.values_only and not blank.all():
         message = (
@@ -194,20 +211,15 @@ def _warn_of_bare_thousands(table: Table, name: str, column: Sequence[Cell]) -> 
 
 def _fill_blanks(table: Table, spec: Field, text: str, options: ReadingOptions) -> None:
     name = spec.name
-    one = read_values([text], spec, Context(None, Spelling(options.decimal), options.date_order))
+    one = read_either([text], spec, Context(None, Spelling(options.decimal), options.date_order))
     blank = ~table.given(name, *spec.rivals)
-    values = table.values.setdefault(name, Values(table[name].copy()))
+    values = table.own(name)
     if one.faults or not filled(one.data)[0]:
         complaint = one.faults.get(0, "gives no value")
         table.problems.append(Problem("error", f"--set {name}: {quoted(text)} {complaint}.", field=name))
         values.mark_unreadable(np.flatnonzero(blank))
         return
-    values.data[blank] = one.data[0]
-    if one.measure is not None and one.calendar is not None:
-        values.measure = np.where(blank, one.measure[0], 0 if values.measure is None else values.measure)
-        values.calendar = np.where(blank, one.calendar[0], False if values.calendar is None else values.calendar)
-    if one.bare is not None:
-        values.bare = np.where(blank, one.bare[0], False if values.bare is None else values.bare)
+    values.put(np.flatnonzero(blank), one.take(np.zeros(blank.sum(), dtype=np.int64)))
     table.supplied[name] = blank
     assumed = bool(one.bare is not None and one.bare[0] and spec.kind.unit.label)
     unit = spec.kind.unit.label if assumed else ""

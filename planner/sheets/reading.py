@@ -16,6 +16,18 @@ class ColumnChoice:
 
 
 @dataclass(frozen=True)
+class ValueChoice:
+    """``--value 'FIELD:CELL=MEANING'``. The cell ``*`` stands for all that are not understood."""
+
+    field: str
+    cell: str
+    meaning: str
+
+    def __str__(self) -> str:
+        return f"{self.field}:{self.cell}={self.meaning}"
+
+
+@dataclass(frozen=True)
 class ReadingOptions:
     sheet: str | None = None
     column: tuple[ColumnChoice, ...] = ()
@@ -23,6 +35,7 @@ class ReadingOptions:
     decimal: str | None = None
     date_order: str | None = None
     encoding: str | None = None
+    value: tuple[ValueChoice, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -41,3 +54,5 @@ class Reading:
     understood: str = ""
     unit_of: str = ""
     """The fields whose unit it gives row by row."""
+    sheet: str = ""
+    """Named only where several are read."""

@@ -8,7 +8,7 @@ from planner.common.problems import Problem
 from planner.sheets.cells import Cell, CellError, is_blank, shown
 from planner.sheets.files.sheet import Recogniser, Sheet
 from planner.sheets.numbers import Spelling, parse_quantity
-from planner.sheets.units import parse_unit
+from planner.sheets.units import Dimension, parse_unit
 
 _TOTAL = "(?:grand ?|sub-? ?)?totals?|sum|average|итого|всего|разом|всього|усього|підсумок"
 _TOTAL_LABEL = re.compile(rf"(?:{_TOTAL})(?: ?\(.*\)|:.*| \d+ \w+)?", re.IGNORECASE)
@@ -32,6 +32,24 @@ def is_unit(text: str) -> bool:
     except CellError:
         return not text[:1].isdigit()
     return unit is not None and bool(unit.top or unit.bottom or unit.percent or unit.label == "fraction")
+
+
+def is_period(text: str) -> bool:
+    """'Weekly', '6 months' and '10000 km' are."""
+    try:
+        number, unit = parse_quantity(text, Spelling())
+    except CellError:
+        return False
+    return number > 0 and unit.top in (Dimension.TIME, Dimension.DISTANCE) and not unit.bottom and ":" not in text
+
+
+def periods_under(headers: list[str], row: list[Cell]) -> list[str] | None:
+    """The headers, if this row is their second, with Daily, Weekly and so on under one title."""
+    pairs = list(zip_longest(headers, map(shown, row), fillvalue=""))
+    own = [(header, text) for header, text in pairs if text and text != header]
+    if len(own) < 2 or len({header for header, _ in own} - {""}) > 1 or not all(is_period(text) for _, text in own):
+        return None
+    return [text or header for header, text in pairs]
 
 
 def units_under(headers: list[str], row: list[Cell], recognised: Recogniser) -> list[str] | None:

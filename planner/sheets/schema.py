@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from planner.sheets.units import HOURS, PLAIN, Dimension, Unit
 
-_NONE, _TIME, _DISTANCE, _CYCLES, _MONEY = Dimension
+_NONE, _TIME, _DISTANCE, _CYCLES, _MONEY, _ = Dimension
 
 
 def squash(text: str) -> str:
@@ -42,15 +42,18 @@ _PER_HOUR = Unit("per hour", 1.0, _NONE, _TIME)
 TEXT, CHOICE, DATE = Kind("text"), Kind("choice"), Kind("date", example="2026-12-31")
 DURATION = Kind("duration", HOURS, ((_TIME, _NONE),), "hours")
 LIFE = Kind("duration, distance or cycles", HOURS, ((_TIME, _NONE), (_DISTANCE, _NONE), (_CYCLES, _NONE)), "years")
+PERIOD = Kind(LIFE.name, HOURS, (*LIFE.dimensions, (_NONE, _TIME)), "months")
+"""Plain hours are the calendar's, and '4 per year' is 3 months."""
+METER = Kind("distance, cycles or operating hours", HOURS, LIFE.dimensions, "km")
 RATE = Kind("rate", _PER_HOUR, ((_NONE, _TIME), (_NONE, _DISTANCE), (_NONE, _CYCLES)), "1/year")
 SHARE = Kind("share", Unit("fraction"), ((_NONE, _NONE), (_TIME, _TIME)), "%")
 NUMBER = Kind("number", PLAIN, ((_NONE, _NONE),))
 MONEY = Kind("money", PLAIN, ((_MONEY, _NONE), (_NONE, _NONE)), "money")
 MONEY_RATE = Kind("money per hour", _PER_HOUR, ((_MONEY, _TIME), (_NONE, _TIME), (_MONEY, _NONE)), "money/day")
 USAGE = Kind(
-    "km or cycles per day",
+    "km, cycles or hours per day",
     Unit("per day", 1 / 24, _NONE, _TIME),
-    tuple((top, bottom) for top in (_NONE, _DISTANCE, _CYCLES) for bottom in (_NONE, _TIME)),
+    tuple((top, bottom) for top in (_NONE, _DISTANCE, _CYCLES, _TIME) for bottom in (_NONE, _TIME)),
     "km/day",
 )
 
@@ -86,12 +89,16 @@ class Field:
     russian: str = ""
     loose: str = ""
     """Headers that mean this field only when no better column does."""
+    added: str = ""
+    """Loose headers that the first release only carried along."""
     stems: Mapping[str, str] = field(default_factory=dict)
     """Headers that are a unit or the start of one, with that unit: 'Failures' in 'Failures per year'."""
     choices: Mapping[str, str] = field(default_factory=dict)
     """Each allowed value with its other spellings. A cell is stored as the position of its value."""
     rivals: tuple[str, ...] = ()
     """Fields that say the same in another way. A row that has one of them is not blank."""
+    either: bool = False
+    """Several values may be given, of which the one that comes first counts."""
     later: bool = False
     """The first release did not know it."""
     common: bool = False

@@ -1,7 +1,7 @@
 """A table of typed columns that remembers where each value came from, so that any problem can name its cell."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -10,10 +10,19 @@ from planner.common.phrases import listing, quoted
 from planner.common.problems import Cure, InventoryError, Problem, Severity
 from planner.sheets.cells import shown
 from planner.sheets.layout import Column, Grid
+from planner.sheets.lookalikes import lookalikes
 from planner.sheets.mapping import column_option
 from planner.sheets.reading import Reading
-from planner.sheets.schema import DATE, DURATION, LIFE, TEXT, Field
+from planner.sheets.schema import DATE, DURATION, LIFE, PERIOD, TEXT, Field
 from planner.sheets.values import Values, filled
+
+
+@dataclass(frozen=True)
+class Loan:
+    lender: "Table"
+    field: str
+    positions: Ints
+    """For each row of the borrower, the lender's row, or -1."""
 
 
 @dataclass
@@ -25,6 +34,8 @@ class Table:
     """The column that each field was read from."""
     supplied: dict[str, Mask] = field(default_factory=dict)
     """Rows whose value came from --set or from a fit, not from the file."""
+    loans: dict[str, list[Loan]] = field(default_factory=dict)
+    """Values that were typed elsewhere. The last loan that covers a row counts."""
     suggestions: dict[str, Cure] = field(default_factory=dict)
     readings: list[Reading] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
@@ -53,15 +64,77 @@ class Table:
                 result[list(values.faults)] = True
         return result
 
+    def trait(self, name: str, trait: str) -> Array:
+        return (self.values.get(name) or Values(self[name])).trait(trait)
+
+    def own(self, name: str) -> Values:
+        """A field's values, to be changed."""
+        if name not in self.values:
+            self.values[name] = Values(self[name].copy())
+        return self.values[name]
+
+    def supply(
+        self, name: str, rows: Mask, value: float | np.datetime64 | Array, measure: int | Array = 0, miles: bool = False
+    ) -> None:
+        """Values that were worked out, not typed."""
+        if rows.any():
+            data, measures = (np.broadcast_to(part, len(self))[rows] for part in (value, measure))
+            self.own(name).put(
+                np.flatnonzero(rows), Values(data, measure=measures.astype(np.int8), miles=np.full(len(data), miles))
+            )
+            self.supplied[name] = self.supplied.get(name, False) | rows
+
+    def borrow(self, name: str, lender: "Table", positions: Ints, source: str = "") -> None:
+        """Each row that has a position takes the lender's value there, of the same field or of ``source``."""
+        if len(rows := np.flatnonzero(positions >= 0)):
+            self.own(name).put(rows, lender.values[source or name].take(positions[rows]))
+            self.loans.setdefault(name, []).append(Loan(lender, source or name, positions))
+
+    def taken(self, positions: Ints) -> "Table":
+        """These rows, which may repeat. A problem of one then holds for all that are made of its sheet row."""
+        columns: list[Column] = [
+            column[positions] if isinstance(column, np.ndarray) else list(map(column.__getitem__, positions.tolist()))
+            for column in self.grid.columns
+        ]
+        return replace(
+            self,
+            grid=replace(self.grid, columns=columns, rows=self.grid.rows[positions]),
+            values={name: values.take(positions) for name, values in self.values.items()},
+            supplied={name: rows[positions] for name, rows in self.supplied.items()},
+            loans={
+                name: [replace(loan, positions=loan.positions[positions]) for loan in loans]
+                for name, loans in self.loans.items()
+            },
+            problems=[replace(problem, entry=None) for problem in self.problems],
+        )
+
+    def origin(self, name: str, position: int) -> tuple["Table", str, int]:
+        """Where a value was typed."""
+        for loan in reversed(self.loans.get(name, [])):
+            if (place := int(loan.positions[position])) >= 0:
+                return loan.lender.origin(loan.field, place)
+        return self, name, position
+
     def cell(self, name: str, position: int) -> str | None:
-        return f"{self.grid.letters[self.indices[name]]}{self.grid.rows[position]}" if name in self.indices else None
+        table, name, position = self.origin(name, position)
+        return (
+            f"{table.grid.letters[table.indices[name]]}{table.grid.rows[position]}" if name in table.indices else None
+        )
+
+    def typed(self, name: str, position: int) -> str:
+        table, name, position = self.origin(name, position)
+        cell = table.grid.columns[table.indices[name]][position] if name in table.indices else None
+        return shown(cell.item() if isinstance(cell, np.generic) else cell)
 
     def text(self, name: str, position: int) -> str:
         """The value as its user wrote it, in quotes."""
-        if name in self.supplied and self.supplied[name][position]:
+        table, source, place = self.origin(name, position)
+        if any(
+            key in own.supplied and own.supplied[key][at]
+            for own, key, at in ((self, name, position), (table, source, place))
+        ):
             return "from --set or the history"
-        cell = self.grid.columns[self.indices[name]][position]
-        return quoted(shown(cell.item() if isinstance(cell, np.generic) else cell))
+        return quoted(self.typed(name, position))
 
     def problem(
         self,
@@ -72,8 +145,14 @@ class Table:
         severity: Severity = "error",
         cures: tuple[Cure, ...] = (),
     ) -> Problem:
-        row = int(self.grid.rows[position])
-        return Problem(severity, message, self.grid.sheet, self.cell(name, position), name or None, row, kind, cures)
+        table, _, place = self.origin(name, position)
+        sheet, row = table.grid.sheet, int(table.grid.rows[place])
+        return Problem(severity, message, sheet, self.cell(name, position), name or None, row, kind, cures, position)
+
+    def at_header(self, name: str, message: str, *cures: Cure, severity: Severity = "error", kind: str = "") -> None:
+        """Report a problem of a field's whole column."""
+        cell = f"{self.grid.letters[self.indices[name]]}{self.grid.header_row}" if name in self.indices else None
+        self.problems.append(Problem(severity, message, self.grid.sheet, cell, name, None, kind, cures))
 
     def report(
         self,
@@ -97,18 +176,30 @@ class Table:
         lacking = rows & ~self.given(*names)
         if not lacking.any():
             return
-        name = next((name for name in names if name in self.indices or name in self.suggestions), names[0])
+        alike = {name: lookalikes(self.grid, self.unread(), self.fields[name]) for name in names}
+        name = next((name for name in names if name in self.indices or name in self.suggestions), None) or next(
+            (name for name in reversed(names) if any(plain for _, plain in alike[name])), names[0]
+        )
         self.needed.append(name)
         kind, wanted = self.fields[name].kind, listing(names, last="or")
-        value = "4h" if kind is DURATION else "20000h" if kind is LIFE else "VALUE"
+        value = {DURATION: "4h", LIFE: "20000h", PERIOD: "3 months"}.get(kind, "VALUE")
         cures = [Cure("set", f"{name}={value}", example=True)]
         fill = f"{cures[0]} (with your own figure)"
-        if name in self.indices:
+        if name in self.indices or name in self.loans:
             message = f"{name} is blank, and {purpose} needs {wanted}. Fill it in, or fill all blanks with {fill}."
         else:
-            point = self.suggestions.get(name) or column_option("HEADER", name, example=True)
-            cures.append(point)
-            message = f"No column gives {wanted}, which {purpose} needs. Name its column with {point}, or add {fill}."
+            likely = [reading for reading, _ in alike[name]]
+            points = [self.suggestions[name]] if name in self.suggestions else []
+            points = points or [column_option(reading.reference, name) for reading in likely]
+            cures += points or [column_option("HEADER", name, example=True)]
+            hint = ""
+            if likely and name not in self.suggestions:
+                headers = [f"{quoted(reading.header)} (such as {quoted(reading.example)})" for reading in likely]
+                hint = f" By its cells it could be {listing(headers, last='or')}."
+            message = (
+                f"No column gives {wanted}, which {purpose} needs.{hint} Name its column with {cures[1]}, or add "
+                f"{fill}."
+            )
             if lacking.all():
                 self.problems.append(Problem("error", message, self.grid.sheet, field=name, cures=tuple(cures)))
                 return
@@ -119,7 +210,12 @@ class Table:
 
     def invalid(self) -> Mask:
         """Rows with an error."""
-        return np.isin(self.grid.rows, [problem.row or 0 for problem in self.problems if problem.severity == "error"])
+        errors = [problem for problem in self.problems if problem.severity == "error"]
+        by_row = np.isin(self.grid.rows, [error.row or 0 for error in errors if error.entry is None])
+        return by_row | np.isin(np.arange(len(self)), [error.entry for error in errors if error.entry is not None])
+
+    def unread(self) -> list[Reading]:
+        return [reading for reading in self.readings if not (reading.field or reading.unit_of)]
 
     def rows_to_use(self, problems: Sequence[Problem], skip_invalid: bool) -> Ints:
         """The valid rows. Raises unless every error is in a row, those rows may be skipped, and some are left."""
@@ -137,3 +233,8 @@ class Table:
             for index, header in enumerate(self.grid.headers)
             if self.grid.letters[index] in unread
         ]
+
+
+def readings_of(tables: Sequence[Table]) -> list[Reading]:
+    """Where there are several tables, each names its own."""
+    return [replace(r, sheet=(table.grid.sheet or "") * (len(tables) > 1)) for table in tables for r in table.readings]

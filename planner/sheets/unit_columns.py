@@ -28,6 +28,8 @@ _ADVERBS = {
 
 def subject_of(header: str) -> str | None:
     """'MTBF' for 'MTBF unit' and '' for 'Unit'; None if the header does not speak of a unit."""
+    if squash(header) in ("recurrencetype", "frequencytype", "intervaltype", "zeieh"):
+        return "current_period"
     found = _HEADER.fullmatch(re.sub(r"_|(?<=[a-zA-Z])(?=Unit|UOM)|(?<=\w{4})(?=UNITS?$|units?$)", " ", header[:120]))
     return found and (found[1] or found[2] or "")
 

@@ -16,6 +16,8 @@ class Dimension(IntEnum):
     DISTANCE = 2
     CYCLES = 3
     MONEY = 4
+    RUNNING = 5
+    """Hours of operation. No unit has it as a side, but a value may be measured in it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,8 +31,11 @@ class Unit:
     calendar: bool = False
     """Months or years, whose length on a calendar varies."""
     percent: bool = False
+    running: bool = False
+    """Time that passes only while the asset works."""
 
 
+MILE = 1.609344
 HOURS = Unit("hours", 1.0, Dimension.TIME)
 PLAIN = Unit("")
 
@@ -60,7 +65,7 @@ _WORDS: dict[str, Unit] = {
         (Unit("years", HOURS_PER_YEAR, Dimension.TIME, calendar=True),
          "y yr yrs year years a annum jhr jahr jahre лет года годы годах р рік роки років року роках"),
         (Unit("km", 1.0, Dimension.DISTANCE), "km kms kilometre kilometres kilometer kilometers км"),
-        (Unit("miles", 1.609344, Dimension.DISTANCE), "mi mile miles миль"),
+        (Unit("miles", MILE, Dimension.DISTANCE), "mi mile miles миль"),
         (Unit("cycles", 1.0, Dimension.CYCLES),
          "cycle cycles starts operations landings цикл цикла циклов циклы цикли циклів"),
         (Unit("money", 1.0, Dimension.MONEY), _CURRENCIES),
@@ -81,9 +86,10 @@ _MULTIPLIERS = {
     "млн": 1e6, "billion": 1e9, "млрд": 1e9,
 }  # fmt: skip
 _FILLERS = frozenset(
-    "in of x × * · est estimated approx avg average mean typical optional required vendor oem operating running "  # noqa: SIM905
-    "op engine flight man person crew labour labor чел люд в у".split()
+    "in of x × * · est estimated approx avg average mean typical optional required vendor oem "  # noqa: SIM905
+    "man person crew labour labor чел люд в у".split()
 )
+_RUNNING = frozenset({"operating", "running", "run", "op", "engine", "flight", "operation"})
 _SUPERSCRIPTS = re.compile("[⁰¹²³⁴-⁹⁻]+")
 _TOKEN = re.compile(r"10\^[-+]?\d{1,2}|10-\d{1,2}|10?e[-+]?\d{1,2}|000s|\d{1,3}(?:[ ,]000)+|\d{1,12}|us\$|[^\W\d_]+|\S")
 _PER = re.compile(r"/|\bper\b|\bна\b|\bза\b|\b[ву](?= (?:год|час|день|сутки|месяц|рік|добу|місяць)\b)")
@@ -116,9 +122,9 @@ def _multiplier(token: str, divides: bool) -> float | None:
 
 def _side(text: str, language: str | None, divides: bool) -> Unit | None:
     """A multiplier and at most one unit word."""
-    unit, scale = PLAIN, 1.0
-    for token in _TOKEN.findall(text):
-        if token in _FILLERS:
+    unit, scale, tokens = PLAIN, 1.0, _TOKEN.findall(text)
+    for token in tokens:
+        if token in _FILLERS or token in _RUNNING:
             continue
         if (multiplier := _multiplier(token, divides)) is not None:
             scale *= multiplier
@@ -128,6 +134,8 @@ def _side(text: str, language: str | None, divides: bool) -> Unit | None:
             unit = word
     if not 1e-30 < scale < 1e30:
         return None
+    if unit.top == Dimension.TIME and any(token in _RUNNING or token.startswith("мото") for token in tokens):
+        unit = replace(unit, running=True, calendar=False)
     return (
         unit if scale == 1 else replace(unit, label=f"{scale:,.12g} {unit.label}".strip(), factor=unit.factor * scale)
     )

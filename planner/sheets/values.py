@@ -3,11 +3,12 @@
 import difflib
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from functools import lru_cache
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,12 +20,15 @@ from planner.sheets.cells import UNSAVED_FORMULA, Cell, CellError, Styled, fault
 from planner.sheets.dates import EPOCH_1900, date_order, parse_date
 from planner.sheets.layout import Column, cells_of
 from planner.sheets.numbers import Spelling, parse_quantity
-from planner.sheets.schema import CHOICE, DATE, RATE, SHARE, TEXT, Field, squash, words
+from planner.sheets.schema import CHOICE, DATE, METER, PERIOD, RATE, SHARE, TEXT, USAGE, Field, squash, words
 from planner.sheets.unit_columns import row_unit
 from planner.sheets.units import PLAIN, Dimension, Unit
 
+UNKNOWN_CHOICE = "unknown choice"
 _BARE_NUMBERS = re.compile(r"[0-9eE.+\n-]*")
+_ISO_DATES = re.compile(r"(?:(?:[12]\d{3}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d)?)?)?\n)*+", re.ASCII)
 _DIVIDED = re.compile(r"[/／]\s*\d+\s*$")
+_TRAITS = ("measure", "calendar", "bare", "miles")
 _SMALLEST, _LARGEST = 1e-18, 1e15
 
 
@@ -36,6 +40,8 @@ class Context:
     spelling: Spelling = field(default_factory=Spelling)
     date_order: str | None = None
     epoch: datetime = EPOCH_1900
+    meanings: Mapping[str, str] = field(default_factory=dict)
+    """What the user says that some cells of a choice mean."""
 
 
 class Quantity(NamedTuple):
@@ -45,6 +51,7 @@ class Quantity(NamedTuple):
     calendar: bool = False
     bare: bool = True
     """The cell itself named no unit."""
+    miles: bool = False
 
 
 @dataclass
@@ -56,6 +63,36 @@ class Values:
     measure: Array | None = None
     calendar: Mask | None = None
     bare: Mask | None = None
+    miles: Mask | None = None
+    others: list["Values"] = field(default_factory=list)
+    """Further values of rows that give several, as in '10000 km or 6 months'."""
+
+    def trait(self, name: str) -> Array:
+        found = getattr(self, name)
+        return np.zeros(len(self.data), dtype=np.int8 if name == "measure" else bool) if found is None else found
+
+    def take(self, positions: Ints) -> "Values":
+        faulty = np.flatnonzero(np.isin(positions, list(self.faults))).tolist()
+        return Values(
+            self.data[positions],
+            {place: self.faults[int(positions[place])] for place in faulty},
+            others=[other.take(positions) for other in self.others],
+            **{name: getattr(self, name)[positions] for name in _TRAITS if getattr(self, name) is not None},
+        )
+
+    def put(self, rows: Ints, source: "Values") -> None:
+        """``source`` has one entry for each of these rows."""
+        self.data[rows] = source.data
+        replaced = set(rows.tolist()) if self.faults else set()
+        self.faults = {row: error for row, error in self.faults.items() if row not in replaced}
+        self.faults |= {int(rows[place]): error for place, error in source.faults.items()}
+        for name in (name for name in _TRAITS if getattr(self, name) is not None or getattr(source, name) is not None):
+            setattr(self, name, whole := self.trait(name))
+            whole[rows] = source.trait(name)
+        for _ in source.others[len(self.others) :]:
+            self.others.append(Values(np.full(len(self.data), np.nan)))
+        for own, other in zip_longest(self.others, source.others, fillvalue=Values(np.full(len(rows), np.nan))):
+            own.put(rows, other)
 
     def mark_unreadable(self, positions: Ints) -> None:
         """For cells whose fault is reported elsewhere: they stay out of later checks without counting as blank."""
@@ -63,10 +100,14 @@ class Values:
         self.faults |= dict.fromkeys(positions.tolist(), CellError("has an error"))
 
 
-def _measure(unit: Unit) -> int:
-    return next(
-        (side for side in (unit.top, unit.bottom) if side in (Dimension.DISTANCE, Dimension.CYCLES)), Dimension.NONE
-    )
+def _measured(value: Any, unit: Unit, spec: Field, bare: bool) -> Quantity:
+    """A period that is given as a rate has the measure TIME, until it is turned over."""
+    measure = next((s for s in (unit.top, unit.bottom) if s in (Dimension.DISTANCE, Dimension.CYCLES)), Dimension.NONE)
+    if spec.kind is PERIOD and (unit.running or unit.bottom):
+        measure = Dimension.RUNNING if unit.running else Dimension.TIME
+    if spec.kind in (METER, USAGE) and unit.top == Dimension.TIME and unit is not spec.kind.unit:
+        measure = Dimension.RUNNING
+    return Quantity(value, measure, unit.calendar, bare, "mile" in unit.label)
 
 
 def _check_fault(cell: Cell) -> None:
@@ -122,25 +163,25 @@ def _quantity(cell: Cell, spec: Field, context: Context) -> Quantity:
     number, unit = _number_and_unit(cell, spec, context)
     column = context.unit or spec.kind.unit
     if unit.percent and not unit.bottom and spec.kind is RATE and context.unit:  # 2% under 'per year'
-        return Quantity(number * column.factor * (1 if column.percent else 0.01), _measure(column), bare=False)
+        return _measured(number * column.factor * (1 if column.percent else 0.01), column, spec, False)
     if not (unit.top or unit.bottom or (spec.kind is SHARE and unit is not PLAIN)) or (
         unit.top == Dimension.MONEY and not unit.bottom and spec.kind.accepts(unit)
     ):
         if unit.percent:
             raise CellError(f"is a percentage, which does not fit {spec.name} ({spec.kind.name}). Write a plain number")
-        return Quantity(number * unit.factor * column.factor, _measure(column), column.calendar)
+        return _measured(number * unit.factor * column.factor, column, spec, True)
     if spec.kind is SHARE and column.top == Dimension.TIME and (unit.top, unit.bottom) == (Dimension.TIME, 0):
         return Quantity(number * unit.factor * column.factor, bare=False)  # '8 h' under 'Hours per day'
     if not spec.kind.accepts(unit):
         raise CellError(f"is in {unit.label}, which does not fit {spec.name} ({spec.kind.name}). Change the unit")
-    if not unit.bottom and column.bottom and context.unit:  # '200 km' under 'km per year'
+    if not unit.bottom and column.bottom and context.unit and spec.kind is not PERIOD:  # '200 km' under 'km per year'
         if unit.top != column.top and column.top:
             raise CellError(
                 f"is in {unit.label}, but its column is in {column.label}. Write the whole unit in the cell"
             )
-        return Quantity(number * column.factor * (1 if column.top else unit.factor), _measure(unit), bare=False)
-    unit = spec.kind.complete(unit)
-    return Quantity(number * unit.factor, _measure(unit), unit.calendar, bare=False)
+        return _measured(number * column.factor * (1 if column.top else unit.factor), unit, spec, False)
+    unit = spec.kind.complete(replace(unit, running=True) if column.running and unit.label == "hours" else unit)
+    return _measured(number * unit.factor, unit, spec, False)
 
 
 def _each(
@@ -192,12 +233,16 @@ def _numbers(column: Column, spec: Field, context: Context) -> Values:
     unit, size = context.unit or spec.kind.unit, len(column)
     with np.errstate(over="ignore"):
         if (numbers := _bare_numbers(column, context.spelling)) is not None:
-            measure, calendar = np.full(size, _measure(unit), dtype=np.int8), np.full(size, unit.calendar)
-            values = Values(numbers * unit.factor, {}, measure, calendar, np.ones(size, dtype=bool))
+            _, measure, *flags = _measured(0.0, unit, spec, True)
+            calendar, bare, miles = (np.full(size, flag) for flag in flags)
+            values = Values(numbers * unit.factor, {}, np.full(size, measure, dtype=np.int8), calendar, bare, miles)
         else:
             quantities, faults = _each(column, lambda cell: _quantity(cell, spec, context), Quantity(np.nan))
-            data, measure, calendar, bare = quantities.T.copy()
-            values = Values(data, faults, measure.astype(np.int8), calendar > 0, bare > 0)
+            data, measures, calendar, bare, miles = quantities.T.copy()
+            values = Values(data, faults, measures.astype(np.int8), calendar > 0, bare > 0, miles > 0)
+    if spec.kind is PERIOD and (rates := values.trait("measure") == Dimension.TIME).any():
+        np.divide(1, values.data, out=values.data, where=rates & (values.data > 0))
+        values.trait("measure")[rates], values.trait("calendar")[rates] = Dimension.NONE, True
     data, allowed = values.data, spec.range
     data[np.abs(data - 1) < 1e-15] = 1.0  # 24 hours a day is exactly all the time
     impossible = (data < allowed.low if allowed.low_included else data <= allowed.low) | (
@@ -218,20 +263,29 @@ def _numbers(column: Column, spec: Field, context: Context) -> Values:
     return values
 
 
-def _choices(column: Column, spec: Field) -> Values:
-    codes = {
+def choice_codes(spec: Field) -> dict[str, int]:
+    return {
         squash(spelling): code
         for code, (value, others) in enumerate(spec.choices.items())
         for spelling in (value, *words(others))
     }
 
+
+def _choices(column: Column, spec: Field, meanings: Mapping[str, str]) -> Values:
+    codes = choice_codes(spec)
+    stated = {cell.casefold(): codes[squash(meaning)] for cell, meaning in meanings.items()}
+
     def parse(cell: Cell) -> int:
         text = re.sub(r"^([01])[.,]0+$", r"\1", shown(cell))
+        if text.casefold() in stated:
+            return stated[text.casefold()]
         if (key := squash(text)) in codes and not re.fullmatch(r"[-+.,]\d", text):
             return codes[key]
+        if "*" in stated:
+            return stated["*"]
         close = difflib.get_close_matches(text.lower()[:40], list(spec.choices), 1)
         cure = f"Did you mean {close[0]}? " if close else ""
-        raise CellError(f"is not known. {cure}Write {listing(list(spec.choices), last='or')}", "unknown choice")
+        raise CellError(f"is not known. {cure}Write {listing(list(spec.choices), last='or')}", UNKNOWN_CHOICE)
 
     return Values(*_each(column, parse, np.nan))
 
@@ -255,8 +309,7 @@ def _in_row_units(column: Column, spec: Field, context: Context, units: Column) 
     """Each row in the unit that a column of units gives it."""
     cells, size = cells_of(column), len(column)
     codes, texts = pd.factorize(np.array([shown(cell) for cell in cells_of(units)], dtype=object))
-    measure, (calendar, bare) = np.zeros(size, dtype=np.int8), np.zeros((2, size), dtype=bool)
-    values = Values(np.full(size, np.nan), {}, measure, calendar, bare)
+    values = Values(np.full(size, np.nan))
     for text, rows in zip(texts, groups(codes), strict=True):
         try:
             unit = row_unit(spec, text, context.spelling.language)
@@ -267,19 +320,26 @@ def _in_row_units(column: Column, spec: Field, context: Context, units: Column) 
             values.faults |= {row: fault for row in rows.tolist() if not is_blank(shown(cells[row]))}
             continue
         part = _numbers([cells[row] for row in rows], spec, replace(context, unit=unit or context.unit))
-        values.data[rows] = part.data
-        for whole, found in ((measure, part.measure), (calendar, part.calendar), (bare, None if unit else part.bare)):
-            whole[rows] = 0 if found is None else found
-        values.faults |= {int(rows[place]): error for place, error in part.faults.items()}
+        values.put(rows, replace(part, bare=None) if unit else part)
     return values
+
+
+def _iso_dates(column: Column) -> Array | None:
+    """The whole column at once, where every cell is an ISO date or empty."""
+    if len(column) > 100 and set(map(type, column)) == {str} and _ISO_DATES.fullmatch("\n".join(column) + "\n"):  # type: ignore[arg-type]
+        with suppress(ValueError):
+            return np.array(column, dtype="datetime64[s]")
+    return None
 
 
 def read_values(column: Column, spec: Field, context: Context, units: Column | None = None) -> Values:
     if spec.kind is TEXT:
         return _texts(column)
     if spec.kind is CHOICE:
-        return _choices(column, spec)
+        return _choices(column, spec, context.meanings)
     if spec.kind is DATE:
+        if (dates := _iso_dates(column)) is not None:
+            return Values(dates)
         order = context.date_order or date_order(cells_of(column))
         return Values(*_each(column, lambda cell: parse_date(cell, order, context.epoch), None, "datetime64[s]"))
     return _numbers(column, spec, context) if units is None else _in_row_units(column, spec, context, units)

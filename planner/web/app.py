@@ -16,6 +16,7 @@ from planner.inventory.fields import FIELDS
 from planner.report.page.frame import environment
 from planner.report.workbook import blank as blank_workbook
 from planner.sheets.files import TOO_LARGE
+from planner.sheets.forms import BASE_METHODS
 from planner.web.guards import Gate, security_headers
 from planner.web.jobs import Job, Jobs
 from planner.web.roles import ROLES
@@ -74,6 +75,7 @@ def _page_routes(app: Flask) -> None:
             "options": settings.OPTIONS,
             "roles": ROLES,
             "choices": settings,
+            "bases": BASE_METHODS,
             "limit": limits.FILE_BYTES,
             "too_large": TOO_LARGE,
         }

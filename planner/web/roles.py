@@ -6,17 +6,21 @@ from contextlib import suppress
 from planner.common.phrases import listing, quoted
 from planner.common.problems import InventoryError, refusal
 from planner.history.done import WORK_LIST
+from planner.inventory.sources import PLAN_FIELDS, VOCABULARY, headers_of, is_history
 from planner.sheets.files import InputFile, open_tabs
+from planner.sheets.reading import ReadingOptions
 
 INVENTORY, UNUSED = "inventory", "unused"
 ROLES = {
     INVENTORY: "the assets and their tasks",
     "previous": "the previous plan",
+    "tasks": "tasks or reliability data by type",
     "history": "a history of failures and work",
     "holidays": "days off",
     UNUSED: "not used",
 }
 """Apart from the first and the last, each is the setting that names such a file."""
+_SEVERAL = ("tasks", "history")
 
 
 def _likely_role(file: InputFile) -> str:
@@ -25,13 +29,21 @@ def _likely_role(file: InputFile) -> str:
     with suppress(InventoryError):  # reading it properly will say what is wrong
         if file.is_workbook and {WORK_LIST, "Summary"} <= {tab.name for tab in open_tabs(file, None, lambda _: set())}:
             return "previous"
+        if is_history(file, ReadingOptions()):
+            return "history"
+        named = [VOCABULARY.count(headers) for headers in headers_of(file, ReadingOptions()).values()]
+        if named and all("type" in fields and "id" not in fields and fields & PLAN_FIELDS for fields in named):
+            return "tasks"
     return INVENTORY
 
 
 def roles_of(files: Sequence[InputFile], chosen: object) -> dict[str, str]:
     """By name. ``chosen`` is the user's own word on some of them."""
     own = chosen if isinstance(chosen, Mapping) else {}
-    return {file.name: role if (role := str(own.get(file.name))) in ROLES else _likely_role(file) for file in files}
+    found = {file.name: role if (role := str(own.get(file.name))) in ROLES else _likely_role(file) for file in files}
+    if INVENTORY not in found.values():  # an inventory need have no ids
+        found |= dict.fromkeys([name for name in found if found[name] == "tasks" and name not in own][:1], INVENTORY)
+    return found
 
 
 def cast(files: Sequence[InputFile], roles: Mapping[str, str]) -> tuple[InputFile, dict[str, object]]:
@@ -39,9 +51,12 @@ def cast(files: Sequence[InputFile], roles: Mapping[str, str]) -> tuple[InputFil
     named = {role: [file for file in files if roles[file.name] == role] for role in ROLES if role != UNUSED}
     named["previous"] = [file for file in named["previous"] if file.is_workbook] or named["previous"]
     for role, found in named.items():
-        if len(found) > 1:
-            names = listing([quoted(file.name) for file in found])
-            raise refusal(f"{names} were each taken for {ROLES[role]}. Say above what each file is.")
+        if len(found) > 1 and role not in _SEVERAL:
+            twins = listing([quoted(file.name) for file in found])
+            raise refusal(f"{twins} were each taken for {ROLES[role]}. Say above what each file is.")
+    if not named[INVENTORY] and named["history"]:
+        named[INVENTORY] = [named["history"].pop(0)]
     if not named[INVENTORY]:
         raise refusal("No file lists the assets. Add your register or task list, or say above which file it is.")
-    return named.pop(INVENTORY)[0], {role: found[0].name for role, found in named.items() if found}
+    inventory, names = named.pop(INVENTORY)[0], {role: [file.name for file in found] for role, found in named.items()}
+    return inventory, {role: found if role in _SEVERAL else found[0] for role, found in names.items() if found}

@@ -127,7 +127,7 @@ def test_origin_wastes_no_more_than_any_other(seed):
         return (stops * early / limits).sum()
 
     admissible = [day for day in range(1, 29) if day <= due[0] or day >= 14]
-    chosen = (date.fromisoformat(plan(rows).systems.visits[0][1]["date"]) - start).days
+    chosen = (date.fromisoformat(plan(rows, base="28d").systems.visits[0][1]["date"]) - start).days
     assert waste(chosen) == pytest.approx(min(map(waste, admissible)))
 
 

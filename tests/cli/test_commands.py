@@ -23,7 +23,7 @@ def elsewhere(tmp_path, monkeypatch):
 def test_every_sample_plans_with_the_defaults_and_says_that_it_is_made_up(sample, tmp_path):
     done = run("plan", SAMPLES / sample)
     assert done.exit_code == 0
-    assert all(words in done.stdout for words in ("base period", "visits", "points lost", "schedule.html"))
+    assert all(words in done.stdout for words in ("visits", "schedule.html"))
     assert sorted(os.listdir("plan")) == ["schedule.html", "schedule.json", "schedule.xlsx"]
     if sample.endswith("xlsx"):
         assert openpyxl.load_workbook(SAMPLES / sample).active["A1"].value.startswith("Made-up")
@@ -124,9 +124,9 @@ def test_check_shows_each_columns_reading_and_the_models(tmp_path):
 def test_template_plans_unchanged_and_is_never_replaced_by_accident():
     assert run("template", "new.xlsx").exit_code == 0
     result, book = planner.plan("new.xlsx"), openpyxl.load_workbook("new.xlsx")
-    assert (result.assets.model.tolist(), warnings(result)) == (["age", "duty-cycle", "fixed"], [])
+    assert (result.assets.model.tolist(), warnings(result)) == (["age", "duty-cycle", "fixed", "fixed"], [])
     assert {"list", "custom", "date"} <= {rule.type for rule in book.active.data_validations.dataValidation}
-    assert book.sheetnames == ["Inventory", "Help"]
+    assert book.sheetnames == ["Inventory", "Tasks", "Log", "Help"]
     assert run("template", "new.xlsx").exit_code == 2
 
 

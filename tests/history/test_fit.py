@@ -8,7 +8,7 @@ import pytest
 from scipy import optimize, stats
 
 import planner
-from planner.reliability.fitting import Lives
+from planner.reliability.lives import Lives
 from tests.oracle import distribution
 from tests.support import SAMPLES, errors, plan, run, solve, warnings, write_csv
 
@@ -78,8 +78,10 @@ def test_censored_and_truncated_sample_recovers_its_law(fit, law, shape):
 def test_bounds_of_an_uncensored_lognormal_have_their_closed_form(fit):
     times = np.random.default_rng(0).lognormal(5, 0.5, 50)
     found, spread = fit([(time, 1) for time in times], "--law", "lognormal"), np.log(times).std()
-    assert found["scale_high"] == pytest.approx(np.exp(np.log(times).mean() + 1.959964 * spread / 50**0.5), rel=1e-5)
-    assert found["shape_low"] == pytest.approx(spread * np.exp(-1.959964 / 100**0.5), rel=1e-5)
+    drop = stats.chi2.ppf(0.95, 1) / 50
+    assert found["scale_high"] == pytest.approx(np.exp(np.log(times).mean() + spread * np.expm1(drop) ** 0.5), rel=1e-5)
+    ratio = optimize.brentq(lambda r: 1 / r**2 - 1 + 2 * np.log(r) - drop, 0.1, 1)
+    assert found["shape_low"] == pytest.approx(spread * ratio, rel=1e-5)
 
 
 def test_a_handful_of_failures_among_100_survivors_converges(fit):
@@ -102,7 +104,7 @@ def test_law_is_chosen_by_aicc_with_the_runners_up_behind_it(fit):
         ([(10, 0, 0), (20, 0, 0)], "No unit has failed"),
         ([(10, 1, 0), (20, 0, 0)], "only one failure"),
         ([(10, 1, 0), (10, 1, 0), (5, 0, 0)], "same age"),
-        ([(10.01, 1, 10), (10.02, 1, 10), (9000, 0, 10)], "no finite maximum"),
+        ([(10.01, 1, 10), (10.02, 1, 10), (9000, 0, 10)], "stopped at its own bound"),
     ],
 )
 def test_records_that_cannot_support_a_fit_get_words_and_no_shape(fit, records, words):
@@ -111,7 +113,13 @@ def test_records_that_cannot_support_a_fit_get_words_and_no_shape(fit, records, 
 
 
 def test_kaplan_meier_counts_a_unit_only_after_its_entry():
-    lives = Lives(np.array([2.0, 4, 5, 6]), np.array([True, True, False, True]), np.array([0.0, 0, 0, 3]), np.ones(4))
+    lives = Lives(
+        np.array([2.0, 4, 5, 6]),
+        np.array([True, True, False, True]),
+        np.array([0.0, 0, 0, 3]),
+        np.ones(4),
+        np.full(4, np.nan),
+    )
     assert lives.kaplan_meier()[1].tolist() == pytest.approx([2 / 3, 4 / 9, 0])
 
 

@@ -102,7 +102,7 @@ def test_id_reads_as_shown(suffix, tmp_path):
         path = write_ods(tmp_path / "in.ods", [["id"], *rows])
     else:
         path = write_formatted(tmp_path / f"in.{suffix}", "id", [cell[:2] for cell in IDS])
-    assert read(path)["id"].tolist() == [text for _, _, text in IDS]
+    assert [code.partition(" [row")[0] for code in read(path)["id"]] == [text for _, _, text in IDS]
 
 
 @pytest.mark.parametrize(

@@ -66,11 +66,12 @@ def test_rows_without_an_id_are_numbered_and_shown_with_their_type():
     assert (assets.id.tolist(), assets.name.tolist()) == (["2", "3"], ["Pump", "Pump"])
 
 
-def test_one_asset_may_have_several_tasks_but_no_repeats():
+def test_one_asset_may_have_several_tasks_and_a_repeat_is_pointed_out():
     tasks = [every("6 months", id="lift", task="oil"), every("24 months", id="lift", task="ropes")]
     assert plan(tasks).assets.multiple.tolist() == [1, 4]
-    (problem,) = errors([*tasks, tasks[0]])
-    assert (problem.cell, "C2" in problem.message) == ("C4", True)
+    result = plan([*tasks, tasks[0]])
+    assert result.assets.id.tolist() == ["lift [row 2]", "lift", "lift [row 4]"]
+    assert [problem.cell for problem in result.problems if "by mistake" in problem.message] == ["C4"]
 
 
 def test_two_columns_for_one_field_name_both_places():

@@ -33,14 +33,14 @@ def test_unit_column_that_holds_no_units_is_carried_along(units):
 
 
 def test_column_of_units_that_is_not_found_is_pointed_out_and_can_be_named():
-    rows = {"Frequency": [2, 6], "Recurrence Type": ["WEEKLY", "MONTHLY"]}
+    rows = {"Frequency": [2, 6], "Rhythm": ["WEEKLY", "MONTHLY"]}
     (cure,) = (
         cure
         for p in plan(rows, column="Frequency=max_period", horizon="9d").problems
         for cure in p.cures
         if "[" in cure.value
     )
-    assert cure.value == "Frequency=max_period:[Recurrence Type]"
+    assert cure.value == "Frequency=max_period:[Rhythm]"
     assert plan(rows, column=cure.value).assets.optimal_period_h.tolist() == [336, 4380]
 
 

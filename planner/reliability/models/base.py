@@ -46,6 +46,8 @@ class Process(NamedTuple):
     missed_failure: Amount = 0.0
     service_down_share: Amount = 1.0
     repair_down_share: Amount = 1.0
+    keeps_age: Amount = 0.0
+    """1 if a repair leaves it as old as it was."""
 
 
 class Model(ABC):

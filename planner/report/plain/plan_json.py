@@ -125,6 +125,7 @@ def write(audit: Audit, stream: BinaryIO) -> None:
             "better_plan": (better := audit.advice)
             and {"options": {c.setting: c.value for c in better.options}, "saving_per_year": better.saving},
         },
+        "most_failures": list(map(asdict, audit.origin.most_failing)),
         "left_out": Lines(map(asdict, audit.origin.left_out)),
         "problems": problem_lines(audit.problems),
         "state": audit.state | {"done": Lines(audit.state["done"]), "systems": Compact(audit.state["systems"])},

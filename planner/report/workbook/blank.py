@@ -3,12 +3,15 @@
 from typing import Any, BinaryIO
 
 from planner.common.phrases import column_letter
+from planner.history.fields import HISTORY_FIELDS
 from planner.inventory.fields import FIELDS
 from planner.report.tables import Column, Table
 from planner.report.workbook.book import HEADER, Book, new_book
-from planner.sheets.schema import CHOICE, DATE, DURATION, LIFE, MONEY_RATE, RATE, TEXT, Field, words
+from planner.sheets.schema import CHOICE, DATE, DURATION, LIFE, MONEY_RATE, PERIOD, RATE, TEXT, Field, words
 
 _ROWS = 5_000
+_BY_TYPE = ("type", "task", "current_period", "max_period", "service_time", "crew", "mtbf", "shape", "repair_time")
+_LOGGED = ("id", "task", "date", "event", "meter", "duration", "cost")
 _EXAMPLES: list[dict[str, object]] = [
     {"id": "EX-1", "name": "Example: pump that wears out", "system": "Example (made up)", "quantity": 2, "mtbf": 6000,
      "repair_time": 36, "service_time": 3, "hidden_failures": "no", "law": "weibull", "shape": 2.5},
@@ -16,11 +19,13 @@ _EXAMPLES: list[dict[str, object]] = [
      "repair_time": 8, "check_time": 1, "hidden_failures": "yes", "current_period": "Quarterly"},
     {"id": "EX-3", "name": "Example: statutory inspection", "system": "Example (made up)", "service_time": 2,
      "max_period": "6 months"},
+    {"id": "EX-4", "name": "Example: routine from a task list", "system": "Example (made up)", "task": "Grease",
+     "current_period": "Monthly"},
 ]  # fmt: skip
 
 
 def header_of(field: Field) -> str:
-    unit = {DURATION: "h", LIFE: "h", RATE: "1/h", MONEY_RATE: "per h"}.get(field.kind)
+    unit = {DURATION: "h", LIFE: "h", PERIOD: "h", RATE: "1/h", MONEY_RATE: "per h"}.get(field.kind)
     return f"{field.name} ({unit})" if unit else field.name
 
 
@@ -29,7 +34,7 @@ def allowed_values(field: Field) -> str:
 
 
 def other_headers(field: Field) -> str:
-    return ", ".join(words(", ".join((field.english, field.loose, field.ukrainian, field.russian))))
+    return ", ".join(words(", ".join((field.english, field.loose, field.added, field.ukrainian, field.russian))))
 
 
 def _validation(field: Field, cell: str) -> dict[str, Any]:
@@ -52,17 +57,21 @@ def _validation(field: Field, cell: str) -> dict[str, Any]:
     return prompt | {"validate": "custom", "value": formula, "error_message": f"It must be {allowed.words}."}
 
 
-def _inventory(book: Book, fields: list[Field]) -> None:
-    sheet = book.sheet("Inventory", pages_wide=0)
+def _form(book: Book, title: str, fields: list[Field], examples: list[dict[str, object]]) -> None:
+    sheet = book.sheet(title, pages_wide=0)
     for place, field in enumerate(fields):
         code = {TEXT: "@", DATE: "yyyy-mm-dd"}.get(field.kind)
         width = {"name": 36, "system": 20}.get(field.name, max(len(header_of(field)) + 3, 11))
         sheet.set_column(place, place, width, book.style(num_format=code) if code else None)
         book.text(
-            sheet, 0, place, header_of(field), book.style(**HEADER | ({} if field.common else {"bg_color": "#5B6B7B"}))
+            sheet,
+            0,
+            place,
+            header_of(field),
+            book.style(**HEADER | ({} if field.common or not examples else {"bg_color": "#5B6B7B"})),
         )
         sheet.data_validation(1, place, _ROWS, place, _validation(field, f"{column_letter(place)}2"))
-        for row, example in enumerate(_EXAMPLES, 1):
+        for row, example in enumerate(examples, 1):
             book.cell(sheet, row, place, example.get(field.name))
     sheet.freeze_panes(1, 1)
     sheet.repeat_rows(0)
@@ -76,9 +85,14 @@ def write(stream: BinaryIO) -> None:
         Column("Kind", "text", [field.kind.name for field in fields]),
         Column("Allowed values", "prose", [allowed_values(field) for field in fields]),
         Column("Other headers that work", "prose", [other_headers(field) for field in fields]),
-        note="Replace the made-up example rows with one row for each asset. Most columns can stay empty. "
-        "Times are hours unless the cell names a unit, as in 6 weeks.",
+        note="Replace the made-up rows. There are three ways in, which may be mixed. A task list: id, task, "
+        "current_period and "
+        "last_service. Reliability data: id, mtbf, repair_time and service_time. A log: fill the Log sheet. Tasks "
+        "that all "
+        "assets of a type share go on the Tasks sheet. Times are hours unless the cell names a unit, as in 6 weeks.",
     )
     with new_book(stream) as book:
-        _inventory(book, fields)
+        _form(book, "Inventory", fields, _EXAMPLES)
+        _form(book, "Tasks", [FIELDS[name] for name in _BY_TYPE], [])
+        _form(book, "Log", [HISTORY_FIELDS[name] for name in _LOGGED], [])
         book.table("Help", guide)

@@ -15,6 +15,7 @@ from planner.report.plain.plan_json import sequel_document
 from planner.report.tables import (
     Column,
     Table,
+    failing_table,
     identity_columns,
     left_out_table,
     problems_table,
@@ -146,6 +147,7 @@ def write(audit: Audit, stream: BinaryIO) -> None:
         for name, table in (
             ("Days", plan_tables.days_table(audit)),
             ("Changes", plan_tables.changes_table(audit)),
+            ("Most failures", failing_table(audit.origin.most_failing)),
             ("Packages", plan_tables.packages_table(audit)),
             ("Left out", left_out_table(audit.origin)),
             ("Problems", problems),

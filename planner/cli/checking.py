@@ -1,0 +1,71 @@
+"""``planner check``: how each column is read, whatever kind of file it is."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from planner.audit.doubts import assumed_units
+from planner.audit.guesses import guess
+from planner.audit.origin import model_groups
+from planner.cli.terminal import echo, show_problems, show_table, working
+from planner.common.phrases import count
+from planner.common.problems import InventoryError
+from planner.history.fits import checked, history_of
+from planner.history.reading import History
+from planner.inventory.intake import take_in
+from planner.inventory.request import request_of
+from planner.inventory.sources import is_history
+from planner.periods.optima import find_optima
+from planner.report.fit import records_table
+from planner.report.tables import models_table, readings_table
+from planner.sheets.files import InputFile
+from planner.sheets.table import Table
+
+
+def _show(table: Table, what: str = "") -> None:
+    if grid := table.grid if table.readings else None:
+        echo(
+            [
+                f"{grid.sheet}: {what}header in row {grid.header_row}, "
+                f"{count(len(set(grid.rows.tolist())), 'row')} of data."
+            ]
+        )
+        show_table(readings_table(table.readings))
+
+
+def _show_history(history: History) -> None:
+    for table in history.tables:
+        _show(table, "a log, " if table.values.keys() & {"date", "meter"} else "a table of lives, ")
+    show_table(records_table([*history.lived, *history.logged]))
+
+
+def check_file(path: Path, given: Mapping[str, object], in_full: bool) -> None:
+    request, file = request_of(given), InputFile.load(path)
+    settings = request.settings
+    if not (settings.tasks or settings.history) and is_history(file, settings.reading):
+        with working():
+            history = history_of(file, settings)
+        _show_history(history)
+        checked(history, settings.skip_invalid)
+        show_problems(history.problems, in_full)
+        echo(["This is a history. It is ready for planner fit, or for --history."])
+        return
+    with working():
+        inventory = take_in(file, request)
+        try:
+            solved = find_optima(inventory)
+            inventory, problems = solved.inventory, solved.inventory.problems
+        except InventoryError as error:
+            solved, problems = None, list(error.problems)
+    _show(inventory.table)
+    for table in inventory.by_type:
+        _show(table, "by type, ")
+    if inventory.history:
+        _show_history(inventory.history)
+    show_table(models_table(model_groups(inventory)))
+    notice = solved and guess(solved)
+    show_problems(
+        [*problems, *(assumed_units(solved) if solved else []), *([notice.problem] if notice else [])], in_full
+    )
+    if solved is None:
+        raise SystemExit(2)
+    echo([f"Ready to plan: {count(solved.fleet.size, 'asset')}."])

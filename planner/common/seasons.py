@@ -1,0 +1,27 @@
+"""Seasons: runs of whole calendar months that return every year."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.common.arrays import Ints, Moments
+
+_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+
+@dataclass(frozen=True)
+class Seasons:
+    first: Ints
+    """January is 0."""
+    months: Ints
+    """12 is all year."""
+
+    def opening(self, days: Moments) -> Moments:
+        """Of the season that holds each day, or else of the next."""
+        month = days.astype("datetime64[M]").astype(np.int64)
+        into = (month - self.first) % 12
+        return np.asarray(month - into + 12 * (into >= self.months)).astype("datetime64[M]").astype("datetime64[D]")
+
+
+def season_name(first: int, months: int) -> str:
+    return "-".join(dict.fromkeys(_NAMES[month % 12] for month in (first, first + months - 1)))

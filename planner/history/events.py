@@ -1,0 +1,150 @@
+"""A log as events. A stream is one task of one asset, and its orders of one date are one event."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from planner.common.arrays import Floats, Ints, Mask, Texts, kinds
+from planner.history.fields import FAILURE, RUNNING, SERVICE
+from planner.sheets.names import keys_of
+
+FIGURES = {
+    "repair_time": (FAILURE, "duration"),
+    "repair_cost": (FAILURE, "cost"),
+    "service_time": (SERVICE, "duration"),
+    "service_cost": (SERVICE, "cost"),
+}
+
+
+@dataclass(frozen=True)
+class Register:
+    """What the inventory's rows can tell a log. Dates are hours since 1970."""
+
+    id: Texts
+    name: Texts
+    task: Texts
+    type: Texts
+    in_service: Floats
+    hidden: Mask
+    meter: tuple[int, float]
+    """What its meters count, and the factor of their unit."""
+
+
+@dataclass(frozen=True)
+class Log:
+    assets: pd.DataFrame
+    """id, type, in_service, observed_since, entry, measure; and the first and latest readings with their dates."""
+    streams: pd.DataFrame
+    """asset, task, group and hidden. A group is a type and a task."""
+    events: pd.DataFrame
+    """By stream and time: date, last_seen, meter, failed, served, read, and the ``FIGURES``."""
+    stream_of: Ints
+    """For each row of the register, its stream, or -1."""
+    asset_of: Ints
+    doubtful: int
+    """Readings that were dropped, as the meter would have run backwards."""
+
+
+def _first(values: pd.Series, keys: Ints, size: int) -> np.ndarray:
+    return values.groupby(keys).first().reindex(range(size)).to_numpy()
+
+
+def _numbered(own: Texts, others: Texts) -> tuple[Ints, Ints, Texts]:
+    """A number for each name of both lists, which all its spellings share, and each number's name."""
+    codes, spelt = pd.factorize(np.concatenate([others, own]))
+    number = pd.factorize(keys_of(spelt))[0]
+    return number[codes[len(others) :]], number[codes[: len(others)]], spelt[np.unique(number, return_index=True)[1]]
+
+
+def _mended_readings(asset: Ints, date: Floats, meter: Floats) -> tuple[Floats, int]:
+    """Without those that would make a meter run backwards, and with blanks filled in between their neighbours."""
+    known = np.flatnonzero(~np.isnan(meter) & ~np.isnan(date))
+    if not len(known):
+        return meter, 0
+    known = known[np.lexsort((meter[known], date[known] // 24, asset[known]))]
+    readings = pd.Series(meter[known]).groupby(asset[known])
+    before, own, after, earlier = (readings.shift(step).to_numpy() for step in (1, 0, -1, 2))
+    spike, dip = (own > after) & (before <= after), (own < before) & ~(earlier <= own) & (before <= after)
+    sound, moment = known[~spike & ~dip], asset * 1e7 + date - np.nanmin(date)
+    sound = sound[np.argsort(moment[sound], kind="stable")]
+    inside = np.interp(moment, moment[sound], asset[sound], left=-1, right=-1) == asset
+    mended = np.where(inside, np.interp(moment, moment[sound], meter[sound]), np.nan)
+    mended[sound], mended[np.isnan(date)] = meter[sound], meter[np.isnan(date)]
+    return mended, int((spike | dip).sum())
+
+
+def _assets(orders: pd.DataFrame, asset: Ints, names: Texts, listed: Ints, register: Register) -> pd.DataFrame:
+    size = len(names)
+    found = pd.DataFrame(
+        {name: _first(orders[name], asset, size) for name in ("in_service", "observed_since", "entry")}
+    )
+    own = _first(orders["type"].replace("", None), asset, size)
+    stated = _first(pd.Series(register.type, dtype=object).replace("", None), listed, size)
+    found["id"], found["type"] = names, pd.Series(stated, dtype=object).fillna(pd.Series(own, dtype=object)).fillna("")
+    found["in_service"] = found["in_service"].fillna(pd.Series(_first(pd.Series(register.in_service), listed, size)))
+    read = (
+        orders[["date", "meter", "measure"]]
+        .assign(asset=asset)
+        .dropna(subset="meter")
+        .sort_values(["date", "meter"])
+        .groupby("asset")
+    )
+    return found.join(read.last().add_prefix("latest_")).join(read.first().add_prefix("first_"))
+
+
+def _events(orders: pd.DataFrame, stream: Ints, ties: bool) -> pd.DataFrame:
+    """With ``ties``, failures at one running age stay apart."""
+    date, meter, kind = (orders[name].to_numpy() for name in ("date", "meter", "event"))
+    apart = np.where(np.isnan(date) & (kind == FAILURE) & ties, -1 - np.arange(len(date)), 0)
+    example, number = kinds(stream, np.where(np.isnan(date), meter, date // 24), apart)
+    events = pd.DataFrame({"stream": stream[example]})
+    for name, function in (("date", np.fmin), ("last_seen", np.fmax), ("meter", np.fmax)):
+        function.at(merged := np.full(len(example), np.nan), number, orders[name].to_numpy())
+        events[name] = merged
+    for name, code in (("failed", FAILURE), ("served", SERVICE), ("read", RUNNING)):
+        events[name] = np.bincount(number, kind == code, len(example)) > 0
+    for name, (code, column) in FIGURES.items():
+        values, merged = np.where(kind == code, orders[column], np.nan), np.full(len(example), np.nan)
+        np.fmax.at(merged, number, values)  # orders of one stop run side by side, but each is paid for
+        events[name] = (
+            merged if column == "duration" else np.bincount(number, np.nan_to_num(values), len(example)) + 0 * merged
+        )
+    return events
+
+
+def log_of(orders: pd.DataFrame, register: Register, minimal: bool) -> Log:
+    logged = set(keys_of(pd.unique(orders["asset"].to_numpy())))
+    by_name = [
+        name in logged and code not in logged
+        for code, name in zip(keys_of(register.id), keys_of(register.name), strict=True)
+    ]
+    ids = np.where(np.array(by_name, dtype=bool) & (register.name != ""), register.name, register.id)
+    asset, listed, names = _numbered(orders["asset"].to_numpy(), ids)
+    task, listed_task, tasks = _numbered(orders["task"].to_numpy(), register.task)
+    mended, doubtful = _mended_readings(asset, orders["date"].to_numpy(), orders["meter"].to_numpy())
+    assets = _assets(orders := orders.assign(meter=mended).reset_index(drop=True), asset, names, listed, register)
+    kind = pd.factorize(keys_of(assets["type"].to_numpy()))[0]
+    # A log that names no tasks speaks of an asset's only row.
+    if len(blank := np.flatnonzero(tasks == "")) and (task == blank[0]).all():
+        listed_task = np.where(np.bincount(listed, minlength=len(names))[listed] == 1, blank[0], listed_task)
+    worked = (orders["event"] != RUNNING).to_numpy() | (tasks[task] != "") | (tasks[task] == "").all()
+    known = np.isin(kind[listed] * len(tasks) + listed_task, (kind[asset] * len(tasks) + task)[worked])
+    codes, stream = np.unique(
+        np.concatenate([(listed * len(tasks) + listed_task)[known], (asset * len(tasks) + task)[worked]]),
+        return_inverse=True,
+    )
+    stream_of = np.full(len(listed), -1)
+    stream_of[known] = stream[: known.sum()]
+    owner, job = np.divmod(codes, len(tasks))
+    hidden = np.bincount(stream, np.append(register.hidden[known], orders["hidden_failures"][worked] == 1)) > 0
+    streams = pd.DataFrame(
+        {
+            "asset": owner,
+            "task": pd.Series(tasks[job], dtype=object),
+            "group": pd.factorize(kind[owner] * len(tasks) + job)[0],
+            "hidden": hidden,
+        }
+    )
+    asset_of = np.where(np.isin(listed, asset), listed, -1)
+    return Log(assets, streams, _events(orders[worked], stream[known.sum() :], minimal), stream_of, asset_of, doubtful)

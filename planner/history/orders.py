@@ -1,0 +1,145 @@
+"""The usable rows of a log. Real logs are untidy, so the others are set aside and counted, not refused."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from planner.common.arrays import Array, Floats, Mask
+from planner.common.phrases import count, listing
+from planner.common.problems import Problem
+from planner.history.fields import IGNORED
+from planner.sheets.cells import shown
+from planner.sheets.names import unify
+from planner.sheets.schema import squash
+from planner.sheets.table import Table
+from planner.sheets.units import Dimension
+
+SET_ASIDE = "set aside"
+_NOT_DONE = re.compile(
+    r"open|new|pending|requested|draft|planned|scheduled|assigned|approved|released|inprogress|onhold|waiting.*|"
+    r"w?appr|wsch|wmatl|inprg|crtd.*|cancel.*|can|rejected|declined|void|deleted|skipped|.*dlfl.*"
+)
+_ASKING = ("ambiguous date", "ambiguous number", "ambiguous unit")
+_HOUR = np.timedelta64(1, "h")
+
+
+def hours_of(moments: Array | np.datetime64) -> Floats:
+    """Since 1970; NaN for no date."""
+    return np.asarray((moments - np.datetime64(0, "s")) / _HOUR)
+
+
+def note(table: Table, rows: Mask, field: str, words: str) -> None:
+    """One warning for all these rows, at the first."""
+    if len(found := np.flatnonzero(rows)):
+        message = (
+            f"{words}: {count(len(found), 'row')} ({listing(list(map(str, table.grid.rows[found[:5]])), 5, 'and')}"
+        )
+        more = "…" if len(found) > 5 else ""
+        table.problems.append(table.problem(int(found[0]), field, SET_ASIDE, f"{message}{more}).", "warning"))
+
+
+def _forgiven(table: Table) -> dict[str | None, Mask]:
+    """Takes back the errors of single rows, and returns those rows by field.
+
+    A column that mostly fails stays an error.
+    """
+    rows: dict[str | None, list[int]] = {}
+    errors = [p for p in table.problems if p.severity == "error" and p.row and p.kind not in _ASKING]
+    for problem in errors:
+        rows.setdefault(problem.field, []).append(problem.row or 0)
+    rows = {
+        field: found for field, found in rows.items() if len(found) <= len(table) / 2 or field in ("cost", "duration")
+    }
+    gone = {id(problem) for problem in errors if problem.field in rows}
+    table.problems = [problem for problem in table.problems if id(problem) not in gone]
+    return {field: np.isin(table.grid.rows, found) for field, found in rows.items()}
+
+
+def _repeated(table: Table, frame: pd.DataFrame) -> Mask:
+    """Rows that are like an earlier one in every cell."""
+    alike = np.flatnonzero(frame[["asset", "date", "event", "cost"]].duplicated(keep=False) & frame["date"].notna())
+    cells = pd.DataFrame(
+        {n: [shown(column[row]) for row in alike.tolist()] for n, column in enumerate(table.grid.columns)}
+    )
+    return np.isin(np.arange(len(table)), alike[cells.duplicated().to_numpy()])
+
+
+def _meter(table: Table, usual: tuple[int, float]) -> tuple[Floats, Array]:
+    """A bare reading counts what the inventory does; failing that, an odometer counts km."""
+    measure, header = (
+        table.trait("meter", "measure"),
+        squash("".join(r.header for r in table.readings if r.field == "meter")),
+    )
+    if "odometer" in header or "mileage" in header:
+        usual = (Dimension.DISTANCE, usual[1])
+    elif header != "meter" and "reading" not in header:
+        usual = (Dimension.NONE, 1.0)
+    bare = (measure == 0) & table.trait("meter", "bare")
+    table.readings = [
+        replace(r, unit="km", assumed=True)
+        if r.field == "meter" and bare.any() and usual == (Dimension.DISTANCE, 1.0)
+        else r
+        for r in table.readings
+    ]
+    return table["meter"] * np.where(bare, usual[1], 1), np.where(
+        bare, usual[0], np.where(measure == Dimension.RUNNING, 0, measure)
+    )
+
+
+def orders_of(table: Table, until: float, usual: tuple[int, float]) -> pd.DataFrame:
+    """Dates are hours since 1970. ``usual`` is the measure of the inventory's meters, with its factor."""
+    faulty, everyone = _forgiven(table), np.ones(len(table), dtype=bool)
+    if "event" not in table.values:
+        table.require(everyone, ["event"], "a log, to tell failures from services,")
+    for name in ("id", "task", "type"):
+        unify(table, name)
+    meter, measure = _meter(table, usual)
+    frame = pd.DataFrame(
+        {
+            name: pd.Series(table[field], dtype=object)
+            for name, field in (("asset", "id"), ("task", "task"), ("type", "type"))
+        }
+        | {name: hours_of(table[name]) for name in ("date", "last_seen", "in_service", "observed_since")}
+        | {name: table[name] for name in ("event", "duration", "cost", "entry", "hidden_failures")}
+        | {"meter": meter, "measure": measure}
+    )
+    stopped = frame["last_seen"] - frame["date"]
+    frame["duration"], frame["last_seen"] = (
+        frame["duration"].fillna(stopped.where(stopped > 0)),
+        frame["last_seen"].where(stopped > 0),
+    )
+    codes, states = pd.factorize(table["order_status"])
+    date, kept = frame["date"].to_numpy(), ~table.invalid()
+    for rows, field, words in (
+        (faulty.pop(None, ~everyone), "", "with more values than the header, so probably shifted"),
+        (table["event"] == IGNORED, "event", ""),
+        (
+            np.array([bool(_NOT_DONE.fullmatch(squash(state))) for state in states])[codes],
+            "order_status",
+            "as open or cancelled",
+        ),
+        ((table["id"] == "") & table.given("id").any(), "id", "for want of an asset"),
+        (
+            np.isnan(date) & (np.isnan(meter) | ("date" in table.values)),
+            "date" if "date" in table.values else "meter",
+            "for want of a date or reading that can be read",
+        ),
+        (np.isnan(table["event"]), "event", "for want of a kind of event"),
+        (date >= until + 24, "date", "as later than the end of the records, or the start of the plan"),
+        (_repeated(table, frame), "date", "as repeating an earlier row in every cell"),
+    ):
+        if words and (
+            field != "event" or not any(p.field == "event" and p.severity == "error" for p in table.problems)
+        ):
+            note(table, rows & kept, field, f"Set aside {words}")
+        kept &= ~rows
+    for lost, rows in faulty.items():
+        note(table, rows & kept, lost or "", f"Kept without their {lost}, which is negative or cannot be read")
+    if not kept.any() and all(p.severity != "error" for p in table.problems):
+        message = (
+            "No row of the log can be used. The warnings say why each was set aside; check --value and --until too."
+        )
+        table.problems.append(Problem("error", message, table.grid.sheet, field="history"))
+    return frame[kept]

@@ -1,0 +1,87 @@
+"""Checks the periods, dates and seasons that the rows state."""
+
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from planner.common.arrays import Mask
+from planner.common.phrases import quoted
+from planner.common.problems import Cure
+from planner.common.seasons import Seasons, season_name
+from planner.inventory.identity import Identity
+from planner.inventory.usage import parts_of
+from planner.sheets.cells import CellError, is_blank
+from planner.sheets.dates import parse_season
+from planner.sheets.mapping import column_option
+from planner.sheets.table import Table
+
+NO_UNIT = "no unit"
+
+
+def check_limits(table: Table, routine: Mask, start: date) -> None:
+    for name in ("last_service", "meter_date"):
+        late = table[name].astype("datetime64[D]") > np.datetime64(start)
+        complaint = f"is after the start, {start}. Correct it, or move --start"
+        table.report(late, name, "after the start", complaint, cures=(Cure("start"),))
+    for name, rows in (("max_period", True), ("current_period", routine)):
+        for position in np.flatnonzero(rows & (table["min_period"] > table[name] * (1 + 1e-12))).tolist():
+            message = (
+                f"min_period {table.text('min_period', position)} is longer than {name} {table.text(name, position)}. "
+                "Correct one of them."
+            )
+            table.problems.append(table.problem(position, "min_period", "limits cross", message))
+
+
+def ask_for_units(table: Table, routine: Mask) -> None:
+    """A bare 30 under Frequency is more likely days than hours.
+
+    The first release's own headers stay hours for an audit.
+    """
+    name, asked = "current_period", set()
+    bare = np.any([part.trait("bare") & ~np.isnan(part.data) for part in parts_of(table, name)], axis=0)
+    for position in np.flatnonzero(bare & (routine | (table.indices.get(name) in table.later))).tolist():
+        source = table.origin(name, position)[0]
+        reading = next((r for r in source.readings if r.field == name and r.letter and r.unit != "ticks"), None)
+        if reading is None or (name in table.supplied and table.supplied[name][position]):
+            reading, cures = None, [Cure("set", f"{name}=3 months", example=True)]
+        else:
+            units = ("days", "weeks", "months", "per year", "km", "operating hours", "hours")
+            cures = [column_option(reading.reference, f"{name}:{unit}") for unit in units]
+        if reading not in asked:
+            asked.add(reading)
+            message = (
+                f"{table.typed(name, position) or 'The number'} under "
+                f"{quoted(reading.header if reading else '--set')} has no "
+                "unit: is it days, weeks, months or something else? Write it in the cells, or add an option such "
+                f"as {cures[0]}."
+            )
+            table.problems.append(
+                replace(table.problem(position, name, NO_UNIT, message, cures=tuple(cures)), row=None)
+            )
+
+
+def seasons_of(table: Table, fixed: Mask) -> Seasons:
+    codes, texts = (
+        pd.factorize(table["season"]) if "season" in table.values else (np.zeros(len(table), dtype=int), [""])
+    )
+    found = np.tile([0, 12], (len(texts), 1))
+    for code, text in enumerate(texts):
+        try:
+            found[code] = found[code] if is_blank(text) else parse_season(text)
+        except CellError as error:
+            table.report((codes == code) & fixed, "season", "no season", str(error))
+    first, months = found[codes].T
+    complaint = "is ignored, as the row has life data. Give its duty instead"
+    table.report((months < 12) & ~fixed, "season", "season ignored", complaint, "warning")
+    return Seasons(first, np.where(fixed, months, 12))
+
+
+def with_seasons(who: Identity, seasons: Seasons) -> Identity:
+    """A season's tasks make a calendar of their own."""
+    if not len(rows := np.flatnonzero(seasons.months < 12)):
+        return who
+    systems = who.system.copy()
+    systems[rows] = [f"{who.system[n]} ({season_name(seasons.first[n], seasons.months[n])})" for n in rows.tolist()]
+    return replace(who, system=systems)

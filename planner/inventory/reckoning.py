@@ -1,0 +1,118 @@
+"""Periods as the calendar must count them, and what decides a first service other than the date of the last."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from planner.common.arrays import Floats, Ints, Mask, Moments
+from planner.common.durations import HOURS_PER_MONTH, SLACK
+from planner.common.months import add_months
+from planner.common.phrases import amount
+from planner.inventory.fields import LIFE_FIELDS
+from planner.inventory.usage import Wear, parts_of
+from planner.sheets.table import Table
+from planner.sheets.units import MILE, Dimension
+from planner.sheets.values import Values
+
+_DAY, _NEVER = "datetime64[D]", np.datetime64("NaT", "D")
+
+
+@dataclass(frozen=True)
+class Length:
+    """Of its hours and its months, whichever comes first."""
+
+    hours: Floats
+    """NaN where none is given, or only months."""
+    months: Ints
+    """0 unless it is given in whole months or years."""
+
+    @property
+    def nominal(self) -> Floats:
+        return np.fmin(self.hours, np.where(self.months > 0, self.months * HOURS_PER_MONTH, np.nan))
+
+    def after(self, days: Moments) -> Moments:
+        whole = np.where(self.hours < 2e6, np.floor(self.hours / 24 + SLACK), np.nan).astype("timedelta64[D]")
+        return np.asarray(np.fmin(days + whole, np.where(self.months > 0, add_months(days, self.months), _NEVER)))
+
+
+def _length(parts: list[Values], size: int) -> Length:
+    hours, months = np.full((2, size), np.nan)
+    for part in parts:
+        count = np.rint(part.data / HOURS_PER_MONTH)
+        whole = (
+            part.trait("calendar") & (np.abs(part.data / HOURS_PER_MONTH - count) < SLACK) & (count > 0) & (count < 1e5)
+        )
+        hours, months = (
+            np.fmin(hours, np.where(whole, np.nan, part.data)),
+            np.fmin(months, np.where(whole, count, np.nan)),
+        )
+    return Length(hours, np.nan_to_num(months).astype(np.int64))
+
+
+def length_of(table: Table, name: str) -> Length:
+    return _length(parts_of(table, name), len(table))
+
+
+@dataclass(frozen=True)
+class Reckoning:
+    """Each is NaT where the date of the last service says it all."""
+
+    since: Moments
+    """What its period counts from: its entry into service, a repair that renewed it, or its meter."""
+    due: Moments
+    """When its meter or else the calendar uses up a fixed period."""
+    deadline: Moments
+    """The same for its max_period."""
+    next_due: Moments
+    wear: Wear
+    served_later: Mask
+    """A service is recorded that the sheet does not know of."""
+
+    def outdated(self, rows: Mask) -> "Reckoning":
+        """After a later service of these rows. Whether that was the one of next_due depends on their period."""
+        since, due, deadline = (np.where(rows, _NEVER, days) for days in (self.since, self.due, self.deadline))
+        wear = replace(self.wear, used=np.where(rows, np.nan, self.wear.used))
+        return Reckoning(since, due, deadline, self.next_due, wear, self.served_later | rows)
+
+    def run(self, row: int) -> str:
+        """'10,500 km', or '' if no meter says."""
+        used, measure = self.wear.used[row], self.wear.measure[row]
+        unit = {Dimension.CYCLES: "cycles", Dimension.RUNNING: "hours"}.get(
+            measure, "miles" if self.wear.miles[row] else "km"
+        )
+        return "" if np.isnan(used) else f"{amount(used / (MILE if unit == 'miles' else 1))} {unit}"
+
+
+def _used_up(table: Table, name: str, wear: Wear, last: Moments) -> Moments:
+    """Whichever part of a period runs out first; NaT where the meter counts none of them."""
+    first, metered = np.full(len(table), _NEVER), np.zeros(len(table), dtype=bool)
+    for part in parts_of(table, name) if not np.isnan(wear.used).all() else []:
+        counted = (part.trait("measure") == wear.measure) & ~np.isnan(wear.used) & ~np.isnan(part.data)
+        since = np.where(counted | np.isnat(last), wear.since, last)
+        first, metered = np.fmin(first, _length([part], len(table)).after(since)), metered | counted
+    return np.where(metered, first, _NEVER)
+
+
+def reckon(
+    table: Table, wear: Wear, fixed: Mask, renewed: Moments, served_later: Mask, start: np.datetime64
+) -> Reckoning:
+    """``renewed`` are repairs after the last service, which restart a life but not a limit."""
+    served = table["last_service"].astype(_DAY)
+    installed = np.where(np.isnat(served), table["in_service"].astype(_DAY), _NEVER)
+    last = np.fmax(served, installed)
+    life = np.max([table.trait(name, "measure") * table.given(name) for name in LIFE_FIELDS], axis=0)
+    worn = ~fixed & ~np.isnan(wear.used) & (np.where(life > 0, life, Dimension.RUNNING) == wear.measure)
+    worn |= np.isnat(served) & ~np.isnan(wear.used)  # its reading is all that tells of the last service
+    last = np.where(worn & np.isnat(served), wear.since, last)
+    since = np.fmax(np.where(worn, wear.since, installed), np.where(fixed, _NEVER, renewed))
+    deadline = _used_up(table, "max_period", wear, last)
+    due = np.where(table.given("max_period"), deadline, _used_up(table, "current_period", wear, last))
+    if (restarted := ~np.isnat(since) & np.isnat(deadline) & (since != installed)).any():
+        counted_from = np.where(np.isnat(last), np.minimum(since, start), last)
+        deadline = np.where(restarted, length_of(table, "max_period").after(counted_from), deadline)
+    next_due = table["next_due"].astype(_DAY)
+    complaint = "is not after last_service, so it was taken as done. Correct it if it is not"
+    table.report(stale := (next_due <= served) & ~served_later, "next_due", "stale due date", complaint, "warning")
+    due = np.where(fixed, due, _NEVER)
+    wear = replace(wear, used=np.where(worn | ~np.isnat(due), wear.used, np.nan))
+    return Reckoning(since, due, deadline, np.where(stale, _NEVER, next_due), wear, served_later)

@@ -1,0 +1,28 @@
+"""Columns whose cells look like a field that no header names. They are only ever suggested."""
+
+import numpy as np
+
+from planner.sheets.cells import shown
+from planner.sheets.either import read_either
+from planner.sheets.layout import Grid, cells_of
+from planner.sheets.reading import Reading
+from planner.sheets.schema import CHOICE, DATE, TEXT, Field
+from planner.sheets.values import Context, filled
+
+_SAMPLE, _MOST, _FEW_VALUES = 200, 4, 12
+
+
+def lookalikes(grid: Grid, unread: list[Reading], spec: Field) -> list[tuple[Reading, bool]]:
+    """Each with whether its cells leave little doubt, as 'Monthly' does and 30 does not. Those come first."""
+    found = []
+    for reading in unread if spec.kind is not TEXT else []:
+        cells = [cell for cell in cells_of(grid.columns[grid.letters.index(reading.letter)][:_SAMPLE]) if shown(cell)]
+        if not cells:
+            continue
+        values = read_either(cells, spec, Context(date_order="dmy" if spec.kind is DATE else None))
+        understood = filled(values.data)
+        if understood.mean() >= 0.7:
+            found.append((reading, bool(np.mean(understood & ~values.trait("bare")) >= 0.7)))
+        elif spec.kind is CHOICE and len(set(map(shown, cells))) <= min(_FEW_VALUES, len(cells) / 2):
+            found.append((reading, False))  # a site's own codes
+    return sorted(found, key=lambda pair: not pair[1])[:_MOST]
