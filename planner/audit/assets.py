@@ -43,6 +43,10 @@ class JudgedAssets:
     availability_current: Floats
     cost_rate_best: Floats
     cost_rate: Floats
+    unavailability: Floats
+    needed: Floats
+    target: Floats
+    target_period: Floats
     threshold: Floats
     downtime_ratio: Floats
     extra_downtime: Floats
@@ -105,6 +109,10 @@ def judged_assets(losses: Losses) -> JudgedAssets:
         availability_current=losses.availability_current,
         cost_rate_best=losses.best.cost_rate,
         cost_rate=losses.figures.cost_rate,
+        unavailability=losses.unavailability,
+        needed=assets.equipment.needed,
+        target=assets.equipment.target,
+        target_period=assets.target_period,
         threshold=losses.threshold,
         downtime_ratio=losses.downtime_ratio,
         extra_downtime=losses.extra_downtime,

@@ -40,9 +40,11 @@ def period_warnings(losses: Losses, periods: Periods | None = None) -> Iterator[
         losses.extra_downtime,
         losses.extra_cost,
     )
-    for row in np.flatnonzero(wasteful(losses)).tolist():
+    for row in np.flatnonzero(
+        wasteful(losses) & (periods is not None or np.isnan(optima.fleet.equipment.target))
+    ).tolist():
         own = optima.optimum.period[row]
-        if optima.fleet.fixed[row]:
+        if optima.fleet.fixed[row] or optima.fleet.equipment.least_work[row]:
             costs = [
                 f"{amount(value)} {words}"
                 for value, words in ((hours[row], "hours of downtime"), (money[row], "in cost"))
@@ -98,7 +100,7 @@ def _why_overdue(optima: Optima, assets: PlannedAssets, row: int) -> str:
         return f"its next_due was {due}"
     if run := known.run(row):
         return f"it has run {run} since its last service, and was due about {due}"
-    own = "max_period" if assets.own_period[row] >= optima.fleet.longest[row] else "own best period"
+    own = optima.limit_name(row) if assets.own_period[row] >= optima.fleet.longest[row] else "own best period"
     last = f"its last service was on {assets.last_service[row]}"
     if np.isnat(assets.last_service[row]):
         since = np.fmin(known.since[row], assets.counted_from[row].astype("datetime64[D]"))
@@ -174,7 +176,7 @@ class Finding:
 
 
 def findings(losses: Losses, assets: PlannedAssets, breaches: list[Breach]) -> list[Finding]:
-    optima, fixed = losses.optima, losses.optima.fleet.fixed
+    optima, fixed = losses.optima, losses.optima.fleet.fixed | losses.optima.fleet.equipment.least_work
     burden = "cost" if optima.settings.criterion == "cost" else "downtime"
 
     def having(*faults: Fault) -> Mask:

@@ -51,7 +51,10 @@ def _words(
         f", and likewise {count(breach.times - 1, 'more time')}" if breach.times > 1 else ""
     )
     if breach.fault == Fault.PAST_LIMIT:
-        limit = f"{when}: past its max_period of {duration(fleet.longest[row])}, which runs out while the crew is off"
+        limit = (
+            f"{when}: past its {optima.limit_name(row)} of {duration(fleet.longest[row])}, which runs out while "
+            "the crew is off"
+        )
         daily = ". It is served on every working day" if assets.period[row] < 2 * HOURS_PER_DAY else ""
         return "max_period", f"{limit}{daily}. Give those days a crew with --workdays or --holidays", [Cure("workdays")]
     ways = ["allow longer --multiples"] * (breach.fault == Fault.UNDER_MINIMUM and bool(optima.settings.multiples))

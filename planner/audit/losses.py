@@ -30,8 +30,11 @@ def known_sum(values: Floats) -> float:
 
 
 def spending(optima: Optima, figures: Figures, periods: Floats, rows: Rows = ALL) -> Figures:
-    """Hours down and money for each hour, with the stops of ``fixed`` tasks."""
+    """Hours down and money for each hour, with the stops of ``fixed`` tasks. A group's units share its downtime."""
     spent = Figures(unavailability(figures.downtime_ratio), figures.cost_rate)
+    if (grouped := optima.fleet.grouped[rows]).any():
+        share = optima.fleet.unavailability(periods, figures.downtime_ratio, rows) / optima.assets.quantity[rows]
+        spent = spent._replace(downtime_ratio=np.where(grouped, share, spent.downtime_ratio))
     if (fixed := optima.fleet.fixed[rows]).any():
         with np.errstate(divide="ignore", invalid="ignore"):
             return Figures(*np.where(fixed, optima.fleet.fixed_burdens(periods, rows), spent))
@@ -62,10 +65,24 @@ class Losses:
     def least_spent(self) -> Figures:
         return spending(self.optima, self.best, self.optima.optimum.period)
 
+    @cached_property
+    def _log_availability(self) -> Floats:
+        """Of the whole row."""
+        quantity, grouped = self.optima.assets.quantity, self.optima.fleet.grouped
+        found = -quantity * np.log1p(self.figures.downtime_ratio)
+        if grouped.any():
+            found[grouped] = np.log1p(-np.minimum((quantity * self.spent.downtime_ratio)[grouped], 1 - 1e-16))
+        return found
+
+    @property
+    def unavailability(self) -> Floats:
+        """Each row's Q."""
+        return -np.expm1(self._log_availability)
+
     def totals(self, rows: Ints) -> Totals:
-        ratio, quantity = self.figures.downtime_ratio[rows], self.optima.assets.quantity[rows]
+        quantity = self.optima.assets.quantity[rows]
         return Totals(
-            float(np.exp(-known_sum(quantity * np.log1p(ratio)))),
+            float(np.exp(known_sum(self._log_availability[rows]))),
             HOURS_PER_YEAR * known_sum(quantity * self.spent.downtime_ratio[rows]),
             HOURS_PER_YEAR * known_sum(quantity * self.spent.cost_rate[rows]),
         )
@@ -91,7 +108,8 @@ class Losses:
 
     @property
     def availability_loss(self) -> Floats:
-        return np.where(self.optima.fleet.fixed, np.nan, self._extra_share)
+        """Of one unit."""
+        return _excess(unavailability(self.figures.downtime_ratio), unavailability(self.best.downtime_ratio))
 
     @property
     def extra_downtime(self) -> Floats:
@@ -111,7 +129,9 @@ class Losses:
         """For a ``fixed`` task, how many times too often it is served."""
         criterion, fleet = self.optima.settings.criterion, self.optima.fleet
         ratio = _ratio(self.figures.burden(criterion), self.best.burden(criterion))
-        return np.where(fleet.fixed, _ratio(self.optima.optimum.period, self.period), ratio)
+        return np.where(
+            fleet.fixed | fleet.equipment.least_work, _ratio(self.optima.optimum.period, self.period), ratio
+        )
 
     @cached_property
     def worst_first(self) -> Ints:

@@ -11,6 +11,7 @@ from planner.audit.guesses import guess
 from planner.audit.losses import Losses
 from planner.audit.origin import Origin, origin_of
 from planner.common.arrays import Ints, Texts
+from planner.common.durations import SLACK
 from planner.common.problems import Problem
 from planner.periods.optima import Optima
 
@@ -37,11 +38,18 @@ def judge(optima: Optima) -> Practice:
     verdicts = np.array([NOT_GIVEN, TOO_OFTEN, TOO_SELDOM, ADMISSIBLE], dtype=object)[
         np.select([absent, *optima.outside(period)], [0, 1, 2], 3)
     ]
+    # A row with a target is judged by that and by its limits, not by one unit's availability.
+    aimed, fleet = ~np.isnan(optima.fleet.equipment.target) & ~absent, optima.fleet
+    misses = ~(losses.unavailability <= fleet.equipment.target)
+    seldom = (period > fleet.longest * (1 + SLACK)) & (misses | (fleet.longest < optima.assets.target_period))
+    often = misses | (period < fleet.shortest * (1 - SLACK))
+    verdicts[aimed] = np.select([seldom, often], [TOO_SELDOM, TOO_OFTEN], ADMISSIBLE)[aimed]
     verdicts[optima.fleet.routine] = NO_DATA
     worst, rank = losses.worst_first, np.select([verdicts == ADMISSIBLE, absent], [1, 2])
     assets = replace(
         judged_assets(losses),
         extra_downtime=np.where(absent, np.nan, losses.extra_downtime),
+        unavailability=np.where(absent, np.nan, losses.unavailability),
         extra_cost=np.where(absent, np.nan, losses.extra_cost),
         availability_strict=np.where(absent, np.nan, losses.availability_strict),
     )

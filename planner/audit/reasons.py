@@ -98,7 +98,7 @@ def reasons(optima: Optima, periods: Periods, cures: Remedies) -> list[str]:
             own = "its max_period" if optimum.period[row] >= optima.fleet.longest[row] else "its own best period"
             sentences.append(f"{times} is the largest of --multiples; {own} is {duration(optimum.period[row])}.")
         elif why == Why.HELD_BY_LIMIT:
-            sentences.append(f"{times} is the longest{among} that keeps to its max_period.")
+            sentences.append(f"{times} is the longest{among} that keeps to its {optima.limit_name(row)}.")
         elif why == Why.ONLY_ONE:
             sentences.append(f"{times} is the only admissible multiple{among}.")
         elif below[row]:

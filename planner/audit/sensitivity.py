@@ -36,4 +36,9 @@ def sensitivity(optima: Optima, periods: Periods) -> Sensitivity:
             changed.optimise(settings.criterion, []).burden, settings.mu, settings.criterion, settings.max_loss
         )
         lost[side, rows] = changed.figures(periods.period[rows]).burden(settings.criterion) > ceiling * (1 + 1e-12)
+        if (aimed := ~np.isnan(target := changed.equipment.target)).any():
+            misses = (
+                changed.unavailability(period := periods.period[rows], changed.figures(period).downtime_ratio) > target
+            )
+            lost[side, rows] = (lost[side, rows] & ~changed.equipment.least_work) | (aimed & misses)
     return Sensitivity(lost[0], lost[1])

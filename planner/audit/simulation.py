@@ -12,12 +12,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from planner.audit.group_simulation import Units
 from planner.audit.losses import Losses
 from planner.common.arrays import Floats
 from planner.common.phrases import quoted
 from planner.common.problems import Problem
 from planner.common.progress import announce
 from planner.periods.optima import Optima
+from planner.reliability.fleet import Fleet
 from planner.reliability.laws import Law
 from planner.reliability.models.base import Process
 
@@ -39,6 +41,8 @@ class Simulated:
     availability: Floats
     low: Floats
     high: Floats
+    group: Floats
+    """The unavailability of a group."""
     problems: list[Problem]
 
 
@@ -166,6 +170,15 @@ def _trouble(estimate: float, margin: float) -> str:
     return f"fails so rarely that its simulated downtime is good only to ±{margin / estimate:.0%}"
 
 
+def _units(fleet: Fleet, row: int, unit: Unit) -> Units:
+    equipment, shared = (
+        fleet.equipment,
+        {name: value for name, value in vars(unit).items() if name in Units.__annotations__},
+    )
+    common = float(np.nan_to_num(equipment.parameters["common_cause"][row]))
+    return Units(**shared, units=int(equipment.quantity[row]), needed=int(equipment.needed[row]), common_cause=common)
+
+
 def simulate(optima: Optima, losses: Losses) -> Simulated:
     fleet, seed = optima.fleet, optima.settings.seed
     rows = np.flatnonzero(optima.scheduled & ~np.isnan(losses.availability) & optima.settings.simulate)
@@ -187,4 +200,15 @@ def simulate(optima: Optima, losses: Losses) -> Simulated:
     for row in rows[~(margin[rows] <= 2 * PRECISION * estimate[rows])].tolist():
         message = f"{quoted(optima.assets.who.labels[row])} {_trouble(estimate[row], margin[row])}."
         problems.append(optima.assets.who.problem(row, "warning", message, None, "simulation"))
-    return Simulated(1 - estimate, 1 - estimate - margin, np.minimum(1 - estimate + margin, 1), problems)
+    group = np.full(fleet.size, np.nan)
+    played: dict[Units, tuple[float, float]] = {}
+    for row, unit in ((row, unit) for row, unit in zip(rows.tolist(), units, strict=True) if fleet.grouped[row]):
+        announce("Simulating the groups")
+        if (some := _units(fleet, row, unit)) not in played:
+            played[some] = some.unavailability(np.random.default_rng(seed))
+        group[row], spread = played[some]
+        if not spread < 2 * PRECISION * group[row]:
+            words = _trouble(group[row], spread) if group[row] else "never failed in the simulation"
+            message = f"The group {quoted(optima.assets.who.labels[row])} {words}."
+            problems.append(optima.assets.who.problem(row, "warning", message, None, "simulation"))
+    return Simulated(1 - estimate, 1 - estimate - margin, np.minimum(1 - estimate + margin, 1), group, problems)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.calendar.clock import DAY, Clock, later, moments_of, seconds_of, whole_seconds
+from planner.calendar.clock import DAY, HOUR, Clock, later, moments_of, seconds_of, whole_seconds
 from planner.common.arrays import Floats, Ints, Mask, expand, kinds, take
 from planner.periods.optima import Optima
 
@@ -99,7 +99,9 @@ def first_services(optima: Optima, rows: Ints, gaps: Gaps, period: Floats, month
     counted_from, promised = _promises(optima, rows, dated, clock)
 
     latest = gaps.latest(np.where(np.isnan(since), counted_from, since))
-    latest = np.where(np.isnan(deadline) | opening, latest, deadline)
+    latest = np.where(
+        np.isnan(deadline) | opening, latest, np.fmin(deadline, since + optima.assets.target_period[rows] * HOUR)
+    )
     latest = np.where(told & (optima.optimum.period >= optima.fleet.longest)[rows], np.minimum(latest, stated), latest)
     since = np.where(dated, since, np.where(way == "new", counted_from, np.nan))
     earliest = np.nan_to_num(gaps.earliest(np.where(dated, last, since)), nan=-np.inf)

@@ -28,6 +28,12 @@ def amount(value: float, digits: int = 3) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
+def small(share: float) -> str:
+    """'1.25e-4', as safety engineers write it."""
+    mantissa, _, power = f"{share:.2e}".partition("e")
+    return amount(share) if not 0 < share < 0.1 else f"{mantissa.rstrip('0').rstrip('.')}e{int(power)}"
+
+
 @lru_cache(maxsize=4096)
 def duration(hours: float) -> str:
     """'6 weeks' where that is exact, else three digits of a fitting unit."""

@@ -1,6 +1,6 @@
 """The bridge from a table to the formulas: typed columns, with each row's life law and model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from planner.inventory.identity import Identity, identify
 from planner.inventory.life import resolve_life
 from planner.inventory.periods import ask_for_units, check_limits, seasons_of, with_seasons
 from planner.inventory.reckoning import Length, Reckoning, length_of, reckon
+from planner.inventory.redundancy import groups_of, held_to_targets, read_targets, read_voting
 from planner.inventory.usage import convert_usage, parts_of
 from planner.reliability.fleet import Equipment
 from planner.reliability.models import FIXED
@@ -35,6 +36,8 @@ class Assets:
     reckoning: Reckoning
     routine_months: Ints
     seasons: Seasons
+    target_period: Floats
+    """The longest period that meets its target; NaN without one."""
     longest: Length
     shortest: Length
     guessed: Mask
@@ -62,6 +65,7 @@ class Learnt:
 def assets_of(table: Table, learnt: Learnt, settings: Settings) -> Assets:
     """Adds its problems to the table's."""
     who = identify(table, settings.group == "asset")
+    needed, target = read_voting(table, settings), read_targets(table)
     wear = convert_usage(table, who.asset if "meter" in table.values else who.entry, settings.start)
     law, shape, scale, mean = resolve_life(table)
     choice = choose_models(table, law, learnt.excused)
@@ -88,6 +92,7 @@ def assets_of(table: Table, learnt: Learnt, settings: Settings) -> Assets:
         complaint = f"is {comparison} than {other}. Are both in the right unit? A bare number is hours"
         table.report(suspect, name, "suspicious", complaint, "warning")
     price, hourly, downtime = (np.nan_to_num(table[name]) for name in STOP_COSTS)
+    quantity = np.nan_to_num(table["quantity"], nan=1.0)
     equipment = Equipment(
         model=choice.model,
         law=np.where(choice.constant_rate, 0, law).astype(np.int8),
@@ -99,6 +104,10 @@ def assets_of(table: Table, learnt: Learnt, settings: Settings) -> Assets:
         routine=np.where(routine, table["current_period"], np.nan),
         tolerance=np.nan_to_num(table["tolerance"], nan=settings.tolerance),
         in_season=seasons.months / 12,
+        quantity=quantity,
+        needed=groups_of(table, needed, target, choice, law),
+        target=target,
+        least_work=np.zeros(len(table), dtype=bool),
         stop=stop,
         stop_cost=np.where(table.given(*COST_FIELDS), price + stop * (hourly + downtime), np.nan),
         has_times=table.given("check_time", "service_time") & table.given("repair_time"),
@@ -106,7 +115,8 @@ def assets_of(table: Table, learnt: Learnt, settings: Settings) -> Assets:
         parameters={name: table[name] for name, field in FIELDS.items() if field.kind.dimensions}
         | {"fixed_reserve": table["reserve_law"] == list(FIELDS["reserve_law"].choices).index("fixed")},
     )
-    quantity = np.nan_to_num(table["quantity"], nan=1.0)
+    equipment, soonest, target_period = held_to_targets(table, equipment, settings.criterion)
+    shortest = length_of(table, "min_period")
     return Assets(
         who=with_seasons(who, seasons),
         equipment=equipment,
@@ -119,8 +129,9 @@ def assets_of(table: Table, learnt: Learnt, settings: Settings) -> Assets:
         reckoning=reckoning,
         routine_months=usual.months * routine,
         seasons=seasons,
-        longest=longest,
-        shortest=length_of(table, "min_period"),
+        target_period=target_period,
+        longest=replace(longest, hours=np.fmin(longest.hours, np.where(target_period < 1e9, target_period, np.nan))),
+        shortest=replace(shortest, hours=np.fmax(shortest.hours, soonest)),
         guessed=choice.guessed,
         fitted=learnt.notes,
     )

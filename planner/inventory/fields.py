@@ -75,6 +75,17 @@ FIELDS: dict[str, Field] = {field.name: field for field in (
     Field("quantity", NUMBER, "The number of identical units in the row. Blank is 1.", WHOLE, common=True,
           english="qty, number of units, no of units", ukrainian="кількість, к-сть", russian="количество, кол-во",
           loose="count"),
+    Field("needed", TEXT, "How many of those units must work: a number, or 1oo2, 2 of 3 or N+1. Blank is all.",
+          later=True,
+          english="units needed, number needed, units required",
+          loose="voting, voting logic, voting architecture, redundancy, moon, koon, резервування, резервирование"),
+    Field("common_cause", SHARE, "The share of a unit's failures that take all units at once. Blank is 0.", PROBABILITY,
+          later=True, english="common cause factor, common cause beta, ccf, ccf beta, beta factor, β factor"),
+    Field("target", SHARE, "The most unavailability allowed for the row, such as 1e-3, or an availability such as "
+          "99.9%.",
+          Range("between 0 and 1 (or 0% and 100%)", high=1.0, low_included=False, high_included=False), later=True,
+          english="target pfd, pfd target, pfdavg target, target pfdavg, max pfd, required pfd, target unavailability, "
+                  "unavailability target, target availability, availability target, required availability"),
     Field("mtbf", LIFE, "Mean life, in operating hours. Give this, failure_rate or scale.", POSITIVE, common=True,
           rivals=LIFE_FIELDS,
           english="mttf, mean time between failures, mean time between failure, mean time to failure, mean life, mdbf, "
@@ -85,7 +96,7 @@ FIELDS: dict[str, Field] = {field.name: field for field in (
           russian="средняя наработка на отказ, средняя наработка до отказа, наработка на отказ, наработка до отказа"),
     Field("failure_rate", RATE, "Failures per operating hour: 1 / mtbf.", POSITIVE, rivals=LIFE_FIELDS,
           english="λ, λ1, lambda, fail rate, hazard rate, operating failure rate",
-          ukrainian="інтенсивність відмов", russian="интенсивность отказов",
+          ukrainian="інтенсивність відмов", russian="интенсивность отказов", added="λdu, lambda du",
           stems={"fit": "fit", "fit rate": "fit", "fpmh": "fpmh", "failures": "", "annual failure rate": "1/year",
                  "afr": "1/year"}),
     Field("repair_time", DURATION, "Mean time to repair.", common=True,

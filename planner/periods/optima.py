@@ -53,13 +53,21 @@ class Optima:
         return np.where(np.abs(months * HOURS_PER_MONTH - self.optimum.period) < SLACK * HOURS_PER_MONTH, months, 0)
 
     def burden_at(self, periods: Floats, rows: Ints) -> Floats:
+        """A routine is no better for being late, nor a row that is held to its target for being early."""
+        burden = self._burden_at(periods, rows)
+        if (paced := self.fleet.routine[rows] | self.fleet.equipment.least_work[rows]).any():
+            off = np.abs(periods / self.optimum.period[rows] - 1)
+            burden = np.where(paced, np.nan_to_num(self.optimum.burden[rows]) * (1 + off) + 1e-15 * off, burden)
+        return burden
+
+    def limit_name(self, row: int) -> str:
+        return "target's limit" if self.assets.target_period[row] <= self.fleet.longest[row] else "max_period"
+
+    def _burden_at(self, periods: Floats, rows: Ints) -> Floats:
         criterion, fixed = self.settings.criterion, self.fleet.fixed[rows]
         if not fixed.any():
             return self.fleet.figures(periods, rows).burden(criterion)
         stops = self.fleet.fixed_burdens(periods, rows).burden(criterion)
-        if (routine := self.fleet.routine[rows]).any():  # it is no better for being late, even if it takes no time
-            off = np.abs(periods / self.optimum.period[rows] - 1)
-            stops = np.where(routine, np.nan_to_num(self.optimum.burden[rows]) * (1 + off) + 1e-15 * off, stops)
         return stops if fixed.all() else np.where(fixed, stops, self.fleet.figures(periods, rows).burden(criterion))
 
 

@@ -35,7 +35,7 @@ def _weighted(weights: Floats, terms: Terms, rows: Rows) -> Floats:
 class Burden:
     """A model's cycle, reduced once to the weight that each of its terms has in up, down and cost."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, charge_downtime: bool = True) -> None:
         self.model = model
         scale = model.life.scale
         count = len(model.terms(scale[:0], slice(0))[0])
@@ -43,9 +43,12 @@ class Burden:
         self._up = np.array([cycle.up for cycle in cycles])
         self._spent = {
             "availability": np.array([cycle.down for cycle in cycles]),
-            "cost": np.array([model.cost(cycle) for cycle in cycles]),
+            "cost": np.array([model.cost(cycle if charge_downtime else cycle._replace(down=0.0)) for cycle in cycles]),
         }
         self._log_scale = np.log(scale)
+
+    def grid(self, criterion: str) -> Floats:
+        return self.model.grid()
 
     def log_period(self, period: Floats, rows: Rows = ALL) -> Floats:
         """ln(period), with 0 and infinity replaced by periods at which the limits are reached."""

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from planner.common.arrays import ALL, Array, Floats, Ints, Mask, Rows, groups, take
+from planner.common.arrays import ALL, Array, Floats, Ints, Mask, Rows, groups, kinds, take
 from planner.reliability.burden import Burden, threshold
+from planner.reliability.groups import GroupBurden
 from planner.reliability.laws import LAWS
 from planner.reliability.models import FIXED, MODEL_NAMES, MODELS
 from planner.reliability.models.base import Model
@@ -59,6 +60,12 @@ class Equipment:
     tolerance: Floats
     in_season: Floats
     """The share of the year in which it is served."""
+    quantity: Floats
+    needed: Floats
+    """NaN unless the row is a group."""
+    target: Floats
+    least_work: Mask
+    """Its own period is its limit, whatever its burden says."""
     stop: Floats
     stop_cost: Floats
     """The money for one planned stop; NaN without costs."""
@@ -96,13 +103,20 @@ class Fleet:
         self.longest = np.where(np.isnan(equipment.max_period), np.inf, equipment.max_period)
         self.fixed: Mask = equipment.model == MODEL_NAMES.index(FIXED)
         self.routine: Mask = ~np.isnan(equipment.routine)
+        self.grouped: Mask = ~np.isnan(equipment.needed)
+        keys: Array = equipment.model.astype(np.int16) * len(LAWS) + equipment.law.astype(np.int16)
+        if self.grouped.any():
+            keys = kinds(keys, np.nan_to_num(equipment.needed), equipment.quantity * self.grouped)[1]
         self._batches = [
             rows[start : start + _BATCH]
-            for rows in groups(equipment.model.astype(np.int16) * len(LAWS) + equipment.law.astype(np.int16))
+            for rows in groups(keys)
             if not self.fixed[rows[0]]
             for start in range(0, len(rows), _BATCH)
         ]
-        self._batch_of, self._place = np.full(self.size, -1, dtype=np.int16), np.zeros(self.size, dtype=np.int64)
+        self._batch_of, self._place = (
+            np.full(self.size, -1, dtype=np.int16 if len(self._batches) < 2**15 else np.int32),
+            np.zeros(self.size, dtype=np.int64),
+        )
         for number, rows in enumerate(self._batches):
             self._batch_of[rows], self._place[rows] = number, np.arange(len(rows))
         self._kept: dict[int, Burden] = {}
@@ -116,30 +130,65 @@ class Fleet:
         name, law = MODEL_NAMES[int(self.equipment.model[rows[0]])], LAW_NAMES[int(self.equipment.law[rows[0]])]
         return MODELS[name](LAWS[law], _Batch(self.equipment, rows))
 
+    def _burden_of(self, rows: Ints) -> Burden:
+        return (GroupBurden if self.grouped[rows[0]] else Burden)(self.model(rows))
+
     def _burden(self, batch: int) -> Burden:
-        burden = self._kept.get(batch) or Burden(self.model(self._batches[batch]))
+        burden = self._kept.get(batch) or self._burden_of(self._batches[batch])
         if self.size <= _KEPT_ASSETS:
             self._kept[batch] = burden
         return burden
+
+    def _parts(self, wanted: Mask, rows: Ints) -> Iterator[tuple[Burden, Ints, Ints]]:
+        """Each burden, with positions in ``rows`` and the same assets' places in it."""
+        batches = np.where(wanted, self._batch_of[rows], np.int16(-1))
+        for members in groups(batches):
+            if (batch := int(batches[members[0]])) < 0:
+                continue
+            if (burden := self._kept.get(batch)) is not None:
+                places = self._place[rows[members]]
+            else:
+                asked, places = np.unique(rows[members], return_inverse=True)
+                burden = self._burden_of(asked)
+            for start in range(0, len(members), _BATCH):
+                yield burden, members[start : start + _BATCH], places[start : start + _BATCH]
 
     def figures(self, periods: Floats, rows: Ints | None = None) -> Figures:
         """The figures at the given periods; ``rows`` says whose they are and may repeat. NaN gives NaN."""
         rows = np.arange(self.size) if rows is None else rows
         result = np.full((2, len(rows)), np.nan)
-        batches = np.where(np.isnan(periods), np.int16(-1), self._batch_of[rows])
         with np.errstate(all="ignore"):
-            for members in groups(batches):
-                if (batch := int(batches[members[0]])) < 0:
-                    continue
-                if (burden := self._kept.get(batch)) is not None:
-                    places = self._place[rows[members]]
-                else:
-                    asked, places = np.unique(rows[members], return_inverse=True)
-                    burden = Burden(self.model(asked))
-                for start in range(0, len(members), _BATCH):
-                    part = slice(start, start + _BATCH)
-                    result[:, members[part]] = burden.figures(periods[members[part]], places[part])
+            for burden, members, places in self._parts(~np.isnan(periods), rows):
+                result[:, members] = burden.figures(periods[members], places)
         return self._allowed(result, rows)
+
+    def unavailability(self, periods: Floats, unit_ratio: Floats, rows: Rows = ALL) -> Floats:
+        """Each row's Q: a group's own, and for any other row 1 − K^quantity, from one unit's down/up."""
+        result = -np.expm1(-self.equipment.quantity[rows] * np.log1p(unit_ratio))
+        with np.errstate(all="ignore"):
+            for burden, members, places in self._parts(
+                self.grouped[rows] & ~np.isnan(result), np.arange(self.size)[rows]
+            ):
+                if isinstance(burden, GroupBurden):
+                    result[members] = burden.group.share(np.exp(burden.log_period(periods[members], places)), places)
+        return np.asarray(result)
+
+    def meeting_targets(self) -> tuple[Floats, Floats, Floats]:
+        """All rows must have one. The period with the least Q, and the range around it that meets the target."""
+        found, equipment = np.full((3, self.size), np.nan), self.equipment
+        # No group can be served more often than its round of checks and a repair take.
+        busy = np.where(
+            self.grouped, equipment.quantity * equipment.stop + np.nan_to_num(equipment.parameters["repair_time"]), 0
+        )
+        floor = np.maximum(self.shortest, np.maximum(busy, 1e-3))
+        odds = np.expm1(-np.log1p(-equipment.target) / np.where(self.grouped, 1, equipment.quantity))
+        with np.errstate(all="ignore"):
+            for batch, rows in enumerate(self._batches):
+                criterion = "group" if self.grouped[rows[0]] else "availability"
+                landscape = Landscape(self._burden(batch), criterion, floor[rows], np.full(len(rows), np.inf))
+                low, high = landscape.interval(np.maximum(odds[rows], landscape.least))
+                found[:, rows] = landscape.period, np.where(low > floor[rows], low, 0), high
+        return found[0], found[1] * (1 + 1e-8), found[2] * (1 - 1e-8)
 
     def fixed_burdens(self, periods: Floats, rows: Rows = ALL) -> Figures:
         """What the stops of ``fixed`` tasks take for each hour of the calendar; NaN for other assets."""
@@ -195,4 +244,10 @@ class Fleet:
                 found.burden[rows], found.rival[rows] = landscape.least, landscape.rival()
                 found.wants_min_period[rows], found.solved[rows] = landscape.wants_min_period, landscape.solved
                 advance((batch + 1) / len(self._batches))
+        if len(rows := np.flatnonzero(self.equipment.least_work)):
+            found.period[rows], found.rival[rows], found.wants_min_period[rows] = self.longest[rows], np.nan, False
+            found.figures.downtime_ratio[rows], found.figures.cost_rate[rows] = self.figures(self.longest[rows], rows)
+            found.burden[rows] = found.figures.downtime_ratio[rows]
+            for low, high in found.intervals.values():
+                low[rows], high[rows] = self.shortest[rows], self.longest[rows]
         return found

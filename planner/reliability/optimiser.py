@@ -56,7 +56,7 @@ class Landscape:
     def _survey(self) -> None:
         burden, criterion = self._burden, self._criterion
         first, last = (burden.log_period(limit) for limit in self._limits)
-        grid = np.vstack([first, np.clip(np.log(burden.model.grid()), first, last), last])
+        grid = np.vstack([first, np.clip(np.log(burden.grid(criterion)), first, last), last])
         values, slopes = np.array([burden.value_and_slope(criterion, row, ALL) for row in grid]).swapaxes(0, 1)
         self.solved &= ~(np.isnan(values) | np.isnan(slopes)).any(axis=0)
 

@@ -93,6 +93,7 @@ def _simulated_columns(audit: Audit) -> list[Column]:
         Column("Simulated availability", "percent", audit.simulated.availability, True),
         Column("Simulated, 95% low", "percent", audit.simulated.low, True),
         Column("Simulated, 95% high", "percent", audit.simulated.high, True),
+        Column("Group's unavailability, simulated", "small", audit.simulated.group, True),
     ]
 
 

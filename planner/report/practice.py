@@ -20,6 +20,7 @@ from planner.report.tables import (
     readings_table,
     record_lines,
 )
+from planner.report.targets import target_sentences, targets_table
 from planner.report.workbook.book import Front, new_book
 
 TITLE = "Audit of today's service periods"
@@ -36,6 +37,7 @@ def answer(practice: Practice) -> list[str]:
     for extra, words in ((assets.extra_downtime, "hours of downtime a year"), (assets.extra_cost, "a year in cost")):
         if not math.isnan(total := known_sum(extra)):
             sentences.append(f"At stake against each asset's own best period: {amount(total)} {words}.")
+    sentences += target_sentences(assets)
     if absent:
         sentences.append(f"Not judged, for want of a current period: {count(absent, 'asset')}.")
     if routines := number(NO_DATA):
@@ -86,6 +88,13 @@ def _json(practice: Practice, stream: BinaryIO) -> None:
         "availability_current": assets.availability_current,
         "extra_downtime_h_per_year": assets.extra_downtime,
         "extra_cost_per_year": assets.extra_cost,
+        "unavailability": assets.unavailability,
+        "target": assets.target,
+        "target_period_h": assets.target_period,
+        "meets_target": [
+            bool(q <= most) if q + most >= 0 else None
+            for q, most in zip(assets.unavailability, assets.target, strict=True)
+        ],
     }
     lists = {"assets": Lines.of_columns(columns), "left_out": Lines(map(asdict, practice.origin.left_out))}
     write_json(practice.origin.record | lists | {"problems": problem_lines(practice.problems)}, stream)
@@ -98,6 +107,8 @@ def _workbook(practice: Practice, stream: BinaryIO) -> None:
         front.section("What the models assume", list(practice.origin.assumptions.items()))
         front.section("Made from", record_lines(practice.origin.record))
         book.table("Audit", verdicts_table(practice, in_words=False))
+        if len(targets := targets_table(practice.assets)):
+            book.table("Groups and targets", targets)
         book.table("Columns", readings_table(practice.origin.readings))
         book.table("Problems", problems_table(practice.problems))
         if practice.origin.left_out:
@@ -115,6 +126,7 @@ def render(practice: Practice, format_name: str, stream: BinaryIO) -> None:
         record=practice.origin.record,
         answer=answer(practice),
         verdicts=verdicts_table(practice, in_words=True),
+        targets=targets_table(practice.assets),
         assumptions=practice.origin.assumptions,
         readings=readings_table(practice.origin.readings),
         left_out=left_out_table(practice.origin),

@@ -12,6 +12,7 @@ from planner.audit.plan import Audit, PlannedSystem
 from planner.common.arrays import runs
 from planner.common.phrases import amount, count, day_name, listing, percents, period_name
 from planner.inventory.fitted import VERDICT
+from planner.report.targets import target_sentences
 
 
 def left_out_line(origin: Origin) -> str:
@@ -27,7 +28,7 @@ def window(audit: Audit) -> str:
 
 
 def answer(audit: Audit) -> list[str]:
-    return [*doubts(audit.problems), *_result(audit), *since_previous(audit)]
+    return [*doubts(audit.problems), *_result(audit), *target_sentences(audit.assets), *since_previous(audit)]
 
 
 def _result(audit: Audit) -> list[str]:

@@ -8,13 +8,13 @@ import numpy as np
 
 from planner.audit.origin import ModelGroup, Origin
 from planner.common.arrays import Array, Ints, runs
-from planner.common.phrases import ABSENT, amount, count, duration, percents
+from planner.common.phrases import ABSENT, amount, count, duration, percents, small
 from planner.common.problems import Problem
 from planner.history.worst import Offender
 from planner.inventory.identity import Identity
 from planner.sheets.reading import Reading
 
-Kind = Literal["text", "prose", "whole", "number", "parameter", "period", "percent", "date", "moment", "raw"]
+Kind = Literal["text", "prose", "whole", "number", "parameter", "small", "period", "percent", "date", "moment", "raw"]
 """``period`` is hours, which a page says in words. ``parameter`` keeps six digits. ``raw`` is a user's own cells."""
 
 
@@ -74,6 +74,8 @@ def _words(column: Column) -> Sequence[str]:
     numbers = np.asarray(column.values, dtype=float).tolist()
     if column.kind == "parameter":
         return [amount(number, 6) for number in numbers]
+    if column.kind == "small":
+        return list(map(small, numbers))
     if column.kind == "whole":
         return [f"{number:,.0f}" if number == number else ABSENT for number in numbers]
     return (

@@ -12,9 +12,16 @@ from planner.sheets.table import Table
 
 
 def name_key(name: str) -> str:
-    """The same for names that differ only in case, spacing, width or Unicode form. 'Bay 1 2' is not 'Bay 12'."""
+    """The same for names that differ only in case, spacing, width, Unicode form or a last stop.
+
+    'Bay 1 2' is not 'Bay 12'.
+    """
     folded = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", name).casefold())
-    return re.sub(r"(?<!\d) | (?!\d)", "", " ".join(re.sub("[\u00ad\u200b-\u200f\u2060\ufeff]", "", folded).split()))
+    return re.sub(
+        r"(?<!\d) | (?!\d)",
+        "",
+        " ".join(re.sub("[\u00ad\u200b-\u200f\u2060\ufeff]", "", folded).split()).rstrip(".,;: ") or folded,
+    )
 
 
 def keys_of(names: Texts) -> Texts:

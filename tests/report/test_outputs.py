@@ -112,9 +112,18 @@ def test_json_and_dataframes_have_the_documented_keys(tmp_path):
     keys = """id task name system model status optimal_period_h admissible_low_h admissible_high_h availability_best
         cost_rate_best multiple period_h admissible availability cost_rate availability_loss extra_downtime_h_per_year
         first_visit next_service availability_current availability_strict availability_simulated dates shortest_gap_h
-        longest_gap_h past_limit last_service counted_from parent_system"""
+        longest_gap_h past_limit last_service counted_from parent_system unavailability unavailability_simulated
+        needed target target_period_h"""
     assert list(found["assets"][0]) == list(result.assets) == keys.split()
-    system = ["name", "base_period_h", "base_asset", "availability_best", "availability", "visits"]
+    system = [
+        "name",
+        "base_period_h",
+        "base_asset",
+        "availability_best",
+        "availability",
+        "visits",
+        "unavailability_sum",
+    ]
     assert list(found["systems"][0]) == list(result.systems) == system
     assert (found["format_version"], found["assets"][1]["period_h"], found["assets"][2]["admissible_high_h"]) == (
         1,

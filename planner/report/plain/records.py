@@ -8,6 +8,7 @@ import pandas as pd
 from planner.audit.plan import Audit
 from planner.audit.services import Services, Visits, stamps
 from planner.common.arrays import Array, Floats
+from planner.report.targets import loops
 
 
 def _whole(values: Floats) -> pd.arrays.IntegerArray:
@@ -51,6 +52,11 @@ def asset_columns(audit: Audit) -> dict[str, Any]:
         "last_service": pd.Series(stamps(assets.last_service, whole_days), dtype=object),
         "counted_from": pd.Series(stamps(assets.counted_from, whole_days), dtype=object),
         "parent_system": pd.Series(np.where(who.parent == "", np.array(None), who.parent), dtype=object),
+        "unavailability": assets.unavailability,
+        "unavailability_simulated": audit.simulated.group,
+        "needed": _whole(assets.needed),
+        "target": assets.target,
+        "target_period_h": assets.target_period,
     }
 
 
@@ -90,6 +96,7 @@ def visit_records(visits: Visits) -> list[dict[str, Any]]:
 
 
 def system_records(audit: Audit) -> list[dict[str, Any]]:
+    sums = loops(audit.assets)["unavailability"].to_dict()
     return [
         {
             "name": system.name,
@@ -98,6 +105,7 @@ def system_records(audit: Audit) -> list[dict[str, Any]]:
             "availability_best": system.best.availability,
             "availability": system.planned.availability,
             "visits": visit_records(system.visits),
+            "unavailability_sum": sums.get(system.name, np.nan),
         }
         for system in audit.systems
     ]

@@ -96,7 +96,7 @@ class Book:
         if column.kind == "percent":
             decimals = int(np.clip(3 - np.log10(max(100 * (1 - known.max(initial=0)), 1e-6)), 4, 8))
             code, width = f"0.{'0' * decimals}%", decimals + 7
-        elif column.kind in ("number", "parameter"):
+        elif column.kind in ("number", "parameter", "small"):
             decimals = int(np.clip((3 if column.kind == "number" else 5) - np.floor(np.log10(typical)), 1, 9))
             code, width = f"#,##0.{'0' * decimals}", len(f"{known.max(initial=0):,.{decimals}f}") + 3
         else:

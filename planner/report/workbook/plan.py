@@ -22,6 +22,7 @@ from planner.report.tables import (
     readings_table,
     record_lines,
 )
+from planner.report.targets import loops_table, targets_table
 from planner.report.workbook.book import HEADER, Book, Front, new_book, serial
 
 WORK_LIST_ROWS = 20_000
@@ -147,6 +148,8 @@ def write(audit: Audit, stream: BinaryIO) -> None:
         for name, table in (
             ("Days", plan_tables.days_table(audit)),
             ("Changes", plan_tables.changes_table(audit)),
+            ("Groups and targets", targets_table(assets)),
+            ("Loops", loops_table(assets)),
             ("Most failures", failing_table(audit.origin.most_failing)),
             ("Packages", plan_tables.packages_table(audit)),
             ("Left out", left_out_table(audit.origin)),

@@ -1,0 +1,69 @@
+"""Groups and targets in words and in a table, for a plan and for today's practice alike."""
+
+import numpy as np
+import pandas as pd
+
+from planner.audit.assets import JudgedAssets
+from planner.common.phrases import count, duration, listing, small
+from planner.report.tables import Column, Table
+
+CAVEAT = (
+    "These are planning figures and not a SIL verification, which also needs architectural limits and systematic "
+    "capability."
+)
+
+
+def concerned(assets: JudgedAssets) -> np.ndarray:
+    return np.flatnonzero(~np.isnan(assets.needed) | ~np.isnan(assets.target))
+
+
+def targets_table(assets: JudgedAssets) -> Table:
+    rows = concerned(assets)
+    share, target = assets.unavailability[rows], assets.target[rows]
+    voting = np.where(np.isnan(assets.needed), assets.quantity, assets.needed)[rows], assets.quantity[rows]
+    return Table(
+        Column("Asset", "text", list(map(assets.who.label, rows))),
+        Column("System", "text", assets.who.system[rows]),
+        Column("Needs", "text", [f"{needed:.0f} of {units:.0f}" for needed, units in zip(*voting, strict=True)]),
+        Column("Period", "period", assets.period[rows]),
+        Column("Unavailability", "small", share),
+        Column("Target", "small", target, True),
+        Column("Meets it", "text", np.select([share <= target, share > target], ["yes", "NO"], "").tolist(), True),
+        Column("Margin (target ÷ unavailability)", "number", target / np.maximum(share, 1e-300), True),
+        Column("Longest period that meets it", "period", assets.target_period[rows], True),
+    )
+
+
+def loops(assets: JudgedAssets) -> pd.DataFrame:
+    """By system, over its rows with targets: their number, and the sums of Q and of the targets."""
+    rows = pd.DataFrame(
+        {"rows": 1, "unavailability": assets.unavailability, "target": assets.target}, assets.who.system
+    )
+    return rows.dropna().groupby(level=0, sort=False).sum()
+
+
+def loops_table(assets: JudgedAssets) -> Table:
+    sums = loops(assets)
+    return Table(
+        Column("System", "text", sums.index.tolist()),
+        Column("Rows with a target", "whole", sums["rows"].to_numpy()),
+        Column("Sum of unavailabilities", "small", sums["unavailability"].to_numpy()),
+        Column("Sum of targets", "small", sums["target"].to_numpy()),
+        note=CAVEAT,
+    )
+
+
+def target_sentences(assets: JudgedAssets) -> list[str]:
+    if not len(sums := loops(assets)):
+        return []
+    total, missed = int(sums["rows"].sum()), np.flatnonzero(assets.unavailability > assets.target)
+    words = f"{total - len(missed):,} of {count(total, 'target')} met"
+    if len(missed):
+        names = [
+            f"{assets.who.label(row)} has {small(assets.unavailability[row])} against {small(assets.target[row])}, and "
+            f"needs {duration(assets.target_period[row])} at most"
+            for row in missed[:4]
+        ]
+        words += f": {listing(names + [''] * (len(missed) - len(names)), 3)}"
+    added = [f"{small(share)} in {name}" for name, share in sums["unavailability"].items()]
+    return [f"{words}. Their unavailabilities add up to {listing(added, 3)}. {CAVEAT}"]
