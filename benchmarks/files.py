@@ -18,9 +18,17 @@ def main(folder: Path) -> None:
     for name, path, repeats in (("10,000", small, 5), ("100,000", large, 1)):
         run = process("-m", "planner", "plan", path, "--start", START, "-o", folder / "plan", repeats=repeats)
         ratio, html = run.seconds / before.seconds, (folder / "plan" / "schedule.html").stat().st_size / 1e6
-        figures = f"{run.seconds:.2f}", f"{ratio:.1f} × the row above", f"{run.megabytes:.0f}", f"{html:.1f}"
+        figures = f"{run.seconds:.2f}", f"{ratio:.2f} × the row above", f"{run.megabytes:.0f}", f"{html:.1f}"
         row(f"`planner plan`, {name} assets", *figures)
         before = run
+    heading("10,000 assets in", "Seconds", "× one system")
+    times = []
+    for systems in (1, 2500):
+        register(10_000).assign(system=[f"S{n % systems}" for n in range(10_000)]).to_excel(small, index=False)
+        times.append(
+            process("-m", "planner", "plan", small, "--start", START, "-o", folder / "plan", repeats=3).seconds
+        )
+        row(f"{systems:,} system{'s' * (systems > 1)}", f"{times[-1]:.2f}", f"{times[-1] / times[0]:.2f}")
 
 
 if __name__ == "__main__":

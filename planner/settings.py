@@ -67,15 +67,13 @@ class Settings:
     # fmt: off
     mu: float = _option(
         0.99, ASSETS, forms.as_number("more than 0 and at most 1, such as 0.99", lambda mu: 1e-9 < mu <= 1), "X",
-        "Admit periods that keep this share of the best availability (default 0.99).", "Threshold μ", "0.99",
-        prominent=True)
+        "Admit periods that keep this share of the best availability (default 0.99).", "Threshold μ", "0.99")
     criterion: str = _choice("availability", ASSETS, CRITERIA, "What to optimise (default availability).", "Criterion")
     rule: str = _choice(
-        "nearest", PERIODS, RULES, "How to choose among admissible multiples (default nearest).", "Rule",
-        prominent=True)
+        "nearest", PERIODS, RULES, "How to choose among admissible multiples (default nearest).", "Rule")
     base: str | Span = _option(
         "least-reliable", PERIODS, forms.as_base, "|".join(["DURATION", *BASE_METHODS]),
-        "The base period, or how to find it (default least-reliable).", "Base period", "least-reliable", prominent=True)
+        "The base period, or how to find it (default least-reliable).", "Base period", "least-reliable")
     step: str = _choice("day", PERIODS, STEPS, "The base is a whole number of these (default day).", "Step of the base")
     start: date = _option(date.today, ASSETS, forms.as_start, "DATE", "The first day (default today).", "Start",
     prominent=True)
@@ -89,7 +87,7 @@ class Settings:
         (), READING, forms.as_columns, "HEADER=FIELD[:UNIT]", "Read a column as a field, or as 'ignore'.",
         repeatable=True)
     set: tuple[tuple[str, str], ...] = _option(
-        (), READING, forms.as_fills, "FIELD=VALUE", "Fill blanks and missing columns, as in check_time=4h.",
+        (), READING, forms.as_fills, "FIELD=VALUE", "Fill blanks, as in check_time=4h or duty[Pump]=50%.",
         repeatable=True)
     decimal: str | None = _option(
         None, READING, forms.one_of(".", ",", point=".", dot=".", comma=","), ".|,",
@@ -108,7 +106,7 @@ class Settings:
     holidays: str | tuple[date, ...] | None = _option(
         None, DATES, forms.as_holidays, "CODE|FILE",
         "Days off: a country code such as DE or US-CA, or a file of dates.",
-        "Holidays", "such as DE or US-CA")
+        "Holidays", "such as DE", prominent=True)
     multiples: tuple[int, ...] = _option(
         (), PERIODS, forms.as_multiples, "LIST", "Allow only these multiples, such as 1,2,4,12, as service packages.",
         "Multiples", "such as 1,2,4,12")
@@ -141,13 +139,14 @@ class Settings:
         "Assets without a date", hint="new; routines spread")
     group: str = _choice(
         "system", DATES, GROUPINGS, "Give each system a calendar, or each asset, like a vehicle (default system).",
-        "One calendar for each")
+        "One calendar for each", prominent=True)
     crew_hours: tuple[tuple[str, float], ...] = _option(
         (), DATES, forms.as_crew_hours, "[CREW=]HOURS",
         "Labour hours on a working day, over all systems or for one crew.",
-        "Crew hours a day", "16, or electrical=8", repeatable=True)
+        "Crew hours a day", "such as 16", repeatable=True, prominent=True)
     bays: int | None = _option(
-        None, DATES, forms.as_count, "N", "How many systems can be in on one day.", "Bays", "systems in on one day")
+        None, DATES, forms.as_count, "N", "How many systems can be in on one day.", "Bays", "in on one day",
+        prominent=True)
     previous: str | None = _option(
         None, AGAIN, str, "FILE", "Continue this schedule.json or schedule.xlsx, with its settings as the defaults.",
         names_file=True)

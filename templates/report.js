@@ -1,20 +1,18 @@
 "use strict";
-// Pages long tables, draws curves and calendars on demand, and prints work lists. Users' text is only ever set as text.
+// Shows one view at a time, filters and pages its lists, and opens assets. Users' text is only ever set as text.
 
+const one = (selector, within = document) => within.querySelector(selector);
 const all = (selector, within = document) => [...within.querySelectorAll(selector)];
 const number = (value) => value.toLocaleString("en");
+const narrow = matchMedia("(max-width: 40rem)").matches;
+const views = all(".view");
+const lists = [];
+let index = null; // columns with a value for each asset
+let filter = { words: "", assets: null, systems: null, days: null }; // null lets everything through
+let printing = false;
 
-function element(tag, text = "", attributes = {}) {
-  const made = document.createElement(tag);
-  made.textContent = text;
-  for (const [name, value] of Object.entries(attributes)) if (value) made.setAttribute(name, value);
-  return made;
-}
-
-function row(cells) {
-  const made = element("tr");
-  made.append(...cells);
-  return made;
+function element(tag, text = "", properties = {}) {
+  return Object.assign(document.createElement(tag), { textContent: text }, properties);
 }
 
 function unpack(script) {
@@ -23,139 +21,150 @@ function unpack(script) {
   return script.unpacked;
 }
 
-// Calls show(positions) whenever the page or the search changes, and returns a function that calls it again.
-function paginate(pager, texts, size, show) {
-  const lower = texts.map((text) => text.toLowerCase());
-  const [previous, next] = all("[data-move]", pager);
-  let found = [];
-  let first = 0;
-  const draw = () => {
-    const page = found.slice(first, first + size);
-    const range = `${number(first + 1)}–${number(first + page.length)} of ${number(found.length)}`;
-    pager.querySelector("output").textContent = found.length ? range : "Nothing found";
-    previous.setAttribute("aria-disabled", first === 0);
-    next.setAttribute("aria-disabled", first + size >= found.length);
-    show(page);
-  };
-  for (const button of [previous, next]) {
-    button.addEventListener("click", () => {
-      if (button.getAttribute("aria-disabled") === "true") return;
-      first += size * button.dataset.move;
-      draw();
-    });
-  }
-  const search = () => {
-    const wanted = pager.querySelector("input").value.trim().toLowerCase();
-    found = lower.flatMap((text, position) => (text.includes(wanted) ? [position] : []));
-    first = 0;
-    draw();
-  };
-  pager.querySelector("input").addEventListener("input", search);
-  search();
-  return draw;
-}
-
-async function pageTable(box) {
-  const rows = await unpack(box.querySelector("script"));
-  const classes = all("thead th", box).map((head) => head.className);
-  const cells = (texts) => texts.map((text, column) => element("td", text, { class: classes[column] }));
-  paginate(box.querySelector(".pager"), rows.map((texts) => texts.join(" ")), 50, (page) => {
-    box.querySelector("tbody").replaceChildren(...page.map((position) => row(cells(rows[position]))));
-  });
-}
-
-async function pageCurves(box) {
-  const [titles, ...packs] = all('script[type="application/gzip"]', box);
-  const blank = box.querySelector('script[type="text/plain"]').textContent;
-  const size = Number(box.dataset.curves);
+async function toggleAsset(button, asset) {
+  const row = button.closest("tr");
+  const opening = button.ariaExpanded !== "true";
+  button.ariaExpanded = opening;
+  if (row.nextElementSibling?.className === "opened") row.nextElementSibling.remove();
+  if (!opening) return;
+  const size = one("#details").dataset.size;
+  const parts = (await unpack(all('#details [type="application/gzip"]')[Math.floor(asset / size)]))[asset % size];
   const escaped = (value) => String(value).replace(/[&<>"']/g, (sign) => `&#${sign.charCodeAt(0)};`);
-  let latest;
-  paginate(box.querySelector(".pager"), await unpack(titles), 12, async (page) => {
-    latest = page;
-    const curves = await Promise.all(page.map(async (at) => (await unpack(packs[Math.floor(at / size)]))[at % size]));
-    if (latest !== page) return;
-    const filled = curves.map((values) => blank.replace(/\{(\d+)\}/g, (_, slot) => escaped(values[slot])));
-    box.querySelector(".curves").innerHTML = filled.join("");
-  });
+  const filled = all('#details [type="text/plain"]').map((blank, part) => parts[part] && blank.textContent.replace(/\{(\d+)\}/g, (_, slot) => escaped(parts[part][slot])));
+  const opened = element("tr", "", { className: "opened" });
+  opened.appendChild(element("td", "", { colSpan: row.cells.length })).append(element("div", "", { className: "detail", innerHTML: filled.join("") }));
+  if (button.ariaExpanded === "true" && row.nextElementSibling?.className !== "opened") row.after(opened);
 }
 
-// A visit stands for the visits from..to, which have merged on one date.
-function isServed({ first, multiple }, asset, visit) {
-  const periods = Math.max(Math.ceil((visit.from - first[asset]) / multiple[asset]), 0);
-  return first[asset] + periods * multiple[asset] <= visit.to;
-}
+class List {
+  static async of(box) {
+    const list = new List();
+    const data = await unpack(one("script", box));
+    const written = all("tbody tr", box);
+    const texts = (cell) => one(".served", cell)?.getAttribute("d") ?? cell.textContent;
+    const classes = all("thead th", box).map((head) => head.className);
+    const columns = data.columns ?? classes.map((_, column) => written.map((row) => texts(row.cells[column])));
+    const size = box.matches(".weeks") ? 60 : narrow ? 8 : 20;
+    Object.assign(list, data, { box, classes, columns, size, first: 0, found: [], marks: one(".marks svg[role]", box) });
+    list.buttons = [["Previous", -1], ["Next", 1]].map(([text, step]) => element("button", text, { type: "button", onclick: () => list.turn(step) }));
+    list.count = element("output");
+    list.pager = element("div", "", { className: "pager" });
+    list.pager.append(...list.buttons, list.count);
+    one(".scroll", box).after(list.pager);
+    return list;
+  }
 
-async function pageGrid(box) {
-  const data = await unpack(document.getElementById(`calendar-${box.dataset.grid}`));
-  const [assetPager, visitPager] = all(".pager", box);
-  const width = 20;
-  let start = 0;
-  const mark = (asset, visit) => {
-    if (!isServed(data, asset, visit)) return element("td");
-    const late = data.assets[asset][4] && visit.from === 0;
-    return element("td", late ? "!" : "●", { class: late ? "on late" : "on", title: late && "Overdue" });
-  };
-  const draw = paginate(assetPager, data.assets.map(([label]) => label), 30, (page) => {
-    const visits = data.visits.slice(start, start + width);
-    visitPager.querySelector("output").textContent = `Visits ${number(start + 1)}–${number(start + visits.length)} of ${number(data.visits.length)}`;
-    const [head, body, foot] = ["thead", "tbody", "tfoot"].map((tag) => element(tag));
-    const dates = visits.map((visit) => element("th", `${visit.day} ${visit.month}`, { scope: "col", title: visit.stamp }));
-    head.append(row([element("th", "Asset", { scope: "col" }), element("th", "Every", { scope: "col" }), ...dates]));
-    for (const asset of page) {
-      const [label, period] = data.assets[asset];
-      const names = [element("th", label, { scope: "row" }), element("td", period, { class: "every" })];
-      body.append(row([...names, ...visits.map((visit) => mark(asset, visit))]));
+  has(row) {
+    if (this.assets?.[row] >= 0) return !filter.assets || filter.assets[this.assets[row]];
+    if (this.systems?.[row] >= 0) return !filter.systems || filter.systems.has(this.systems[row]);
+    if (this.days) return !filter.days || filter.days.has(this.days[row]);
+    return this.columns.some((column) => column[row].toLowerCase().includes(filter.words));
+  }
+
+  sift() {
+    const ahead = this.box.matches(".work") ? Number(one("#ahead").value) : null;
+    this.found = [...this.columns[0].keys()].filter((row) => this.has(row) && (ahead === null || this.days[row] < ahead));
+    this.first = 0;
+    this.draw();
+  }
+
+  turn(step) {
+    const first = this.first + step * this.size;
+    if (first >= 0 && first < this.found.length) this.first = first;
+    this.draw();
+  }
+
+  cell(row, column, before) {
+    const [text, className] = [this.columns[column][row], this.classes[column]];
+    const cell = element("td", "", { className });
+    if (className === "marks") {
+      const [days, late] = all(".served", cell.appendChild(this.marks.cloneNode(true)));
+      days.setAttribute("d", text);
+      late.setAttribute("d", text.match(/^ M.*?v12/)?.[0] ?? "");
+      cell.firstChild.ariaLabel = `Days with work: ${text.split("M").length - 1}`;
+    } else if (className.includes("opens") && this.assets[row] >= 0) {
+      const button = element("button", text, { type: "button", ariaExpanded: false, onclick: () => toggleAsset(button, this.assets[row]) });
+      cell.append(button);
+    } else cell.textContent = text;
+    cell.classList.toggle("again", Boolean(this.days) && !column && text === this.columns[0][before]);
+    return cell;
+  }
+
+  draw() {
+    const whole = printing && !this.box.closest("[hidden]");
+    const page = whole ? this.found : this.found.slice(this.first, this.first + this.size);
+    const body = element("tbody");
+    for (const [place, row] of page.entries()) {
+      body.appendChild(element("tr")).append(...this.classes.map((_, column) => this.cell(row, column, page[place - 1])));
     }
-    const hours = visits.map(({ hours, flag }) => element("td", hours + (flag && "!"), { class: flag && "late", title: flag }));
-    foot.append(row([element("th", "Labour hours", { scope: "row", colspan: 2 }), ...hours]));
-    box.querySelector("table").replaceChildren(head, body, foot);
-  });
-  for (const button of all("[data-shift]", box)) {
-    button.addEventListener("click", () => {
-      const moved = start + width * button.dataset.shift;
-      if (moved >= 0 && moved < data.visits.length) start = moved;
-      draw();
-    });
+    one("tbody", this.box).replaceWith(body);
+    const range = `${number(this.first + 1)}–${number(this.first + page.length)} of ${number(this.found.length)}`;
+    this.count.textContent = page.length ? range : "Nothing here matches.";
+    this.pager.hidden = page.length > 0 && page.length === this.found.length;
+    this.buttons.forEach((button, next) => (button.ariaDisabled = next ? this.first + this.size >= this.found.length : !this.first));
   }
 }
 
-async function pageWork(box) {
-  const data = await unpack(document.getElementById(`calendar-${box.dataset.work}`));
-  const choice = box.querySelector("select");
-  const list = box.querySelector("details");
-  for (const visit of data.visits) choice.append(element("option", visit.title));
-  const draw = () => {
-    const visit = data.visits[choice.selectedIndex];
-    list.querySelector("summary").textContent = [visit.title, box.dataset.system, visit.load, visit.flag].filter(Boolean).join(" · ");
-    const body = element("tbody");
-    for (const [asset, [label, period, hours, check, overdue]] of list.open ? data.assets.entries() : []) {
-      if (!isServed(data, asset, visit)) continue;
-      const texts = ["☐", label, check ? `${period} (${check} check)` : period, hours, overdue && visit.from === 0 ? "overdue" : ""];
-      body.append(row(texts.map((text, column) => element("td", text, { class: column === 3 && "number" }))));
-    }
-    list.querySelector("tbody").replaceWith(body);
-  };
-  choice.addEventListener("change", draw);
-  list.addEventListener("toggle", draw);
-  draw();
+// Marks the work that is left by the filter in the chart of the workload, and returns its days.
+function chosenDays() {
+  const work = lists.find((list) => list.box.matches(".work"));
+  const hours = new Map();
+  for (const [row, asset] of filter.assets && work ? work.assets.entries() : []) {
+    if (filter.assets[asset]) hours.set(work.days[row], (hours.get(work.days[row]) ?? 0) + index.labour[asset]);
+  }
+  one("#chosen")?.setAttribute("d", [...hours].map(([day, height]) => `M${day} 0v${height}h.8V0z`).join(""));
+  one(".workload")?.classList.toggle("filtered", Boolean(filter.assets));
+  return filter.assets && new Set(hours.keys());
 }
 
-function printLists(button) {
-  const scope = button.closest(button.dataset.print);
-  const lists = scope.matches(".work") ? [scope] : all(".work", scope);
-  const closed = lists.filter((list) => !list.open);
-  const mark = (printing) => {
-    document.body.classList.toggle("some", printing);
-    for (const list of lists) list.classList.toggle("printed", printing);
-    for (const list of closed) list.open = printing;
-  };
-  mark(true);
-  addEventListener("afterprint", () => mark(false), { once: true });
-  print();
+function applyFilter() {
+  const { words = "", place, crew, flagged } = Object.fromEntries(all("#filter [name]").map((box) => [box.name, box.type === "checkbox" ? box.checked : box.value]));
+  filter = { words: words.trim().toLowerCase(), assets: null, systems: null };
+  if (filter.words || place || crew || flagged) {
+    index.text ??= index.label.map((label, asset) => `${label} ${index.place[asset]} ${index.crew[asset]}`.toLowerCase());
+    const passes = (asset) => (!place || index.place[asset] === place) && (!crew || index.crew[asset] === crew) && (!flagged || index.flagged[asset]);
+    filter.assets = index.text.map((text, asset) => text.includes(filter.words) && passes(asset));
+    filter.systems = new Set(index.system.filter((_, asset) => filter.assets[asset]));
+  }
+  filter.days = chosenDays();
+  for (const item of all(".problems li")) item.hidden = !item.textContent.toLowerCase().includes(filter.words);
+  for (const list of lists) list.sift();
 }
 
-all("[data-paged]").forEach(pageTable);
-all("[data-curves]").forEach(pageCurves);
-all("[data-grid]").forEach(pageGrid);
-all("[data-work]").forEach(pageWork);
-for (const button of all("[data-print]")) button.addEventListener("click", () => printLists(button));
+function show(name) {
+  if (!views.length) return;
+  const chosen = views.find((view) => `#${view.id}` === name) ?? views[0];
+  for (const view of views) view.hidden = view !== chosen;
+  for (const link of all("nav a")) link.ariaCurrent = link.hash === `#${chosen.id}` ? "page" : null;
+}
+
+function setPrinting(now) {
+  if (printing === now) return;
+  printing = now;
+  for (const part of all(now ? "details:not([open])" : "details.printed")) part.open = part.classList.toggle("printed", now);
+  for (const list of lists) list.draw();
+}
+
+async function begin() {
+  show(location.hash);
+  for (const part of narrow ? all("[data-fold]") : []) part.open = false;
+  for (const link of all("nav a")) {
+    link.addEventListener("click", (event) => {
+      event.preventDefault();
+      history.replaceState(null, "", link.hash);
+      show(link.hash);
+    });
+  }
+  addEventListener("hashchange", () => show(location.hash));
+  addEventListener("beforeprint", () => setPrinting(true));
+  addEventListener("afterprint", () => setPrinting(false));
+  lists.push(...(await Promise.all(all("[data-list]").map(List.of))));
+  if (views.length) {
+    index = await unpack(one("#filter script"));
+    for (const control of all("#filter, #ahead")) Object.assign(control, { hidden: false, oninput: applyFilter });
+    one("#print").addEventListener("click", () => print());
+  }
+  applyFilter();
+}
+
+begin();

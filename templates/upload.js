@@ -10,8 +10,8 @@ const form = one("#settings");
 let upload = null; // the address of the file on the server
 let shown = null; // the job whose report is on the page
 let turn = 0; // rises with each new file or plan, so that a late answer to an earlier one is dropped
-const mended = new Map(); // the user's own choices of field and unit, by column
-const roles = new Map(); // and of what each file is for
+const pairs = { column: new Map(), set: new Map(), value: new Map() }; // the user's own words on columns, blanks and codes
+const roles = new Map(); // and on what each file is for
 const touched = new Set(); // the settings that the user has changed
 
 function element(tag, text, className = "") {
@@ -67,26 +67,77 @@ function fillFor(field) {
   return select.nextElementSibling;
 }
 
+// Takes a cure into the settings, and returns a function that takes it back.
+function apply({ setting, value }) {
+  const [, left, right] = value.match(setting === "set" ? /^(.*?)=(.*)$/s : /^(.*)=(.*)$/s) ?? [];
+  if (setting in pairs) {
+    const before = pairs[setting].get(left);
+    pairs[setting].set(left, right);
+    return () => (before === undefined ? pairs[setting].delete(left) : pairs[setting].set(left, before));
+  }
+  for (const box of all(`[name="${setting}"]`, form)) {
+    Object.assign(box, box.type === "checkbox" ? { checked: setting !== "workdays" || value.includes(box.value) } : { value });
+  }
+  touched.add(setting);
+  return () => touched.delete(setting);
+}
+
+function answer(question, words, cure) {
+  const undo = apply(cure);
+  const chip = Object.assign(element("button", `${question.text.replace(/\?.*/s, "?")} ${words} ✕`), { type: "button", title: "Take this answer back" });
+  chip.addEventListener("click", () => {
+    undo();
+    chip.remove();
+    plan();
+  });
+  one("#answered").append(chip);
+  one("#answered").hidden = false;
+  plan();
+}
+
+function questionRow(question) {
+  const row = copyOf("#question");
+  const [choices, typed] = all(".actions", row);
+  one("legend", row).textContent = question.text;
+  for (const [words, cure] of question.answers) {
+    choices.appendChild(Object.assign(element("button", words), { type: "button" })).addEventListener("click", () => answer(question, words, cure));
+  }
+  choices.hidden = !question.answers.length;
+  typed.hidden = !question.fill;
+  one("span", typed).textContent = question.answers.length ? "or the same for all:" : "The same for all:";
+  one("input", typed).placeholder = question.example && `such as ${question.example}`;
+  row.addEventListener("submit", (event) => {
+    event.preventDefault();
+    const { value } = one("input", typed);
+    answer(question, value, { setting: "set", value: `${question.fill}=${value}` });
+  });
+  return row;
+}
+
+function showQuestions(questions) {
+  const needed = questions.filter((question) => question.needed);
+  one("#questions h2").textContent = needed.length ? "To make a plan, we need to know" : "These were guessed. Your answers make the plan surer";
+  one("#questions ul").replaceChildren(...(needed.length ? needed : questions).map(questionRow));
+  one("#questions").hidden = !questions.length;
+}
+
 // A cure as a button, which applies it or, where only the user knows the value, leads to its box.
 function cureButton({ setting, value, example }) {
   const control = one(`[name="${setting}"]`, form);
   const [, left, right] = value.match(/^(.*)=(.*)$/s) ?? [];
   const [field, unit = ""] = right?.split(/:(.*)/s) ?? [];
   const label = control?.closest("fieldset, label").firstChild.textContent.trim() || control?.closest("label").textContent.trim();
-  const settled = !example && (value || control?.type === "checkbox");
+  const settled = !example && (value || (control?.type === "checkbox" && setting !== "workdays"));
   let words = label && (settled && value ? `${label}: ${one(`option[value="${CSS.escape(value)}"]`, control)?.text ?? value}` : label);
   if (setting === "set") words = settled ? `${left}: ${right}` : `a value for ${left}`;
   if (setting === "column") words = !settled ? "the table of columns" : field === "ignore" ? `leave out “${left}”` : `read “${left}” as ${field}${unit && ` in ${unit}`}`;
   if (!words) return null;
   const button = Object.assign(element("button", words, "cure"), { type: "button" });
   button.addEventListener("click", () => {
+    if (settled) return apply({ setting, value }), plan();
     const box = setting === "set" ? fillFor(left) : (control ?? one("#columns select"));
     box?.closest("details")?.setAttribute("open", "");
-    if (!settled) return box?.focus();
-    touched.add(setting);
-    if (setting === "column") mended.set(left, { field, unit });
-    else Object.assign(box, box.type === "checkbox" ? { checked: true } : { value: setting === "set" ? right : value });
-    plan();
+    box?.focus();
   });
   return button;
 }
@@ -119,11 +170,11 @@ function showProblems(groups, refused) {
     if (group.rest) items.push(element("li", group.rest, "muted"));
   }
   const errors = groups.flatMap((group) => group.shown).filter((problem) => problem.severity === "error");
-  const title = refused ? "What needs mending" : errors.length ? "Rows left out, and warnings" : "Warnings";
+  const title = refused ? "What needs mending" : errors.length ? "Errors and warnings" : `Warnings (${items.length})`;
   one("summary", box).textContent = title;
   one("ul", box).replaceChildren(...items);
   box.hidden = !items.length;
-  box.open = refused || items.length <= 3;
+  box.open = refused;
   box.classList.toggle("refused", refused);
   for (const control of all("[name]", form)) {
     const wrong = errors.some((problem) => problem.field === control.name);
@@ -132,16 +183,18 @@ function showProblems(groups, refused) {
   }
 }
 
-function columnRow({ letter, header, reference, field, unit, assumed, example, understood, unit_of }) {
+function columnRow({ sheet, letter, header, reference, field, unit, assumed, example, understood, unit_of }, place) {
+  const key = sheet && !pairs.column.has(reference) ? `${sheet}!${reference}` : reference;
+  const [ownField, ownUnit = ""] = pairs.column.get(key)?.split(/:(.*)/s) ?? [];
   const row = copyOf("#column-row");
   const [select, input] = [one("select", row), one("input", row)];
-  const texts = [letter, header, example.slice(0, 60), understood.slice(0, 60)];
+  const texts = [`${sheet} ${letter}`.trim(), header, example.slice(0, 60), understood.slice(0, 60)];
   all("th span, td[data-label]", row).forEach((cell, place) => (cell.textContent = texts[place]));
-  Object.assign(select, { id: `field-${letter}`, ariaLabel: `Field of ${header || letter}` });
-  Object.assign(input, { id: `unit-${letter}`, ariaLabel: `Unit of ${header || letter}` });
+  Object.assign(select, { id: `field-${place}`, ariaLabel: `Field of ${header || letter}` });
+  Object.assign(input, { id: `unit-${place}`, ariaLabel: `Unit of ${header || letter}` });
   if (unit_of) select.options[0].text = `unit of ${unit_of}`;
-  select.value = mended.get(reference)?.field ?? (field || "ignore");
-  input.value = mended.get(reference)?.unit ?? "";
+  select.value = ownField ?? (field || "ignore");
+  input.value = ownUnit;
   input.placeholder = unit + (assumed ? " (assumed)" : "");
   input.hidden = select.value === "ignore" || !one(":checked", select).hasAttribute("data-unit");
   select.addEventListener("change", () => {
@@ -149,7 +202,7 @@ function columnRow({ letter, header, reference, field, unit, assumed, example, u
     input.hidden = !one(":checked", select).hasAttribute("data-unit");
   });
   for (const event of ["change", "input"]) {
-    row.addEventListener(event, () => mended.set(reference, { field: select.value, unit: input.value.trim() }));
+    row.addEventListener(event, () => pairs.column.set(key, [select.value, input.value.trim()].filter(Boolean).join(":")));
   }
   return row;
 }
@@ -164,7 +217,6 @@ function showColumns(readings) {
   const words = `– ${read} of ${counted(columns.length, "column")} used${assumed ? `, ${counted(assumed, "unit")} assumed` : ""}`;
   one("#reading summary span").textContent = columns.length ? words : "";
   one("#columns").hidden = !columns.length;
-  return assumed > 0;
 }
 
 function addFill(field) {
@@ -186,12 +238,6 @@ function addFill(field) {
   return select;
 }
 
-function showReading(job) {
-  const assumed = job.columns ? showColumns(job.columns) : false;
-  for (const field of [...(job.needed ?? []), ...(job.guessed ? ["hidden_failures"] : [])]) fillFor(field);
-  if (job.columns && (job.state === "refused" || (!shown && (assumed || job.guessed)))) one("#reading").open = true;
-}
-
 // Only what the user has touched is sent, so that a previous plan's settings stand in for the rest.
 function settings() {
   const given = { roles: Object.fromEntries(roles) };
@@ -203,8 +249,8 @@ function settings() {
   }
   if (given.workdays?.length === 0) throw new Error("Tick at least one working day.");
   const fills = all("#fills p").map((row) => [one("select", row).value, one("input", row).value.trim()]);
-  given.set = Object.fromEntries(fills.filter(([, value]) => value));
-  given.column = Object.fromEntries([...mended].map(([column, { field, unit }]) => [column, unit ? `${field}:${unit}` : field]));
+  for (const [name, own] of Object.entries(pairs)) given[name] = Object.fromEntries(own);
+  Object.assign(given.set, Object.fromEntries(fills.filter(([, value]) => value)));
   return given;
 }
 
@@ -215,9 +261,9 @@ function showSettings(used) {
     else if (control.type === "checkbox") control.checked = value;
     else control.value = [value ?? []].flat().join(", ");
   }
-  for (const [, field, value] of used.set.map((pair) => pair.match(/^(.*?)=(.*)$/s))) fillFor(field).value ||= value;
-  for (const [, column, field, unit = ""] of used.column.map((pair) => pair.match(/^(.*)=([^:]*)(?::(.*))?$/s))) {
-    if (!mended.has(column)) mended.set(column, { field, unit });
+  // Adding one of these replaces the previous plan's whole list, so its own are taken over.
+  for (const setting of used.previous ? Object.keys(pairs) : []) {
+    for (const value of used[setting].filter((pair) => !all("#fills select").some((box) => pair.startsWith(`${box.value}=`)))) apply({ setting, value });
   }
 }
 
@@ -248,13 +294,15 @@ function plan() {
     one("#files").replaceChildren(...(job.files ?? []).map(fileRow));
     if (job.sheets && form.elements.sheet.length === 1) form.elements.sheet.append(...job.sheets.map((name) => new Option(name, name)));
     if (job.settings) showSettings(job.settings);
-    showReading(job);
-    showProblems(job.problems, job.state === "refused");
+    if (job.columns) showColumns(job.columns);
+    showQuestions(job.questions);
+    showProblems(job.unasked, job.state === "refused" && !job.questions.some((question) => question.needed));
+    one("#command code").textContent = job.command ?? "";
     shown = job.state === "done" ? { ...job, given: { ...given, start: job.settings.start } } : null;
     one("#result").hidden = !shown;
     one("#result").removeAttribute("aria-busy");
     say(shown ? "The plan is ready." : "There is no plan yet.");
-    if (!shown) return one("#problems summary").focus();
+    if (!shown) return one(job.questions.length ? "#questions h2" : "#problems summary").focus();
     one("iframe").contentWindow.location.replace((one("#apart").href = new URL(job.address, location.href)));
   });
 }
@@ -275,17 +323,18 @@ function send(files, sample) {
   });
 }
 
-function start(files, sample) {
+function start(files, sample, preset = {}) {
   if (!files.length && !sample) return;
   if (upload) fetch(upload, { method: "DELETE" }).catch(() => {});
   upload = shown = null;
-  form.hidden = one("#result").hidden = one("#problems").hidden = true;
+  form.hidden = one("#result").hidden = one("#problems").hidden = one("#questions").hidden = true;
   // What was said about one file must not be applied to the next.
   forgetColumns();
-  for (const list of all("#fills, #files")) list.replaceChildren();
+  for (const list of all("#fills, #files, #answered")) list.replaceChildren();
   roles.clear();
   touched.clear();
   form.reset();
+  for (const [setting, value] of Object.entries(preset)) apply({ setting, value });
   form.elements.sheet.length = 1;
   one("#reading").open = false;
   document.body.classList.add("started");
@@ -293,7 +342,7 @@ function start(files, sample) {
 }
 
 function forgetColumns() {
-  mended.clear();
+  for (const own of Object.values(pairs)) own.clear();
   showColumns([]);
 }
 
@@ -316,7 +365,9 @@ for (const [chooser, take] of [["#file", start], ["#another", send]]) {
     target.value = ""; // so that the same file can be chosen again once it is mended
   });
 }
-one("#sample").addEventListener("click", () => start([], "sample"));
+for (const button of all("[data-sample]")) {
+  button.addEventListener("click", () => start([], `sample?name=${button.dataset.sample}`, JSON.parse(button.dataset.settings)));
+}
 for (const name of ["dragover", "dragleave", "drop"]) {
   addEventListener(name, (event) => {
     if (!event.dataTransfer.types.includes("Files")) return;

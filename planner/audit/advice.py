@@ -58,7 +58,7 @@ def _candidates(optima: Optima, periods: Periods) -> Iterator[tuple[Settings, tu
 
 
 def _total(losses: Losses) -> float:
-    totals = losses.totals(np.arange(losses.optima.fleet.size))
+    (totals,) = losses.totals(np.zeros(losses.optima.fleet.size, dtype=np.int64))
     return totals.cost if losses.optima.settings.criterion == "cost" else totals.downtime
 
 

@@ -12,7 +12,7 @@ from planner.calendar.clock import HOUR, moments_of
 from planner.calendar.gaps import RealGaps
 from planner.calendar.packages import package_names
 from planner.calendar.record import Calendar
-from planner.common.arrays import Array, Floats, Mask, Moments, Texts, kinds
+from planner.common.arrays import Array, Floats, Ints, Mask, Moments, Texts, kinds
 from planner.common.durations import Span
 from planner.common.phrases import period_name
 from planner.inventory.identity import Identity
@@ -55,12 +55,15 @@ class JudgedAssets:
 
 @dataclass(frozen=True)
 class PlannedAssets(JudgedAssets):
+    system: Ints
     base: Floats
     base_months: Floats
     multiple: Floats
     package: Texts
     admissible: Mask
     labour: Floats
+    stop: Floats
+    season: Texts
     crew: Texts
     first_visit: Floats
     last_service: Moments
@@ -143,12 +146,15 @@ def planned_assets(losses: Losses, periods: Periods, calendar: Calendar, gaps: R
 
     return PlannedAssets(
         **vars(judged_assets(losses)),
+        system=periods.system_of,
         base=periods.base,
         base_months=by_row(tasks.grid.months),
         multiple=periods.multiple,
         package=by_row(package_names(tasks.multiple, losses.optima.settings.multiples), ""),
         admissible=periods.admissible,
         labour=assets.labour,
+        stop=assets.equipment.stop,
+        season=assets.seasons.names,
         crew=assets.crew,
         first_visit=by_row(calendar.first),
         last_service=assets.last_service,

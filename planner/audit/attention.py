@@ -183,7 +183,6 @@ def findings(losses: Losses, assets: PlannedAssets, breaches: list[Breach]) -> l
         return np.isin(np.arange(len(fixed)), [breach.asset for breach in breaches if breach.fault in faults])
 
     kinds: list[tuple[str, Mask, bool]] = [
-        ("Overdue, and served first", assets.overdue, True),
         ("A gap passes its max_period", having(Fault.PAST_LIMIT), False),
         ("A gap is under its min_period", having(Fault.UNDER_MINIMUM), False),
         ("Outside the admissible interval", optima.scheduled & ~assets.admissible, False),

@@ -27,6 +27,8 @@ class Curves:
     """The logarithms of the ends."""
     periods: Floats
     values: Floats
+    risky: Mask
+    """It is a group or has a target, so its values are the row's unavailability."""
 
 
 def curves(optima: Optima, planned: Floats, each_side: int) -> Iterator[Curves]:
@@ -37,6 +39,10 @@ def curves(optima: Optima, planned: Floats, each_side: int) -> Iterator[Curves]:
         centre = np.where(optima.scheduled[rows], optimum, optima.assets.mtbf[rows])
         low = np.where(low > 0, np.maximum(low, centre / 1e4), centre / 8)
         high = np.where(np.isfinite(high), np.minimum(high, centre * 1e4), centre * 8)
+        risky = fleet.grouped[rows] | ~np.isnan(fleet.equipment.target[rows])
+        high = np.fmax(
+            high, np.where(optima.assets.target_period[rows] < centre * 1e3, optima.assets.target_period[rows], 0)
+        )
         marks = np.log([low, high, centre, np.where(np.isnan(period), centre, period)])
         margin = np.maximum(np.ptp(marks, axis=0) * 0.42, 0.12)
         first, middle, last = marks.min(axis=0) - margin, np.log(centre), marks.max(axis=0) + margin
@@ -44,5 +50,8 @@ def curves(optima: Optima, planned: Floats, each_side: int) -> Iterator[Curves]:
         periods = np.exp(np.vstack([before, after[1:]]))
         figures = fleet.figures(periods.ravel(), np.tile(rows, len(periods)))
         values = figures.cost_rate if optima.settings.criterion == "cost" else availability(figures.downtime_ratio)
-        turning = (optimum > fleet.shortest[rows]) & (optimum < fleet.longest[rows])
-        yield Curves(rows, optimum, centre, turning, first, last, periods, values.reshape(periods.shape))
+        if risky.any():
+            shares = fleet.unavailability(periods.ravel(), figures.downtime_ratio, np.tile(rows, len(periods)))
+            values = np.where(np.tile(risky, len(periods)), shares, values)
+        turning = ~risky & (optimum > fleet.shortest[rows]) & (optimum < fleet.longest[rows])
+        yield Curves(rows, optimum, centre, turning, first, last, periods, values.reshape(periods.shape), risky)

@@ -79,13 +79,18 @@ class Losses:
         """Each row's Q."""
         return -np.expm1(self._log_availability)
 
-    def totals(self, rows: Ints) -> Totals:
-        quantity = self.optima.assets.quantity[rows]
-        return Totals(
-            float(np.exp(known_sum(self._log_availability[rows]))),
-            HOURS_PER_YEAR * known_sum(quantity * self.spent.downtime_ratio[rows]),
-            HOURS_PER_YEAR * known_sum(quantity * self.spent.cost_rate[rows]),
+    def totals(self, system: Ints) -> list[Totals]:
+        """By the number of each row's system."""
+        hours, money = HOURS_PER_YEAR * self.optima.assets.quantity * np.array(self.spent)
+        logs, hours, money = (
+            np.where(
+                np.bincount(system, ~np.isnan(values)) > 0,
+                np.bincount(system, np.where(np.isnan(values), 0, values)),
+                np.nan,
+            )
+            for values in (self._log_availability, hours, money)
         )
+        return list(map(Totals, np.exp(logs).tolist(), hours.tolist(), money.tolist()))
 
     @property
     def availability(self) -> Floats:

@@ -42,7 +42,6 @@ class Origin:
     carried: list[tuple[str, Sequence[Cell]]]
     """The columns that are not fields, for the rows that were planned."""
     left_out: list[LeftOut]
-    history_hours_assumed: bool
     most_failing: list[Offender]
 
 
@@ -81,6 +80,5 @@ def origin_of(inventory: Inventory) -> Origin:
         assumptions={group.model: ASSUMPTIONS[group.model] for group in models},
         carried=[(header, [cells[row] for row in kept]) for header, cells in columns],
         left_out=_left_out(inventory),
-        history_hours_assumed=bool(inventory.history and inventory.history.hours_assumed),
         most_failing=most_failing(inventory.history.log if inventory.history else None),
     )

@@ -23,7 +23,8 @@ from planner.audit.events import Events, events_of
 from planner.audit.guesses import Guess, guess
 from planner.audit.losses import Losses, Totals, known_sum
 from planner.audit.origin import Origin, origin_of
-from planner.audit.reasons import Remedies, reasons, remedies
+from planner.audit.outlook import Gains, Outlook, gains, outlook
+from planner.audit.reasons import Remedies, base_reasons, reasons, remedies
 from planner.audit.sensitivity import Sensitivity, sensitivity
 from planner.audit.services import Services, Visits, services_of, visits_of
 from planner.audit.simulation import Simulated, simulate
@@ -130,16 +131,18 @@ class Audit:
 
     @cached_property
     def systems(self) -> list[PlannedSystem]:
-        best = Losses(self._optima, self._optima.optimum.period, self._optima.optimum.figures)
-        assets = self.assets
+        best = Losses(self._optima, self._optima.optimum.period, self._optima.optimum.figures).totals(
+            self._periods.system_of
+        )
+        assets, planned = self.assets, self._losses.totals(self._periods.system_of)
         starts = np.searchsorted(self.visits.system, np.arange(len(self._periods.systems) + 1)).tolist()
         return [
             PlannedSystem(
                 **vars(system),
                 timed=bool(assets.timed[system.served[:1]].any()),
                 visits=take(self.visits, slice(*starts[number : number + 2])),
-                best=best.totals(system.rows),
-                planned=self._losses.totals(system.rows),
+                best=best[number],
+                planned=planned[number],
                 levelled=self._calendar.levelled.get(number),
                 packages=packages(system.served, assets.first_visit, assets.multiple, self.settings.multiples),
             )
@@ -157,6 +160,18 @@ class Audit:
             hours,
             money,
         )
+
+    @cached_property
+    def outlook(self) -> Outlook:
+        return outlook(self.visits, self.days)
+
+    @cached_property
+    def gains(self) -> Gains | None:
+        return gains(self._losses)
+
+    @cached_property
+    def base_reasons(self) -> list[str]:
+        return base_reasons(self._optima, self._periods)
 
     @cached_property
     def on_dates(self) -> DatedLosses:

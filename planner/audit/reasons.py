@@ -9,9 +9,10 @@ from planner.audit.losses import Losses
 from planner.common.arrays import Floats
 from planner.common.durations import HOURS_PER_DAY, SLACK
 from planner.common.phrases import duration
-from planner.periods.choice import Chooser, Periods
+from planner.periods.choice import Chooser, Periods, System
 from planner.periods.multiples import Why
 from planner.periods.optima import Optima
+from planner.reliability.models import MODEL_NAMES, MODELS
 from planner.reliability.optimiser import Status
 
 _RULES = {
@@ -68,6 +69,35 @@ def _remedy(mu: float, base: float) -> str:
     return f"{' or '.join(cures)} would admit it" if cures else "no base would admit it"
 
 
+def _need(optima: Optima, row: int) -> str:
+    """Why it needs service most often. That need not make it unreliable."""
+    period, equipment = duration(optima.optimum.period[row]), optima.fleet.equipment
+    if optima.fleet.routine[row]:
+        return f"its routine of {period} is the shortest period in its system"
+    if optima.optimum.period[row] >= optima.fleet.longest[row]:
+        return f"its {optima.limit_name(row)} of {period} is the shortest period in its system"
+    hides = MODELS[MODEL_NAMES[equipment.model[row]]].hidden_failures is not False
+    cause = (
+        "a failure stays hidden until it is checked" if hides else "it wears, and a service takes less than a repair"
+    )
+    return f"its best period of {period} is the shortest in its system: {cause}"
+
+
+def base_reasons(optima: Optima, periods: Periods) -> list[str]:
+    """For each system, the end of a sentence that starts with its base period."""
+
+    def reason(system: System) -> str:
+        if system.base is None or system.base_row is None:
+            return ""
+        if periods.sets_base[system.base_row]:
+            return f"set by {optima.assets.who.label(system.base_row)}, as {_need(optima, system.base_row)}"
+        if optima.settings.base != "least-reliable":
+            return "as --base asks"
+        return "kept from the previous plan" if system.continued else "short enough to keep each routine and due date"
+
+    return list(map(reason, periods.systems))
+
+
 def reasons(optima: Optima, periods: Periods, cures: Remedies) -> list[str]:
     rule = optima.settings.rule_used
     optimum = optima.optimum
@@ -83,7 +113,7 @@ def reasons(optima: Optima, periods: Periods, cures: Remedies) -> list[str]:
             continue
         times = f"{multiple:,.0f} × the base"
         if why == Why.SETS_BASE:
-            sentences.append("It needs service most often, so it sets the base period.")
+            sentences.append(f"It sets the base period, as {_need(optima, row)}.")
         elif why == Why.NONE_ADMISSIBLE:
             sentences.append(
                 f"{times} is outside its interval, yet the best on offer; {_remedy(cures.mu[row], cures.base[row])}."

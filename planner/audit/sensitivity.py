@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.common.arrays import Mask
+from planner.common.arrays import Mask, Texts
 from planner.common.progress import announce
 from planner.periods.choice import Periods
 from planner.periods.optima import Optima
@@ -20,9 +20,10 @@ class Sensitivity:
     if_lower: Mask
     if_higher: Mask
 
-    def phrase(self, row: int) -> str:
-        sides = [word for word, mask in (("lower", self.if_lower), ("higher", self.if_higher)) if mask[row]]
-        return f"MTBF {CHANGE:.0%} {' or '.join(sides)}" if sides else ""
+    @property
+    def phrases(self) -> Texts:
+        words = ["", *(f"MTBF {CHANGE:.0%} {sides}" for sides in ("lower", "higher", "lower or higher"))]
+        return np.array(words, dtype=object)[self.if_lower + 2 * self.if_higher]
 
 
 def sensitivity(optima: Optima, periods: Periods) -> Sensitivity:

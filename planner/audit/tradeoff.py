@@ -1,14 +1,16 @@
 """For a range of μ, the fewest visits that are possible and what they cost."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
 from planner.audit.losses import Losses, Totals
-from planner.common.arrays import Floats
+from planner.common.arrays import Floats, reduced
 from planner.common.durations import HOURS_PER_YEAR
 from planner.common.progress import announce
 from planner.periods.choice import Chooser, Periods
+from planner.periods.longest import fewest_visits
 from planner.periods.optima import Optima
 
 _MUS = {
@@ -33,13 +35,18 @@ class TradeOff:
     plan: Point | None
 
 
+@lru_cache(maxsize=4096)
+def _share_worked(multiples: frozenset[int]) -> float:
+    worked = np.zeros(_SIEVE, dtype=bool)
+    for multiple in multiples:
+        worked[::multiple] = True
+    return np.count_nonzero(worked) / _SIEVE
+
+
 def visits_a_year(base: float, multiples: Floats) -> float:
     if multiples.min() == 1:
         return HOURS_PER_YEAR / base
-    worked = np.zeros(_SIEVE, dtype=bool)
-    for multiple in np.unique(np.minimum(multiples, _SIEVE)).astype(np.int64).tolist():
-        worked[::multiple] = True
-    return HOURS_PER_YEAR / base * float(worked.mean())
+    return HOURS_PER_YEAR / base * _share_worked(frozenset(np.minimum(multiples, _SIEVE).astype(np.int64).tolist()))
 
 
 def trade_offs(optima: Optima, periods: Periods, planned: Losses) -> list[TradeOff]:
@@ -48,32 +55,33 @@ def trade_offs(optima: Optima, periods: Periods, planned: Losses) -> list[TradeO
     solved = optima.fleet.optimise(
         settings.criterion, mus, settings.max_loss, lambda share: announce("Tracing the trade-off", share)
     )
-    points: list[list[Point]] = [[] for _ in periods.systems]
-    for mu in mus:
-        base = np.full(optima.fleet.size, np.nan)
-        for rows in (system.served for system in periods.systems if system.base):
-            needs = chooser.needs(rows, solved.intervals[mu])
-            if solved.solved[rows].all() and (
-                found := chooser.search(needs).fewest_visits(settings.step, chooser.shortest_base)
-            ):
-                base[rows] = found[0].hours
-        multiple = chooser.best_multiples(base, solved.intervals[mu])
-        losses = Losses(optima, multiple * base)
-        for system, found_points in zip(periods.systems, points, strict=True):
-            if system.base and (multiple[system.served] >= 1).all():
-                hours = float(base[system.served[0]])
-                visits = visits_a_year(hours, multiple[system.served])
-                found_points.append(Point(mu, hours, visits, losses.totals(system.rows)))
-    result = []
-    for system, found_points in zip(periods.systems, points, strict=True):
-        plan = None
-        if system.base:
-            hours = system.base.hours
-            plan = Point(
-                settings.mu,
-                hours,
-                visits_a_year(hours, periods.multiple[system.served]),
-                planned.totals(system.rows),
+    rows, size = np.flatnonzero(optima.scheduled), len(periods.systems)
+    system, unsolved = (
+        periods.system_of[rows],
+        np.bincount(periods.system_of[optima.scheduled & ~solved.solved], minlength=size) > 0,
+    )
+
+    def points(mu: float, base: Floats, multiple: Floats, losses: Losses) -> list[Point | None]:
+        least = reduced(np.minimum, np.nan_to_num(multiple[rows]), system, size, np.inf).tolist()
+        return [
+            Point(
+                mu, hours, HOURS_PER_YEAR / hours if first == 1 else visits_a_year(hours, multiple[each.served]), totals
             )
-        result.append(TradeOff(found_points, plan))
-    return result
+            if each.base and first >= 1
+            else None
+            for each, hours, first, totals in zip(
+                periods.systems, base.tolist(), least, losses.totals(periods.system_of), strict=True
+            )
+        ]
+
+    found = []
+    for mu in mus:
+        needs, horizon = chooser.needs(rows, solved.intervals[mu]), optima.inventory.days.hours
+        needs = replace(needs, high=np.where(unsolved[system], 0, needs.high))
+        bases = fewest_visits(needs, system, size, chooser.ladder, settings.step, horizon, chooser.shortest_base)[0]
+        base = np.where(optima.scheduled, bases[periods.system_of], np.nan)
+        multiple = chooser.best_multiples(base, solved.intervals[mu])
+        found.append(points(mu, bases, multiple, Losses(optima, multiple * base)))
+    own = np.array([each.base.hours if each.base else np.nan for each in periods.systems])
+    plans = points(settings.mu, own, periods.multiple, planned)
+    return [TradeOff(list(filter(None, some)), plan) for plan, *some in zip(plans, *found, strict=True)]

@@ -11,7 +11,7 @@ from planner.cli.terminal import Commands, echo, show_problems, show_table, work
 from planner.settings import ASSETS, DEFAULT_FORMATS, FORMATS, GROUPS, HISTORY, READING, Settings
 from planner.version import __version__
 
-_SYSTEMS_SHOWN = 12
+_SUMMARY_LINES = 24
 _FILE = click.argument("file", type=click.Path(path_type=Path))
 
 
@@ -31,6 +31,7 @@ def plan(file: Path, output: str, formats: str | None, **given: Any) -> None:
     from planner.inventory.request import request_of
     from planner.pipeline import run
     from planner.report import render_plan, summary
+    from planner.report.cautions import IN_THE_SUMMARY
     from planner.report.output import keep_typed
     from planner.sheets.source import as_source
 
@@ -41,20 +42,11 @@ def plan(file: Path, output: str, formats: str | None, **given: Any) -> None:
         audit = run(inventory)
         copies = keep_typed(delivery.files, request.settings.start)
         delivery.send(lambda name, stream: render_plan(audit, name, stream), inventory.paths)
-    show_problems(problem for problem in audit.problems if problem.kind not in ("guess", "undated", "workload"))
-    systems = len(audit.systems)
-    lines = [*summary.answer(audit), "", *(summary.system_line(audit, n) for n in range(min(systems, _SYSTEMS_SHOWN)))]
-    if systems > _SYSTEMS_SHOWN:
-        lines.append(f"{systems - _SYSTEMS_SHOWN:,} more systems are in the outputs.")
-    for heading, items in (
-        ("Needs attention:", summary.attention(audit)),
-        ("Before you rely on it:", summary.notices(audit)),
-    ):
-        if items:
-            lines += ["", heading, *(f"  {item}" for item in items)]
+    show_problems(problem for problem in audit.problems if problem.kind not in IN_THE_SUMMARY)
     unread = "" if request.previous else " Its Done on dates count only if you give it as --previous."
     kept = [f"The workbook that was typed in is kept as {copy}.{unread}" for copy in copies]
-    echo([*lines, *delivery.receipt(), *kept], err=delivery.to_stdout)
+    closing = [*delivery.receipt(), *kept]
+    echo([*summary.in_lines(audit, _SUMMARY_LINES - len(closing)), *closing], err=delivery.to_stdout)
 
 
 @main.command()

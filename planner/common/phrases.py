@@ -28,6 +28,11 @@ def amount(value: float, digits: int = 3) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
+def loss(value: float) -> str:
+    """Hours or money, of which nobody wants the tenth decimal."""
+    return amount(round(value, 2))
+
+
 def small(share: float) -> str:
     """'1.25e-4', as safety engineers write it."""
     mantissa, _, power = f"{share:.2e}".partition("e")
@@ -64,10 +69,10 @@ def span(low: float, high: float) -> str:
 
 
 def decimals_apart(shares: Sequence[float]) -> int:
-    """The decimals at which these percentages differ from each other and from 100%, between 2 and 8."""
+    """The decimals at which these percentages differ from each other and from 100%, between 2 and 4."""
     values = sorted(share for share in (*shares, 1.0) if share == share)
     gap = min((b - a for a, b in pairwise(values) if b - a > 1e-13), default=1.0)
-    return min(max(math.ceil(-math.log10(gap * 100)), 2), 8)
+    return min(max(math.ceil(-math.log10(gap * 100)), 2), 4)
 
 
 def percent(share: float, decimals: int | None = None) -> str:
@@ -75,6 +80,8 @@ def percent(share: float, decimals: int | None = None) -> str:
         return ABSENT
     if 0 < share < 1e-4:
         return "under 0.01%"
+    if 1 - 5e-7 < share < 1:
+        return "over 99.9999%"
     return f"{share * 100:.{decimals_apart([share]) if decimals is None else decimals}f}%"
 
 

@@ -6,4 +6,5 @@ _PACKAGE = Path(__file__).parent.parent
 _ROOT = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
 
 TEMPLATES = _ROOT / "templates"
-SAMPLE_FLEET = _ROOT / "sample_data" / "fleet.xlsx"
+SAMPLE_DATA = _ROOT / "sample_data"
+SAMPLE_FLEET = SAMPLE_DATA / "fleet.xlsx"

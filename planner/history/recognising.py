@@ -115,7 +115,7 @@ def _ask_which_way(table: Table) -> None:
             )
             table.indices["event"] = table.grid.letters.index(reading.letter)
             table.own("event").mark_unreadable(np.arange(len(table)))
-            table.at_header("event", message, running, failed)
+            table.at_header("event", message, running, failed, kind="either way")
 
 
 def is_log(table: Table, options: ReadingOptions) -> bool:

@@ -9,7 +9,7 @@ import pandas as pd
 from planner.common.arrays import Mask
 from planner.common.phrases import quoted
 from planner.common.problems import Cure
-from planner.common.seasons import Seasons, season_name
+from planner.common.seasons import Seasons
 from planner.inventory.identity import Identity
 from planner.inventory.usage import parts_of
 from planner.sheets.cells import CellError, is_blank
@@ -83,5 +83,5 @@ def with_seasons(who: Identity, seasons: Seasons) -> Identity:
     if not len(rows := np.flatnonzero(seasons.months < 12)):
         return who
     systems = who.system.copy()
-    systems[rows] = [f"{who.system[n]} ({season_name(seasons.first[n], seasons.months[n])})" for n in rows.tolist()]
+    systems[rows] = systems[rows] + " (" + seasons.names[rows] + ")"
     return replace(who, system=systems)

@@ -85,7 +85,7 @@ def read_voting(table: Table, settings: Settings) -> Floats:
             f"Beside this column, {quoted(beta.header)} could be the share of common causes or a Weibull shape. "
             f"Add {cures[0]} or {cures[1]}."
         )
-        table.at_header("needed", message, *cures)
+        table.at_header("needed", message, *cures, kind="beta")
     return np.where((needed >= 1) & (needed <= quantity), needed, np.nan)
 
 

@@ -7,23 +7,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.common.arrays import Mask
-from planner.common.durations import HOURS_PER_DAY, HOURS_PER_MONTH, HOURS_PER_WEEK, HOURS_PER_YEAR, SLACK, Span
+from planner.common.arrays import Ints, Mask
+from planner.common.durations import HOURS_PER_MONTH, SLACK, Span
+from planner.periods.longest import STEP_HOURS, ceilings, fewest_visits, longest_bases, steps_from
 from planner.periods.multiples import BurdenAt, Ladder, Needs, Options
 
-STEP_HOURS = {"month": HOURS_PER_MONTH, "week": HOURS_PER_WEEK, "day": HOURS_PER_DAY, "hour": 1.0, "none": 0.0}
 _MINUTE = 1 / 60
-_LONGEST_BASE = 200 * HOURS_PER_YEAR  # as for --base DURATION
-_MOST_TRIALS = 20_000
 _ONE_PASS, _MOST_AT_ONCE = 2_000, 200  # so few periods, and bases, are quicker to try than to bound
-
-
-def _steps_from(step: str) -> list[str]:
-    return list(STEP_HOURS)[list(STEP_HOURS).index(step) :]
 
 
 def _whole(step: str, count: int) -> Span:
     return Span(count * (STEP_HOURS[step] or _MINUTE), count if step == "month" else 0)
+
+
+def _span(hours: float, step: str) -> Span | None:
+    return None if math.isnan(hours) else Span(float(hours), round(hours / HOURS_PER_MONTH) * (step == "month"))
 
 
 def _count(step: str, hours: float) -> int:
@@ -49,7 +47,7 @@ class BaseSearch:
         high = float(min(needs.high[setting].min(), needs.longest.min()))
         if (months := int(needs.months[setting].max())) and step != "week":
             return _whole("month", months)
-        for name in _steps_from(step)[:-1]:
+        for name in steps_from(step)[:-1]:
             below = _count(name, optimum)
             around = sorted([_whole(name, below + 1), _whole(name, below)], key=lambda base: abs(base.hours - optimum))
             for base in around:
@@ -63,49 +61,27 @@ class BaseSearch:
     def giving_way(self, base: Span, step: str, floor: float) -> Span | None:
         """A shorter base that admits every asset: in months or weeks, unless days allow one twice as long."""
         found = [
-            self._longest(name, base.hours, floor) for name in _steps_from("week" if step == "week" else "month")[:-2]
+            self._longest(name, base.hours, floor) for name in steps_from("week" if step == "week" else "month")[:-2]
         ]
         bases = list(filter(None, found)) or list(filter(None, [self._longest("hour", base.hours, floor)]))
         return next((one for one in bases if 2 * one.hours >= max(other.hours for other in bases)), None)
 
     @property
+    def _one(self) -> Ints:
+        return np.zeros(len(self.needs.rows), dtype=np.int64)
+
+    @property
     def ceiling(self) -> float:
-        """No admissible base is longer. Where no interval has an end, the search stops at the horizon or longest T*."""
-        bound = float(self.needs.high.min())
-        if math.isinf(bound):
-            bound = max(self.horizon, float(self.needs.optimum.max()))
-        return min(bound, _LONGEST_BASE)
+        return float(ceilings(self.needs, self._one, 1, self.horizon)[0])
 
     def _longest(self, step: str, ceiling: float, floor: float) -> Span | None:
-        """Walk down from the ceiling, leaping over every base that is known to fail.
-
-        At a base b an asset needs a multiple of at least k = low/b, and shorter bases need no fewer. So no base
-        between high/k and b can admit it.
-        """
-        needs, hours = self.needs, ceiling
-        for _ in range(_MOST_TRIALS if step == "none" else 10**9):
-            base = Span(hours) if step == "none" else _whole(step, _count(step, hours))
-            if base.hours <= floor:
-                break
-            fewest = self.ladder.at_least(needs.low / base.hours)
-            if np.isinf(fewest).any():
-                break
-            hours = float((needs.high / fewest).min())
-            if hours >= base.hours * (1 - SLACK):
-                return base
-            hours = min(hours, base.hours - STEP_HOURS[step])
-        return None
+        return _span(longest_bases(self.needs, self._one, self.ladder, step, np.array([ceiling]), floor)[0], step)
 
     def fewest_visits(self, step: str, floor: float = 0.0) -> tuple[Span, str] | None:
-        """The longest base that admits every asset, in the first step from ``step`` on that has one."""
-        needs, ceiling = self.needs, self.ceiling
-        set_by_months = step != "week" and (needs.months * HOURS_PER_MONTH == ceiling).any()
-        if set_by_months and (base := self._longest("month", ceiling, ceiling * (1 - SLACK))):
-            return base, step
-        for name in _steps_from(step):
-            if base := self._longest(name, ceiling, floor):
-                return base, name
-        return None
+        """The longest base that admits every asset, and the step that it was found in."""
+        hours, used = fewest_visits(self.needs, self._one, 1, self.ladder, step, self.horizon, floor)
+        name = list(STEP_HOURS)[used[0]]
+        return (base, step if name == "month" else name) if (base := _span(hours[0], name)) else None
 
     def _cheapest(self, bases: Sequence[Span], overhead: float) -> tuple[float, Span]:
         """The least total of the assets' burdens at their best admissible multiples and the overhead per hour."""

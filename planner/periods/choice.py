@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from types import MappingProxyType
 
 import numpy as np
@@ -41,6 +42,13 @@ class Periods:
     admissible: Mask
     why: Ints
     problems: list[Problem]
+
+    @cached_property
+    def system_of(self) -> Ints:
+        found = np.zeros(len(self.base), dtype=np.int64)
+        for number, system in enumerate(self.systems):
+            found[system.rows] = number
+        return found
 
     @property
     def period(self) -> Floats:

@@ -4,7 +4,9 @@ import numpy as np
 
 from planner.audit.losses import Totals
 from planner.audit.plan import Audit
-from planner.common.phrases import span
+from planner.audit.services import Services
+from planner.common.arrays import joined, take
+from planner.common.durations import HOURS_PER_DAY, HOURS_PER_MONTH, HOURS_PER_WEEK
 from planner.report.tables import Column, Kind, Table, identity_columns
 
 
@@ -21,13 +23,12 @@ def _totals_columns(totals: list[Totals]) -> list[Column]:
 
 
 def systems_table(audit: Audit) -> Table:
-    systems, label = audit.systems, audit.assets.who.label
+    systems = audit.systems
     levelled, totals = [system.levelled for system in systems], [(system.best, system.planned) for system in systems]
     return Table(
         Column("System", "text", [system.name for system in systems]),
         Column("Assets", "whole", [len(system.rows) for system in systems]),
         Column("Base period", "period", [s.base.hours if s.base else np.nan for s in systems]),
-        Column("Least reliable asset", "text", ["" if s.base_row is None else label(s.base_row) for s in systems]),
         Column("Visits", "whole", [len(s.visits.worked) for s in systems]),
         Column("Peak labour (h)", "number", [s.visits.labour.max(initial=0) if s.base else np.nan for s in systems]),
         Column(
@@ -38,8 +39,9 @@ def systems_table(audit: Audit) -> Table:
         ),
         Column("Availability at own optima", "percent", [best.availability for best, _ in totals], True),
         Column("Planned availability", "percent", [planned.availability for _, planned in totals], True),
-        Column("Extra downtime (h a year)", "number", [_extra(b.downtime, p.downtime) for b, p in totals], True),
-        Column("Extra cost (a year)", "number", [_extra(b.cost, p.cost) for b, p in totals], True),
+        Column("Extra downtime (h a year)", "loss", [_extra(b.downtime, p.downtime) for b, p in totals], True),
+        Column("Extra cost (a year)", "loss", [_extra(b.cost, p.cost) for b, p in totals], True),
+        Column("Why this base", "prose", [reason[:1].upper() + reason[1:] for reason in audit.base_reasons]),
     )
 
 
@@ -47,48 +49,60 @@ def _extra(least: float, planned: float) -> float:
     return 0.0 if abs(planned - least) < 1e-12 * least else planned - least
 
 
-def assets_table(audit: Audit, for_page: bool) -> Table:
+def assets_table(audit: Audit) -> Table:
     assets = audit.assets
     optimum, low, high = (
         np.where(assets.scheduled, hours, np.nan) for hours in (assets.own_period, assets.low, assets.high)
     )
-    verdict = np.array(["no", "yes", ""], dtype=object)[np.where(assets.scheduled, assets.admissible, 2)]
-    if for_page:
-        interval = [Column("Admissible interval", "text", list(map(span, low.tolist(), high.tolist())))]
-        figures = []
-    else:
-        interval = [Column("Admissible from", "period", low), Column("Admissible to", "period", high)]
-        figures = [
-            Column("Best availability", "percent", audit.assets.availability_best, True),
-            Column("Planned availability", "percent", audit.assets.availability, True),
-            Column("Best cost rate (per h)", "number", assets.cost_rate_best, True),
-            Column("Planned cost rate (per h)", "number", audit.assets.cost_rate, True),
-        ]
     return Table(
-        *identity_columns(assets.who, for_page),
+        *identity_columns(assets.who, joined=False),
         *([Column("Quantity", "whole", assets.quantity)] if (assets.quantity != 1).any() else []),
         Column("Model", "text", assets.model),
         Column("Status", "text", assets.status),
         Column("Own best period", "period", optimum),
-        *interval,
+        Column("Admissible from", "period", low),
+        Column("Admissible to", "period", high),
         Column("Multiple", "whole", assets.multiple),
         Column("Planned period", "period", assets.period),
-        *([] if for_page else [Column("Every", "text", assets.every)]),
-        Column("Admissible", "text", verdict),
+        Column("Every", "text", assets.every),
+        Column(
+            "Admissible",
+            "text",
+            np.array(["no", "yes", ""], dtype=object)[np.where(assets.scheduled, assets.admissible, 2)],
+        ),
         Column("Next service", date_kind(audit), assets.next_service),
         Column("Shortest gap", "period", assets.shortest_gap, True),
         Column("Longest gap", "period", assets.longest_gap, True),
-        *(
-            []
-            if for_page
-            else [Column("Last service", "date", assets.last_service, True), Column("Crew", "text", assets.crew, True)]
-        ),
-        *figures,
-        Column("Life law from history", "text", assets.fitted, True),
+        Column("Last service", "date", assets.last_service, True),
+        Column("Crew", "text", assets.crew, True),
+        Column("Best availability", "percent", assets.availability_best, True),
+        Column("Planned availability", "percent", assets.availability, True),
+        Column("Best cost rate (per h)", "number", assets.cost_rate_best, True),
+        Column("Planned cost rate (per h)", "number", assets.cost_rate, True),
+        Column("Life law from history", "prose", assets.fitted, True),
     )
 
 
-def _simulated_columns(audit: Audit) -> list[Column]:
+def programme_table(audit: Audit) -> Table:
+    """For a maintenance system's importer. A period that is no whole number of hours is rounded down."""
+    assets = audit.assets
+    hours, months = np.nan_to_num(assets.period), assets.base_months * assets.multiple
+    whole = [np.abs(hours / length - np.rint(hours / length)) < 1e-9 for length in (HOURS_PER_WEEK, HOURS_PER_DAY)]
+    unit = np.select([months > 0, *whole, hours >= 1], [0, 1, 2, 3], 4)
+    length = np.array([HOURS_PER_MONTH, HOURS_PER_WEEK, HOURS_PER_DAY, 1, 1 / 60])[unit]
+    return Table(
+        *identity_columns(assets.who, joined=False),
+        Column("Frequency", "whole", np.maximum(np.floor(hours / length + 1e-6), 1)),
+        Column("Frequency unit", "text", np.array(["months", "weeks", "days", "hours", "minutes"], dtype=object)[unit]),
+        Column("First due", date_kind(audit), assets.next_service),
+        Column("Duration (h)", "number", assets.stop),
+        Column("Labour (h)", "number", assets.labour),
+        Column("Crew", "text", assets.crew),
+        Column("Season", "text", assets.season, True),
+    ).take(np.flatnonzero(assets.scheduled))
+
+
+def simulated_columns(audit: Audit) -> list[Column]:
     return [
         Column("Simulated availability", "percent", audit.simulated.availability, True),
         Column("Simulated, 95% low", "percent", audit.simulated.low, True),
@@ -97,15 +111,7 @@ def _simulated_columns(audit: Audit) -> list[Column]:
     ]
 
 
-def simulated_table(audit: Audit) -> Table:
-    return Table(
-        Column("Asset", "text", audit.assets.who.labels),
-        Column("Availability by formula", "percent", audit.assets.availability),
-        *_simulated_columns(audit),
-    ).take(np.flatnonzero(~np.isnan(audit.simulated.availability)))
-
-
-def audit_table(audit: Audit, for_page: bool) -> Table:
+def audit_table(audit: Audit) -> Table:
     assets = audit.assets
     availability = [
         Column("Best availability", "percent", assets.availability_best, True),
@@ -120,50 +126,37 @@ def audit_table(audit: Audit, for_page: bool) -> Table:
         ]
     else:
         judged = [availability[0], Column("Threshold", "percent", assets.threshold, True), availability[1]]
-    if for_page:  # the reason goes under the name, and the details have tables of their own
-        named = [f"{label}\n{reason}" for label, reason in zip(assets.who.labels, audit.reasons, strict=True)]
-        first, details = [Column("Asset, and why it has its period", "prose", named)], []
-    else:
-        first = identity_columns(assets.who, joined=False)
-        details = [
-            *_simulated_columns(audit),
-            Column("μ that would admit it", "percent", audit.remedies.mu, True),
-            Column("Base that would admit it", "period", audit.remedies.base, True),
-            Column(
-                "Leaves its interval if",
-                "text",
-                [audit.sensitivity.phrase(row) for row in range(len(assets.period))],
-                True,
-            ),
-        ]
     return Table(
-        *first,
+        *identity_columns(assets.who, joined=False),
         *judged,
         Column("Strict availability", "percent", assets.availability_strict, True),
-        Column("Loss (% points)", "number", 100 * assets.availability_loss, True),
-        Column("Extra downtime (h a year)", "number", assets.extra_downtime, True),
+        Column("Loss (% points)", "points", 100 * assets.availability_loss, True),
+        Column("Extra downtime (h a year)", "loss", assets.extra_downtime, True),
         Column("Downtime ÷ least", "number", assets.downtime_ratio, True),
-        Column("Extra cost (a year)", "number", assets.extra_cost, True),
-        Column("Dates add (h a year)", "number", audit.on_dates.extra_downtime, True),
+        Column("Extra cost (a year)", "loss", assets.extra_cost, True),
+        Column("Dates add (h a year)", "loss", audit.on_dates.extra_downtime, True),
         Column("Availability today", "percent", assets.availability_current, True),
-        *details,
-        *([] if for_page else [Column("Why", "prose", audit.reasons)]),
+        *simulated_columns(audit),
+        Column("μ that would admit it", "percent", audit.remedies.mu, True),
+        Column("Base that would admit it", "period", audit.remedies.base, True),
+        Column("Leaves its interval if", "text", audit.sensitivity.phrases, True),
+        Column("Why", "prose", audit.reasons),
     ).take(audit.worst_first)
 
 
-def sensitive_table(audit: Audit) -> Table:
-    rows = np.flatnonzero(audit.sensitivity.if_lower | audit.sensitivity.if_higher)
-    low, high = audit.assets.low, audit.assets.high
-    return Table(
-        Column("Asset", "text", [audit.assets.who.labels[row] for row in rows]),
-        Column("Planned period", "period", audit.assets.period[rows]),
-        Column("Admissible interval now", "text", [span(low[row], high[row]) for row in rows]),
-        Column("Leaves its interval if", "text", [audit.sensitivity.phrase(row) for row in rows.tolist()]),
-    )
+def first_services(audit: Audit, most: int) -> Services:
+    batches = []
+    for batch in audit.services():
+        batches.append(batch)
+        if sum(len(found.asset) for found in batches) >= most:
+            break
+    return take(joined(batches), slice(most))
 
 
-def alternatives_table(audit: Audit, systems: range) -> Table:
-    entries = [(audit.systems[n].name, other) for n in systems for other in audit.alternatives[n]]
+def alternatives_table(audit: Audit) -> Table:
+    entries = [
+        (system.name, other) for system, ways in zip(audit.systems, audit.alternatives, strict=True) for other in ways
+    ]
     return Table(
         Column("System", "text", [name for name, _ in entries]),
         Column("Way of working", "text", [other.name for _, other in entries]),
@@ -174,11 +167,10 @@ def alternatives_table(audit: Audit, systems: range) -> Table:
     )
 
 
-def trade_off_table(audit: Audit, systems: range) -> Table:
+def trade_off_table(audit: Audit) -> Table:
     entries = [
-        (audit.systems[n].name, "This plan" if point is trade_off.plan else "Fewest visits", point)
-        for n in systems
-        for trade_off in [audit.trade_offs[n]]
+        (system.name, "This plan" if point is trade_off.plan else "Fewest visits", point)
+        for system, trade_off in zip(audit.systems, audit.trade_offs, strict=True)
         for point in (*trade_off.points, trade_off.plan)
         if point
     ]

@@ -7,7 +7,7 @@ from typing import BinaryIO
 from planner.audit.doubts import doubts
 from planner.audit.losses import known_sum
 from planner.audit.practice import ADMISSIBLE, NO_DATA, NOT_GIVEN, TOO_OFTEN, TOO_SELDOM, Practice
-from planner.common.phrases import amount, count, span
+from planner.common.phrases import count, loss, span
 from planner.common.problems import grouped
 from planner.report.page.frame import write_page
 from planner.report.plain.json_text import Lines, problem_lines, write_json
@@ -36,7 +36,7 @@ def answer(practice: Practice) -> list[str]:
     ]
     for extra, words in ((assets.extra_downtime, "hours of downtime a year"), (assets.extra_cost, "a year in cost")):
         if not math.isnan(total := known_sum(extra)):
-            sentences.append(f"At stake against each asset's own best period: {amount(total)} {words}.")
+            sentences.append(f"At stake against each asset's own best period: {loss(total)} {words}.")
     sentences += target_sentences(assets)
     if absent:
         sentences.append(f"Not judged, for want of a current period: {count(absent, 'asset')}.")
@@ -60,8 +60,8 @@ def verdicts_table(practice: Practice, in_words: bool) -> Table:
             if in_words
             else interval
         ),
-        Column("At stake (h a year)", "number", assets.extra_downtime, True),
-        Column("Cost at stake (a year)", "number", assets.extra_cost, True),
+        Column("At stake (h a year)", "loss", assets.extra_downtime, True),
+        Column("Cost at stake (a year)", "loss", assets.extra_cost, True),
         Column("Availability today", "percent", assets.availability_current, True),
         Column("Best availability", "percent", assets.availability_best, True),
         Column("Strict availability today", "percent", assets.availability_strict, True),
@@ -101,7 +101,7 @@ def _json(practice: Practice, stream: BinaryIO) -> None:
 
 
 def _workbook(practice: Practice, stream: BinaryIO) -> None:
-    with new_book(stream, len(practice.order)) as book:
+    with new_book(stream) as book:
         front = Front(book, TITLE)
         front.lines(answer(practice))
         front.section("What the models assume", list(practice.origin.assumptions.items()))

@@ -1,18 +1,55 @@
 """The answer in plain words, as the terminal, the page and the workbook all give it."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from planner.audit.attention import UNDATED
-from planner.audit.days import WORKLOAD
 from planner.audit.doubts import doubts
 from planner.audit.origin import Origin
-from planner.audit.plan import Audit, PlannedSystem
-from planner.common.arrays import runs
-from planner.common.phrases import amount, count, day_name, listing, percents, period_name
-from planner.inventory.fitted import VERDICT
+from planner.audit.outlook import WEEKS
+from planner.audit.plan import Audit
+from planner.common.arrays import Ints, runs
+from planner.common.phrases import amount, count, day_name, duration, listing, loss, period_name
+from planner.report import cautions
 from planner.report.targets import target_sentences
+
+_FEW = 3
+
+
+@dataclass(frozen=True)
+class Point:
+    title: str
+    figure: str
+    """The one number to remember."""
+    words: str
+    urgent: bool = False
+
+
+@dataclass(frozen=True)
+class Answer:
+    doubts: list[str]
+    """Readings that may have made all the rest wrong."""
+    lead: str
+    points: list[Point]
+    remarks: list[str]
+    """Targets, and what has happened since the previous plan."""
+    gains: list[str]
+    attention: list[str]
+    guesses: list[str]
+
+    @property
+    def sentences(self) -> list[str]:
+        return [*self.doubts, self.lead, *(point.words for point in self.points), *self.remarks]
+
+    @property
+    def lists(self) -> list[tuple[str, list[str]]]:
+        titled = (
+            ("Needs attention", self.attention),
+            ("What would gain most", self.gains),
+            ("What was guessed or assumed", self.guesses),
+        )
+        return [(title, lines) for title, lines in titled if lines]
 
 
 def left_out_line(origin: Origin) -> str:
@@ -27,59 +64,146 @@ def window(audit: Audit) -> str:
     return f"{day_name(audit.settings.start)} to {day_name(audit.days.last_day)}"
 
 
-def answer(audit: Audit) -> list[str]:
-    return [*doubts(audit.problems), *_result(audit), *target_sentences(audit.assets), *since_previous(audit)]
+def _measure(audit: Audit) -> str:
+    return "a year in cost" if audit.settings.criterion == "cost" else "hours of downtime a year"
 
 
-def _result(audit: Audit) -> list[str]:
-    figures, systems = audit.headline, len(audit.systems)
-    scheduled, size = int(audit.assets.scheduled.sum()), len(audit.assets.period)
-    served = int((audit.assets.next_service < audit.days.end).sum())
-    assets = count(size, "asset") if served == size else f"{served:,} of {count(size, 'asset')}"
-    if not scheduled:
-        return [
+def _lead(audit: Audit) -> str:
+    assets, systems = audit.assets, len(audit.systems)
+    size, owners, served = (
+        len(assets.period),
+        int(assets.who.asset.max()) + 1,
+        int((assets.next_service < audit.days.end).sum()),
+    )
+    if not assets.scheduled.any():
+        return (
             "There is nothing to schedule: no service period suits "
             f"{'the asset' if size == 1 else f'any of the {size:,} assets'}."
-        ]
-    sentences = [
-        f"The plan serves {assets}{f' in {systems:,} systems' if systems > 1 else ''} in "
-        f"{count(len(audit.visits.worked), 'visit')} "
-        f"from {window(audit)}."
+        )
+    what = f"{served:,} of " * (served < size) + (
+        count(size, "asset") if owners == size else f"{size:,} tasks on {count(owners, 'asset')}"
+    )
+    where = f" in {systems:,} systems" if systems > 1 and (owners == size or audit.settings.group == "system") else ""
+    return f"The plan serves {what}{where} in {count(len(audit.visits.worked), 'visit')} from {window(audit)}."
+
+
+def _named(audit: Audit, rows: Ints) -> str:
+    return listing([*map(audit.assets.who.label, rows[:_FEW]), *[""] * (len(rows) - _FEW)], _FEW)
+
+
+def _due(audit: Audit) -> Point:
+    assets, soon = audit.assets, audit.outlook
+    if soon.services:
+        hours = f" and {amount(soon.labour)} labour hours" if soon.labour else ""
+        coming = (
+            f"The next {WEEKS} weeks hold {count(soon.services, 'service')}{hours}, in {count(soon.visits, 'visit')}."
+        )
+    else:
+        first = np.fmin.reduce(assets.next_service).item()
+        coming = f"Nothing is due in the next {WEEKS} weeks" + (
+            f"; the first service is on {day_name(first)}." if first else "."
+        )
+    if not len(late := np.flatnonzero(assets.overdue)):
+        return Point(f"Due in {WEEKS} weeks", count(soon.services, "service"), f"Nothing is overdue. {coming}")
+    late = late[np.argsort(assets.first_due[late], kind="stable")]
+    words = (
+        f"{len(late):,} overdue, and served by {day_name(assets.next_service[late].max().item())}: "
+        f"{_named(audit, late)}."
+    )
+    return Point("Overdue", count(len(late), "task"), f"{words} {coming}", urgent=True)
+
+
+def _against_today(audit: Audit) -> Point | None:
+    if (gains := audit.gains) is None:
+        return None
+    changes = [
+        (
+            f"{'cuts' if after <= before else 'raises'} {what} from {loss(before)} to {loss(after)}{unit} a year",
+            before,
+            after,
+            sign,
+        )
+        for (before, after), what, unit, sign in (
+            (gains.downtime, "downtime", " hours", " h"),
+            (gains.cost, "cost", "", ""),
+        )
+        if before > 0 and loss(before) != loss(after)
+    ][:: -1 if audit.settings.criterion == "cost" else 1]
+    size = len(audit.assets.period)
+    known = f", known for {gains.rows:,} of {size:,}" if gains.rows < size else ""
+    services = f"{amount(gains.services[1], 2)} services a year instead of {amount(gains.services[0], 2)}"
+    if not changes:
+        return Point("Against today", "No change", f"Against today's periods{known}, it takes {services}.")
+    _, before, after, sign = changes[0]
+    words = f"Against today's periods{known}, it {listing([words for words, *_ in changes])}, with {services}."
+    return Point(
+        "Against today", f"{loss(abs(before - after))}{sign} {'less' if after < before else 'more'} a year", words
+    )
+
+
+def _workload(audit: Audit) -> Point:
+    services, hours = count(int(audit.visits.services.sum()), "service"), float(audit.workload.labour.sum())
+    if not hours:
+        return Point("Workload", services, f"In all there are {services}. Give their durations to see the workload.")
+    peak = int(audit.workload.day_labour.argmax())
+    busiest = (
+        f"{day_name(audit.workload.date[peak].item())} is the busiest day, with "
+        f"{amount(audit.workload.day_labour[peak])}"
+    )
+    return Point(
+        "Workload", f"{amount(hours)} h", f"In all there are {services} and {amount(hours)} labour hours; {busiest}."
+    )
+
+
+def _compromise(audit: Audit) -> Point | None:
+    figures, by_cost = audit.headline, audit.settings.criterion == "cost"
+    hours, money, dates = (
+        figures.extra_downtime,
+        figures.extra_cost,
+        figures.dates_cost if by_cost else figures.dates_downtime,
+    )
+    share = (
+        f" ({amount(100 * abs(hours) / figures.least_downtime, 2)}%)"
+        if abs(hours) >= 1e-3 * figures.least_downtime > 0
+        else ""
+    )
+    costs = [
+        f"{'saves' if value < 0 else 'adds'} {loss(abs(value))} {words}"
+        for value, words in ((hours, f"hours of downtime a year{share}"), (money, "a year in cost"))
+        if abs(value) >= 0.005
     ]
-    if (audit.assets.model == "fixed").all():
-        late, hours = int(audit.assets.overdue.sum()), float(audit.workload.labour.sum())
-        work = f"That is {count(int(audit.visits.services.sum()), 'service')}"
-        work += (
-            f" and {amount(hours)} labour hours, at most {amount(audit.workload.day_labour.max())} on a day"
-            if hours
-            else ""
-        )
-        sentences.append(f"{work}; {count(late, 'task is', 'tasks are') if late else 'nothing is'} overdue.")
-        if audit.assets.routine[audit.assets.scheduled].all():
-            return [
-                *sentences,
-                "To judge the periods themselves, add a work-order log, or each task's mtbf and repair_time.",
-            ]
-    costs = []
-    if not math.isnan(hours := figures.extra_downtime):
-        share = (
-            f" ({amount(100 * abs(hours) / figures.least_downtime, 2)}%)" if hours and figures.least_downtime else ""
-        )
-        costs.append(f"{'saves' if hours < 0 else 'adds'} {amount(abs(hours))} hours of downtime a year{share}")
-    if not math.isnan(money := figures.extra_cost):
-        costs.append(f"{'saves' if money < 0 else 'adds'} {amount(abs(money))} a year in cost")
-    if costs:
-        sentences.append(f"Against serving each asset on its own best period, that {' and '.join(costs)}.")
-    by_cost = audit.settings.criterion == "cost"
-    measure = _measure(audit)
-    if (dates := figures.dates_cost if by_cost else figures.dates_downtime) >= 0.05:
-        sentences.append(f"Early first services and moved visits account for {amount(dates)} {measure}.")
+    if math.isnan(main := money if by_cost else hours):
+        return None
+    words = (
+        f"Against serving each on its own best period, one calendar {' and '.join(costs) or 'costs next to nothing'}."
+    )
+    if dates >= 0.05:
+        words += f" Early first services and moved visits account for {loss(dates)}{'' if by_cost else ' hours'}."
+    return Point("The compromise costs", f"{loss(max(main, 0))}{'' if by_cost else ' h'} a year", words)
+
+
+def _gains(audit: Audit) -> list[str]:
+    assets, found, measure = audit.assets, [], _measure(audit)
+    if gains := audit.gains:
+        alike: dict[tuple[str, float, float], list[int]] = {}
+        for row in gains.most.tolist():
+            alike.setdefault((assets.every[row], gains.current[row], round(gains.saving[row], 6)), []).append(row)
+        for (every, now, saving), rows in sorted(alike.items(), key=lambda pair: -pair[0][2] * len(pair[1]))[:_FEW]:
+            name = assets.who.label(rows[0]) + f" and {len(rows) - 1:,} like it" * (len(rows) > 1)
+            change = f"Serve {name} every {every.removeprefix('1 ')}, not" if every else f"Stop serving {name}"
+            total = saving * len(rows)
+            found.append((total, f"{change} every {duration(now).removeprefix('1 ')}: saves {loss(total)} {measure}."))
     if better := audit.advice:
-        sentences.append(
-            f"With {' '.join(map(str, better.options))} the periods would save {amount(better.saving)} {measure}, "
+        words = (
+            f"With {' '.join(map(str, better.options))} the periods would save {loss(better.saving)} {measure}, "
             f"in {amount(better.visits, 2)} visits a year against {amount(better.visits_now, 2)}."
         )
-    return sentences
+        found.append((math.inf, words))
+    if assets.scheduled.any() and (assets.model == "fixed").all():
+        found.append(
+            (0.0, "To judge the periods themselves, add a work-order log, or each task's mtbf and repair_time.")
+        )
+    return [words for _, words in sorted(found, key=lambda pair: -pair[0])]
 
 
 def since_previous(audit: Audit) -> list[str]:
@@ -104,96 +228,64 @@ def since_previous(audit: Audit) -> list[str]:
             f"{amount(since.fresh.visits_now, 2)}"
         )
         fresh += (
-            "."
-            if math.isnan(saving)
-            else f", and {'save' if saving >= 0 else 'add'} {amount(abs(saving))} {_measure(audit)}."
+            f", and {'save' if saving >= 0 else 'add'} {loss(abs(saving))} {_measure(audit)}."
+            if abs(saving) >= 0.005
+            else "."
         )
-    return [f"Since the plan of {day_name(since.start)}: {'; '.join([moves, *work])}.", fresh]
+    return [f"Since the plan of {day_name(since.start)}: {'; '.join([moves, *work])}. {fresh}"]
 
 
-def _measure(audit: Audit) -> str:
-    return "a year in cost" if audit.settings.criterion == "cost" else "hours of downtime a year"
-
-
-def system_line(audit: Audit, number: int) -> str:
-    system = audit.systems[number]
-    best, planned = system.best, system.planned
-    if system.base is None or system.base_row is None:
-        return f"{system.name}: nothing to schedule."
-    setter = f", set by {audit.assets.who.label(system.base_row)}" if audit.settings.base == "least-reliable" else ""
-    line = f"{system.name}: base period {period_name(system.base)}{setter}; {count(len(system.visits.worked), 'visit')}"
-    if planned.availability >= 1e-4:
-        at_best, as_planned = percents(best.availability, planned.availability)
-        lost = best.availability - planned.availability
-        line += (
-            f"; availability {as_planned} against {at_best} ({amount(100 * abs(lost), 2)} points "
-            f"{'lost' if lost >= 0 else 'gained'})"
-        )
-    return f"{line}.{_levelling_line(system)}"
-
-
-def _levelling_line(system: PlannedSystem) -> str:
-    if (levelled := system.levelled) is None:
-        return ""
-    return (
-        f" Levelling takes the peak from {amount(levelled.peak_before, 4)} to {amount(levelled.peak, 4)} labour hours"
-        f" (lower bound {amount(levelled.lower_bound, 4)})."
+def answer(audit: Audit) -> Answer:
+    assets, points = audit.assets, [_against_today(audit)]
+    if assets.scheduled.any():
+        fixed, routines = (assets.model == "fixed").all(), assets.routine[assets.scheduled].all()
+        priced = not routines and (not fixed or audit.headline.least_downtime > 0)
+        points = [
+            _due(audit),
+            *points,
+            _workload(audit) if fixed or routines else None,
+            _compromise(audit) if priced else None,
+        ]
+    remarks = [*target_sentences(assets), *since_previous(audit)]
+    return Answer(
+        doubts(audit.problems),
+        _lead(audit),
+        list(filter(None, points)),
+        remarks,
+        _gains(audit),
+        cautions.attention(audit),
+        cautions.guesses(audit),
     )
 
 
-def attention(audit: Audit) -> list[str]:
-    """One line for each kind of thing that needs a look."""
-    lines = [problem.message for problem in audit.problems if problem.kind == WORKLOAD]
-    for finding in audit.findings:
-        rows = finding.assets
-        more = f" and {len(rows) - 5:,} more" if len(rows) > 5 else ""
-        names = list(map(audit.assets.who.label, rows[:5]))
-        if finding.with_dates:
-            days = audit.assets.next_service[rows[:5]].tolist()
-            names = [f"{name} on {day_name(day)}" if day else name for name, day in zip(names, days, strict=True)]
-        lines.append(f"{finding.title} ({len(rows):,}): {', '.join(names)}{more}.")
-    for words, flagged in (
-        ("Visits over the crew's capacity", audit.visits.over_capacity.sum()),
-        ("Visits whose work takes longer than the base period", audit.visits.overruns.sum()),
-    ):
-        if flagged:
-            lines.append(f"{words}: {flagged:,}.")
-    if audit.origin.left_out:
-        rows_named = listing([str(item.row) for item in audit.origin.left_out], 8)
-        lines.append(
-            f"Left out as invalid ({len(audit.origin.left_out):,}): "
-            f"{'rows' if len(audit.origin.left_out) > 1 else 'row'} {rows_named}."
+def system_line(audit: Audit, number: int) -> str:
+    if (system := audit.systems[number]).base is None:
+        return f"{system.name}: nothing to schedule."
+    line = (
+        f"{system.name}: {count(len(system.visits.worked), 'visit')} on a base period of "
+        f"{period_name(system.base)}, {audit.base_reasons[number]}."
+    )
+    if levelled := system.levelled:
+        line += (
+            f" Levelling takes the peak from {amount(levelled.peak_before, 4)} to {amount(levelled.peak, 4)} "
+            "labour hours"
+            f" (lower bound {amount(levelled.lower_bound, 4)})."
         )
-    return lines
+    return line
 
 
-def notices(audit: Audit) -> list[str]:
-    """What the reader must know to trust the figures."""
-    assets, found = audit.assets, [audit.guess.sentence] if audit.guess else []
-    found += [problem.message for problem in audit.problems if problem.kind == UNDATED]
-    strict, published = audit.assets.availability_strict, audit.assets.availability
-    if len(rows := np.flatnonzero(~np.isnan(strict))):
-        row = int(rows[(published - strict)[rows].argmax()])
-        shown, truer = percents(published[row], strict[row])
-        found.append(
-            f"The published duty-cycle form flatters {count(len(rows), 'asset')} with a duty below 100%: "
-            f"{assets.who.label(row)} shows {shown}, and the strict form gives {truer}."
-        )
-    if mixed := [
-        s.name
-        for s in audit.systems
-        if "time-reserve" in (used := set(assets.model[s.rows]) - {"fixed"}) and len(used) > 1
-    ]:
-        found.append(
-            f"The availability of {listing(mixed)} mixes two measures: "
-            "a time-reserve asset counts as up during service "
-            "or repair as long as no task is late, and the others count as down."
-        )
-    found += [problem.message for problem in audit.problems if problem.kind == VERDICT]
-    if fitted := int((assets.fitted != "").sum()):
-        found.append(
-            f"Figures of {count(fitted, 'asset')} were worked out from records; each is marked with its evidence."
-        )
-    if audit.origin.history_hours_assumed:
-        found.append("Times in the failure history have no unit, and were taken as hours.")
-    return found
+def in_lines(audit: Audit, most: int) -> list[str]:
+    """For a terminal. The lists share what the answer leaves, and the systems come last."""
+    found = answer(audit)
+    opening = [*found.doubts[:_FEW], *found.sentences[len(found.doubts) :]]
+    systems = [system_line(audit, number) for number in range(min(len(audit.systems), _FEW + 1))]
+    lists = [*found.lists, ("Systems", systems + [""] * (len(audit.systems) - len(systems)))]
+    shown, room = [0] * len(lists), most - len(opening) - len(lists)
+    for turn in range(most):
+        for place, (_, lines) in enumerate(lists):
+            if room > 0 and turn < len(lines) and lines[turn]:
+                shown[place], room = shown[place] + 1, room - 1
+    for (title, lines), number in zip(lists, shown, strict=True):
+        rest = f" ({number:,} of {len(lines):,}; the report has all)" if number < len(lines) else ""
+        opening += [f"{title}{rest}:", *(f"  {line}" for line in lines[:number])]
+    return opening

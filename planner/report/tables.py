@@ -1,6 +1,6 @@
 """Tables that are defined once and laid out by the page, the workbook and the terminal."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -8,14 +8,39 @@ import numpy as np
 
 from planner.audit.origin import ModelGroup, Origin
 from planner.common.arrays import Array, Ints, runs
-from planner.common.phrases import ABSENT, amount, count, duration, percents, small
+from planner.common.phrases import ABSENT, amount, count, duration, loss, percents, small
 from planner.common.problems import Problem
 from planner.history.worst import Offender
 from planner.inventory.identity import Identity
 from planner.sheets.reading import Reading
 
-Kind = Literal["text", "prose", "whole", "number", "parameter", "small", "period", "percent", "date", "moment", "raw"]
-"""``period`` is hours, which a page says in words. ``parameter`` keeps six digits. ``raw`` is a user's own cells."""
+Kind = Literal[
+    "text",
+    "prose",
+    "whole",
+    "number",
+    "parameter",
+    "small",
+    "loss",
+    "points",
+    "period",
+    "percent",
+    "date",
+    "moment",
+    "raw",
+]
+"""``period`` is hours, which a page says in words. ``parameter`` keeps six digits. ``raw`` is a user's own cells.
+
+``small`` is a probability, ``loss`` hours or money to two decimals, and ``points`` percentage points to four.
+"""
+
+_SAYINGS: dict[str, Callable[[float], str]] = {
+    "period": duration,
+    "small": small,
+    "loss": loss,
+    "parameter": lambda number: amount(number, 6),
+    "whole": lambda number: f"{number:,.0f}" if number == number else ABSENT,
+}
 
 
 @dataclass(frozen=True)
@@ -51,8 +76,11 @@ class Table:
     def without(self, *titles: str) -> "Table":
         return Table(*(column for column in self.columns if column.title not in titles), note=self.note)
 
-    def in_words(self, together: bool = False) -> list[tuple[str, ...]]:
-        """Rows of text. Percentages get the digits to differ along their row or, if ``together``, down the table."""
+    def in_words(self) -> list[tuple[str, ...]]:
+        return list(zip(*self.columns_in_words(), strict=True))
+
+    def columns_in_words(self, together: bool = False) -> list[Sequence[str]]:
+        """Percentages get the digits to differ along their row or, if ``together``, down the table."""
         texts = [_words(column) for column in self.columns]
         if places := [place for place, column in enumerate(self.columns) if column.kind == "percent"]:
             shares = np.array([self.columns[place].values for place in places], dtype=float)
@@ -62,7 +90,7 @@ class Table:
                 by_column = list(zip(*(percents(*row) for row in shares.T.tolist()), strict=True))
             for place, column in zip(places, by_column, strict=False):
                 texts[place] = column
-        return list(zip(*texts, strict=True))
+        return texts
 
 
 def _words(column: Column) -> Sequence[str]:
@@ -71,18 +99,10 @@ def _words(column: Column) -> Sequence[str]:
     if column.kind in ("date", "moment"):
         stamps = np.datetime_as_string(np.asarray(column.values), "D" if column.kind == "date" else "m").tolist()
         return [ABSENT if stamp == "NaT" else stamp.replace("T", " ") for stamp in stamps]
-    numbers = np.asarray(column.values, dtype=float).tolist()
-    if column.kind == "parameter":
-        return [amount(number, 6) for number in numbers]
-    if column.kind == "small":
-        return list(map(small, numbers))
-    if column.kind == "whole":
-        return [f"{number:,.0f}" if number == number else ABSENT for number in numbers]
-    return (
-        [""] * len(numbers)
-        if column.kind == "percent"
-        else list(map(duration if column.kind == "period" else amount, numbers))
-    )
+    if column.kind == "percent":
+        return [""] * len(column.values)
+    distinct, place = np.unique(np.asarray(column.values, dtype=float), return_inverse=True)
+    return list(np.array(list(map(_SAYINGS.get(column.kind, amount), distinct.tolist())), dtype=object)[place])
 
 
 def identity_columns(who: Identity, joined: bool) -> list[Column]:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from planner.common.arrays import Mask
 from planner.common.phrases import amount, listing, quoted
 from planner.common.problems import Problem
 from planner.common.progress import announce
@@ -18,6 +19,7 @@ from planner.sheets.headers import Vocabulary
 from planner.sheets.layout import Column, Grid, cells_of, choose_tab, grid_of_sheet, recogniser
 from planner.sheets.mapping import Mapped, Mapper, column_option, unknown_field
 from planner.sheets.meanings import ask_for_meanings, meanings_of
+from planner.sheets.names import keys_of, name_key
 from planner.sheets.numbers import Spelling, decimal_marks
 from planner.sheets.reading import Reading, ReadingOptions
 from planner.sheets.schema import CHOICE, DATE, METER, MONEY_RATE, RATE, SHARE, TEXT, USAGE, Field
@@ -69,12 +71,17 @@ def table_of(grid: Grid, vocabulary: Vocabulary, options: ReadingOptions, carry:
 
 
 def fill_blanks(table: Table, options: ReadingOptions) -> None:
-    """Apply --set."""
-    for name, text in options.set:
-        if name in table.fields:
-            _fill_blanks(table, table.fields[name], text, options)
-        else:
+    """Apply --set. ``field[type]`` is for one type."""
+    for target, text in sorted(options.set, key=lambda pair: "[" not in pair[0]):
+        name, _, kind = target.removesuffix("]").partition("[")
+        rows = keys_of(table["type"]) == name_key(kind) if kind else np.ones(len(table), dtype=bool)
+        if name not in table.fields:
             table.problems.append(unknown_field("--set", name, table.fields))
+        elif not rows.any():
+            message = f"--set {name} names the type {quoted(kind)}, which no row has. Check its spelling."
+            table.problems.append(Problem("error", message, field="set"))
+        else:
+            _fill_blanks(table, table.fields[name], text, options, rows)
 
 
 def _first_text(column: Column) -> str:
@@ -209,10 +216,10 @@ def _warn_of_bare_thousands(table: Table, name: str, column: Sequence[Cell]) -> 
             table.problems.append(table.problem(position, name, "bare thousands", message, "warning"))
 
 
-def _fill_blanks(table: Table, spec: Field, text: str, options: ReadingOptions) -> None:
+def _fill_blanks(table: Table, spec: Field, text: str, options: ReadingOptions, rows: Mask) -> None:
     name = spec.name
     one = read_either([text], spec, Context(None, Spelling(options.decimal), options.date_order))
-    blank = ~table.given(name, *spec.rivals)
+    blank = rows & ~table.given(name, *spec.rivals)
     values = table.own(name)
     if one.faults or not filled(one.data)[0]:
         complaint = one.faults.get(0, "gives no value")
@@ -220,7 +227,7 @@ def _fill_blanks(table: Table, spec: Field, text: str, options: ReadingOptions) 
         values.mark_unreadable(np.flatnonzero(blank))
         return
     values.put(np.flatnonzero(blank), one.take(np.zeros(blank.sum(), dtype=np.int64)))
-    table.supplied[name] = blank
+    table.supplied[name] = table.supplied.get(name, False) | blank
     assumed = bool(one.bare is not None and one.bare[0] and spec.kind.unit.label)
     unit = spec.kind.unit.label if assumed else ""
     table.readings.append(Reading("", "--set", "", name, unit, assumed, text, _understood(spec, one, 0)))

@@ -51,7 +51,7 @@ def routed(options: ReadingOptions, scopes: Sequence[Scope]) -> list[ReadingOpti
             found[n] = replace(found[n], column=(*found[n].column, ColumnChoice(header, choice.field, choice.unit)))
     for text, value in sorted(options.set, key=lambda pair: "!" not in pair[0]):
         field, named = _named(text, scopes)
-        first, *others = _knowing(field, scopes, named)
+        first, *others = _knowing(field.partition("[")[0], scopes, named)
         for n in [first, *(n for n in others if field in _OF_ALL or "event" in scopes[first].fields)]:
             found[n] = replace(found[n], set=(*found[n].set, (field, value)))
     for meaning in options.value:

@@ -39,8 +39,6 @@ class Table:
     suggestions: dict[str, Cure] = field(default_factory=dict)
     readings: list[Reading] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
-    needed: list[str] = field(default_factory=list)
-    """Fields that some row needs and lacks."""
     later: dict[int, set[str]] = field(default_factory=dict)
     """Columns that the first release only carried along, with the fields that they now bear on."""
 
@@ -180,7 +178,6 @@ class Table:
         name = next((name for name in names if name in self.indices or name in self.suggestions), None) or next(
             (name for name in reversed(names) if any(plain for _, plain in alike[name])), names[0]
         )
-        self.needed.append(name)
         kind, wanted = self.fields[name].kind, listing(names, last="or")
         value = {DURATION: "4h", LIFE: "20000h", PERIOD: "3 months"}.get(kind, "VALUE")
         cures = [Cure("set", f"{name}={value}", example=True)]
@@ -201,7 +198,9 @@ class Table:
                 f"{fill}."
             )
             if lacking.all():
-                self.problems.append(Problem("error", message, self.grid.sheet, field=name, cures=tuple(cures)))
+                self.problems.append(
+                    Problem("error", message, self.grid.sheet, field=name, kind="missing", cures=tuple(cures))
+                )
                 return
         self.problems += [
             self.problem(position, name, "missing", message, cures=tuple(cures))

@@ -11,7 +11,8 @@ from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from planner import settings
 from planner.common import limits
-from planner.common.resources import SAMPLE_FLEET
+from planner.common.resources import SAMPLE_DATA, SAMPLE_FLEET
+from planner.history.fields import HISTORY_FIELDS
 from planner.inventory.fields import FIELDS
 from planner.report.page.frame import environment
 from planner.report.workbook import blank as blank_workbook
@@ -20,6 +21,7 @@ from planner.sheets.forms import BASE_METHODS
 from planner.web.guards import Gate, security_headers
 from planner.web.jobs import Job, Jobs
 from planner.web.roles import ROLES
+from planner.web.samples import SAMPLES
 from planner.web.store import Gone, Store, StoreFull, Upload
 
 _COOKIE = "planner_owner"
@@ -71,7 +73,8 @@ def _page_routes(app: Flask) -> None:
     @app.get("/")
     def page() -> str:
         context = {
-            "fields": FIELDS.values(),
+            "fields": (HISTORY_FIELDS | FIELDS).values(),
+            "samples": SAMPLES,
             "options": settings.OPTIONS,
             "roles": ROLES,
             "choices": settings,
@@ -136,8 +139,10 @@ def _upload_routes(app: Flask, store: Store, jobs: Jobs) -> None:
 
     @app.post("/sample")
     def sample() -> Response:
-        with SAMPLE_FLEET.open("rb") as content:
-            return keep("made-up sample fleet.xlsx", content)
+        if (name := request.args.get("name", SAMPLE_FLEET.name)) not in SAMPLES:
+            abort(404, "There is no such sample.")
+        with (SAMPLE_DATA / name).open("rb") as content:
+            return keep(name, content)
 
     @app.delete("/uploads/<token>")
     def forget(token: str) -> dict[str, Any]:

@@ -6,23 +6,25 @@ plan, and so no plan has to be kept in memory.
 
 import logging
 import secrets
+import shlex
 import threading
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from planner.common.phrases import listing, quoted
-from planner.common.problems import InventoryError, Problem, grouped, refusal
+from planner.common.problems import Cure, InventoryError, Problem, grouped, refusal
 from planner.common.progress import listening
 from planner.inventory.days_off import place_of
-from planner.inventory.intake import take_in
+from planner.inventory.intake import Inventory, take_in
 from planner.inventory.request import Request, request_of
 from planner.pipeline import run
 from planner.report import render_plan
-from planner.settings import OPTIONS
+from planner.settings import OPTIONS, Settings
 from planner.sheets.files import InputFile, open_tabs
 from planner.sheets.source import Shelf
+from planner.web.questions import questions
 from planner.web.roles import UNUSED, cast, roles_of
 from planner.web.store import Gone, Store, StoreFull, Upload
 
@@ -40,6 +42,31 @@ def page_request(given: Mapping[str, Any], named: Mapping[str, object], shelf: S
     if isinstance(code := request.settings.holidays, str) and place_of(code) is None and not shelf.has(code):
         raise refusal(f"Holidays {quoted(code)} is not a country code such as DE, PL or US-CA.", field="holidays")
     return request
+
+
+def command(name: str, settings: Settings, given: Iterable[str]) -> str:
+    """The command line that gives the same plan, in the folder of the files."""
+    words, used, usual = (
+        ["planner plan", shlex.quote(name if name[:1] != "-" else f"./{name}")],
+        settings.record(),
+        Settings().record(),
+    )
+    for option in (option for option in OPTIONS if option in ("start", *given)):
+        value = used[option]
+        if (
+            value == usual[option]
+            and option != "start"
+            and not (settings.previous and option not in ("set", "column", "value"))
+        ):
+            continue
+        if isinstance(value, bool):
+            words.append(str(Cure(option if value else f"no_{option}")))
+        else:
+            items = (
+                [",".join(map(str, value))] if option == "multiples" else value if isinstance(value, list) else [value]
+            )
+            words += [str(Cure(option, "none" if item in (None, "") else str(item))) for item in items or [None]]
+    return " ".join(words)
 
 
 @dataclass
@@ -90,7 +117,8 @@ class Jobs:
         self._pool.submit(self._work, job)
         return job
 
-    def _plan(self, job: Job) -> list[Problem]:
+    def _plan(self, job: Job, inventories: list[Inventory]) -> list[Problem]:
+        """``inventories`` gets what was read, whether or not there is a plan."""
         job.hear("Starting", None)
         files = [InputFile.load(job.upload.folder / key, name) for name, key in list(job.upload.files.items())]
         roles = roles_of(files, job.given.get("roles"))
@@ -100,29 +128,38 @@ class Jobs:
             job.given, named, Shelf({each.name: each for each in files if roles[each.name] != UNUSED})
         )
         job.found["settings"] = request.settings.record()
+        job.found["command"] = command(file.name, request.settings, [*job.given, *named])
         if file.is_workbook and job.format == "html":
             job.found["sheets"] = [tab.name for tab in open_tabs(file, None, lambda row: set())]
-        inventory = take_in(file, request)
-        job.found |= {"columns": list(map(asdict, inventory.table.readings)), "needed": inventory.table.needed}
+        inventories.append(inventory := take_in(file, request))
+        job.found["columns"] = list(map(asdict, inventory.readings))
         audit = run(inventory)
         with self._store.create(job.upload, job.key) as stream:
             render_plan(audit, job.format, stream)
         job.hear("Done", None)
-        job.found["guessed"] = audit.guess is not None
         return audit.problems
 
-    def _work(self, job: Job) -> None:
-        state = "refused"
+    def _attempt(self, job: Job) -> tuple[str, list[Problem]]:
+        state, inventories = "refused", list[Inventory]()
         try:
             with listening(job.hear):
-                problems, state = self._plan(job), "done"
+                problems, state = self._plan(job, inventories), "done"
         except InventoryError as error:
             problems = list(error.problems)
         except (Gone, StoreFull) as error:
             problems = [Problem("error", str(error))]
+        asked, left = questions(problems, next(iter(inventories), None), job.found.get("sheets", []))
+        job.found |= {"unasked": _problem_groups(left), "questions": list(map(asdict, asked))}
+        return state, problems
+
+    def _work(self, job: Job) -> None:
+        try:
+            state, problems = self._attempt(job)
         except Exception:
             logging.getLogger(__name__).exception("A plan failed")
-            problems = [Problem("error", "The planner itself failed on this file. The server's log has the details.")]
+            message = "The planner itself failed on this file. The server's log has the details."
+            state, problems = "refused", [Problem("error", message)]
+            job.found |= {"unasked": _problem_groups(problems), "questions": []}
         if state != "done":
             self._store.discard(job.upload, job.key)
         job.found["problems"] = _problem_groups(problems)

@@ -175,7 +175,7 @@ def test_log_without_durations_asks_for_them_and_the_cure_plans():
 
 def test_workbook_of_register_programme_and_log_plans_with_no_option_and_marks_its_evidence(tmp_path):
     found = document(planner.plan(SAMPLES / "plant_with_log.xlsx", start=START), tmp_path)
-    orders = pd.read_excel(SAMPLES / "plant_with_log.xlsx", "Work orders", header=2)
+    orders = pd.read_excel(SAMPLES / "plant_with_log.xlsx", "Work orders", header=2, engine="openpyxl")
     repairs = orders[(orders.Component == "Seal") & (orders["Order type"] == "Corrective")]
     seal = found["assets"][0]
     (evidence,) = (entry["fitted"] for entry in found["audit"]["assets"] if entry["index"] == 0)

@@ -21,7 +21,7 @@ def planned(tmp_path, settings=(), **sheets):
 
 @pytest.mark.parametrize("settings", [{}, {"group": "asset", "workdays": "mon-fri", "crew_hours": 16, "bays": 3}])
 def test_fleet_by_type_gives_the_plan_of_the_same_fleet_row_by_row(settings):
-    vehicles, programme = pd.read_excel(SAMPLES / "depot.xlsx", sheet_name=None, header=2).values()
+    vehicles, programme = pd.read_excel(SAMPLES / "depot.xlsx", sheet_name=None, header=2, engine="openpyxl").values()
     by_type, by_row = (
         planner.plan(source, start=START, **settings) for source in (SAMPLES / "depot.xlsx", vehicles.merge(programme))
     )
@@ -75,3 +75,9 @@ def test_sheet_named_tasks_refuses_no_workbook_that_planned_before(tmp_path):
     assert (result.assets.period_h.tolist(), "no account of the sheet 'Tasks'" in warnings(result)[0]) == ([8760], True)
     alone = planned(tmp_path, Tasks=TASKS, Notes=[{"Remark": "none", "By": "us"}])
     assert np.array_equal(alone.assets.optimal_period_h, [2190, 8760, 4380])
+
+
+def test_set_may_be_for_one_type():
+    rows = [{"type": kind, "service_time": 1} for kind in ("Pump", "Fan")]
+    assert plan(rows, set=["max_period=1y", "max_period[pump]=1 month"]).assets.period_h.tolist() == [730, 8760]
+    assert "no row has" in errors(rows, set=["max_period=1y", "duty[Pmup]=1"])[0].message

@@ -6,6 +6,7 @@ from datetime import datetime
 from html import unescape
 
 import openpyxl
+import pandas as pd
 import pytest
 import vobject
 
@@ -42,9 +43,11 @@ class Outputs:
         header, *rows = self.book[name].values
         return [dict(zip(header, row, strict=True)) for row in rows]
 
-    def work_lists(self):
-        for stamp, body in re.findall(r'<summary><time datetime="([^"]+)"(.*?)</details>', self.html, re.DOTALL):
-            yield from ((stamp, unescape(label)) for label in re.findall(r"☐</td><td>(.*?)</td>", body, re.DOTALL))
+    def due(self):
+        """The page's list as it is written for a reader without scripts, or None if that is only its first page."""
+        view = self.html[self.html.index('<section id="due"') : self.html.index('<section id="calendar"')]
+        rows = re.findall(r'<tr><td class="tight">(.*?)</td><td class="opens">(.*?)</td>', view, re.DOTALL)
+        return None if "<noscript>" in view else [(pd.Timestamp(day), unescape(label)) for day, label in rows]
 
 
 def moments(pairs):
@@ -64,7 +67,7 @@ def test_every_format_shows_the_same_services_on_the_same_dates(block, tmp_path)
         ] == result.assets.first_visit.dropna().tolist()
         assert moments((row["date"], row["id"]) for row in out.csv) == expected
         assert moments((row["Date"], row["ID"]) for row in out.sheet("Work list")) == expected
-        assert moments(out.work_lists()) == expected
+        assert (due := out.due()) is None or moments(due) == moments((day.replace(second=0), a) for day, a in expected)
         listed = ((e.dtstart.value, line.split()[0]) for e in out.events for line in e.description.value.splitlines())
         assert moments(listed) == expected
         if out.book["Calendar"]["A1"].value == "ID":
@@ -156,8 +159,17 @@ def test_workbook_says_so_where_it_stops(tmp_path, monkeypatch):
 def test_page_needs_no_network_and_tells_the_story_in_order(tmp_path):
     html = Outputs(planner.plan(SAMPLES / "all_models.xlsx"), tmp_path).html
     assert not re.search(r'(?:src|href)="(?!#|data:)|url\(|@import', html)
-    assert re.findall(r'<section id="(\w+)"', html)[:4] == ["answer", "calendar", "curves", "losses"]
-    assert html.count('<figure class="curve">') == 10
+    assert re.findall(r'<section id="(\w+)" (?:class|aria)', html) == [
+        "answer",
+        "due",
+        "calendar",
+        "workload",
+        "assets",
+        "audit",
+        "changes",
+        "input",
+    ]
+    assert html.partition('<div id="details"')[0].count('<figure class="curve">') == 10
     assert "stays unnoticed until the next service" in html
     assert "no service period does better than repairing it" in html
 

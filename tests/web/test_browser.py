@@ -1,38 +1,19 @@
-"""The upload page and the report in the system's Chromium."""
+"""The upload page in the system's Chromium."""
 
 import json
-import os
-import shutil
+import re
+import shlex
 
 import openpyxl
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from tests.support import ALARM, SAMPLES, plan, random_fleet, service_dates, write_csv
+from planner.web.samples import SAMPLES as OFFERED
+from tests.history.test_logs import simulated
+from tests.support import ALARM, SAMPLES, plan, run, write_csv
+from tests.web.test_report import serious_faults
 
 MARKUP = "<img src=x onerror=alert(1)></script>"
-expect.set_options(timeout=60_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if path is None:
-        (pytest.fail if os.environ.get("PLANNER_REQUIRE_BROWSER") else pytest.skip)("no Chromium on PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-quic", "--disable-gpu"])
-
-
-@pytest.fixture
-def page(browser):
-    """Any console error, script error or dialog fails the test."""
-    page, troubles = browser.new_page(), []
-    page.on("console", lambda message: message.type == "error" and troubles.append(message.text))
-    page.on("pageerror", lambda error: troubles.append(error))
-    page.on("dialog", lambda dialog: (troubles.append(dialog.message), dialog.dismiss()))
-    yield page
-    page.close()
-    assert troubles == []
 
 
 def report(page):
@@ -45,33 +26,100 @@ def download(page, label):
     return started.value
 
 
-def test_upload_mend_change_mu_and_open_the_workbook(page, server, tmp_path):
-    page.goto(server.url)
-    page.get_by_label("Choose files").set_input_files(
-        write_csv(tmp_path / "in.csv", [{"Tag": "P-1", "Life": 8, "MTTR": 8}])
-    )
-    expect(page.locator("#problems")).to_contain_text("No column gives mtbf")
-    page.get_by_label("Field of Life").select_option("mtbf")
-    page.get_by_label("Unit of Life").fill("years")
-    page.get_by_label("Value for check_time").fill("1h")
-    page.get_by_role("button", name="Update the plan").click()
-    expect(report(page).locator(".lead")).to_contain_text("The plan serves 1 asset")
-    expect(page.locator("#columns")).to_contain_text("70,080 h")
+def answer(page, question, words):
+    page.get_by_role("group", name=question).get_by_role("button", name=words).first.click()
+    expect(page.get_by_role("group", name=question)).to_have_count(0)
 
+
+def planned(page):
+    """The JSON, which the command that the page shows must give too."""
+    expect(page.locator("#status")).to_have_text("The plan is ready.")
+    found = json.loads(download(page, "JSON").path().read_text("utf-8"))
+    command = shlex.split(page.locator("#command code").text_content())
+    assert json.loads(run(*command[1:], "--format=json", "-o", "-").stdout) == found
+    return found
+
+
+def test_task_list_goes_from_upload_to_download_by_plain_questions(page, server, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page.goto(server.url)
+    rows = [
+        {"Machine": name, "Job": "Grease", "Rhythm": n, "Last done": "03/04/2026"}
+        for name, n in (("Fan", 3), ("Saw", 6))
+    ]
+    page.get_by_label("Choose files").set_input_files(write_csv(tmp_path / "my tasks.csv", rows))
+    expect(page.locator("#questions")).to_be_visible()
+    assert (
+        serious_faults(page),
+        re.findall(r"--\w|\w_\w", page.locator("main").inner_text().partition("How the")[0]),
+    ) == ([], [])
+    answer(page, "3rd of April", "3 April")
+    answer(page, "how often each is served", "Rhythm")
+    answer(page, "numbers under “Rhythm”", "weeks")
+    expect(page.locator("#result")).to_be_visible()
+    page.get_by_role("button", name="count? weeks").click()
+    answer(page, "numbers under “Rhythm”", "months")
+    assert [(a["id"], a["period_h"], a["last_service"]) for a in planned(page)["assets"]] == [
+        ("Fan", 2190, "2026-04-03"),
+        ("Saw", 4380, "2026-04-03"),
+    ]
+
+
+def test_register_and_log_go_from_upload_to_download(page, server, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    log = (
+        simulated(0, 3, 400, 300, assets=20)
+        .drop(columns="Downtime")
+        .replace({"corrective": "PM01", "preventive": "PM02"})
+    )
+    log.to_csv("orders.csv", index=False)
+    write_csv(tmp_path / "register.csv", [{"Tag": f"P{n}", "Type": "Pump"} for n in range(20)])
+    page.goto(server.url)
+    page.get_by_label("Choose files").set_input_files(["orders.csv", "register.csv"])
+    expect(page.get_by_label("orders.csv")).to_have_value("history")
+    answer(page, "Is PM01 a breakdown", "A breakdown")
+    answer(page, "Is PM02 a breakdown", "A planned service")
+    for question, hours in (("How long does a repair take?", "30 h"), ("How long does a planned service", "2 h")):
+        page.get_by_role("group", name=question).get_by_role("textbox").fill(hours)
+        answer(page, question, "Use this")
+    assert {(asset["model"], asset["status"]) for asset in planned(page)["assets"]} == {("age", "scheduled")}
+    assert serious_faults(page) == []
+
+
+def test_guesses_are_asked_by_type_and_a_column_is_mended_by_hand(page, server, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page.goto(server.url)
+    rows = [{"Tag": kind[0], "Type": kind, "Life": 8, "MTTR": "8 h", "Test time": "1 h"} for kind in ("pump", "alarm")]
+    page.get_by_label("Choose files").set_input_files(write_csv(tmp_path / "in.csv", rows))
+    answer(page, "how often each fails", "Life")
+    answer(page, "What unit is “Life” in?", "years")
+    answer(page, "Would a failure of a pump be noticed at once?", "Yes")
+    answer(page, "Would a failure of an alarm be noticed at once?", "No")
+    assert [asset["status"] for asset in planned(page)["assets"]] == ["run-to-failure", "scheduled"]
+    for summary in ("How the columns", "More settings"):
+        page.locator("summary", has_text=summary).click()
+    page.get_by_label("Unit of Life").fill("months")
     page.get_by_label("μ").fill("0.9995")
     expect(page.locator("#stale")).to_be_visible()
     page.get_by_label("μ").press("Enter")
-    expect(report(page).locator(".figures")).to_contain_text("μ = 0.9995")
-    download(page, "Excel").save_as(tmp_path / "schedule.xlsx")
-    row = dict(zip(*openpyxl.load_workbook(tmp_path / "schedule.xlsx")["Assets"].values, strict=True))
-    expected = plan([ALARM | {"mtbf": 8 * 8760}], mu=0.9995).assets.admissible_high_h[0]
-    assert (row["ID"], row["Admissible to (h)"]) == ("P-1", pytest.approx(expected))
+    expect(page.locator("#columns")).to_contain_text("5,840 h")
+    expected = plan([ALARM | {"mtbf": 5840}], mu=0.9995).assets.admissible_high_h[0]
+    assert planned(page)["assets"][1]["admissible_high_h"] == pytest.approx(expected)
+
+
+def test_every_sample_is_offered_and_plans(page, server):
+    assert {path.stem for path in SAMPLES.iterdir()} == {name.partition(".")[0] for name in OFFERED}
+    for name, (words, _) in OFFERED.items():
+        page.goto(server.url)
+        page.get_by_role("button", name=words, exact=True).click()
+        expect(report(page).locator(".top")).to_contain_text(name)
 
 
 def test_sample_by_keyboard_at_phone_width_with_every_download(page, server):
     page.set_viewport_size({"width": 375, "height": 700})
     page.goto(server.url)
-    for key in ("Tab", "Tab", "Enter"):
+    assert serious_faults(page) == []
+    for key in ("Tab", "Tab", "Tab", "Enter"):
         page.keyboard.press(key)
     expect(report(page).locator(".lead")).to_contain_text("in 3 systems")
     page.locator("summary", has_text="How the columns").press("Enter")
@@ -79,6 +127,7 @@ def test_sample_by_keyboard_at_phone_width_with_every_download(page, server):
         assert frame.evaluate("document.documentElement.scrollWidth <= innerWidth")
     for label, start in (("HTML", b"<!doctype"), ("Calendar (ICS)", b"BEGIN:VCALENDAR"), ("CSV", b"\xef\xbb\xbfdate,")):
         assert download(page, label).path().read_bytes().lstrip().startswith(start)
+    page.reload()
     with page.expect_download() as blank:
         page.get_by_role("link", name="blank workbook").click()
     assert blank.value.suggested_filename == "inventory.xlsx"
@@ -92,6 +141,7 @@ def test_bad_file_shows_its_cells_and_the_next_file_starts_afresh(page, server, 
     chooser.set_input_files(write_csv(tmp_path / "in.csv", [ALARM, ALARM | {"mtbf": MARKUP}]))
     expect(page.locator("#problems li")).to_contain_text(f"in.csv, B3 mtbf '{MARKUP}'")
     expect(page.locator("#result")).to_be_hidden()
+    page.locator("summary", has_text="How the columns").click()
     page.get_by_label("Skip invalid rows").check()
     page.get_by_role("button", name="Update the plan").click()
     expect(report(page).locator("#left-out")).to_contain_text("B3")
@@ -107,38 +157,18 @@ def test_dropped_file_with_markup_in_its_names_shows_it_as_text(page, server):
     )
     data = page.evaluate_handle(script, [f"name,max_period,{MARKUP}\n{MARKUP},30d,{MARKUP}\n", "<b>.csv"])
     page.dispatch_event("#drop", "drop", {"dataTransfer": data})
-    expect(report(page).locator(".grid tbody th")).to_have_text(MARKUP)
+    expect(report(page).locator("#assets tbody .opens")).to_have_text(MARKUP)
     expect(page.locator("#files b")).to_have_text("<b>.csv")
     assert [frame.locator("img").count() for frame in page.frames] == [0, 0]
 
 
-def test_large_report_pages_its_tables_and_draws_curves_and_lists_on_demand(page, tmp_path):
-    rows = random_fleet(0, 1500, "duty-cycle")
-    rows[1234]["name"] = MARKUP
-    result = plan(rows)
-    page.goto(result.write(tmp_path, "html")[0].as_uri())
-    for label in ("Find in Assets", "Find in the curves"):
-        page.get_by_label(label, exact=True).fill("onerror")
-    expect(page.locator(".curve h4")).to_have_text([f"A1234 {MARKUP}"])
-    expect(page.locator("#curves tbody td:first-child")).to_have_text([f"A1234 {MARKUP}"])
-    page.get_by_label("Visit", exact=False).last.select_option(index=5)
-    page.locator(".work summary").click()
-    day = result.systems.visits[0][6]["date"]
-    expected = [asset for asset, days in service_dates(result).items() if day in days]
-    expect(page.locator(".work tbody tr")).to_have_count(len(expected))
-    assert [text.split()[0] for text in page.locator(".work td:nth-child(2)").all_inner_texts()] == expected
-
-
 def test_cure_is_a_button_that_leads_to_the_right_plan(page, server, tmp_path):
     page.goto(server.url)
-    rows = [{"id": "lift", "max_period": "1,200", "last_service": "03/04/2026"}]
-    page.get_by_label("Choose files").set_input_files(write_csv(tmp_path / "in.csv", rows, ";"))
-    page.get_by_role("button", name="Decimal mark: point").click()
-    expect(page.locator("#problems li")).to_have_count(1)
+    page.get_by_label("Choose files").set_input_files(write_csv(tmp_path / "in.csv", [{"max_period": "1y", "MTFB": 9}]))
+    page.locator("#problems summary").click()
     expect(page.locator("#problems")).not_to_contain_text("--")
-    page.get_by_role("button", name="Date order: dmy").click()
-    expect(page.locator("#columns")).to_contain_text("2026-04-03")
-    expect(report(page).locator("body")).to_contain_text("50 days")
+    page.get_by_role("button", name="read “MTFB” as mtbf").click()
+    expect(page.get_by_role("group", name="How long does a repair take?")).to_be_visible()
 
 
 def test_second_week_goes_on_from_the_workbook_that_was_typed_in(page, server, tmp_path):
@@ -147,7 +177,6 @@ def test_second_week_goes_on_from_the_workbook_that_was_typed_in(page, server, t
     page.goto(server.url)
     page.get_by_label("Choose files").set_input_files(register)
     page.get_by_label("Start", exact=True).fill("2027-01-04")
-    page.locator("summary", has_text="More settings").click()
     page.get_by_label("One calendar for each").select_option("asset")
     page.get_by_label("Crew hours a day").fill("8")
     page.get_by_role("button", name="Update the plan").click()

@@ -2,15 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from datetime import timedelta
 
 import numpy as np
 
-from planner.audit.plan import Audit, PlannedSystem
+from planner.audit.plan import Audit
 from planner.audit.tradeoff import TradeOff
 from planner.common.phrases import amount
 from planner.history.verdict import Verdict
-
-_MOST_BARS = 370
 
 
 @dataclass(frozen=True)
@@ -51,44 +50,62 @@ class Chart:
     left = 64
 
 
-def workload_chart(audit: Audit, system: PlannedSystem) -> Chart:
-    """A bar for each visit at its date; with too many for that, the highest of each stretch of time."""
-    days, visits, limit, base = (
-        audit.days,
-        system.visits,
-        audit.settings.capacity,
-        system.base.hours if system.base else 0,
-    )
-    worked, hours = visits.worked, visits.labour
-    width, length = 1000, days.end - days.start
-    y = Scale.over(0, max(float(hours.max(initial=0)), limit or 0, 1e-3) * 1.08, 170, 26)
-    places = Chart.left + 8 + (width - Chart.left - 28) * ((visits.date[worked] - days.start) / length)
-    thinned = len(worked) > _MOST_BARS
-    if thinned:
-        order = np.argsort(-hours[worked], kind="stable")
-        kept = order[np.unique((places[order] * _MOST_BARS / width).astype(int), return_index=True)[1]]
-        worked, places = worked[kept], places[kept]
-    bar = float(np.clip(0.7 * (width - Chart.left) * base / days.hours, 1.5, 16))
-    flagged = visits.over_capacity | visits.overruns
-    bars = [
-        (round(x - bar / 2, 1), y(hours[visit]), flagged[visit], f"{visits.stamp[visit]}: {amount(hours[visit])} h")
-        for visit, x in zip(worked.tolist(), places.tolist(), strict=True)
-    ]
-    unit = "M" if days.hours > 2000 else "D" if days.hours > 48 else "h"
-    first, last = np.array([days.start, days.end]).astype(f"datetime64[{unit}]").astype(np.int64).tolist()
-    moments = np.arange(first, last + 1).astype(f"datetime64[{unit}]").astype("datetime64[s]")
-    moments = moments[(moments >= days.start) & (moments < days.end)]
-    form = {"M": "%b %Y", "D": "%d %b", "h": "%H:%M"}[unit]
-    labels = [
-        (
-            round(Chart.left + 8 + (width - Chart.left - 28) * float((moment - days.start) / length), 1),
-            moment.item().strftime(form),
+@dataclass(frozen=True)
+class Timeline:
+    """The horizon in days, from its start."""
+
+    days: int
+    months: list[tuple[float, str]]
+    """Where each begins, in percent, with its name; or each year, if there are many."""
+    weeks: str
+    """A path with a line at each Monday."""
+    edges: str
+
+    @classmethod
+    def of(cls, audit: Audit) -> "Timeline":
+        start = audit.settings.start
+        size = (audit.days.last_day - start).days + 1
+        every = [start + timedelta(day) for day in range(size)]
+        step = next(months for months in (1, 3, 12, 60, 600) if size / months < 570)
+        firsts = [n for n, day in enumerate(every) if day.day == 1 and not (12 * day.year + day.month - 1) % step]
+        named = ([0] if not firsts or firsts[0] > size / 20 else []) + [n for n in firsts if n < size * 0.97]
+        form = {
+            day: "%Y" if step > 3 else "%b %y" if day == named[0] or every[day].month == 1 else "%b" for day in named
+        }
+        mondays = range(-start.weekday() % 7, size, 7) if step == 1 else []
+        weeks, edges = ("".join(f"M{day} 0v16" for day in days) for days in (mondays, firsts))
+        return cls(size, [(round(100 * day / size, 2), every[day].strftime(form[day])) for day in named], weeks, edges)
+
+
+def workload_chart(audit: Audit, timeline: Timeline) -> Chart | None:
+    """A bar for each day, drawn in days and hours. Without any labour hours, it counts the systems that are in."""
+    days, settings = audit.workload, audit.settings
+    if not len(first := np.unique(days.date, return_index=True)[1]):
+        return None
+    by_hours, own = bool(days.labour.any()), dict(settings.crew_hours)
+    limit = (own.get("") or (sum(own.values()) if own else None)) if by_hours else settings.bays
+    heights = (days.day_labour if by_hours else days.day_systems)[first]
+    y = Scale.over(0, max(float(heights.max()), limit or 0) * 1.08, 220, 26)
+    width, over = 1000 - Chart.left - 12, np.logical_or.reduceat(days.over_capacity, first)
+    numbers = (days.date[first] - audit.days.start) // np.timedelta64(1, "D")
+    bars = (
+        "".join(
+            f"M{day} 0v{height:.4g}h.8V0z"
+            for day, height in zip(numbers[rows].tolist(), heights[rows].tolist(), strict=True)
         )
-        for moment in moments[:: max(-(-len(moments) // 12), 1)]
-    ]
-    title = "Labour hours" + (" (the busiest visit of each stretch)" if thinned else " at each visit")
-    capacity = y(limit) if limit else None
-    return Chart(width, 200, labels, y, "", title, {"bars": bars, "bar": round(bar, 1), "capacity": capacity})
+        for rows in (~over, over)
+    )
+    across, up = width / timeline.days, (y.end - y.start) / y.ticks[-1]
+    marks: dict[str, object] = {
+        **dict(zip(("bars", "over"), bars, strict=True)),
+        "transform": f"translate({Chart.left} {y.start}) scale({across:.6g} {up:.6g})",
+        "capacity": limit and y(limit),
+        "by_hours": by_hours,
+    }
+    labels = [(round(Chart.left + width * share / 100, 1), name) for share, name in timeline.months]
+    return Chart(
+        1000, 250, labels, y, "", "Labour hours on each day" if by_hours else "Systems served on each day", marks
+    )
 
 
 def trade_off_chart(trade_off: TradeOff) -> Chart | None:

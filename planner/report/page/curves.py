@@ -1,14 +1,14 @@
 """The geometry of each asset's curve. templates/curve.html holds the drawing that these values fill."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from planner.audit.curves import Curves
 from planner.audit.plan import Audit
-from planner.common.arrays import Floats, Ints
-from planner.common.phrases import amount, duration, percents, span
+from planner.common.arrays import Floats
+from planner.common.phrases import amount, duration, percents, small
 
 LEFT, RIGHT, TOP, BOTTOM = 150, 790, 70, 360
 _DEPTH = 190  # from the optimum to the threshold, or to the planned period if that is worse
@@ -17,9 +17,7 @@ _TICKS = 48
 
 
 class Curve(NamedTuple):
-    title: str
-    subtitle: str
-    caption: str
+    measure: str
     line: str
     multiples: str
     band_x: int
@@ -35,6 +33,8 @@ class Curve(NamedTuple):
     best: str
     threshold_y: int
     threshold: str
+    best_dy: int
+    threshold_dy: int
     plan_x: int
     plan_y: int
 
@@ -86,17 +86,40 @@ class _Heights:
         self.planned = (assets.cost_rate if self.by_cost else assets.availability)[rows]
         self.curve, self.threshold = sampled.values, assets.threshold[rows]
         depth = np.maximum(np.abs(self.threshold - self.best), np.abs(self.planned - self.best))
+        self.risky, self.aimed = sampled.risky, ~np.isnan(assets.target[rows])
+        self.best = np.where(self.risky, self.curve[len(self.curve) // 2], self.best)
+        self.planned = np.where(self.risky, assets.unavailability[rows], self.planned)
+        self.threshold = np.where(self.risky, assets.target[rows], self.threshold)
+        self._ends = np.log(
+            np.maximum(
+                [np.fmin(self.curve.min(axis=0), self.threshold), np.fmax(self.curve.max(axis=0), self.threshold)],
+                1e-300,
+            )
+        )
         self._depth = np.where(depth > 1e-9 * self.best, depth, np.abs(self.curve - self.best).max(axis=0) + 1e-300)
 
     def y(self, value: Floats) -> Floats:
         best_y = BOTTOM - 70 if self.by_cost else TOP + 20
-        with np.errstate(over="ignore"):
-            return np.asarray(best_y - np.clip((value - self.best) / self._depth, -5, 5) * _DEPTH)
+        with np.errstate(all="ignore"):
+            by_decades = (
+                BOTTOM
+                - 30
+                - (BOTTOM - TOP - 45) * (np.log(value) - self._ends[0]) / (self._ends[1] - self._ends[0] + 1e-9)
+            )
+            return np.where(self.risky, by_decades, best_y - np.clip((value - self.best) / self._depth, -5, 5) * _DEPTH)
 
-    def beside_best(self, others: Floats) -> list[list[str]]:
-        """For each asset, the best figure and another, with the digits to differ."""
-        pairs = np.column_stack([self.best, others]).tolist()
-        return [[amount(value, 5) for value in pair] if self.by_cost else percents(*pair) for pair in pairs]
+    def labels(self) -> list[list[str]]:
+        """For each asset, the best figure and the threshold, with the digits to differ."""
+        return [
+            list(map(small, pair))
+            if risky
+            else [amount(value, 5) for value in pair]
+            if self.by_cost
+            else percents(*pair)
+            for pair, risky in zip(
+                np.column_stack([self.best, self.threshold]).tolist(), self.risky.tolist(), strict=True
+            )
+        ]
 
 
 def _lines(x: Floats, y: Floats) -> list[str]:
@@ -118,33 +141,26 @@ def _places(audit: Audit, sampled: Curves, axis: _Axis, heights: _Heights) -> di
         "best_y": heights.y(heights.best),
         "slopes_x": np.where(sampled.turning, best_x, np.nan),
         "threshold_y": heights.y(heights.threshold),
+        # The two labels lean away from each other, as their lines can all but coincide.
+        "best_dy": np.where(below := heights.y(heights.best) > heights.y(heights.threshold), 19, -3),
+        "threshold_dy": np.where(below, -3, 19),
         "plan_x": axis.x(axis.period),
         "plan_y": heights.y(heights.planned),
     }
     return {name: _pixels(values) for name, values in places.items()}
 
 
-def _captions(audit: Audit, rows: Ints, axis: _Axis, reached: Sequence[str]) -> Iterator[str]:
-    assets = audit.assets
-    figures = np.column_stack([axis.period, assets.multiple[rows], axis.low, axis.high, assets.admissible[rows]])
-    for row, figure, (period, multiple, low, high, inside) in zip(
-        rows.tolist(), reached, figures.tolist(), strict=True
-    ):
-        if not assets.scheduled[row]:
-            yield audit.reasons[row]
-            continue
-        planned = f"Planned every {duration(period)} ({multiple:,.0f} × base): {figure}."
-        yield f"{planned} Admissible: {span(low, high)}.{'' if inside else ' ⚠ Outside the interval.'}"
-
-
 def _batch(audit: Audit, sampled: Curves) -> Iterator[Curve]:
-    assets, rows, axis, heights = audit.assets, sampled.assets, _Axis(audit, sampled), _Heights(audit, sampled)
-    best, threshold = zip(*heights.beside_best(heights.threshold), strict=True)
-    reached = [f"{planned} against {top}" for top, planned in heights.beside_best(heights.planned)]
+    rows, axis, heights = sampled.assets, _Axis(audit, sampled), _Heights(audit, sampled)
+    best, threshold = zip(*heights.labels(), strict=True)
+    usual = "Cost for each hour up" if heights.by_cost else "Availability"
+    measures = [
+        f"{usual}, with the threshold dashed",
+        "Unavailability of the group",
+        "Unavailability, with the target dashed",
+    ]
     columns: dict[str, Iterable[object]] = {
-        "title": [assets.who.labels[row] for row in rows.tolist()],
-        "subtitle": assets.model[rows] + np.where(assets.fitted[rows] == "", "", " · " + assets.fitted[rows]),
-        "caption": _captions(audit, rows, axis, reached),
+        "measure": map(measures.__getitem__, (heights.risky * (1 + heights.aimed)).tolist()),
         "line": _lines(axis.x(sampled.periods), heights.y(heights.curve)),
         "multiples": _multiples(axis, audit.assets.base[rows], audit.settings.multiples),
         "low": map(duration, axis.low.tolist()),
@@ -157,6 +173,10 @@ def _batch(audit: Audit, sampled: Curves) -> Iterator[Curve]:
     return map(Curve._make, zip(*(columns[name] for name in Curve._fields), strict=True))
 
 
-def curves(audit: Audit, each_side: int) -> list[Curve]:
-    """For every asset that has a formula, in the file's order."""
-    return [curve for sampled in audit.curves(each_side) for curve in _batch(audit, sampled)]
+def curves(audit: Audit, each_side: int) -> dict[int, Curve]:
+    """By row, for every asset that has a formula."""
+    return {
+        row: curve
+        for sampled in audit.curves(each_side)
+        for row, curve in zip(sampled.assets.tolist(), _batch(audit, sampled), strict=True)
+    }

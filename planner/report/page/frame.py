@@ -11,34 +11,42 @@ import jinja2
 from markupsafe import Markup
 
 from planner.common import phrases
+from planner.common.arrays import Ints
 from planner.common.resources import TEMPLATES
 from planner.report.plain.json_text import packed
 from planner.report.tables import Table, record_lines
 
-WHOLE_TABLE_ROWS = 400
-PAGE_ROWS = 50
+WHOLE_TABLE_ROWS = 1_500
+PAGE_ROWS = 20
 
 _CLASSES = {"text": "", "raw": "number", "prose": "prose"}
+_NAMED = {"Asset": "opens", "Note": "late", "Flag": "late"} | dict.fromkeys(
+    ("Date", "At the latest", "Next service", "Was", "Now", "Every"), "tight"
+)
 
 
 @dataclass(frozen=True)
 class PageTable:
+    """It is written out whole if it is short. Else its first page is, and the page's script unpacks the rest."""
+
     titles: list[str]
     classes: list[str]
     rows: list[tuple[str, ...]]
     total: int
     data: str
-    """Every row, where ``rows`` is only the first page."""
+    """The keys of each row by kind, and in a long table its cells by column."""
     note: str
 
     @classmethod
-    def of(cls, table: Table, together: bool = False) -> "PageTable":
-        rows = table.in_words(together)
-        long = len(rows) > WHOLE_TABLE_ROWS
-        titles, classes = [c.title for c in table.columns], [_CLASSES.get(c.kind, "number") for c in table.columns]
-        return cls(
-            titles, classes, rows[:PAGE_ROWS] if long else rows, len(rows), packed(rows) if long else "", table.note
-        )
+    def of(cls, table: Table, together: bool = False, **keys: Ints) -> "PageTable":
+        columns, long = table.columns_in_words(together), len(table) > WHOLE_TABLE_ROWS
+        titles = [column.title for column in table.columns]
+        classes = [f"{_CLASSES.get(c.kind, 'number')} {_NAMED.get(c.title, '')}".strip() for c in table.columns]
+        if "assets" not in keys:
+            classes = [name.replace("opens", "") for name in classes]
+        rows = list(zip(*(column[: PAGE_ROWS if long else None] for column in columns), strict=True))
+        data = {name: numbers.tolist() for name, numbers in keys.items()} | ({"columns": columns} if long else {})
+        return cls(titles, classes, rows, len(table), packed(data), table.note)
 
 
 @cache

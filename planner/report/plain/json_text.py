@@ -5,6 +5,7 @@ import gzip
 import json
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
 from typing import Any, BinaryIO
 
 import pandas as pd
@@ -15,11 +16,11 @@ from planner.version import FORMAT_VERSION
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
-def _finite(value: Any) -> Any:
+def finite(value: Any) -> Any:
     if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
+        return {key: finite(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_finite(item) for item in value]
+        return [finite(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
@@ -52,8 +53,12 @@ def _pieces(value: Any, indent: str) -> Iterator[str]:
         yield _encode(value.value)
     elif isinstance(value, Lines):
         yield "["
-        for number, record in enumerate(value.records):
-            yield f"{',' if number else ''}\n{inner}{_encode(record)}"
+        records, comma = iter(value.records), ""
+        while some := list(islice(records, 2000)):
+            # A quote in a text is escaped, so only a record can begin like this.
+            opening = "{" + _encode(next(iter(some[0]))) + ": "
+            yield f"{comma}\n{inner}" + _encode(some)[1:-1].replace(f"}}, {opening}", f"}},\n{inner}{opening}")
+            comma = ","
         yield f"\n{indent}]"
     elif isinstance(value, dict) or (isinstance(value, list) and value and isinstance(value[0], dict)):
         keyed = isinstance(value, dict)
@@ -63,7 +68,7 @@ def _pieces(value: Any, indent: str) -> Iterator[str]:
             yield from _pieces(value[item] if keyed else item, inner)
         yield f"\n{indent}" + ("}" if keyed else "]")
     else:
-        yield _encode(_finite(value))
+        yield _encode(finite(value))
 
 
 def write_json(document: dict[str, Any], stream: BinaryIO) -> None:

@@ -9,7 +9,7 @@ from planner.audit.days import Days
 from planner.audit.losses import Totals
 from planner.audit.plan import Audit
 from planner.audit.tradeoff import Point
-from planner.report.plain.json_text import Compact, Lines, problem_lines, write_json
+from planner.report.plain.json_text import Compact, Lines, finite, problem_lines, write_json
 from planner.report.plain.records import asset_columns, system_records
 from planner.version import FORMAT_VERSION
 
@@ -118,7 +118,7 @@ def write(audit: Audit, stream: BinaryIO) -> None:
         "changes": Lines(map(asdict, audit.since.changes if audit.since else [])),
         "adherence": audit.since and asdict(audit.since.adherence),
         "audit": {
-            "systems": [_system_audit(audit, number) for number in range(len(systems))],
+            "systems": Lines(finite(_system_audit(audit, number)) for number in range(len(systems))),
             "assets": _asset_audit(audit),
             "extra_downtime_h_per_year": audit.headline.extra_downtime,
             "extra_cost_per_year": audit.headline.extra_cost,

@@ -96,6 +96,10 @@ def visit_records(visits: Visits) -> list[dict[str, Any]]:
 
 
 def system_records(audit: Audit) -> list[dict[str, Any]]:
+    visits, ends = (
+        visit_records(audit.visits),
+        np.cumsum([len(system.visits.date) for system in audit.systems]).tolist(),
+    )
     sums = loops(audit.assets)["unavailability"].to_dict()
     return [
         {
@@ -104,8 +108,8 @@ def system_records(audit: Audit) -> list[dict[str, Any]]:
             "base_asset": None if system.base_row is None else audit.assets.who.id[system.base_row],
             "availability_best": system.best.availability,
             "availability": system.planned.availability,
-            "visits": visit_records(system.visits),
+            "visits": visits[end - len(system.visits.date) : end],
             "unavailability_sum": sums.get(system.name, np.nan),
         }
-        for system in audit.systems
+        for system, end in zip(audit.systems, ends, strict=True)
     ]

@@ -72,7 +72,7 @@ def _form(book: Book, title: str, fields: list[Field], examples: list[dict[str, 
         )
         sheet.data_validation(1, place, _ROWS, place, _validation(field, f"{column_letter(place)}2"))
         for row, example in enumerate(examples, 1):
-            book.cell(sheet, row, place, example.get(field.name))
+            sheet.write(row, place, example.get(field.name))
     sheet.freeze_panes(1, 1)
     sheet.repeat_rows(0)
 

@@ -1,11 +1,10 @@
 """What all workbooks share: text that stays text, real numbers and dates, and sheets set up to read and print."""
 
 import math
-import re
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from datetime import date, datetime, time, timedelta
+from datetime import datetime
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -14,19 +13,22 @@ from xlsxwriter.exceptions import FileCreateError
 
 from planner.common.phrases import count
 from planner.report.tables import Column, Table
-from planner.sheets.cells import Cell, Styled, shown
+from planner.report.workbook import body
+from planner.sheets.cells import shown
 
 MOST_ROWS = 1_048_000
 _PAGE_WIDTH = 210  # characters across a landscape page that can still be read
-_EXCEL_DAY_ZERO = np.datetime64("1899-12-30")
-_STREAMED_FROM = 20_000  # assets; streaming keeps memory flat but cannot share repeated strings
-_FORMATS = {"whole": "#,##0", "date": "yyyy-mm-dd", "moment": "yyyy-mm-dd hh:mm", "period": "#,##0.00"}
+_FORMATS = {
+    "whole": "#,##0",
+    "date": body.DATE,
+    "moment": body.MOMENT,
+    "period": "#,##0.00",
+    "loss": "#,##0.00",
+    "points": "0.0000",
+    "percent": "0.0000%",
+    "small": "0.00E+00",
+}
 HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F4E79", "text_wrap": True, "valign": "vcenter"}
-
-
-def serial(moments: Any) -> Any:
-    """Excel's number for a date."""
-    return (np.asarray(moments) - _EXCEL_DAY_ZERO) / np.timedelta64(1, "D")
 
 
 class Book:
@@ -40,7 +42,7 @@ class Book:
         return self._styles[key]
 
     def sheet(self, name: str, pages_wide: int = 1) -> Any:
-        sheet = self.workbook.add_worksheet(name)
+        sheet = self.workbook.add_worksheet(name, body.TableSheet)
         sheet.set_landscape()
         sheet.set_paper(9)
         sheet.set_margins(0.4, 0.4, 0.5, 0.7)
@@ -50,84 +52,51 @@ class Book:
 
     def text(self, sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
         """Never a formula, a link or markup, whatever the text looks like."""
-        if len(text) > 32_767:
-            text = text[:32_700] + " … (cut: Excel's limit for a cell)"
+        text = body.fitting(text)
         if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would pass this on as XML
             sheet.write_rich_string(row, column, "<", "r", text[2:], *([style] if style else []))
         elif text:
             sheet.write_string(row, column, text, style)
 
-    def cell(self, sheet: Any, row: int, column: int, cell: Cell, _: Any = None) -> None:
-        """One of the user's own cells, as it was."""
-        if isinstance(cell, bool):
-            sheet.write_boolean(row, column, cell)
-        elif isinstance(cell, int | float) and math.isfinite(cell):
-            sheet.write_number(
-                row, column, cell, self.style(num_format=cell.style.code) if isinstance(cell, Styled) else None
-            )
-        elif isinstance(cell, timedelta):
-            sheet.write_number(row, column, cell / timedelta(days=1), self.style(num_format="[h]:mm:ss"))
-        elif isinstance(cell, date) and cell.year > 1900:
-            moment = datetime.combine(cell, cell.time() if isinstance(cell, datetime) else time())
-            sheet.write_datetime(
-                row, column, moment, self.style(num_format=_FORMATS["moment" if moment.time() != time() else "date"])
-            )
-        elif cell is not None:
-            text = cell if isinstance(cell, str) else shown(cell)
-            self.text(sheet, row, column, text if text.isascii() else re.sub("[\ud800-\udfff]", "?", text))
-
-    def _prepared(self, sheet: Any, column: Column) -> tuple[Any, list[Any], Any, float]:
-        """The function that writes a column's cells, its values with None for a blank, its style and its width."""
+    def _prepared(self, column: Column) -> tuple[body.Tails, float]:
+        """A column's cells, and its width."""
         if column.kind in ("text", "prose", "raw"):
             values = list(column.values)
             longest = max((len(shown(value)) for value in values[:: max(len(values) // 2000, 1)]), default=0)
-            write = self.cell if column.kind == "raw" else self.text
-            wrapped = column.kind == "prose" and longest > 90
-            style = self.style(text_wrap=True) if wrapped else None
-            return (
-                lambda *place: write(sheet, *place),
-                values,
-                style,
-                min(longest * 1.05 + 2, 95 if column.kind == "prose" else 50),
-            )
-        numbers = serial(column.values) if column.kind in ("date", "moment") else np.asarray(column.values, dtype=float)
+            style = self.style(text_wrap=True) if column.kind == "prose" and longest > 90 else None
+            tails = body.cells(values, self.style) if column.kind == "raw" else body.texts(values, style)
+            return tails, min(longest * 1.05 + 2, 95 if column.kind == "prose" else 50)
+        numbers = (
+            body.serial(column.values) if column.kind in ("date", "moment") else np.asarray(column.values, dtype=float)
+        )
         known = np.abs(numbers[np.isfinite(numbers)])
         typical = float(np.median(known[known > 0])) if known.any() else 1.0
-        if column.kind == "percent":
-            decimals = int(np.clip(3 - np.log10(max(100 * (1 - known.max(initial=0)), 1e-6)), 4, 8))
-            code, width = f"0.{'0' * decimals}%", decimals + 7
-        elif column.kind in ("number", "parameter", "small"):
-            decimals = int(np.clip((3 if column.kind == "number" else 5) - np.floor(np.log10(typical)), 1, 9))
-            code, width = f"#,##0.{'0' * decimals}", len(f"{known.max(initial=0):,.{decimals}f}") + 3
+        if column.kind in ("number", "parameter"):
+            code = "#,##0." + "0" * int(
+                np.clip((3 if column.kind == "number" else 5) - np.floor(np.log10(typical)), 1, 9)
+            )
         else:
             code = "0.000000" if column.kind == "period" and typical < 0.1 else _FORMATS[column.kind]
-            width = max(len(code), len(f"{known.max(initial=0):,.2f}")) + 2
-        values = [number if math.isfinite(number) else None for number in numbers.tolist()]
-        return sheet.write_number, values, self.style(num_format=f"{code}_)_)"), width + 1  # '_)' is a small gap
+        width = max(len(code), len(f"{known.max(initial=0):,.0f}{code.partition('.')[2]}") + 1) + 3
+        return body.numbers(numbers, self.style(num_format=f"{code}_)_)")), width  # '_)' is a small gap
 
-    def rows(self, sheet: Any, top: int, table: Table, fit: bool = True) -> int:
-        """Write a table with its header at ``top``, and return the row after it."""
-        prepared = [self._prepared(sheet, column) for column in table.columns]
+    def rows(self, sheet: Any, top: int, table: Table, more: Sequence[body.Tails] = ()) -> int:
+        """Write a table with its header at ``top``, and return the row after it. Nothing may follow it on the sheet."""
+        prepared = [self._prepared(column) for column in table.columns]
         lines, whole_width = 1, 0.0
-        for place, (column, (*_, width)) in enumerate(zip(table.columns, prepared, strict=True)):
+        for place, (column, (_, width)) in enumerate(zip(table.columns, prepared, strict=True)):
             title = f"{column.title} (h)" if column.kind == "period" else column.title
             width = min(max(width, max(map(len, title.split()), default=0) + 4, len(title) / 2 + 4), 95)
             lines = max(lines, math.ceil(len(title) / (width - 3)) + (len(title) > width - 3))
-            if fit:
-                sheet.set_column(place, place, width)
-                whole_width += width
+            sheet.set_column(place, place, width)
+            whole_width += width
             side = {} if column.kind in ("text", "prose", "raw") else {"align": "right", "indent": 1}
             self.text(sheet, top, place, title, self.style(**HEADER, **side))
         if whole_width > _PAGE_WIDTH and sheet.fit_width == 1:
             sheet.fit_to_pages(math.ceil(whole_width / _PAGE_WIDTH), 0)
             sheet.repeat_columns(0)
         sheet.set_row(top, 15 * min(lines, 3) + 4)
-        writers = [(place, write, values, style) for place, (write, values, style, _) in enumerate(prepared)]
-        for offset in range(len(table)):
-            row = top + 1 + offset
-            for place, write, values, style in writers:
-                if (value := values[offset]) is not None:
-                    write(row, place, value, style)
+        sheet.set_body(range(top + 1, top + 1 + len(table)), [*(tails for tails, _ in prepared), *more])
         return top + 1 + len(table)
 
     def table(self, name: str, table: Table, frozen_columns: int = 1) -> Any:
@@ -149,12 +118,11 @@ class Book:
 class Front:
     """A first sheet of headings, sentences and small tables."""
 
-    def __init__(self, book: Book, title: str, columns: int = 9) -> None:
-        self.book, self.sheet, self.row, self.last = book, book.sheet("Summary"), 1, max(columns, 9) - 1
+    def __init__(self, book: Book, title: str) -> None:
+        self.book, self.sheet, self.row, self.last = book, book.sheet("Summary"), 1, 7
         self.sheet.hide_gridlines(2)
         self.sheet.set_column(0, 0, 26)
         self.sheet.set_column(1, self.last, 15)
-        self.sheet.set_column(3, 3, 30)
         self.sheet.freeze_panes(1, 0)
         book.text(self.sheet, 0, 0, title, book.style(bold=True, font_size=16, font_color="#1F4E79"))
 
@@ -169,7 +137,7 @@ class Front:
         wrapped = self.book.style(text_wrap=True, valign="top")
         for line in lines:
             label, text = ("", line) if isinstance(line, str) else line
-            self.sheet.set_row(self.row, min(15 * (1 + len(text) // (15 * self.last + (0 if label else 26))), 400))
+            self.sheet.set_row(self.row, min(15 * (1 + len(text) // (16 * self.last + (0 if label else 28))) + 4, 400))
             self.book.text(self.sheet, self.row, 0, label, self.book.style(bold=True, valign="top"))
             self.sheet.merge_range(self.row, 1 if label else 0, self.row, self.last, "", wrapped)
             self.book.text(self.sheet, self.row, 1 if label else 0, text, wrapped)
@@ -180,14 +148,11 @@ class Front:
             self.heading(heading)
             self.lines(lines)
 
-    def table(self, table: Table) -> None:
-        self.row = self.book.rows(self.sheet, self.row + 1, table, fit=False)
-
 
 @contextmanager
-def new_book(stream: BinaryIO, rows: int = 0) -> Iterator[Book]:
+def new_book(stream: BinaryIO) -> Iterator[Book]:
     with tempfile.TemporaryDirectory(prefix="planner-") as scratch:
-        workbook = xlsxwriter.Workbook(stream, {"constant_memory": rows > _STREAMED_FROM, "tmpdir": scratch})
+        workbook = xlsxwriter.Workbook(stream, {"tmpdir": scratch})
         # A fixed date keeps the file the same from run to run.
         workbook.set_properties({"created": datetime(2000, 1, 1)})
         yield Book(workbook)

@@ -5,7 +5,6 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from planner.audit.plan import Audit
-from planner.common.arrays import joined, take
 from planner.common.phrases import count
 from planner.history.done import DONE_ON, WORK_LIST
 from planner.history.previous import STATE_SHEET
@@ -23,19 +22,29 @@ from planner.report.tables import (
     record_lines,
 )
 from planner.report.targets import loops_table, targets_table
-from planner.report.workbook.book import HEADER, Book, Front, new_book, serial
+from planner.report.workbook import calendars
+from planner.report.workbook.book import Book, Front, new_book
 
 WORK_LIST_ROWS = 20_000
 GRID_ASSETS, GRID_DATES, GRID_SERVICES = 2_000, 800, 100_000
 
 
 def _summary(book: Book, audit: Audit, notes: list[str]) -> None:
-    systems = plan_tables.systems_table(audit)
-    front = Front(book, "Service calendar", len(systems.columns))
-    front.lines(summary.answer(audit))
-    front.table(systems)
-    front.section("Needs attention", summary.attention(audit))
-    front.section("Before you rely on it", summary.notices(audit))
+    answer, front = summary.answer(audit), Front(book, "Service calendar")
+    front.lines(
+        [
+            *answer.doubts,
+            answer.lead,
+            *((f"{point.title}: {point.figure}", point.words) for point in answer.points),
+            *answer.remarks,
+        ]
+    )
+    for title, lines in answer.lists:
+        front.section(title, lines)
+    front.section(
+        "Systems",
+        [summary.system_line(audit, n) for n in range(len(audit.systems))] if len(audit.systems) <= 12 else [],
+    )
     front.section("What this workbook leaves to other formats", notes)
     front.section("What the models assume", list(audit.origin.assumptions.items()))
     front.section("Made from", record_lines(audit.origin.record))
@@ -43,17 +52,12 @@ def _summary(book: Book, audit: Audit, notes: list[str]) -> None:
 
 def _assets(audit: Audit) -> Table:
     carried = [Column(header, "raw", cells) for header, cells in audit.origin.carried]
-    return Table(*plan_tables.assets_table(audit, for_page=False).columns, *carried)
+    return Table(*plan_tables.assets_table(audit).columns, *carried)
 
 
 def _work_list(audit: Audit) -> Table:
     assets, visits, total = audit.assets, audit.visits, int(audit.visits.services.sum())
-    batches = []
-    for batch in audit.services():
-        batches.append(batch)
-        if sum(len(found.asset) for found in batches) >= WORK_LIST_ROWS:
-            break
-    work = take(joined(batches), slice(WORK_LIST_ROWS))
+    work = plan_tables.first_services(audit, WORK_LIST_ROWS)
     rows, dated = work.asset, plan_tables.date_kind(audit)
     note = f"This list stops after {WORK_LIST_ROWS:,} of {count(total, 'service')}. --format csv holds every one."
     return Table(
@@ -69,35 +73,6 @@ def _work_list(audit: Audit) -> Table:
         Column(DONE_ON, "date", np.full(len(rows), np.datetime64("NaT", "s"))),
         note=note if total > WORK_LIST_ROWS else "",
     )
-
-
-def _grid(book: Book, audit: Audit, dates: np.ndarray) -> None:
-    """Assets against the dates of all systems' visits."""
-    assets, sheet = audit.assets, book.sheet("Calendar", pages_wide=max(-(-len(dates) // 36), 1))
-    rows = np.concatenate([system.served for system in audit.systems])
-    left = Table(*identity_columns(assets.who, joined=False), Column("Every", "text", assets.every)).take(rows)
-    first, timed = len(left.columns), plan_tables.date_kind(audit) == "moment"
-    book.rows(sheet, 0, left)
-    turned = book.style(
-        **HEADER | {"text_wrap": False},
-        rotation=90,
-        align="center",
-        num_format="yyyy-mm-dd hh:mm" if timed else "yyyy-mm-dd",
-    )
-    sheet.write_row(0, first, serial(dates).tolist(), turned)
-    sheet.set_row(0, 105 if timed else 75)
-    sheet.set_column(first, first + len(dates), 3.3)
-    line = np.zeros(len(assets.period), dtype=np.int64)
-    line[rows] = np.arange(1, len(rows) + 1)
-    mark = book.style(align="center", bg_color="#DCE9F5", font_color="#1F4E79")
-    for batch in audit.services():
-        columns = first + np.searchsorted(dates, batch.date)
-        for row, column, late in zip(line[batch.asset].tolist(), columns.tolist(), batch.overdue.tolist(), strict=True):
-            sheet.write_string(row, column, "!" if late else "●", mark)
-    sheet.freeze_panes(1, first)
-    sheet.autofilter(0, 0, len(rows), first - 1)
-    sheet.repeat_rows(0)
-    sheet.repeat_columns(0, first - 1)
 
 
 def _ready_for_dates(book: Book, sheet: Any, work: Table) -> None:
@@ -122,7 +97,7 @@ def _plan_data(book: Book, audit: Audit) -> None:
 
 
 def write(audit: Audit, stream: BinaryIO) -> None:
-    assets, systems = audit.assets, range(len(audit.systems))
+    assets = audit.assets
     work, visits, problems = _work_list(audit), plan_tables.visits_table(audit), problems_table(audit.problems)
     dates = audit.service_dates
     gridded = (
@@ -134,16 +109,19 @@ def write(audit: Audit, stream: BinaryIO) -> None:
             f"{count(len(dates), 'date')} "
             "is too large. --format csv holds every service."
         )
-    with new_book(stream, len(assets.period)) as book:
+    with new_book(stream) as book:
         _summary(book, audit, [table.note for table in (visits, work, problems) if table.note])
         book.table("Assets", _assets(audit))
-        _grid(book, audit, dates) if gridded else book.table("Calendar", visits)
+        calendars.by_date(book, audit, dates) if gridded else book.table("Calendar", visits)
         _ready_for_dates(book, book.table(WORK_LIST, work), work)
-        book.table("Audit", plan_tables.audit_table(audit, for_page=False))
+        book.table("Audit", plan_tables.audit_table(audit))
+        calendars.by_week(book, audit)
+        book.table("Programme", plan_tables.programme_table(audit))
+        book.table("Systems", plan_tables.systems_table(audit))
         if gridded:
             book.table("Visits", visits)
-        book.table("Alternatives", plan_tables.alternatives_table(audit, systems))
-        book.table("Trade-off", plan_tables.trade_off_table(audit, systems))
+        book.table("Alternatives", plan_tables.alternatives_table(audit))
+        book.table("Trade-off", plan_tables.trade_off_table(audit))
         book.table("Columns", readings_table(audit.origin.readings))
         for name, table in (
             ("Days", plan_tables.days_table(audit)),

@@ -1,0 +1,84 @@
+"""The words that an asset opens to."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.audit.plan import Audit
+from planner.common.phrases import day_name, duration, listing, loss, small, span
+from planner.report.cautions import ENDLESS
+
+_DATES = 24
+
+
+class Facts(NamedTuple):
+    period: str
+    reason: str
+    interval: str
+    loss: str
+    dates: str
+    model: str
+
+
+@lru_cache(maxsize=4096)
+def _day(stamp: str) -> str:
+    return day_name(moment := datetime.fromisoformat(stamp)) + (f" {moment:%H:%M}" if "T" in stamp else "")
+
+
+def _periods(audit: Audit) -> Iterator[str]:
+    assets, today = audit.assets, audit.gains.current if audit.gains else audit.assets.period * np.nan
+    figures = np.column_stack(
+        [assets.own_period, today, assets.unavailability, assets.needed, assets.target, assets.target_period]
+    )
+    for every, routine, (own, now, share, needed, target, allowed) in zip(
+        assets.every, assets.routine.tolist(), figures.tolist(), strict=True
+    ):
+        words = f"Every {every}. Its own is {duration(own)}." if every else "Off the calendar."
+        words += f" Today it is {duration(now)}." if now == now and not routine else ""
+        if target == target:
+            limit = f"up to {duration(allowed)}" if allowed < np.inf else "any period"
+            words += f" Unavailability {small(share)} against a target of {small(target)}, which would allow {limit}."
+        elif needed == needed:
+            words += f" The group's unavailability is {small(share)}."
+        yield words
+
+
+def _losses(audit: Audit) -> Iterator[str]:
+    assets = audit.assets
+    for hours, money in zip(assets.extra_downtime.tolist(), assets.extra_cost.tolist(), strict=True):
+        extras = [
+            f"{loss(value)} {words}"
+            for value, words in ((hours, "hours of downtime"), (money, "in cost"))
+            if value >= 0.005
+        ]
+        yield f"{listing(extras)} a year, against its own period." if extras else "Next to nothing."
+
+
+def _dates(audit: Audit) -> Iterator[str]:
+    assets, known = audit.assets, dict[int, str]()
+    lasts, firsts = (np.datetime_as_string(days, "D").tolist() for days in (assets.last_service, assets.next_service))
+    for stamps, last, first in zip(assets.dates, lasts, firsts, strict=True):
+        if id(stamps) not in known:  # tasks that are served together share one list
+            known[id(stamps)] = listing([*map(_day, stamps[:_DATES]), *stamps[_DATES:]], _DATES)
+        planned = known[id(stamps)] or ("none" if first == "NaT" else f"{_day(first)}, after the horizon")
+        yield f"Last served: {'not known' if last == 'NaT' else _day(last)}. Planned: {planned}."
+
+
+def facts(audit: Audit) -> list[Facts]:
+    assets = audit.assets
+    intervals = (
+        f"{span(low, high).capitalize()}{f': {ENDLESS}' if high == np.inf else ''}." if served else "Not judged."
+        for low, high, served in zip(assets.low.tolist(), assets.high.tolist(), assets.scheduled.tolist(), strict=True)
+    )
+    models = np.where(assets.routine, "routine", assets.model) + np.where(
+        assets.fitted == "", ", from its own figures.", ": " + assets.fitted + "."
+    )
+    return list(
+        map(
+            Facts._make,
+            zip(_periods(audit), audit.reasons, intervals, _losses(audit), _dates(audit), models, strict=True),
+        )
+    )

@@ -1,0 +1,175 @@
+"""The lists of the plan's page. Each row knows its asset, its system or its day, so that one filter serves all."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from planner.audit.plan import Audit
+from planner.common.arrays import Ints, Moments, Texts
+from planner.common.phrases import count, day_name
+from planner.common.working_days import DAY
+from planner.report import plan_tables
+from planner.report.page.frame import PageTable
+from planner.report.tables import Column, Table, failing_table
+from planner.report.targets import concerned, loops_table, targets_table
+from planner.report.weeks import calendar_lines
+
+DUE_ROWS = 20_000
+
+
+def _named(moments: Moments, timed: bool = False) -> Texts:
+    distinct, place = np.unique(moments.astype("datetime64[s]"), return_inverse=True)
+    words = [
+        f"{day:%a} {day_name(day)}" + (f", {day:%H:%M}" if timed else "") if day else "" for day in distinct.tolist()
+    ]
+    return np.array(words, dtype=object)[place]
+
+
+def _day_numbers(audit: Audit, moments: Moments) -> Ints:
+    return np.asarray(moments.astype(DAY) - audit.days.start.astype(DAY)).astype(np.int64)
+
+
+def _who(audit: Audit) -> list[Column]:
+    who, several = audit.assets.who, len(audit.systems) > 1 and audit.settings.group == "system"
+    return [Column("Asset", "text", who.labels), *[Column("System", "text", who.system)] * several]
+
+
+def _of_assets(audit: Audit, rows: Ints, *columns: Column) -> PageTable:
+    return PageTable.of(Table(*Table(*_who(audit), *columns).take(rows).columns), assets=rows)
+
+
+def _of_systems(audit: Audit, table: Table, together: bool = False) -> PageTable:
+    numbers = {system.name: number for number, system in enumerate(audit.systems)}
+    systems = np.array([numbers.get(name, -1) for name in table.columns[0].values], dtype=np.int64)
+    return PageTable.of(table.without("System") if len(numbers) == 1 else table, together, systems=systems)
+
+
+def due(audit: Audit) -> PageTable:
+    assets, work, timed = (
+        audit.assets,
+        plan_tables.first_services(audit, DUE_ROWS),
+        plan_tables.date_kind(audit) == "moment",
+    )
+    total, rows = int(audit.visits.services.sum()), work.asset
+    table = Table(
+        Column("Date", "text", _named(work.date, timed)),
+        *Table(*_who(audit)).take(rows).columns,
+        Column("Every", "text", assets.every[rows]),
+        Column("Check", "text", assets.package[rows], True),
+        Column("Labour (h)", "number", np.where(assets.labour.any(), assets.labour[rows], np.nan), True),
+        Column("Crew", "text", assets.crew[rows], True),
+        Column(
+            "At the latest", "text", _named(np.where(work.overdue, np.datetime64("NaT", "s"), work.latest), timed), True
+        ),
+        Column("Note", "text", work.flags, True),
+        note=f"This list stops after {DUE_ROWS:,} of {count(total, 'service')}. The CSV output holds every one."
+        * (total > DUE_ROWS),
+    )
+    return PageTable.of(table, assets=rows, days=_day_numbers(audit, work.date))
+
+
+def calendar(audit: Audit) -> PageTable:
+    lines = calendar_lines(audit)
+    marks = {days: "".join(f"M{day}.5 2v12" for day in days) for days in set(lines.days)}
+    table = Table(
+        Column("Calendar" if lines.by_system else "Asset", "text", lines.names),
+        Column("Every", "text", lines.every),
+        Column(
+            "Weeks",
+            "text",
+            [" " * bool(late) + marks[days] for days, late in zip(lines.days, lines.late.tolist(), strict=True)],
+        ),
+    )
+    page = PageTable.of(table, systems=lines.owners) if lines.by_system else PageTable.of(table, assets=lines.owners)
+    return replace(page, classes=[page.classes[0], "every", "marks"])
+
+
+def workload(audit: Audit) -> PageTable:
+    dates = audit.workload.date
+    return PageTable.of(
+        Table(Column("Date", "text", _named(dates)), *plan_tables.days_table(audit).columns[1:]),
+        days=_day_numbers(audit, dates),
+    )
+
+
+def assets(audit: Audit) -> PageTable:
+    found = audit.assets
+    notes = np.select(
+        [found.overdue, ~found.scheduled, ~found.admissible], ["overdue", found.status, "outside its interval"], ""
+    )
+    return _of_assets(
+        audit,
+        np.arange(len(notes)),
+        Column("Every", "text", found.every),
+        Column("Own period", "period", found.own_period),
+        *([Column("Today", "period", audit.gains.current)] if audit.gains else []),
+        Column("Next service", "text", _named(found.next_service)),
+        Column("Note", "text", notes, True),
+    )
+
+
+def audits(audit: Audit) -> dict[str, PageTable]:
+    """By title, those that have rows."""
+    found, simulated, worst = audit.assets, audit.simulated, audit.worst_first
+    saving = (
+        [
+            Column(
+                f"Saves on today ({'' if audit.settings.criterion == 'cost' else 'h '}a year)",
+                "loss",
+                np.where(np.isnan(audit.gains.current), np.nan, audit.gains.saving),
+            )
+        ]
+        if audit.gains
+        else []
+    )
+    sensitive = audit.sensitivity.phrases
+    tables = {
+        "Groups and targets": PageTable.of(targets_table(found), assets=concerned(found)),
+        "The sum over each loop": PageTable.of(loops_table(found)),
+        "What the calendar loses, worst first": _of_assets(
+            audit,
+            worst[~found.routine[worst]],
+            Column("Extra downtime (h a year)", "loss", found.extra_downtime, True),
+            Column("Dates add (h a year)", "loss", audit.on_dates.extra_downtime, True),
+            Column("Extra cost (a year)", "loss", found.extra_cost, True),
+            *saving,
+            Column("Availability", "percent", found.availability, True),
+            Column("Strict availability", "percent", found.availability_strict, True),
+        ),
+        "The assets that fail most": PageTable.of(failing_table(audit.origin.most_failing)),
+        "Systems and their bases": _of_systems(
+            audit, plan_tables.systems_table(audit).without("Availability at own optima")
+        ),
+        "Other ways to do it": _of_systems(audit, plan_tables.alternatives_table(audit).without("Availability")),
+        "If the MTBF is 20% off": _of_assets(
+            audit,
+            np.flatnonzero(sensitive != ""),
+            Column("Every", "text", found.every),
+            Column("Leaves its interval if", "text", sensitive),
+        ),
+        "Simulated on the fixed calendar": _of_assets(
+            audit,
+            np.flatnonzero(~np.isnan(simulated.availability)),
+            Column("Availability by formula", "percent", found.availability),
+            *plan_tables.simulated_columns(audit),
+        ),
+        "Service packages": _of_systems(audit, plan_tables.packages_table(audit)),
+    }
+    return {title: table for title, table in tables.items() if table.total}
+
+
+def changes(audit: Audit) -> PageTable:
+    who, moved = audit.assets.who, audit.since.changes if audit.since else []
+    rows = {key: row for row, key in enumerate(zip(who.system, who.id, who.task, strict=True))} if moved else {}
+    was, now = (
+        _named(np.array([getattr(change, key) for change in moved], dtype="datetime64[s]")) for key in ("was", "now")
+    )
+    table = Table(
+        Column("Asset", "text", [change.id + (f" ({change.task})" if change.task else "") for change in moved]),
+        Column("Was", "text", was),
+        Column("Now", "text", now),
+        Column("Why", "prose", [change.reason for change in moved]),
+    )
+    return PageTable.of(
+        table, assets=np.array([rows.get((c.system, c.id, c.task or ""), -1) for c in moved], dtype=np.int64)
+    )

@@ -1,0 +1,109 @@
+"""A sheet whose table is written a column at a time. Cell by cell, that would take most of a large plan's time."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from datetime import date, datetime, time, timedelta
+from typing import Any
+from xml.sax.saxutils import escape
+
+import numpy as np
+from xlsxwriter.worksheet import Worksheet
+
+from planner.common.phrases import column_letter
+from planner.sheets.cells import Cell, Styled, shown
+
+DATE, MOMENT = "yyyy-mm-dd", "yyyy-mm-dd hh:mm"
+_DAY_ZERO = np.datetime64("1899-12-30")
+_UNSAFE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9a-fA-F]{4}_)")
+_CHUNK = 5_000
+
+Tails = Callable[[slice], list[str]]
+"""For some rows of a column, the XML of each cell after its address; '' for a blank."""
+
+
+def serial(moments: Any) -> Any:
+    """Excel's number for a date."""
+    return (np.asarray(moments) - _DAY_ZERO) / np.timedelta64(1, "D")
+
+
+def fitting(text: str) -> str:
+    text = text if text.isascii() else re.sub("[\ud800-\udfff]", "?", text)
+    return text if len(text) <= 32_767 else text[:32_700] + " … (cut: Excel's limit for a cell)"
+
+
+def _styled(style: Any) -> str:
+    return f' s="{style._get_xf_index()}"' if style else ""  # noqa: SLF001
+
+
+def _text(text: str, style: str) -> str:
+    """Always text, and never a formula or a link."""
+    safe = _UNSAFE.sub(lambda sign: f"_x{ord(sign[0]):04X}_", escape(fitting(text)))
+    space = ' xml:space="preserve"' if safe[:1].isspace() or safe[-1:].isspace() else ""
+    return f'{style} t="inlineStr"><is><t{space}>{safe}</t></is></c>' if text else ""
+
+
+def texts(values: Sequence[str], style: Any) -> Tails:
+    own = _styled(style)
+
+    def tails(rows: slice) -> list[str]:
+        known = {text: _text(text, own) for text in set(values[rows])}
+        return list(map(known.__getitem__, values[rows]))
+
+    return tails
+
+
+def numbers(values: np.ndarray, style: Any) -> Tails:
+    own = _styled(style)
+
+    def tails(rows: slice) -> list[str]:
+        distinct, place = np.unique(values[rows], return_inverse=True)
+        known = [f"{own}><v>{number:.16G}</v></c>" if math.isfinite(number) else "" for number in distinct.tolist()]
+        return list(map(known.__getitem__, place.tolist()))
+
+    return tails
+
+
+def cells(values: Sequence[Cell], style_of: Callable[..., Any]) -> Tails:
+    """The user's own cells, as they were."""
+
+    def number(value: float, code: str | None) -> str:
+        return f"{_styled(code and style_of(num_format=code))}><v>{value:.16G}</v></c>"
+
+    def tail(cell: Cell) -> str:
+        if isinstance(cell, bool):
+            return f' t="b"><v>{cell:d}</v></c>'
+        if isinstance(cell, int | float) and math.isfinite(cell):
+            return number(cell, cell.style.code if isinstance(cell, Styled) else None)
+        if isinstance(cell, timedelta):
+            return number(cell / timedelta(days=1), "[h]:mm:ss")
+        if isinstance(cell, date) and cell.year > 1900:
+            moment = datetime.combine(cell, cell.time() if isinstance(cell, datetime) else time())
+            return number(serial(np.datetime64(moment)), MOMENT if moment.time() != time() else DATE)
+        return _text(cell if isinstance(cell, str) else shown(cell), "")
+
+    return list(map(tail, values)).__getitem__
+
+
+class TableSheet(Worksheet):  # type: ignore[misc]
+    """XlsxWriter writes all but the rows under the last header. The methods that this extends are not public."""
+
+    dim_rowmax: int | None
+    _body: tuple[range, list[Tails]] = (range(0), [])
+
+    def set_body(self, rows: range, columns: list[Tails]) -> None:
+        self._body = rows, columns
+        self._check_dimensions(rows.stop - 1, len(columns) - 1)
+
+    def _write_rows(self) -> None:
+        rows, columns = self._body
+        self.dim_rowmax = rows.start - 1 if rows else self.dim_rowmax
+        super()._write_rows()
+        for start in range(0, len(rows), _CHUNK):
+            part = slice(start, start + _CHUNK)
+            names = [f'{row + 1}"' for row in rows[part]]
+            lines = [[f'<row r="{name}>' for name in names]]
+            for place, tails in enumerate(columns):
+                opening = f'<c r="{column_letter(place)}'
+                lines.append([tail and f"{opening}{name}{tail}" for name, tail in zip(names, tails(part), strict=True)])
+            self.fh.write("</row>".join(map("".join, zip(*lines, strict=True))) + "</row>")
