@@ -37,8 +37,8 @@ def curves(optima: Optima, planned: Floats, each_side: int) -> Iterator[Curves]:
     for rows in (modelled[start : start + _BATCH] for start in range(0, len(modelled), _BATCH)):
         optimum, low, high, period = (hours[rows] for hours in (optima.optimum.period, *optima.interval, planned))
         centre = np.where(optima.scheduled[rows], optimum, optima.assets.mtbf[rows])
-        low = np.where(low > 0, np.maximum(low, centre / 1e4), centre / 8)
-        high = np.where(np.isfinite(high), np.minimum(high, centre * 1e4), centre * 8)
+        low = np.where((low > 0) & np.isfinite(low), np.clip(low, centre / 1e4, centre * 1e4), centre / 8)
+        high = np.where((high > 0) & np.isfinite(high), np.clip(high, centre / 1e4, centre * 1e4), centre * 8)
         risky = fleet.grouped[rows] | ~np.isnan(fleet.equipment.target[rows])
         high = np.fmax(
             high, np.where(optima.assets.target_period[rows] < centre * 1e3, optima.assets.target_period[rows], 0)

@@ -136,8 +136,8 @@ def visits_of(optima: Optima, calendar: Calendar) -> Visits:
     )
 
 
-def _outside(calendar: Calendar, task: Ints, since: Floats, date: Floats, gaps: Gaps) -> tuple[Mask, Mask]:
-    """Too late and too early. A routine's move to the nearest working day is neither."""
+def _outside(calendar: Calendar, task: Ints, since: Floats, date: Floats, gaps: Gaps) -> tuple[Mask, Mask, Floats]:
+    """Too late, too early, and the end of the interval. A routine's move to the nearest working day is neither."""
     tasks, late, early = calendar.tasks, date - since > gaps.high, date - since < gaps.low
     rows = np.flatnonzero((late | early) & tasks.routine[task] & ~tasks.grid.timed[task])
     columns = since[rows], gaps.low[rows], gaps.high[rows], tasks.period[task[rows]]
@@ -145,7 +145,9 @@ def _outside(calendar: Calendar, task: Ints, since: Floats, date: Floats, gaps: 
     found = [calendar.clock.tolerated(*values) for values in np.transpose(columns)[example].tolist()]
     soonest, ripest = np.reshape(found, (-1, 2))[kind].T
     late[rows], early[rows] = late[rows] & (date[rows] > ripest), early[rows] & (date[rows] < soonest)
-    return late, early
+    end = since + gaps.high
+    end[rows] = np.maximum(end[rows], ripest)
+    return late, early, end
 
 
 def services_at(calendar: Calendar, turn: Ints, task: Ints) -> Services:
@@ -158,7 +160,7 @@ def services_at(calendar: Calendar, turn: Ints, task: Ints) -> Services:
     opening, since = opening & ~reopens, np.where(reopens, opened, since)
     limit = np.where(opening, tasks.window.latest[task], gaps.latest(since))
     afresh = reopens | (opening & (opened == since))
-    late, early = _outside(calendar, task, since, date, gaps)
+    late, early, ripest = _outside(calendar, task, since, date, gaps)
     gap = np.where(opening & ~tasks.dated[task], np.nan, date - since)
     faults = {
         Fault.PAST_LIMIT: date > limit,
@@ -172,8 +174,7 @@ def services_at(calendar: Calendar, turn: Ints, task: Ints) -> Services:
     due = np.where(opening, tasks.ideal[task], later(since, tasks.own[task], tasks.own_months[task]))
     due = np.where(reopens, since, due)
     due, latest = (
-        moments_of(np.where(timed, when, midnight(when)))
-        for when in (np.fmin(due, limit), np.fmin(limit, since + gaps.high))
+        moments_of(np.where(timed, when, midnight(when))) for when in (np.fmin(due, limit), np.fmin(limit, ripest))
     )
     fault = np.select(list(faults.values()), list(faults))
     return Services(

@@ -71,7 +71,9 @@ class Sources:
 
 def _is_history(headers: Sequence[str], options: ReadingOptions) -> bool:
     planned, logged = (recogniser(each, options.column)(headers) for each in (VOCABULARY, recognising.VOCABULARY))
-    filled = {name.rpartition("!")[2].partition("[")[0] for name, _ in options.set}
+    filled = {name.rpartition("!")[2].partition("[")[0] for name, _ in options.set} | {
+        choice.field for choice in options.column
+    }
     return (
         PLAN_FIELDS.isdisjoint(planned | filled)
         and recognising.is_history(logged | filled)

@@ -261,6 +261,8 @@ class Mapper:
         ]
         if name == "name" and (len(claims) > 1 or "id" in self.columns):  # a place names only what nothing else does
             claims = [claim for claim in claims if "location" not in squash(self.grid.headers[claim[0]])]
+        if name == "service_time" and self.columns.keys() & {"mtbf", "failure_rate", "scale", "check_time"}:
+            claims = [claim for claim in claims if not claim[1].later]  # there, Duration may be an outage's
         return sorted(claims, key=lambda claim: claim[1].rank)
 
     def _match_loose(self) -> None:

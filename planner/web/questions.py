@@ -100,7 +100,7 @@ def _asked(problem: Problem, inventory: Inventory | None, sheets: Sequence[str])
         for code in (cure.value.removeprefix("event:").removesuffix("=failure") for cure in cures[:-1]):
             meanings = {"A breakdown": "failure", "A planned service": "service", "Neither": "ignore"}
             yield Question(
-                f"Is {code} a breakdown or a planned service?",
+                f"Is “{code}” a breakdown or a planned service?",
                 [(words, Cure("value", f"event:{code}={meaning}")) for words, meaning in meanings.items()],
             )
         if len(cures) > 3:

@@ -7,7 +7,20 @@ import openpyxl
 import pytest
 
 import planner
-from tests.support import CASES, PUMP, case, errors, every, followed, gaps_in_days, plan, run, warnings, write_csv
+from tests.support import (
+    ALARM,
+    CASES,
+    PUMP,
+    case,
+    errors,
+    every,
+    followed,
+    gaps_in_days,
+    plan,
+    run,
+    warnings,
+    write_csv,
+)
 
 
 def routine(period, **others):
@@ -202,7 +215,7 @@ def test_rows_that_differ_only_in_their_period_are_tasks_of_one_asset():
 
 @pytest.mark.parametrize(
     "column",
-    [{"Frequency": 50}, {"Due date": "soon"}, {"Odometer": "broken"}, {"Installed": "1998"}, {"Duration": "long"}],
+    [{"Frequency": 50}, {"Due date": "soon"}, {"Odometer": "broken"}, {"Installed": "1998"}],
 )
 def test_header_that_was_only_carried_along_refuses_no_file(column):
     row = {"check_time" if key == "service_time" else key: value for key, value in PUMP.items()}
@@ -216,3 +229,8 @@ def test_header_that_was_only_carried_along_refuses_no_file(column):
 def test_audit_does_not_call_a_routine_admissible():
     done = run("audit", CASES / "lists/pm_list.csv", "--start", "2027-01-04")
     assert (done.exit_code, "0 admissible" in done.stdout, "2 routines" in done.stdout) == (0, True, True)
+
+
+def test_duration_is_the_stop_in_a_task_list_but_not_beside_reliability_data():
+    assert plan([routine("1y", Duration="3 h")]).services.labour_hours[0] == 3
+    assert plan([ALARM | {"Duration": "3 h"}]).services.labour_hours[0] == ALARM["check_time"]

@@ -77,8 +77,8 @@ def test_register_and_log_go_from_upload_to_download(page, server, tmp_path, mon
     page.goto(server.url)
     page.get_by_label("Choose files").set_input_files(["orders.csv", "register.csv"])
     expect(page.get_by_label("orders.csv")).to_have_value("history")
-    answer(page, "Is PM01 a breakdown", "A breakdown")
-    answer(page, "Is PM02 a breakdown", "A planned service")
+    answer(page, "Is “PM01” a breakdown", "A breakdown")
+    answer(page, "Is “PM02” a breakdown", "A planned service")
     for question, hours in (("How long does a repair take?", "30 h"), ("How long does a planned service", "2 h")):
         page.get_by_role("group", name=question).get_by_role("textbox").fill(hours)
         answer(page, question, "Use this")

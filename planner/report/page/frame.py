@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
@@ -21,7 +22,7 @@ PAGE_ROWS = 20
 
 _CLASSES = {"text": "", "raw": "number", "prose": "prose"}
 _NAMED = {"Asset": "opens", "Note": "late", "Flag": "late"} | dict.fromkeys(
-    ("Date", "At the latest", "Next service", "Was", "Now", "Every"), "tight"
+    ("Date", "At the latest", "Next service", "Was", "Now", "Every", "System"), "tight"
 )
 
 
@@ -62,6 +63,14 @@ def inline_hashes(names: Iterable[str]) -> str:
     )
 
 
+def _flags(text: str) -> Markup:
+    """Options are kept on one line."""
+    parts = re.split(r"(?<!\S)(--[a-z][a-z-]*)", text)
+    return Markup().join(
+        Markup("<code>{}</code>").format(part) if place % 2 else part for place, part in enumerate(parts)
+    )
+
+
 @cache
 def environment() -> jinja2.Environment:
     pages = jinja2.Environment(
@@ -72,7 +81,7 @@ def environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     pages.globals.update(asset=asset, page_table=PageTable.of, record_lines=record_lines, count=phrases.count)
-    pages.filters.update(amount=phrases.amount, duration=phrases.duration)
+    pages.filters.update(amount=phrases.amount, duration=phrases.duration, flags=_flags)
     return pages
 
 

@@ -58,7 +58,10 @@ def by_week(book: Book, audit: Audit) -> None:
         Column("Calendar" if lines.by_system else "Asset", "text", lines.names), Column("Every", "text", lines.every)
     )
     book.rows(sheet, 1, left, [body.texts(column, book.style(**_MARK)) for column in marks.tolist()])
-    book.text(sheet, 0, 0, "Day of the month; + and more; ! overdue", book.style(font_color="#55636F", font_size=9))
+    book.text(sheet, 0, 0, "Week of Monday", book.style(font_color="#55636F"))
+    sheet.set_header(
+        "&LA number is the day of the month. + means more days in that week, and ! overdue work.", {"margin": 0.2}
+    )
     for week, monday in enumerate(mondays):
         if not week % _WEEKS_A_PAGE or monday.month != mondays[week - 1].month:
             book.text(sheet, 0, 2 + week, f"{monday:%b %y}", book.style(bold=True, font_color="#1F4E79", left=1))
@@ -68,7 +71,7 @@ def by_week(book: Book, audit: Audit) -> None:
         body.serial(np.array(mondays, dtype="datetime64[D]")).tolist(),
         book.style(**HEADER, align="center", num_format="d"),
     )
-    sheet.set_column(2, 1 + size, 4)
+    sheet.set_column(2, 1 + size, 3.6)
     sheet.set_v_pagebreaks(list(range(2 + _WEEKS_A_PAGE, 2 + size, _WEEKS_A_PAGE)))
     sheet.hide_gridlines(0)
     sheet.freeze_panes(2, 2)

@@ -35,7 +35,7 @@ def _summary(book: Book, audit: Audit, notes: list[str]) -> None:
         [
             *answer.doubts,
             answer.lead,
-            *((f"{point.title}: {point.figure}", point.words) for point in answer.points),
+            *((point.title, point.words) for point in answer.points),
             *answer.remarks,
         ]
     )
