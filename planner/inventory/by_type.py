@@ -11,7 +11,7 @@ from planner.common.phrases import count, quoted
 from planner.inventory.fields import FIELDS, OF_THE_ASSET
 from planner.sheets.names import keys_of
 from planner.sheets.table import Table
-from planner.sheets.values import Values
+from planner.sheets.typed import Values
 
 NO_MATCH = "no match"
 _NOT_LENT = ("id", "name", "type")

@@ -7,7 +7,7 @@ from planner.common.arrays import Mask, Texts, kinds
 from planner.common.phrases import amount, count
 from planner.inventory.fields import LIFE_FIELDS
 from planner.sheets.table import Table
-from planner.sheets.values import Values
+from planner.sheets.typed import Values
 
 
 def _forgive_zeros(table: Table, rows: Mask) -> None:

@@ -11,8 +11,8 @@ from planner.common.phrases import amount
 from planner.inventory.fields import LIFE_FIELDS
 from planner.inventory.usage import Wear, parts_of
 from planner.sheets.table import Table
+from planner.sheets.typed import Values
 from planner.sheets.units import MILE, Dimension
-from planner.sheets.values import Values
 
 _DAY, _NEVER = "datetime64[D]", np.datetime64("NaT", "D")
 

@@ -11,8 +11,8 @@ from planner.common.problems import Cure
 from planner.inventory.fields import FIELDS, LIFE_FIELDS
 from planner.sheets.schema import LIFE, PERIOD, RATE, squash
 from planner.sheets.table import Table
+from planner.sheets.typed import Values
 from planner.sheets.units import MILE, Dimension
-from planner.sheets.values import Values
 
 _METERS = ("meter", "last_service_meter")
 _HOUR = np.timedelta64(1, "h")

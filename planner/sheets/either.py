@@ -8,7 +8,8 @@ import numpy as np
 from planner.sheets.cells import Cell
 from planner.sheets.layout import Column
 from planner.sheets.schema import Field
-from planner.sheets.values import Context, Values, filled, read_values
+from planner.sheets.typed import Values, filled
+from planner.sheets.values import Context, read_values
 
 _OR = re.compile(
     r"\s+(?:or|oder|или|або|чи)\s+(?:every\s+)?|(?<=[^\W\d])\.?\s*/\s*(?=\d[\d\s.,]*[^\W\d])", re.IGNORECASE

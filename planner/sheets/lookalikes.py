@@ -7,7 +7,8 @@ from planner.sheets.either import read_either
 from planner.sheets.layout import Grid, cells_of
 from planner.sheets.reading import Reading
 from planner.sheets.schema import CHOICE, DATE, TEXT, Field
-from planner.sheets.values import Context, filled
+from planner.sheets.typed import filled
+from planner.sheets.values import Context
 
 _SAMPLE, _MOST, _FEW_VALUES = 200, 4, 12
 

@@ -25,8 +25,9 @@ from planner.sheets.reading import Reading, ReadingOptions
 from planner.sheets.schema import CHOICE, DATE, METER, MONEY_RATE, RATE, SHARE, TEXT, USAGE, Field
 from planner.sheets.source import Source
 from planner.sheets.table import Loan, Table
+from planner.sheets.typed import Values, filled
 from planner.sheets.units import Dimension
-from planner.sheets.values import UNKNOWN_CHOICE, Context, Values, filled
+from planner.sheets.values import UNKNOWN_CHOICE, Context
 
 _NUMERIC_TEXT = re.compile(r"[\d\s.,eE+$€£%-]*")
 

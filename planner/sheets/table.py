@@ -14,7 +14,7 @@ from planner.sheets.lookalikes import lookalikes
 from planner.sheets.mapping import column_option
 from planner.sheets.reading import Reading
 from planner.sheets.schema import DATE, DURATION, LIFE, PERIOD, TEXT, Field
-from planner.sheets.values import Values, filled
+from planner.sheets.typed import Values, filled
 
 
 @dataclass(frozen=True)

@@ -8,19 +8,19 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from functools import lru_cache
-from itertools import zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from planner.common.arrays import Array, Ints, Mask, groups
+from planner.common.arrays import Array, groups
 from planner.common.phrases import listing, quoted
 from planner.sheets.cells import UNSAVED_FORMULA, Cell, CellError, Styled, fault_in, is_blank, shown
 from planner.sheets.dates import EPOCH_1900, date_order, parse_date
 from planner.sheets.layout import Column, cells_of
 from planner.sheets.numbers import Spelling, parse_quantity
 from planner.sheets.schema import CHOICE, DATE, METER, PERIOD, RATE, SHARE, TEXT, USAGE, Field, squash, words
+from planner.sheets.typed import Values
 from planner.sheets.unit_columns import row_unit
 from planner.sheets.units import PLAIN, Dimension, Unit
 
@@ -28,7 +28,6 @@ UNKNOWN_CHOICE = "unknown choice"
 _BARE_NUMBERS = re.compile(r"[0-9eE.+\n-]*")
 _ISO_DATES = re.compile(r"(?:(?:[12]\d{3}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d)?)?)?\n)*+", re.ASCII)
 _DIVIDED = re.compile(r"[/／]\s*\d+\s*$")
-_TRAITS = ("measure", "calendar", "bare", "miles")
 _SMALLEST, _LARGEST = 1e-18, 1e15
 
 
@@ -52,52 +51,6 @@ class Quantity(NamedTuple):
     bare: bool = True
     """The cell itself named no unit."""
     miles: bool = False
-
-
-@dataclass
-class Values:
-    """One field for every row. A blank or unreadable cell is NaN, NaT or an empty text."""
-
-    data: Array
-    faults: dict[int, CellError] = field(default_factory=dict)
-    measure: Array | None = None
-    calendar: Mask | None = None
-    bare: Mask | None = None
-    miles: Mask | None = None
-    others: list["Values"] = field(default_factory=list)
-    """Further values of rows that give several, as in '10000 km or 6 months'."""
-
-    def trait(self, name: str) -> Array:
-        found = getattr(self, name)
-        return np.zeros(len(self.data), dtype=np.int8 if name == "measure" else bool) if found is None else found
-
-    def take(self, positions: Ints) -> "Values":
-        faulty = np.flatnonzero(np.isin(positions, list(self.faults))).tolist()
-        return Values(
-            self.data[positions],
-            {place: self.faults[int(positions[place])] for place in faulty},
-            others=[other.take(positions) for other in self.others],
-            **{name: getattr(self, name)[positions] for name in _TRAITS if getattr(self, name) is not None},
-        )
-
-    def put(self, rows: Ints, source: "Values") -> None:
-        """``source`` has one entry for each of these rows."""
-        self.data[rows] = source.data
-        replaced = set(rows.tolist()) if self.faults else set()
-        self.faults = {row: error for row, error in self.faults.items() if row not in replaced}
-        self.faults |= {int(rows[place]): error for place, error in source.faults.items()}
-        for name in (name for name in _TRAITS if getattr(self, name) is not None or getattr(source, name) is not None):
-            setattr(self, name, whole := self.trait(name))
-            whole[rows] = source.trait(name)
-        for _ in source.others[len(self.others) :]:
-            self.others.append(Values(np.full(len(self.data), np.nan)))
-        for own, other in zip_longest(self.others, source.others, fillvalue=Values(np.full(len(rows), np.nan))):
-            own.put(rows, other)
-
-    def mark_unreadable(self, positions: Ints) -> None:
-        """For cells whose fault is reported elsewhere: they stay out of later checks without counting as blank."""
-        self.data[positions] = "" if self.data.dtype == object else None
-        self.faults |= dict.fromkeys(positions.tolist(), CellError("has an error"))
 
 
 def _measured(value: Any, unit: Unit, spec: Field, bare: bool) -> Quantity:
@@ -343,7 +296,3 @@ def read_values(column: Column, spec: Field, context: Context, units: Column | N
         order = context.date_order or date_order(cells_of(column))
         return Values(*_each(column, lambda cell: parse_date(cell, order, context.epoch), None, "datetime64[s]"))
     return _numbers(column, spec, context) if units is None else _in_row_units(column, spec, context, units)
-
-
-def filled(data: Array) -> Mask:
-    return np.asarray(data != "" if data.dtype == object else ~np.isnan(data))
