@@ -23,7 +23,8 @@ def _scattered(optima: Optima, periods: Periods, clock: Clock) -> set[int]:
     tasks = tasks_of(optima, periods, clock)
     grid = origins(tasks, clock, vehicles=False)
     start, zero = first_visits(tasks, grid, clock), grid.count(np.full(len(tasks.row), clock.first))
-    off = np.abs(tasks.due - np.where(start.visit > 0, grid.at(zero + start.visit), clock.first))
+    date = np.where(start.visit > 0, grid.at(zero + start.visit), clock.first)
+    off = np.minimum(np.abs(tasks.due - date), np.abs(tasks.ideal - date))
     allowed = np.where(tasks.routine, optima.fleet.equipment.tolerance[tasks.row], _OF_A_LIMIT)
     # Tasks that are only spread have no due date to keep. A few of them may as well share a visit.
     kind = kinds(tasks.system, tasks.period, tasks.dated)[1]

@@ -4,13 +4,14 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-from planner.common.phrases import amount, listing
+from planner.common.phrases import amount, count, listing
 from planner.history.records import Records
 from planner.reliability.fitting import Fit, Likelihood
 from planner.reliability.laws import LAWS
 
 _Z_95 = 1.96
 _CLEARLY = 6  # in AICc
+_STRONG_WEAR = 2  # a Weibull shape
 _FAR_BEYOND = 20  # times the longest life
 NO_WEAR = "The records do not show wear, so servicing on a timer gains nothing against these failures."
 
@@ -64,6 +65,16 @@ class Verdict:
         return bool(self._judge and self._judge.shape_bounds[0] > 1 and self.best and self.best.law != "exponential")
 
     @property
+    def no_wear(self) -> str:
+        """Records that leave strong wear open are no proof against it."""
+        if self._judge is None or self._judge.shape_bounds[1] < _STRONG_WEAR:
+            return NO_WEAR
+        failures = count(self.records.lives.failures, "failure")
+        return (
+            f"With only {failures}, the records do not show wear. On that evidence servicing on a timer gains nothing."
+        )
+
+    @property
     def least_mean(self) -> float:
         """With no failures: the mean life that they prove with 95% confidence, at a constant rate. Else NaN."""
         lives = self.records.lives
@@ -99,7 +110,7 @@ class Verdict:
         if judge and judge.shape_bounds[1] < 1:
             return f"{NO_WEAR} They come most often when it is new or just repaired: look at parts and workmanship."
         if best.law == "exponential":
-            return f"{NO_WEAR} A constant failure rate explains them best."
+            return f"{self.no_wear} A constant failure rate explains them best."
         if judge and LAWS[best.law].monotone_hazard:
             low, high = judge.shape_bounds
             bounds = f"{amount(low)} to {amount(high)}" if high < math.inf else f"from {amount(low)} up"

@@ -7,8 +7,8 @@ import numpy as np
 from planner.common.arrays import Ints, Mask, Texts, groups
 from planner.common.phrases import amount, count, quoted
 from planner.common.progress import announce
-from planner.history.records import Records
-from planner.history.verdict import NO_WEAR, Verdict
+from planner.history.records import UNTYPED, Records
+from planner.history.verdict import Verdict
 from planner.inventory.fields import LIFE_FIELDS, PERIOD_FIELDS
 from planner.reliability.fitting import Fit
 from planner.reliability.fleet import LAW_NAMES
@@ -51,10 +51,11 @@ def _give(table: Table, rows: Mask, records: Records, fit: Fit, notes: Texts, mi
 def _from_a_log(table: Table, rows: Mask, verdict: Verdict, notes: Texts, criterion: str, miles: bool) -> None:
     """Only wear that is shown replaces a period that is stated, and only where the data can weigh it."""
     records, fit, name = verdict.records, verdict.safest, quoted(verdict.records.label)
+    name = "All assets" if records.label == UNTYPED else name
     stated, hidden = rows & table.given(*PERIOD_FIELDS), (table["hidden_failures"] == 1) | table.given("model")
     if not verdict.shows_wear:
         trend = f" {verdict.trend_remark}".rstrip()
-        words = NO_WEAR + trend if fit else verdict.remark
+        words = verdict.no_wear + trend if fit else verdict.remark
         _warn(
             table,
             stated & ~hidden & (records.lives.failures > 0),

@@ -38,6 +38,7 @@ _CHOICES = {  # by the kind of problem: the question, and an answer for each of 
     "ambiguous number": ("Which is the decimal mark in your numbers?", "The point, as in 1.5", "The comma, as in 1,5"),
     "stops or lives": ("Is each row a stop, or the whole life of a part?", "A stop", "A life"),
     "either way": ("Does a 1 in the column of flags mean still running, or failed?", "Still running", "Failed"),
+    "beta": ("What is Beta?", "The share of common-cause failures", "A Weibull shape"),
     "undated": ("When should tasks without a last date first be done?", "At once", "Spread out", "After a full period"),
 }
 

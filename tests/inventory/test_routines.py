@@ -234,3 +234,8 @@ def test_audit_does_not_call_a_routine_admissible():
 def test_duration_is_the_stop_in_a_task_list_but_not_beside_reliability_data():
     assert plan([routine("1y", Duration="3 h")]).services.labour_hours[0] == 3
     assert plan([ALARM | {"Duration": "3 h"}]).services.labour_hours[0] == ALARM["check_time"]
+
+
+def test_base_is_not_divided_while_a_shared_visit_is_within_every_tolerance():
+    rows = [routine("Weekly", id="a", last_service="2026-12-30"), routine("Monthly", id="b", last_service="2026-12-11")]
+    assert plan(rows).assets.next_service.tolist() == ["2027-01-06", "2027-01-13"]
