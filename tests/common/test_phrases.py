@@ -21,4 +21,4 @@ def test_durations_read_as_people_say_them(hours, words):
 def test_percentages_get_enough_digits_to_differ():
     assert percents(0.95, 0.9) == ["95.00%", "90.00%"]
     assert percents(0.9912343, 0.9912361) == ["99.1234%", "99.1236%"]
-    assert percents(0.9999993) == ["99.99993%"]
+    assert percents(0.999993, 0.9999999) == ["99.9993%", "over 99.9999%"]
