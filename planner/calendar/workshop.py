@@ -1,5 +1,6 @@
 """One workshop's days: what they hold, and where a visit finds room."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from math import inf
@@ -168,7 +169,7 @@ class _Placer:
                 best, least = day, over
         return best
 
-    def _spanned(self, start: int, order: list[int], deadlines: dict[int, float]) -> _Span:
+    def _spanned(self, start: int, order: list[int], deadlines: dict[int, float], walk: Walk) -> _Span:
         """Each service on the first day from ``start`` that has room for it, or at its deadline."""
         shop, limits, span = self.shop, self.shop.capacity.hours, _Span()
         taken: dict[tuple[int, int], float] = {}
@@ -184,7 +185,9 @@ class _Placer:
             while free(day, crew) < (0.1 if long else hours) - _SAME and shop.dates[day + 1] <= last:
                 day += 1
             opening[job], span.dates[series], span.draws[series], left = day, shop.dates[day], [], hours
-            final = min(day + _LONGEST_SPAN, len(shop.dates) - 1) if long else day
+            # It must be over before it is due again, or a backlog would hide the overload.
+            again = bisect_left(shop.dates, shop.dates[day] + walk.series[series].period)
+            final = max(min(day + _LONGEST_SPAN, again - 1), day) if long else day
             while left > _SAME or not span.draws[series]:
                 room = max(free(day, crew), 0.0)
                 part = left if day == final else min(left, room)
@@ -207,12 +210,12 @@ class _Placer:
         best = _Span(inf)
         for deadlines in (soft, hard)[: 1 + (soft != hard)]:
             for start in list(self._days(room, walk, wanted)) or [wanted]:
-                found = self._spanned(start, order, deadlines)
+                found = self._spanned(start, order, deadlines, walk)
                 if found.overload < best.overload - _SAME and min(found.dates.values()) <= room.latest:
                     best = found
                 if best.overload < _SAME:
                     return best
-        return best if best.dates else self._spanned(wanted, order, dict.fromkeys(order, room.date))
+        return best if best.dates else self._spanned(wanted, order, dict.fromkeys(order, room.date), walk)
 
     def place(self, room: Room, walk: Walk) -> tuple[float, list[float]]:
         shop, booking, midnight = self.shop, self.booking, room.date // DAY * DAY

@@ -124,6 +124,11 @@ def test_long_service_draws_its_hours_from_its_date_on(tmp_path):
     assert result.systems.visits[0][1]["end"] == "2027-02-09"
 
 
+def test_long_service_that_would_still_run_when_it_is_due_again_does_not_fit():
+    result = plan([every("2d", service_time=20)], crew_hours=8, horizon="30d")
+    assert "It fits with --crew-hours 10." in " ".join(warnings(result))
+
+
 def test_most_overdue_comes_first():
     rows = [every("90d", id=day, service_time=8, last_service=f"2026-09-{day}") for day in ("20", "05", "12")]
     assert plan(rows, group="asset", crew_hours=8).assets.next_service.tolist() == [
