@@ -31,12 +31,9 @@ class SeasonalWalk(Walk):
             widest if ripe < self.close else inf,
         )
 
-    def _limit(self, one: Series, since: float) -> float:
-        return min(since + one.longest, months_later(since, one.longest_months) if one.longest_months else inf)
-
     def _serve(self, number: int, date: float) -> None:
         super()._serve(number, date)
-        self._rest(number, self._limit(self.series[number], date), date + self.series[number].high)
+        self._rest(number, self.series[number].limit(date), date + self.series[number].high)
 
     def _target(self, visit: int, served: list[int], before: float) -> float:
         if (aim := self.course.aim(visit) + self.walked.shift) >= self.close:
@@ -56,7 +53,7 @@ class SeasonalWalk(Walk):
         )
         self.course = self.course._replace(origin=self.opening - self.walked.shift, zero=-final, pending=())
         for number, one in enumerate(self.series):
-            self.deadlines[number] = self.clock.back(min(self._limit(one, self.opening), self.close - DAY), self.step)
+            self.deadlines[number] = self.clock.back(min(one.limit(self.opening), self.close - DAY), self.step)
             self.bounds[number] = date, date, min(self.opening + one.high, self.close), inf
         return Room(
             date, date, date, min(bound[2] for bound in self.bounds), max(min(self.deadlines), date), sorted(turns)

@@ -29,6 +29,10 @@ class Series(NamedTuple):
     due: float
     routine: bool
 
+    def limit(self, since: float) -> float:
+        """When its max_period runs out after a service."""
+        return min(since + self.longest, months_later(since, self.longest_months) if self.longest_months else inf)
+
 
 class Course(NamedTuple):
     """One system's grid."""
@@ -147,7 +151,7 @@ class Walk:
 
     def _serve(self, number: int, date: float) -> None:
         one, deadline, step = self.series[number], self.clock.deadline, self.step
-        limit = min(date + one.longest, months_later(date, one.longest_months) if one.longest_months else inf)
+        limit = one.limit(date)
         earliest = max(
             date + one.shortest, months_later(date, one.shortest_months) if one.shortest_months else date + 1
         )
