@@ -9,6 +9,7 @@ import pandas as pd
 from planner.common.arrays import Ints, Mask
 from planner.common.phrases import count, quoted
 from planner.inventory.fields import FIELDS, OF_THE_ASSET
+from planner.inventory.identity import stated_ids
 from planner.sheets.names import keys_of
 from planner.sheets.table import Table
 from planner.sheets.typed import Values
@@ -40,7 +41,7 @@ def _assets(register: Table) -> pd.DataFrame:
     """For each row: its asset, task and type, and the row that stands for the asset, which is one without a task if
     any is.
     """
-    ids = np.where(register["id"] != "", register["id"], register["name"])
+    ids = stated_ids(register)
     own = np.where(ids == "", np.arange(len(ids)), -1)
     rows = pd.DataFrame(
         {"system": keys_of(register["system"]), "id": ids, "own": own, "task": keys_of(register["task"])}

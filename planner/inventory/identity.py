@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from planner.common.arrays import Ints, Texts
+from planner.common.arrays import Ints, Mask, Texts
 from planner.common.phrases import quoted
 from planner.common.problems import Cure, Problem, Severity
 from planner.sheets.names import unified, unify
@@ -53,10 +53,19 @@ class Identity:
         return f"{code}{'' if said else f' {name}'}{f' ({task})' if task else ''}"
 
 
+def stated_ids(table: Table) -> Texts:
+    """Each row's id, or else its name."""
+    return np.where(table["id"] != "", table["id"], table["name"])
+
+
+def in_several_systems(ids: Texts, systems: Texts) -> Mask:
+    return np.asarray(pd.Series(systems, dtype=object).groupby(ids).transform("nunique") > 1)
+
+
 def identify(table: Table, by_asset: bool) -> Identity:
     rows, ids, names, systems = table.grid.rows, table["id"], table["name"], table["system"]
     if "name" in table.values:
-        ids = np.where(ids != "", ids, names)
+        ids = stated_ids(table)
     if (unnamed := ids == "").any():
         ids = ids.copy()
         prefix = "" if unnamed.all() else "row "
@@ -76,8 +85,7 @@ def identify(table: Table, by_asset: bool) -> Identity:
 
 def _own_calendars(ids: Texts, systems: Texts) -> Texts:
     """Each asset's id, with its system's name where another system has the same id."""
-    shared = pd.Series(systems, dtype=object).groupby(ids).transform("nunique").to_numpy() > 1
-    return np.where(shared, systems + " / " + ids, ids)
+    return np.where(in_several_systems(ids, systems), systems + " / " + ids, ids)
 
 
 def _joined_systems(table: Table, ids: Texts) -> Texts:

@@ -1,9 +1,6 @@
 """What a log gives a plan, wherever the inventory is blank: dates, readings, usage, durations and costs."""
 
-from dataclasses import replace
-
 import numpy as np
-import pandas as pd
 
 from planner.common.arrays import Floats, Ints, Moments, Texts
 from planner.common.phrases import amount, count, listing, quoted
@@ -14,6 +11,7 @@ from planner.history.reading import History
 from planner.inventory.assets import Learnt
 from planner.inventory.fields import LIFE_FIELDS
 from planner.inventory.fitted import add_note, fill_laws, of_type
+from planner.inventory.identity import in_several_systems, stated_ids
 from planner.reliability.models import MODEL_NAMES
 from planner.settings import Settings
 from planner.sheets.layout import Grid
@@ -21,18 +19,28 @@ from planner.sheets.table import Table
 from planner.sheets.units import MILE, Dimension
 
 _FEWEST_HOURS = 7 * 24  # between two readings, to give a usage
+_STATED_OTHERWISE = {
+    "service_time": ["check_time"],
+    "service_cost": ["service_cost_rate"],
+    "repair_cost": ["repair_cost_rate"],
+}
 
 
-def register_of(table: Table) -> Register:
+def _usual_meter(table: Table) -> tuple[int, float]:
+    """What the inventory's meters count, and the factor of their unit."""
     parts = [part for values in table.values.values() for part in (values, *values.others) if part.measure is not None]
     counted = {int(n) for part in parts for n in np.unique(part.trait("measure"))} & {
         Dimension.DISTANCE,
         Dimension.CYCLES,
     }
     miles = any(part.trait("miles").any() for part in parts)
-    ids = np.where(table["id"] != "", table["id"], table["name"])
+    return min(counted, default=0), MILE if miles else 1.0
+
+
+def register_of(table: Table) -> Register:
+    ids = stated_ids(table)
     # An id that two systems share could be either's.
-    shared = pd.Series(table["system"], dtype=object).groupby(ids).transform("nunique").to_numpy() > 1
+    shared = in_several_systems(ids, table["system"])
     for position in np.flatnonzero(shared)[:1].tolist():
         message = (
             f"{quoted(ids[position])} is in several systems, so no event of the log can be given to it. Give each "
@@ -40,7 +48,7 @@ def register_of(table: Table) -> Register:
         )
         table.problems.append(table.problem(position, "id", "shared id", message, "warning"))
     ids, names = (np.where(shared, table["system"] + " / " + texts, texts) for texts in (ids, table["name"]))
-    hidden, meter = table["hidden_failures"] == 1, (min(counted, default=0), MILE if miles else 1.0)
+    hidden, meter = table["hidden_failures"] == 1, _usual_meter(table)
     return Register(ids, names, table["task"], table["type"], hours_of(table["in_service"]), hidden, meter)
 
 
@@ -75,9 +83,7 @@ def _fill_figures(table: Table, history: History, which: Ints, notes: Texts) -> 
         mean, number = np.array([*(records.means.get(name, (np.nan, 0)) for records in history.logged), (np.nan, 0)])[
             which
         ].T
-        rows = (number > 0) & ~table.given(
-            name, *{"service_time": ["check_time"]}.get(name, [f"{name}_rate"] * name.endswith("cost"))
-        )
+        rows = (number > 0) & ~table.given(name, *_STATED_OTHERWISE.get(name, ()))
         table.supply(name, rows := rows & (table.given(*LIFE_FIELDS) | name.startswith("service")), mean)
         what, unit = name.partition("_")[0], " h" * name.endswith("time")
         add_note(
@@ -151,11 +157,7 @@ def _report_strangers(table: Table, log: Log, streams: Ints) -> None:
 
 def fill_from_history(table: Table, history: History, learnt: Learnt, settings: Settings, alone: bool) -> None:
     """``alone``: the table was made from the log, a row for each stream."""
-    which, log, miles = (
-        of_type(table, history.lived),
-        history.log,
-        register_of(replace(table, problems=[])).meter[1] == MILE,
-    )
+    which, log, miles = of_type(table, history.lived), history.log, _usual_meter(table)[1] == MILE
     fill_laws(table, history.lived, which, learnt.notes, settings.criterion, miles)
     if log is None:
         return

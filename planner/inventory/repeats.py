@@ -7,6 +7,7 @@ import pandas as pd
 
 from planner.common.arrays import Ints, Texts, groups
 from planner.common.phrases import quoted
+from planner.inventory.identity import stated_ids
 from planner.sheets.cells import shown
 from planner.sheets.layout import cells_of
 from planner.sheets.table import Table
@@ -35,7 +36,7 @@ def _distinct(rows: Ints, tasks: Texts, texts: Texts) -> bool:
 
 def tell_apart(table: Table) -> None:
     """A place joins the id of all its rows, and other text the task; failing both, the row's number joins the id."""
-    source, ids = "id" if "id" in table.values else "name", np.where(table["id"] != "", table["id"], table["name"])
+    source, ids = "id" if "id" in table.values else "name", stated_ids(table)
     if not table.given("id", "name").any() or not pd.Series(ids, dtype=object).duplicated().any():
         return
     keys = pd.DataFrame({"system": table["system"], "id": ids, "task": (tasks := table["task"].copy())}, dtype=object)
