@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from planner.common.phrases import listing, quoted
-from planner.common.problems import Problem, raise_errors, refusal
+from planner.common.problems import Problem, refusal
 from planner.common.progress import announce
 from planner.history.fields import CORE_FIELDS, HISTORY_FIELDS
 from planner.history.reading import History, read_history
@@ -69,7 +69,6 @@ def history_of(file: InputFile, settings: Settings) -> History:
 
 
 def checked(history: History, skip_invalid: bool) -> None:
-    raise_errors([*history.problems] if any(p.severity == "error" for p in history.doubts) else [])
     for table in history.tables:
         table.rows_to_use(history.problems, skip_invalid)
 

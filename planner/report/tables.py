@@ -79,15 +79,12 @@ class Table:
     def in_words(self) -> list[tuple[str, ...]]:
         return list(zip(*self.columns_in_words(), strict=True))
 
-    def columns_in_words(self, together: bool = False) -> list[Sequence[str]]:
-        """Percentages get the digits to differ along their row or, if ``together``, down the table."""
+    def columns_in_words(self) -> list[Sequence[str]]:
+        """Percentages get the digits to differ along their row."""
         texts = [_words(column) for column in self.columns]
         if places := [place for place, column in enumerate(self.columns) if column.kind == "percent"]:
             shares = np.array([self.columns[place].values for place in places], dtype=float)
-            if together:
-                by_column = np.reshape(percents(*shares.ravel().tolist()), shares.shape).tolist()
-            else:
-                by_column = list(zip(*(percents(*row) for row in shares.T.tolist()), strict=True))
+            by_column = zip(*(percents(*row) for row in shares.T.tolist()), strict=True)
             for place, column in zip(places, by_column, strict=False):
                 texts[place] = column
         return texts

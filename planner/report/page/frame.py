@@ -39,8 +39,8 @@ class PageTable:
     note: str
 
     @classmethod
-    def of(cls, table: Table, together: bool = False, **keys: Ints) -> "PageTable":
-        columns, long = table.columns_in_words(together), len(table) > WHOLE_TABLE_ROWS
+    def of(cls, table: Table, **keys: Ints) -> "PageTable":
+        columns, long = table.columns_in_words(), len(table) > WHOLE_TABLE_ROWS
         titles = [column.title for column in table.columns]
         classes = [f"{_CLASSES.get(c.kind, 'number')} {_NAMED.get(c.title, '')}".strip() for c in table.columns]
         if "assets" not in keys:

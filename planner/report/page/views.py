@@ -38,10 +38,10 @@ def _of_assets(audit: Audit, rows: Ints, *columns: Column) -> PageTable:
     return PageTable.of(Table(*Table(*_who(audit), *columns).take(rows).columns), assets=rows)
 
 
-def _of_systems(audit: Audit, table: Table, together: bool = False) -> PageTable:
+def _of_systems(audit: Audit, table: Table) -> PageTable:
     numbers = {system.name: number for number, system in enumerate(audit.systems)}
     systems = np.array([numbers.get(name, -1) for name in table.columns[0].values], dtype=np.int64)
-    return PageTable.of(table.without("System") if len(numbers) == 1 else table, together, systems=systems)
+    return PageTable.of(table.without("System") if len(numbers) == 1 else table, systems=systems)
 
 
 def due(audit: Audit) -> PageTable:
