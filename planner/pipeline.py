@@ -31,7 +31,8 @@ class Intake:
 
 def take_in(source: Source, request: Request, for_audit: bool = False) -> Intake:
     """Read a run's files. It raises only if there is no table to show; all other problems are the inventory's."""
-    rows, sequel = read_rows(source, request.settings, request.shelf), None
+    known = {asset.key for asset in request.previous.assets} if request.previous else set()
+    rows, sequel = read_rows(source, request.settings, request.shelf, known), None
     if request.previous:
         rows.files["previous"] = request.previous.file
         rows.exceptions.extend(request.previous.exceptions)

@@ -7,6 +7,7 @@ import click
 
 from planner.cli import options
 from planner.cli.delivery import Delivery
+from planner.cli.proposing import INHERITED
 from planner.cli.terminal import Commands, echo, show_problems, show_table, working
 from planner.settings import ASSETS, DEFAULT_FORMATS, FORMATS, GROUPS, HISTORY, READING, Settings
 from planner.version import __version__
@@ -35,6 +36,7 @@ def plan(file: Path, output: str, formats: str | None, **given: Any) -> None:
     from planner.sheets.source import as_source
 
     request, delivery = request_of(given), Delivery.of(output, "schedule", formats, FORMATS)
+    click.get_current_context().meta[INHERITED] = request.settings.record()
     with working():
         inventory = (intake := take_in(as_source(file), request)).inventory
         delivery.check(inventory.paths)
@@ -120,13 +122,14 @@ def fit(file: Path, output: str, formats: str | None, law: str | None, **given: 
     """Fit life laws to a work-order log or a table of lives."""
     from planner.common.phrases import amount
     from planner.history.fits import fit_history
+    from planner.inventory.gathering import history_of
     from planner.report import fit as fit_report
     from planner.report.tables import failing_table
     from planner.sheets.files import InputFile
 
     settings, delivery = Settings.of(**given), Delivery.of(output, "fit", formats, DEFAULT_FORMATS)
     with working():
-        fits = fit_history(InputFile.load(file), settings, law)
+        fits = fit_history(history_of(loaded := InputFile.load(file), settings), loaded, settings, law)
         delivery.send(lambda name, stream: fit_report.render(fits, name, stream), [file])
     show_problems(fits.problems)
     show_table(fit_report.fits_table(fits.verdicts).without("Remark", "AICc"), err=delivery.to_stdout)

@@ -3,20 +3,25 @@
 from collections.abc import Mapping
 from pathlib import Path
 
+import click
+
 from planner.audit.doubts import assumed_units
 from planner.audit.guesses import guess
 from planner.audit.origin import model_groups
-from planner.cli.terminal import echo, show_problems, show_table, working
+from planner.cli.proposing import COMMAND
+from planner.cli.terminal import echo, show_problems, show_refusal, show_table, working
 from planner.common.phrases import count
 from planner.common.problems import InventoryError
-from planner.history.fits import checked, history_of
+from planner.history.fits import checked
 from planner.history.reading import History
+from planner.inventory.gathering import history_of
 from planner.inventory.sources import is_history
 from planner.periods.optima import find_optima
 from planner.pipeline import take_in
 from planner.replan.request import request_of
 from planner.report.fit import records_table
 from planner.report.tables import models_table, readings_table
+from planner.settings import ASSETS, options_of
 from planner.sheets.files import InputFile
 from planner.sheets.table import Table
 
@@ -40,8 +45,11 @@ def _show_history(history: History) -> None:
 
 def check_file(path: Path, given: Mapping[str, object], in_full: bool) -> None:
     request, file = request_of(given), InputFile.load(path)
-    settings = request.settings
+    settings, context = request.settings, click.get_current_context()
+    context.meta[COMMAND] = "plan"
     if not (settings.tasks or settings.history) and is_history(file, settings.reading):
+        of_a_plan = any(value for name, value in given.items() if name in options_of(ASSETS))
+        context.meta[COMMAND] = "plan" if of_a_plan else "fit"
         with working():
             history = history_of(file, settings)
         _show_history(history)
@@ -62,10 +70,9 @@ def check_file(path: Path, given: Mapping[str, object], in_full: bool) -> None:
     if inventory.history:
         _show_history(inventory.history)
     show_table(models_table(model_groups(inventory)))
-    notice = solved and guess(solved)
-    show_problems(
-        [*problems, *(assumed_units(solved) if solved else []), *([notice.problem] if notice else [])], in_full
-    )
     if solved is None:
+        show_refusal(problems, context, in_full)
         raise SystemExit(2)
+    notice = guess(solved)
+    show_problems([*problems, *assumed_units(solved), *([notice.problem] if notice else [])], in_full)
     echo([f"Ready to plan: {count(solved.fleet.size, 'asset')}."])

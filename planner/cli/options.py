@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from planner.cli.proposing import CONTEXT
 from planner.settings import DEFAULT_FORMATS, OPTIONS, options_of
 
 Decorator = Callable[[Any], Any]
@@ -12,6 +13,10 @@ Decorator = Callable[[Any], Any]
 
 class Grouped(click.Command):
     """A command whose help lists its options under their groups."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        ctx.meta[CONTEXT] = ctx
+        return super().invoke(ctx)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {}

@@ -8,7 +8,7 @@ import shutil
 import signal
 import sys
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -16,9 +16,11 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from planner.cli.options import Grouped
+from planner.cli.proposing import CONTEXT, proposal_lines
 from planner.common.phrases import count
 from planner.common.problems import InventoryError, Problem, grouped
 from planner.common.progress import listening
+from planner.common.proposal import PROPOSAL
 from planner.report.output import OutputError
 
 if TYPE_CHECKING:
@@ -67,6 +69,15 @@ def show_problems(problems: Iterable[Problem], in_full: bool = False) -> None:
     for group in sorted(groups, key=lambda group: group.shown[0].severity, reverse=True):
         lines = [f"{problem.severity}: {problem}" for problem in group.shown]
         echo([*lines, f"  … {group.rest()}"] if group.others else lines, err=True)
+
+
+def show_refusal(problems: Sequence[Problem], context: click.Context | None, in_full: bool = False) -> None:
+    """Print why there is no result, and last the one proposal with its command, if there is any."""
+    show_problems((problem for problem in problems if problem.kind != PROPOSAL), in_full)
+    if (errors := sum(problem.severity == "error" and problem.kind != PROPOSAL for problem in problems)) > 1:
+        echo([f"{count(errors, 'error')}; nothing was written."], err=True)
+    if context and (lines := proposal_lines(problems, context)):
+        echo(lines, err=True)
 
 
 def show_table(table: "Table", err: bool = False) -> None:
@@ -136,12 +147,7 @@ class Commands(click.Group):
         try:
             return super().invoke(ctx)
         except InventoryError as error:
-            show_problems(error.problems)
-            errors = [problem for problem in error.problems if problem.severity == "error"]
-            if len(errors) > 1:
-                skippable = all(problem.row and problem.kind not in ("limit", "visits") for problem in errors)
-                hint = " --skip-invalid uses the other rows, if there are any." if skippable else ""
-                echo([f"{count(len(errors), 'error')}; nothing was written.{hint}"], err=True)
+            show_refusal(error.problems, ctx.meta.get(CONTEXT))
         except OutputError as error:
             echo([f"error: {error}"], err=True)
         except KeyboardInterrupt:

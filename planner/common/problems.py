@@ -18,7 +18,7 @@ class Cure:
     value: str = ""
     """Empty for a switch, and where only the user knows the value."""
     example: bool = False
-    """The value only shows the form."""
+    """The value only shows the form: a word in capitals stands for what only the user knows."""
 
     def __str__(self) -> str:
         return f"--{self.setting.replace('_', '-')}" + (f" {shell_word(self.value)}" if self.value else "")
@@ -41,6 +41,8 @@ class Problem:
     """The settings that the message advises."""
     entry: int | None = dataclasses.field(default=None, repr=False, compare=False)
     """Private: the position in the table, as one sheet row can make several tasks."""
+    examples: tuple[tuple[str, ...], ...] = dataclasses.field(default=(), repr=False, compare=False)
+    """Private: for a proposal, a row of titles and a few rows as they would be read."""
 
     @property
     def place(self) -> str:

@@ -1,6 +1,19 @@
 """The one table of the fields of a failure history."""
 
-from planner.sheets.schema import CHOICE, DATE, DURATION, LIFE, METER, MONEY, NUMBER, TEXT, WHOLE, YES_NO, Field
+from planner.sheets.schema import (
+    CHOICE,
+    DATE,
+    DURATION,
+    LIFE,
+    METER,
+    MONEY,
+    NUMBER,
+    TEXT,
+    WHOLE,
+    YES_NO,
+    Field,
+    by_name,
+)
 
 _EVENTS = {
     "running": "0, no, n, false, suspended, suspension, s, c, censored, right censored, survived, working, ok, "
@@ -17,10 +30,7 @@ _STATUSES = {
     "done": "complete, completed, comp, close, closed, finished, finalised, finalized, resolved, fixed, repaired, "
     "performed, executed, carried out, confirmed, verified, signed off, invoiced, work complete, work completed, "
     "work done, technically complete, technically completed, closed completed, closed complete, completed late, "
-    "completed on time, done late, done on time, pass, passed, histedit, "
-    "виконано, завершено, закрито, выполнено, выполнен, завершен, закрыт, закрыто, erledigt, abgeschlossen, "
-    "terminé, clôturé, completado, completada, terminado, finalizado, finalizada, cerrado, cerrada, realizado, "
-    "concluído, concluída, encerrada, completato, chiuso, eseguito, selesai",
+    "completed on time, done late, done on time, pass, passed, histedit",
     "open": "new, to do, due, overdue, missed, requested, draft, created, planned, scheduled, assigned, approved, "
     "released, ready, started, in progress, paused, hold, backlog, incomplete, closed incomplete, rejected, declined, "
     "void, deleted, duplicate, skipped, appr, wappr, wsch, wmatl, wpcond, inprg, can",
@@ -29,45 +39,40 @@ _STATUSES = {
 # fmt: off
 TYPE = Field(
     "type", TEXT, "The kind of equipment. It links a row to tasks by type and to the history.",
-    english="equipment type, asset type", ukrainian="тип обладнання", russian="тип оборудования",
+    english="equipment type, asset type",
     loose="тип, unit type, component type, equipment class, asset class, class, category, вид",
     added="vehicle type, machine type, vehicle class, object type, eqart",
 )
 IN_SERVICE = Field(
     "in_service", DATE, "In place of time: the date since which the unit has been in service.",
     english="in service since, in service date, in service from, installed, installed on, install date, "
-            "installation date, commissioned, commissioning date",
-    ukrainian="в експлуатації з, дата введення в експлуатацію, дата встановлення",
-    russian="в эксплуатации с, дата ввода в эксплуатацию, дата установки", loose="start date, start, since",
+            "installation date, commissioned, commissioning date", loose="start date, start, since",
 )
 
-HISTORY_FIELDS: dict[str, Field] = {field.name: field for field in (
+HISTORY_FIELDS = by_name("history", (
     TYPE,
     Field("time", LIFE, "The unit's age when it failed or was last seen running.",
-          english="time to failure, ttf, lifetime, failure time, age at failure",
-          ukrainian="наробіток, напрацювання", russian="наработка", loose="age, life, час, вік, время, возраст",
+          english="time to failure, ttf, lifetime, failure time, age at failure", loose="age, life, час, вік, время, возраст",
           stems={"hours": "h", "operating hours": "h", "running hours": "h", "days": "days", "years": "years",
                  "km": "km", "cycles": "cycles"}),
     Field("event", CHOICE, "What happened. 1 or 0, yes or no, and words such as corrective, PM or suspended will do.",
-          choices=_EVENTS, english="failed", ukrainian="подія", russian="событие",
+          choices=_EVENTS, english="failed",
           loose="failure, status, state, outcome, відмова, стан, отказ, состояние, статус",
           added="order type, work order type, wo type, work type, maintenance type, pm type, event type, job type, "
                 "type of work, repair priority class, kind, auart"),
     Field("entry", LIFE, "The unit's age when observation began. Blank is 0.",
-          english="entry age, entry time, age at entry", ukrainian="вік на початку спостереження",
-          russian="возраст в начале наблюдения"),
+          english="entry age, entry time, age at entry"),
     Field("count", NUMBER, "The number of units that the row stands for. Blank is 1.", WHOLE,
-          english="quantity, qty, number of units", ukrainian="кількість", russian="количество", added="n"),
+          english="quantity, qty, number of units", added="n"),
     IN_SERVICE,
     Field("failed_on", DATE, "The date of the failure. A filled cell means a failure, unless event says not.",
-          english="failure date, date of failure, date failed", ukrainian="дата відмови", russian="дата отказа"),
+          english="failure date, date of failure, date failed"),
     Field("last_seen", DATE, "When the unit was last seen running or, with event, failed. In a log: the end of the "
           "stop.",
           english="last seen on, last seen date, failed or last seen on, failed or last seen, observed until",
-          ukrainian="дата останнього спостереження", russian="дата последнего наблюдения",
           loose="end date, end, until"),
     Field("observed_since", DATE, "In place of entry: the date on which records began.",
-          english="observed from, records start", ukrainian="початок спостереження", russian="начало наблюдения"),
+          english="observed from, records start"),
     Field("time_from", LIFE, "For a failure that nobody saw: the last age at which the unit was sound.", later=True,
           loose="lower, lower bound, left, interval start, l"),
     Field("time_to", LIFE, "The age at which it was found failed. Blank or inf is still running.", later=True,
@@ -102,7 +107,7 @@ HISTORY_FIELDS: dict[str, Field] = {field.name: field for field in (
           loose="work order status, wo status, system status, status, state"),
     Field("hidden_failures", CHOICE, "In a log: yes if a failure is found only at a check.", choices=YES_NO,
           later=True),
-)}
+))
 # fmt: on
 
 CORE_FIELDS = ("time", "in_service", "date", "time_from")

@@ -1,26 +1,22 @@
 """The job of ``planner fit``: a verdict on every type and task in a history."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
 from planner.common.phrases import listing, quoted
-from planner.common.problems import Problem, refusal
+from planner.common.problems import InventoryError, Problem, refusal
 from planner.common.progress import announce
-from planner.history.fields import CORE_FIELDS, HISTORY_FIELDS
-from planner.history.reading import History, read_history
-from planner.history.recognising import VOCABULARY, is_history
+from planner.common.proposal import with_one_proposal
+from planner.history.reading import History
 from planner.history.verdict import Verdict
 from planner.history.worst import Offender, most_failing
 from planner.reliability.laws import LAWS
 from planner.settings import HISTORY, READING, Settings, options_of
-from planner.sheets.files import InputFile, open_tabs
-from planner.sheets.layout import Grid, fields_by_tab, recogniser
-from planner.sheets.reader import read_grid
-from planner.sheets.reading import Reading, ReadingOptions
+from planner.sheets.files import InputFile
+from planner.sheets.reading import Reading
 from planner.sheets.schema import squash
-from planner.sheets.scopes import Scope, routed
-from planner.sheets.source import Source, provenance
+from planner.sheets.source import provenance
 from planner.sheets.table import readings_of
 
 FIRST_SHEET_NAMES = frozenset(
@@ -43,31 +39,20 @@ class Fits:
     """The date on which a log was taken to end."""
 
 
-def history_grids(source: Source, options: ReadingOptions) -> list[Grid]:
-    """In a workbook, the sheets that are named as a history are taken first."""
-    names = [options.sheet]
-    if isinstance(source, InputFile) and source.is_workbook and options.sheet is None:
-        recognised = recogniser(VOCABULARY, options.column)
-        tabs = [tab for tab in open_tabs(source, options.encoding, recognised) if squash(tab.name) in SHEET_NAMES]
-        names = [tab.name for tab, fields in fields_by_tab(tabs, recognised).items() if is_history(fields)] or names
-    return [read_grid(source, VOCABULARY, CORE_FIELDS, replace(options, sheet=name)) for name in names]
-
-
-def history_of(file: InputFile, settings: Settings) -> History:
-    grids = history_grids(file, settings.reading)
-    options = routed(settings.reading, [Scope(file.name, grid, HISTORY_FIELDS) for grid in grids])
-    return read_history(list(zip(grids, options, strict=True)), settings)
-
-
-def checked(history: History, skip_invalid: bool) -> None:
+def checked(history: History, skip_invalid: bool, but: str = "") -> None:
+    """Raise unless the history can be used. Errors of the kind ``but`` can wait."""
     for table in history.tables:
-        table.rows_to_use(history.problems, skip_invalid)
+        try:
+            table.rows_to_use([p for p in history.problems if not but or p.kind != but], skip_invalid)
+        except InventoryError:
+            raise InventoryError(with_one_proposal(history.problems)) from None
 
 
-def fit_history(file: InputFile, settings: Settings, law: str | None) -> Fits:
+def fit_history(history: History, file: InputFile, settings: Settings, law: str | None) -> Fits:
+    """Fit each type and task of the history that was read from this file."""
     if law is not None and (law := law.lower()) not in LAWS:
         raise refusal(f"--law {quoted(law)} must be {listing(list(LAWS), last='or')}.", field="law")
-    checked(history := history_of(file, settings), settings.skip_invalid)
+    checked(history, settings.skip_invalid)
     verdicts: list[Verdict] = []
     for records in (every := [*history.lived, *history.logged]):
         announce("Fitting", len(verdicts) / len(every))

@@ -1,7 +1,7 @@
 """Reads logs and tables of lives, each from a grid of its own, as one history."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
@@ -9,26 +9,29 @@ import numpy as np
 import pandas as pd
 
 from planner.common.arrays import joined
-from planner.common.phrases import quoted
+from planner.common.phrases import count, quoted
 from planner.common.problems import Cure, Problem
 from planner.history.ending import end_of
 from planner.history.events import Log, Register, log_of
 from planner.history.lives import lives_by_type
 from planner.history.orders import hours_of, orders_of
-from planner.history.recognising import VOCABULARY, is_log, with_log_columns
+from planner.history.recognising import VOCABULARY, is_log
 from planner.history.records import Records
 from planner.history.spans import FIRST_SPANS, records_of
+from planner.history.surveying import survey_log
 from planner.history.unused import warn_of_unused
 from planner.settings import Settings
 from planner.sheets.cells import shown
 from planner.sheets.layout import Grid
 from planner.sheets.misfits import ignore_misfits, unused_sheet
 from planner.sheets.names import name_key
+from planner.sheets.proposing import propose
 from planner.sheets.reader import fill_blanks, table_of
 from planner.sheets.reading import ReadingOptions
 from planner.sheets.table import Table
 
 _ENDLESS = re.compile(r"\+?(?:inf|infinity|∞)", re.IGNORECASE)
+_TITLES = {"id": "Asset", "task": "Component", "date": "Date", "event": "Kind of work", "duration": "Stop"}
 _NO_TEXTS = np.empty(0, dtype=object)
 _NO_REGISTER = Register(_NO_TEXTS, _NO_TEXTS, _NO_TEXTS, _NO_TEXTS, np.empty(0), np.empty(0, dtype=bool), (0, 1.0))
 
@@ -67,14 +70,30 @@ def _without_infinity(table: Table) -> None:
         ]
 
 
-def _table(grid: Grid, options: ReadingOptions) -> tuple[Table, bool]:
+def _opening(table: Table) -> str:
+    """Say what a log would be read as."""
+    named = not re.search(r"\.\w{2,4}$", table.grid.sheet or "")  # a text file's only table bears its name
+    subject = f"The sheet {quoted(table.grid.sheet)}" if named and table.grid.sheet else "This"
+    words = f"{subject} looks like a work-order log: {count(len(table), 'order')}"
+    headers = {reading.field: quoted(reading.header or reading.letter) for reading in table.readings}
+    if "id" in table.indices:
+        words += f" on {count(len(set(table['id']) - {''}), 'asset')} ({headers['id']})"
+    if "date" in headers and len(dates := table["date"][~np.isnat(table["date"])]):
+        words += f", dated by {headers['date']}, from {dates.min().item():%B %Y} to {dates.max().item():%B %Y}"
+    return f"{words}."
+
+
+def _table(grid: Grid, options: ReadingOptions, prefix: str) -> tuple[Table, bool]:
     """Read a history, and tell whether it is a log. A log has its own rule for untidy rows."""
-    table = table_of(grid, VOCABULARY, with_log_columns(grid, options))
+    table = table_of(grid, VOCABULARY, options, findings=survey_log(grid, options, prefix).findings)
     _without_infinity(table)
     fill_blanks(table, options)
     if not (logged := is_log(table, options)):
         _ignore_misfits(table)
     warn_of_unused(table, options, logged)
+    if table.findings.cures:
+        propose(table, _opening(table), _TITLES)
+
     return table, logged
 
 
@@ -108,10 +127,12 @@ def read_history(
     register: Register | None = None,
     today: date | None = None,
     spare: Sequence[Grid] = (),
+    with_tasks: Callable[[pd.DataFrame], Register] | None = None,
 ) -> History:
     """Read the tables as one history, in which events after ``today`` have not happened yet.
 
     The ``spare`` ones are sheets that the first release planned without. One that has an error is left unused.
+    ``with_tasks`` gives the register anew once the orders are known, so that it can take its tasks from them.
     """
     until, last = (
         None if day is None else float(hours_of(np.datetime64(day)))
@@ -120,7 +141,7 @@ def read_history(
     minimal, meter = settings.repair == "minimal", (register or _NO_REGISTER).meter
     tables, lives, orders, doubts = list[Table](), list[Records](), list[pd.DataFrame](), list[Problem]()
     for grid, options in grids:
-        table, logged = _table(grid, options)
+        table, logged = _table(grid, options, f"{grid.sheet}!" if grid.sheet and (register or len(grids) > 1) else "")
         own_lives = [] if logged else lives_by_type(table, settings.until)
         own_orders = [orders_of(table, np.inf if last is None else last, meter, register is None)] if logged else []
         errors = [problem for problem in table.problems if problem.severity == "error"]
@@ -134,7 +155,8 @@ def read_history(
         doubts.append(Problem("warning", message, field="repair", cures=(Cure("repair", "renews"),)))
     if not sum(map(len, orders)):
         return History(tables, lived, [], None, doubts)
-    log = log_of(pd.concat(orders, ignore_index=True), register or _NO_REGISTER, minimal)
+    every = pd.concat(orders, ignore_index=True)
+    log = log_of(every, with_tasks(every) if with_tasks else register or _NO_REGISTER, minimal)
     end, strays = (until, []) if until is not None else end_of(log)
     logged_lives, problems = records_of(log, end, until is not None, minimal)
     if today:  # a plan leaves out the spans that began before the log

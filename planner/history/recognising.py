@@ -14,7 +14,7 @@ from planner.sheets.cells import shown
 from planner.sheets.headers import Vocabulary
 from planner.sheets.layout import Grid, cells_of
 from planner.sheets.mapping import column_option
-from planner.sheets.reading import ColumnChoice, ReadingOptions
+from planner.sheets.reading import ReadingOptions
 from planner.sheets.schema import squash
 from planner.sheets.table import Table
 from planner.sheets.values import choice_codes
@@ -33,8 +33,11 @@ def is_history(fields: Set[str]) -> bool:
     return logged or lived or {"in_service", "last_seen"} <= fields or {"time_from", "time_to"} <= fields
 
 
-def with_log_columns(grid: Grid, options: ReadingOptions) -> ReadingOptions:
-    """In a log, ID is the order's if another column names the asset, and Type or Category may be the kind of order."""
+def log_columns(grid: Grid, options: ReadingOptions) -> dict[int, str]:
+    """Return the fields of the columns whose known header means something else in a log.
+
+    ID is the order's if another column names the asset, and Type or Category may be the kind of order.
+    """
     matches = [{match.field.name: match for match in VOCABULARY.matches(header)} for header in grid.headers]
     chosen, added = {choice.field for choice in options.column}, {}
     free = [
@@ -44,9 +47,9 @@ def with_log_columns(grid: Grid, options: ReadingOptions) -> ReadingOptions:
     ]
     if {"l", "u", "t"} <= (letters := {squash(grid.headers[n]): n for n in free}).keys() and "entry" not in chosen:
         # Turnbull's lower and upper bounds, and his age of truncation.
-        return replace(options, column=(*options.column, ColumnChoice(f"@{grid.letters[letters['t']]}", "entry")))
+        return {letters["t"]: "entry"}
     if "date" not in chosen and not any(found.keys() & {"date", "in_service", "meter"} for found in matches):
-        return options
+        return {}
     if assets := sorted((matches[n]["id"].rank, n) for n in free if "id" in matches[n] and matches[n]["id"].rank):
         added["id"] = assets[0][1]
     codes = choice_codes(HISTORY_FIELDS["event"])
@@ -65,8 +68,7 @@ def with_log_columns(grid: Grid, options: ReadingOptions) -> ReadingOptions:
         and any(merit(best := max(free, key=merit)))
     ):
         added["event"] = best
-    own = (ColumnChoice(f"@{grid.letters[index]}", name) for name, index in added.items() if name not in chosen)
-    return replace(options, column=(*options.column, *own))
+    return {index: name for name, index in added.items() if name not in chosen}
 
 
 def _ages_run(table: Table) -> bool:

@@ -12,6 +12,7 @@ from planner.common.phrases import count, listing, quoted
 from planner.common.problems import Cure
 from planner.history.fields import HISTORY_FIELDS, RUNNING
 from planner.sheets.cells import is_blank
+from planner.sheets.languages import meanings, phrase_of
 from planner.sheets.schema import squash
 from planner.sheets.table import Table
 from planner.sheets.values import choice_codes
@@ -38,6 +39,8 @@ def _meaning(text: str, stated: Mapping[str, str]) -> int:
         return _WORDS[squash(stated[own])]
     if (key := squash(text)) in _WORDS:
         return _WORDS[key]
+    if (word := meanings("status").get(phrase_of(text))) in ("done", "open"):
+        return _WORDS[word]
     if re.fullmatch(r"(?:[A-Z]{3,4}\b[\s,]*)+", text.upper()):
         codes = set(re.findall("[A-Z]+", text.upper()))
         if (found := next((meaning for known, meaning in _SAP if known & codes), None)) is not None:
@@ -45,6 +48,15 @@ def _meaning(text: str, stated: Mapping[str, str]) -> int:
     if _OPEN_STARTS.match(key):
         return _OPEN
     return _WORDS[squash(stated["*"])] if "*" in stated else _UNCLEAR
+
+
+def is_order_status(text: str) -> bool:
+    """Tell whether a cell plainly says that an order is done, or that it is not."""
+    return _meaning(text, {}) != _UNCLEAR
+
+
+def is_done(text: str) -> bool:
+    return _meaning(text, {}) == _DONE
 
 
 def unfinished(table: Table) -> tuple[Mask, Mask]:

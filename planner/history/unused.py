@@ -34,7 +34,8 @@ def _likeness(table: Table, header: str, texts: list[str], logged: bool) -> tupl
 
 def warn_of_unused(table: Table, options: ReadingOptions, logged: bool) -> None:
     ignored = {squash(choice.header) for choice in options.column}
-    for reading in table.unread():
+    named = {remark.cell for remark in table.findings.remarks}
+    for reading in (r for r in table.unread() if f"{r.letter}{table.grid.header_row}" not in named):
         index = table.grid.letters.index(reading.letter)
         texts = [text for cell in cells_of(table.grid.columns[index][:2000]) if not is_blank(text := shown(cell))]
         if (

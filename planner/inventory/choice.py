@@ -62,9 +62,12 @@ def _can_hide(table: Table, choice: Choice) -> Mask:
 
 def require_fields(table: Table, choice: Choice, criterion: str) -> None:
     modelled = ~choice.uses(FIXED)
-    table.require(~modelled & ~choice.empty, PERIOD_FIELDS, "the fixed model")
+    table.require(~modelled & ~choice.empty, PERIOD_FIELDS[::-1], "the fixed model")
     table.require(modelled & table.given("model"), LIFE_FIELDS, "its model")
-    table.require(modelled & ~table.given("model"), (*LIFE_FIELDS, *PERIOD_FIELDS), "every task")
+    # A life is asked for only where the table is plainly about reliability.
+    of_lives = table.values.keys() & {*LIFE_FIELDS, "repair_time", "shape"} or table.suggestions.keys() & {*LIFE_FIELDS}
+    wanted = (*LIFE_FIELDS, *PERIOD_FIELDS) if of_lives else PERIOD_FIELDS[::-1]
+    table.require(modelled & ~table.given("model"), wanted, "every task")
     if table.given(*LIFE_FIELDS).any() or not table.given("repair_time", "shape", "model").any():
         # A row without life data has its one error.
         modelled &= table.given(*LIFE_FIELDS)

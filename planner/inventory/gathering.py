@@ -1,27 +1,38 @@
 """Joins the inventory, the tasks by type and the history into one table of tasks."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from planner.common.arrays import Mask
+from planner.common.phrases import count
 from planner.common.problems import refusal
+from planner.common.proposal import PROPOSAL
+from planner.history.events import Register
 from planner.history.fits import checked
 from planner.history.reading import History, read_history
 from planner.inventory.by_type import joined_by_type
 from planner.inventory.counts import life_from_counts
-from planner.inventory.fields import FIELDS, LIFE_FIELDS
+from planner.inventory.fields import FIELDS, LIFE_FIELDS, PERIOD_FIELDS, VOCABULARY
+from planner.inventory.identity import stated_ids
+from planner.inventory.implied import with_implied, without_a_period
 from planner.inventory.learnt import Learnt
-from planner.inventory.logged import fill_from_history, grid_of_log, register_of
+from planner.inventory.logged import fill_from_history, grid_of_log, register_of, with_logged_components
 from planner.inventory.repeats import tell_apart
-from planner.inventory.sources import VOCABULARY, Sources
+from planner.inventory.sources import Sources, history_sources
+from planner.inventory.surveying import survey_tasks
+from planner.inventory.table_kinds import surveyed
 from planner.inventory.targets import keep_sil_cells
 from planner.inventory.timing import read_worded_frequencies
 from planner.settings import Settings
+from planner.sheets.files import InputFile
 from planner.sheets.layout import Grid
+from planner.sheets.meanings import ask_for_periods
 from planner.sheets.misfits import QUESTIONS, ignore_misfits, ignore_units, with_error
 from planner.sheets.names import unify
+from planner.sheets.proposing import propose
 from planner.sheets.reader import fill_blanks, table_of
 from planner.sheets.reading import ReadingOptions
 from planner.sheets.scopes import Scope, routed
@@ -32,26 +43,67 @@ _ENOUGH = (*LIFE_FIELDS, "max_period")
 """The first release planned a row that had one of these."""
 
 
+_TITLES = {
+    "id": "Id",
+    "name": "Asset",
+    "task": "Job",
+    "current_period": "Every",
+    "last_service": "Last done",
+    "next_due": "Due",
+}
+
+
+@dataclass(frozen=True)
+class _Role:
+    """What a table is to the run that reads it."""
+
+    helped: bool
+    """Other tables may give its rows their periods."""
+    naming: bool
+    """Its content may name its rows, where its known headers do not."""
+    spare: bool = False
+    """The first release did not read it."""
+
+
 def _has(table: Table, options: ReadingOptions, names: Sequence[str]) -> Mask:
     """Return the rows that have one of these fields, or will get one from --set."""
     return table.given(*names) | any(name.partition("[")[0] in names for name, _ in options.set)
 
 
-def _table(grid: Grid, options: ReadingOptions, spare: bool = False) -> Table:
+def _opening(table: Table) -> str:
+    """Say what a table of tasks would be read as."""
+    assets = len(set(stated_ids(table)) - {""})
+    whose = f" on {count(assets, 'asset')}" if assets else ""
+    return f"This looks like a task list: {count(len(table), 'job')}{whose}."
+
+
+def _table(grid: Grid, options: ReadingOptions, settings: Settings, role: _Role) -> Table:
     """Read a table of tasks, and ignore the cells that do not fit where their rows can do without them."""
-    table = table_of(grid, VOCABULARY, options, spare)
+    survey = survey_tasks(
+        grid, options, f"{grid.sheet}!" if role.helped and grid.sheet else "", role.helped, role.naming
+    )
+    table, spare = table_of(grid, VOCABULARY, options, role.spare, survey.findings), role.spare
     keep_sil_cells(table)
     read_worded_frequencies(table)
     # A row with a repair may still get its life from a history.
     routines = ~_has(table, options, (*_ENOUGH, "repair_time", "repair_cost")) & (not spare)
+    # A release planned the table without a period that only its content shows, so that may never refuse it.
+    optional = role.helped and table.indices.get("current_period") in survey.findings.columns
     for name in list(table.values):
-        needed = routines if name == "current_period" else with_error(table, name, *QUESTIONS) & routines.any()
+        needed = (
+            routines & (not optional)
+            if name == "current_period"
+            else with_error(table, name, *QUESTIONS) & routines.any()
+        )
         if not (name == "current_period" and routines.any()):
             ignore_units(table, name, with_error(table, name), "the unit beside it cannot be used")
         ignore_misfits(table, name, needed)
-    table = with_ticks(table, "current_period", _ENOUGH)
+    table = with_ticks(with_implied(table, settings, role.naming), "current_period", _ENOUGH)
     ignore_misfits(table, "current_period", ~_has(table, options, _ENOUGH) & (not spare))
+    ask_for_periods(table, "current_period")
     unify(table, "type")
+    if table.findings.cures:
+        propose(table, _opening(table), _TITLES)
     return table
 
 
@@ -61,44 +113,98 @@ def _stands_alone(table: Table, options: ReadingOptions, sources: Sources) -> bo
     return bool((_has(table, options, _ENOUGH) | (table.given("type") & lives)).all())
 
 
-def gathered(sources: Sources, settings: Settings) -> tuple[Table, list[Table], History | None, Learnt]:
-    """One row for each task, with all that the other tables give it."""
+def _routed(
+    sources: Sources, settings: Settings
+) -> tuple[ReadingOptions, list[ReadingOptions], list[tuple[Grid, ReadingOptions]]]:
+    """Return the options of the inventory, those of each table by type, and each history with its own."""
     blank = Scope("", Grid(None, 1, [], [], [], [], np.empty(0, dtype=np.int64)), FIELDS)
     own, *others = routed(settings.reading, [sources.main or blank, *sources.by_type, *sources.histories])
-    grids = [
-        (scope.grid, options) for scope, options in zip(sources.histories, others[len(sources.by_type) :], strict=True)
-    ]
-    if sources.main is None:
-        checked(history := read_history(grids, settings, today=settings.start), settings.skip_invalid)
-        if history.log is None:
+    by_type, logged = others[: len(sources.by_type)], others[len(sources.by_type) :]
+    return own, by_type, [(scope.grid, options) for scope, options in zip(sources.histories, logged, strict=True)]
+
+
+def history_of(file: InputFile, settings: Settings) -> History:
+    """Read all the logs and tables of lives in a file. A register beside them gives each asset its type."""
+    sources = history_sources(file, settings.reading)
+    scopes = [*sources.histories, *filter(None, [sources.main])]
+    options = routed(settings.reading, scopes)
+    grids = [(scope.grid, own) for scope, own in zip(sources.histories, options, strict=False)]
+    register = None
+    if sources.main:
+        register = register_of(_table(sources.main.grid, options[-1], settings, _Role(helped=True, naming=True)))
+    history = read_history(grids, settings, register)
+    if any(problem.severity == "error" for problem in history.problems) and len(grids) == 1:
+        if (kind := surveyed(grids[0][0], grids[0][1]).kind).gives_periods and not _is_dated_work(history):
             raise refusal(
-                "This is a table of lives, which names no assets to plan. Fit it with planner fit, or give it as "
-                "--history beside an inventory."
+                f"This is a {kind}, with no failures to fit. Plan it with planner plan.", sheet=grids[0][0].sheet
             )
-        table = _table(grid_of_log(history, history.log), replace(own, column=()))
-        table.readings = []
-        fill_blanks(table, own)
-        fill_from_history(table, history, learnt := Learnt.nothing(len(table)), settings, alone=True)
-        return table, [], history, learnt
-    tell_apart(table := _table(sources.main.grid, own))
+    return replace(history, doubts=sources.remarks + history.doubts)
+
+
+def _is_dated_work(history: History) -> bool:
+    return any(table.indices.keys() >= {"event", "date"} or "time" in table.indices for table in history.tables)
+
+
+def _of_a_log_alone(
+    grids: list[tuple[Grid, ReadingOptions]], own: ReadingOptions, settings: Settings
+) -> tuple[Table, History, Learnt]:
+    """Make the inventory of the assets and tasks that a log names."""
+    checked(history := read_history(grids, settings, today=settings.start), settings.skip_invalid, but=PROPOSAL)
+    if history.log is None:
+        raise refusal(
+            "This is a table of lives, which names no assets to plan. Fit it with planner fit, or give it as "
+            "--history beside an inventory."
+        )
+    grid = grid_of_log(history, history.log)
+    table = _table(grid, replace(own, column=()), settings, _Role(helped=True, naming=False))
+    table.readings = []
+    fill_blanks(table, own)
+    fill_from_history(table, history, learnt := Learnt.nothing(len(table)), settings, alone=True)
+    return table, history, learnt
+
+
+def gathered(
+    sources: Sources, settings: Settings, naming: bool = True
+) -> tuple[Table, list[Table], History | None, Learnt]:
+    """Return one row for each task, with all that the other tables give it.
+
+    Without ``naming``, rows keep the ids and tasks that their known headers give them.
+    """
+    own, others, grids = _routed(sources, settings)
+    if sources.main is None:
+        table, log, learnt = _of_a_log_alone(grids, own, settings)
+        table.problems += sources.remarks
+        return table, [], log, learnt
+    helped = bool(sources.by_type) or any(scope not in sources.found_logs for scope in sources.histories)
+    tell_apart(table := _table(sources.main.grid, own, settings, _Role(helped, naming)))
+    table.problems += sources.remarks
     spare = sources.later_sheets if sources.later_sheets and _stands_alone(table, own, sources) else []
+    spare = spare or (sources.found_logs if table.given(*PERIOD_FIELDS).any() else [])
     lenders = [
-        _table(scope.grid, options, scope in spare) for scope, options in zip(sources.by_type, others, strict=False)
+        _table(scope.grid, options, settings, _Role(helped=True, naming=False, spare=scope in spare))
+        for scope, options in zip(sources.by_type, others, strict=True)
     ]
-    for lender, options in zip(lenders, others, strict=False):
+    for lender, options in zip(lenders, others, strict=True):
         fill_blanks(lender, options)
     fill_blanks(table, replace(own, set=tuple(pair for pair in own.set if pair[0] == "type")))
     unmatched = np.zeros(len(table), dtype=bool)
     if lenders:
         table, unmatched = joined_by_type(table, lenders, spare=all(scope in spare for scope in sources.by_type))
     fill_blanks(table, replace(own, set=tuple(pair for pair in own.set if pair[0] != "type")))
+
+    def with_tasks(orders: pd.DataFrame) -> Register:
+        nonlocal table, unmatched
+        table, rows = with_logged_components(table, orders)
+        unmatched = unmatched[rows]
+        return register_of(table)
+
+    optional = [scope.grid for scope in spare]
+    history = read_history(grids, settings, register_of(table), settings.start, optional, with_tasks) if grids else None
     learnt = Learnt.nothing(len(table))
     learnt.excused[life_from_counts(table, learnt, settings.criterion) | (unmatched & ~unmatched.all())] = True
     if table.spare is not None:
         learnt.excused[table.spare] = True
-    if not grids:
-        return table, lenders, None, learnt
-    optional = [scope.grid for scope in spare]
-    history = read_history(grids, settings, register_of(table), settings.start, optional)
-    fill_from_history(table, history, learnt, settings, alone=False)
+    if history:
+        fill_from_history(table, history, learnt, settings, alone=False)
+    learnt.excused[without_a_period(table, learnt.excused)] = True
     return table, lenders, history, learnt

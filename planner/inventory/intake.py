@@ -1,6 +1,7 @@
 """Everything between a file and the formulas: read, fill from history, and check."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,9 +11,10 @@ import pandas as pd
 from planner.common.arrays import Ints
 from planner.common.phrases import quoted
 from planner.common.problems import InventoryError, Problem
+from planner.common.proposal import with_one_proposal
 from planner.common.working_days import WorkingDays
 from planner.history.reading import History
-from planner.history.work import Record, in_order
+from planner.history.work import Key, Record, in_order
 from planner.inventory.assets import Assets, assets_of
 from planner.inventory.days_off import working_days
 from planner.inventory.exceptions import Applied, ExceptionRow, applied, read_exceptions
@@ -21,7 +23,7 @@ from planner.inventory.identity import Identity, identify
 from planner.inventory.includes import included_rows, share_records
 from planner.inventory.learnt import Learnt
 from planner.inventory.periods import check_dates
-from planner.inventory.sources import find_sources
+from planner.inventory.sources import Sources, find_sources
 from planner.settings import Settings
 from planner.sheets.files import InputFile
 from planner.sheets.names import name_key, unify
@@ -51,7 +53,7 @@ class Inventory:
 
     @property
     def problems(self) -> list[Problem]:
-        return list(dict.fromkeys(self.table.problems + (self.history.problems if self.history else [])))
+        return with_one_proposal(dict.fromkeys(self.table.problems + (self.history.problems if self.history else [])))
 
     @property
     def readings(self) -> list[Reading]:
@@ -103,10 +105,22 @@ class Rows:
     exceptions: list[ExceptionRow]
 
 
-def read_rows(source: Source, settings: Settings, shelf: Shelf) -> Rows:
-    """Read and join all the tables of a run."""
+def read_rows(source: Source, settings: Settings, shelf: Shelf, known: Set[Key] = frozenset()) -> Rows:
+    """Read and join all the tables of a run. ``known`` are the tasks of the previous plan.
+
+    An earlier release named rows by their known headers alone. A plan that continues one of its own keeps those names.
+    """
     sources = find_sources(source, settings, shelf)
-    table, lenders, history, learnt = gathered(sources, settings)
+    rows = _rows_of(source, sources, settings, shelf, naming=True)
+    if known and rows.table.findings.renames and len(known & set(rows.who.keys)) < len(known):
+        with suppress(InventoryError):
+            former = _rows_of(source, sources, settings, shelf, naming=False)
+            return max(rows, former, key=lambda each: len(known & set(each.who.keys)))
+    return rows
+
+
+def _rows_of(source: Source, sources: Sources, settings: Settings, shelf: Shelf, naming: bool) -> Rows:
+    table, lenders, history, learnt = gathered(sources, settings, naming)
     days, holiday_file, doubts = working_days(settings, shelf)
     table.problems += doubts
     unify(table, "crew")

@@ -1,6 +1,7 @@
 """What a log gives a plan, wherever the inventory is blank: dates, readings, usage, durations and costs."""
 
 import numpy as np
+import pandas as pd
 
 from planner.common.arrays import Floats, Ints, Mask, Moments, Texts
 from planner.common.phrases import amount, count, listing, quoted
@@ -8,7 +9,7 @@ from planner.common.problems import Problem
 from planner.history.events import FIGURES, Log, Register
 from planner.history.orders import hours_of
 from planner.history.reading import History
-from planner.inventory.fields import LIFE_FIELDS
+from planner.inventory.fields import LIFE_FIELDS, PERIOD_FIELDS
 from planner.inventory.fitted import add_note, fill_from_lives
 from planner.inventory.identity import in_several_systems, stated_ids
 from planner.inventory.learnt import Learnt
@@ -16,6 +17,7 @@ from planner.inventory.logged_laws import fill_from_pools
 from planner.reliability.models import MODEL_NAMES
 from planner.settings import Settings
 from planner.sheets.layout import Grid
+from planner.sheets.names import keys_of
 from planner.sheets.table import Table
 from planner.sheets.units import MILE, Dimension
 
@@ -51,6 +53,40 @@ def register_of(table: Table) -> Register:
     ids, names = (np.where(shared, table["system"] + " / " + texts, texts) for texts in (ids, table["name"]))
     hidden, meter = table["hidden_failures"] == 1, _usual_meter(table)
     return Register(ids, names, table["task"], table["type"], hours_of(table["in_service"]), hidden, meter)
+
+
+def with_logged_components(table: Table, orders: pd.DataFrame) -> tuple[Table, Ints]:
+    """Where the register names no tasks, give each asset one for each component that the log has for it or its type.
+
+    Return the table, and the row that each of its rows was made of. A row with a life or a period stays whole.
+    """
+    rows = np.arange(len(table))
+    if table.given("task").any() or not (named := orders[orders["task"] != ""]).size:
+        return table, rows
+    logged = named[["asset", "task"]].drop_duplicates()
+    logged = logged.assign(asset=keys_of(logged["asset"].to_numpy()))
+    ids, names = keys_of(stated_ids(table)), keys_of(table["name"])
+    listed = pd.DataFrame(
+        {
+            "row": rows,
+            "asset": np.where(pd.Series(ids).isin(logged["asset"]), ids, names),
+            "type": keys_of(table["type"]),
+        }
+    )
+    own = listed.merge(logged, on="asset")
+    by_type = listed[listed["type"] != ""].merge(own[["type", "task"]].drop_duplicates(), on="type")
+    tasks = pd.concat([own, by_type])[["row", "task"]]
+    tasks = tasks[~table.given(*LIFE_FIELDS, *PERIOD_FIELDS, "failures", "on_days")[tasks["row"].to_numpy(int)]]
+    whole = pd.concat([tasks, pd.DataFrame({"row": np.setdiff1d(rows, tasks["row"]), "task": ""})])
+    whole = whole[~whole.assign(task=keys_of(whole["task"].to_numpy())).duplicated().to_numpy()].sort_values(
+        "row", kind="stable"
+    )
+    if not len(tasks):
+        return table, rows
+    table = table.taken(rows := whole["row"].to_numpy(np.int64))
+    table.own("task").data = whole["task"].to_numpy(object)
+    table.spare = None if table.spare is None else table.spare[rows]
+    return table, rows
 
 
 def grid_of_log(history: History, log: Log) -> Grid:

@@ -10,6 +10,7 @@ from planner.common.arrays import Floats, Mask
 from planner.common.durations import HOURS_PER_YEAR
 from planner.common.phrases import quoted
 from planner.common.problems import Cure
+from planner.common.proposal import NO_UNIT
 from planner.common.seasons import ALL_YEAR, Seasons, runs_of
 from planner.inventory.identity import Identity
 from planner.inventory.usage import parts_of, rests_on_its_period
@@ -18,8 +19,6 @@ from planner.sheets.dates import parse_season
 from planner.sheets.mapping import column_option
 from planner.sheets.misfits import QUESTIONS, ignore_misfits, with_error
 from planner.sheets.table import Table
-
-NO_UNIT = "no unit"
 
 
 def check_dates(table: Table, start: date) -> None:
@@ -49,18 +48,22 @@ def ask_for_units(table: Table, excused: Mask) -> None:
     bare = np.any([part.trait("bare") & ~np.isnan(part.data) for part in parts_of(table, name)], axis=0)
     for position in np.flatnonzero(bare & (needed | table.dispensable(name))).tolist():
         source = table.origin(name, position)[0]
-        reading = next((r for r in source.readings if r.field == name and r.letter and r.unit != "ticks"), None)
+        reading = next(
+            (r for r in source.readings if r.field == name and r.letter and r.unit not in ("ticks", "marks")), None
+        )
         if reading is None or (name in table.supplied and table.supplied[name][position]):
-            reading, cures = None, [Cure("set", f"{name}=3 months", example=True)]
+            reading, cures = None, [Cure("set", f"{name}=PERIOD", example=True)]
+            blank = cures[0]
         else:
             units = ("days", "weeks", "months", "per year", "km", "operating hours", "hours")
             cures = [column_option(reading.reference, f"{name}:{unit}") for unit in units]
+            blank = column_option(reading.reference, f"{name}:UNIT")
         if needed[position] and reading in asked:
             continue
         message = (
             f"{table.typed(name, position) or 'The number'} under {quoted(reading.header if reading else '--set')} "
-            "has no unit: is it days, weeks, months or something else? Write it in the cells, or add an option such "
-            f"as {cures[0]}."
+            "has no unit: is it days, weeks, months or something else? Write it in the cells, or add "
+            f"{blank}."
         )
         problem = table.problem(position, name, NO_UNIT, message, cures=tuple(cures))
         if needed[position]:  # one question stands for the whole column

@@ -9,6 +9,7 @@ from planner.common.arrays import Ints, Texts, groups
 from planner.common.phrases import quoted
 from planner.inventory.identity import stated_ids
 from planner.sheets.cells import shown
+from planner.sheets.languages import topics_of
 from planner.sheets.layout import cells_of
 from planner.sheets.table import Table
 
@@ -20,8 +21,16 @@ def _marks(table: Table, source: str) -> list[tuple[str, bool, Texts]]:
     """Texts that could tell rows apart, the best first: each one's header, whether it names a place, and its cells."""
     found = []
     for reading in table.readings:
-        if reading.letter and reading.field in {"", "name", "type", "current_period", "max_period"} - {source}:
-            place = bool(_PLACE.search(reading.header)) or reading.field == "type"
+        if (
+            reading.letter
+            and reading.unit != "marks"
+            and reading.field in {"", "name", "type", "current_period", "max_period"} - {source}
+        ):
+            place = (
+                bool(_PLACE.search(reading.header))
+                or (table.findings.unfamiliar and "place" in topics_of(reading.header))
+                or reading.field == "type"
+            )
             cells = map(shown, cells_of(table.grid.columns[table.grid.letters.index(reading.letter)]))
             texts = [" ".join(text.split())[:60] if place or not _FIGURE.fullmatch(text) else "" for text in cells]
             if reading.unit == "ticks":

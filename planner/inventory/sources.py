@@ -1,54 +1,44 @@
 """Finds the tables of a run: the inventory, tasks by type and histories, on sheets or in files of their own."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 
-from planner.common.problems import InventoryError
+from planner.common.problems import InventoryError, Problem
 from planner.common.progress import announce
 from planner.history import fields as history_fields
 from planner.history import recognising
-from planner.history.fits import FIRST_SHEET_NAMES, SHEET_NAMES, history_grids
+from planner.history.fits import FIRST_SHEET_NAMES, SHEET_NAMES
 from planner.inventory import exceptions
-from planner.inventory.fields import FIELDS, LIFE_FIELDS, PERIOD_FIELDS
+from planner.inventory.fields import FIELDS, LIFE_FIELDS, PERIOD_FIELDS, VOCABULARY
+from planner.inventory.table_kinds import TableKind, has_failures, surveyed
+from planner.inventory.workbooks import (
+    Candidate,
+    candidates,
+    either_recogniser,
+    logs_among,
+    passed_over,
+    register_for,
+    task_list_among,
+)
 from planner.settings import Settings
-from planner.sheets.cells import Cell, shown
 from planner.sheets.files import InputFile, open_tabs, read_sheet
 from planner.sheets.files.sheet import Tab
-from planner.sheets.headers import Vocabulary
-from planner.sheets.layout import Grid, choose_tab, fields_by_tab, grid_of_sheet, header_position, recogniser
+from planner.sheets.layout import Grid, choose_tab, fields_by_tab, grid_of_sheet, recogniser
 from planner.sheets.reader import read_grid
 from planner.sheets.reading import ReadingOptions
-from planner.sheets.rows import is_period
-from planner.sheets.schema import squash
+from planner.sheets.schema import squash, words
 from planner.sheets.scopes import Scope
 from planner.sheets.source import Shelf, Source
 
-VOCABULARY = Vocabulary(FIELDS)
 CORE_FIELDS = (*LIFE_FIELDS, "max_period", "repair_time")
 PLAN_FIELDS = frozenset((*LIFE_FIELDS, *PERIOD_FIELDS, "last_service", "next_due", "failures"))
-_BY_TYPE = frozenset(
-    map(
-        squash,
-        (
-            "Tasks",
-            "Programme",
-            "Program",
-            "Maintenance programme",
-            "Maintenance program",
-            "Service programme",
-            "Service program",
-            "Reliability",
-            "Reliability data",
-            "Types",
-            "Завдання",
-            "Програма",
-            "Задачи",
-            "Программа",
-        ),
-    )
-)
+_BY_TYPE = frozenset(map(squash, words(
+    "Tasks, Programme, Program, Maintenance programme, Maintenance program, Service programme, Service program, "
+    "Reliability, Reliability data, Types, Завдання, Програма, Задачи, Программа"
+)))  # fmt: skip
+_HELP = ("Fields", "Help")  # the template's own sheets
 
 
 @dataclass(frozen=True)
@@ -63,6 +53,10 @@ class Sources:
     """Those that were taken from the inventory's own workbook, for their names."""
 
     exceptions: Grid | None = None
+    remarks: list[Problem] = field(default_factory=list)
+    """What there is to say or to ask about the choice of sheets."""
+    found_logs: list[Scope] = field(default_factory=list)
+    """The workbook's own logs that only their content gave away."""
 
     @property
     def later_sheets(self) -> list[Scope]:
@@ -70,37 +64,41 @@ class Sources:
         return [scope for scope in self.sheets if squash(scope.grid.sheet or "") not in FIRST_SHEET_NAMES]
 
 
-def _is_history(headers: Sequence[str], options: ReadingOptions) -> bool:
-    planned, logged = (recogniser(each, options.column)(headers) for each in (VOCABULARY, recognising.VOCABULARY))
-    filled = {name.rpartition("!")[2].partition("[")[0] for name, _ in options.set} | {
-        choice.field for choice in options.column
-    }
-    return (
-        PLAN_FIELDS.isdisjoint(planned | filled)
-        and recognising.is_history(logged | filled)
-        and not any(map(is_period, headers))
-    )
-
-
-def headers_of(file: InputFile, options: ReadingOptions) -> dict[str, list[str]]:
-    """Of each sheet that has a table, from its top alone."""
-    own, logged = (recogniser(each, options.column) for each in (VOCABULARY, recognising.VOCABULARY))
-
-    def recognised(row: Iterable[Cell]) -> set[str]:
-        return own(row) | logged(row)
-
-    tops = (read_sheet(tab, top_only=True) for tab in open_tabs(file, options.encoding, recognised))
-    return {top.name: list(map(shown, top.rows[header_position(top, recognised)])) for top in tops if len(top.rows) > 1}
+def tables_in(file: InputFile, options: ReadingOptions) -> list[Candidate]:
+    """Survey the top of each sheet of a file that holds a table."""
+    return candidates(open_tabs(file, options.encoding, either_recogniser(options)), options, file.name)
 
 
 def is_history(file: InputFile, options: ReadingOptions) -> bool:
-    sheets = headers_of(file, options).values()
-    return bool(sheets) and all(_is_history(headers, options) for headers in sheets)
+    """Tell whether a file holds a log or a table of lives, and nothing else that a plan could start from."""
+    found = [each for each in tables_in(file, options) if options.sheet in (None, each.tab.name)]
+    kinds = [each.kind for each in found if each.kind is not TableKind.OTHER]
+    return bool(kinds) and all(kind.is_history for kind in kinds)
 
 
-def _histories(source: Source, options: ReadingOptions) -> list[Scope]:
-    name = source.name if isinstance(source, InputFile) else ""
-    return [Scope(name, grid, history_fields.HISTORY_FIELDS) for grid in history_grids(source, options)]
+def _scope(file: str, grid: Grid, history: bool = False) -> Scope:
+    return Scope(file, grid, history_fields.HISTORY_FIELDS if history else FIELDS)
+
+
+def history_sources(file: InputFile, options: ReadingOptions) -> Sources:
+    """Find every log or table of lives in a file, and the register of the logs' assets as ``main``."""
+    logged = recogniser(recognising.VOCABULARY, options.column)
+    tabs = open_tabs(file, options.encoding, logged)
+    found = candidates(tabs, options, file.name) if len(tabs) > 1 and options.sheet is None else []
+    named = [each for each in found if squash(each.tab.name) in SHEET_NAMES and each.kind.is_history]
+    logs = list(dict.fromkeys([*named, *logs_among(found)]))
+    if not logs:
+        chosen = choose_tab(tabs, options.sheet, logged, history_fields.CORE_FIELDS)
+        grid = grid_of_sheet(read_sheet(chosen), logged)
+        return Sources(
+            None, [], [_scope(file.name, grid, history=True)], {}, [], remarks=passed_over(found, [chosen.name])
+        )
+    register = register_for(logs, [each for each in found if each.top.as_tasks.has("type", "in_service")])
+    used = [each.tab.name for each in (*logs, register) if each]
+    scopes = [_scope(file.name, log.grid, history=True) for log in logs]
+    return Sources(
+        _scope(file.name, register.grid) if register else None, [], scopes, {}, [], remarks=passed_over(found, used)
+    )
 
 
 def _without_exceptions(tabs: list[Tab], options: ReadingOptions) -> tuple[list[Tab], Grid | None]:
@@ -133,45 +131,99 @@ def _workbook(file: InputFile, options: ReadingOptions, with_history: bool) -> S
             others = [tab for tab, fields in rest.items() if "type" in fields or options.sheet]
         if not (rest or found):
             others, histories = tabs, []
-    main = choose_tab(tabs if options.sheet else others, options.sheet, own, CORE_FIELDS)
 
     def scope(tab: Tab, history: bool = False) -> Scope:
-        grid = grid_of_sheet(read_sheet(tab), logged if history else own)
-        return Scope(file.name, grid, history_fields.HISTORY_FIELDS if history else FIELDS)
+        return _scope(file.name, grid_of_sheet(read_sheet(tab), logged if history else own), history)
 
     lenders, logs = [scope(tab) for tab in by_type], []
     for tab in histories if with_history else []:
         with suppress(InventoryError):  # it has no rows of data
             logs.append(scope(tab, history=True))
-    return Sources(scope(main), lenders, logs, {}, [*lenders, *logs], said)
+    sources = Sources(None, lenders, logs, {}, [*lenders, *logs], said)
+    if options.sheet or len(tabs) == 1:
+        return replace(sources, main=scope(choose_tab(tabs, options.sheet, own, CORE_FIELDS)))
+    unnamed = candidates(
+        [tab for tab in tabs if tab not in (*histories, *by_type) and tab.name not in _HELP], options, file.name
+    )
+    return _by_content(
+        file, sources, unnamed, lambda: choose_tab(others, None, own, CORE_FIELDS), with_history
+    ) or replace(sources, main=scope(choose_tab(others, None, own, CORE_FIELDS)))
+
+
+def _main_sheet(
+    sources: Sources, found: list[Candidate], by_headers: Callable[[], Tab], helped: bool
+) -> tuple[Candidate | None, list[Problem]]:
+    """Choose the inventory: by its known headers where those give a plan, and else by what the sheets hold."""
+    plannable = [each for each in found if each.top.by_headers]
+    if plannable or sources.sheets or helped:
+        tab = by_headers()
+        chosen = next((each for each in found if each.tab is tab), None)
+        if chosen is None or chosen.top.by_headers or not (plannable or chosen.kind.is_history):
+            return chosen, []
+    chosen, proposals = task_list_among(found)
+    return chosen or register_for(logs_among(found), found), proposals
+
+
+def _by_content(
+    file: InputFile, sources: Sources, found: list[Candidate], by_headers: Callable[[], Tab], with_history: bool
+) -> Sources | None:
+    """Add the inventory and the logs that no sheet's name gives away. Return None if no sheet holds either."""
+    main, proposals = _main_sheet(sources, found, by_headers, helped=not with_history)
+    logs = logs_among(found, main) if with_history else []
+    if main and main.kind.gives_periods:  # the plan can do without them, so they raise no questions
+        logs = [log for log in logs if not log.as_log.findings.cures]
+    if not (main or (logs and not sources.sheets)):
+        return None
+    scopes = [_scope(file.name, log.grid, history=True) for log in logs]
+    used = [each.tab.name for each in (main, *logs) if each]
+    return replace(
+        sources,
+        main=_scope(file.name, main.grid) if main else None,
+        histories=sources.histories + scopes,
+        sheets=sources.sheets + scopes,
+        found_logs=scopes,
+        remarks=proposals or passed_over(found, used),
+    )
+
+
+def _as_history(found: Sources, source: Source, settings: Settings) -> Sources:
+    """Take the main table for a history if it is one. Beside --history, a mere list of dates is a register."""
+    if not found.main or settings.tasks or found.sheets:
+        return found
+    looked = surveyed(found.main.grid, settings.reading, found.main.file)
+    if not looked.kind.is_history or not looked.as_log:
+        return found
+    if (
+        settings.history
+        and (looked.as_tasks.has("type") or not looked.as_log.has("date", "failed_on"))
+        and not has_failures(looked.as_log)
+    ):
+        return found
+    grid = found.main.grid
+    if len(recognising.VOCABULARY.count(grid.headers)) < 2 and any(grid.headers):  # another row may be its header
+        grid = read_grid(source, recognising.VOCABULARY, (), replace(settings.reading, sheet=grid.sheet))
+    return replace(found, main=None, histories=[_scope(found.main.file, grid, history=True)])
 
 
 def find_sources(source: Source, settings: Settings, shelf: Shelf) -> Sources:
+    """Find all the tables of a plan."""
     options = settings.reading
     announce("Reading the file")
     if isinstance(source, InputFile):
         found = _workbook(source, options, not settings.history)
     else:
         found = Sources(Scope("", read_grid(source, VOCABULARY, CORE_FIELDS, options), FIELDS), [], [], {}, [])
-    if found.main and not (settings.tasks or found.sheets) and _is_history(found.main.grid.headers, options):
-        dated = {"date", "failed_on"} & recognising.VOCABULARY.count(found.main.grid.headers)
-        if not settings.history or (
-            dated and "type" not in VOCABULARY.count(found.main.grid.headers)
-        ):  # else a register
-            logs = _histories(source, replace(options, sheet=found.main.grid.sheet))
-            found = Sources(None, [], logs, {}, [], found.exceptions)
-    by_type, apart = [], replace(options, sheet=None)
+    found, by_type, apart = _as_history(found, source, settings), [], replace(options, sheet=None)
     for role, names in (("tasks", settings.tasks), ("history", settings.history)):
         for number, name in enumerate(names, 1):
             file = found.files[f"{role} {number}".removesuffix(" 1")] = shelf.load(name)
             if role == "tasks":
-                by_type.append(
-                    Scope(
-                        PurePath(name).name,
-                        read_grid(file, VOCABULARY, (*CORE_FIELDS, "current_period"), apart),
-                        FIELDS,
-                    )
-                )
+                grid = read_grid(file, VOCABULARY, (*CORE_FIELDS, "current_period"), apart)
+                by_type.append(_scope(PurePath(name).name, grid))
             else:
-                found.histories.extend(_histories(file, apart))
+                own = history_sources(file, apart)
+                found.histories.extend(own.histories)
+                found.remarks.extend(
+                    own.remarks if not isinstance(source, InputFile) or file.content != source.content else []
+                )
     return replace(found, by_type=by_type + found.by_type)

@@ -14,6 +14,7 @@ from planner.inventory.fields import FIELDS, LIFE_FIELDS, OF_THE_LIFE, PERIOD_FI
 from planner.inventory.learnt import Learnt
 from planner.inventory.reckoning import Length, length_of
 from planner.sheets.cells import is_blank
+from planner.sheets.languages import listed, phrase_of
 from planner.sheets.misfits import ignore_misfits
 from planner.sheets.named_days import parse_days, split_frequency
 from planner.sheets.schema import squash, words
@@ -28,8 +29,7 @@ _REMARK = re.compile(r"[\d(,;:]|\s[-–—]\s|\s(?:to|on|at|for|after)\s", re.IG
 _RETIRED = frozenset(map(squash, words(
     "sold, scrapped, scrap, retired, inactive, not active, deactivated, disabled, disposed, disposed of, "
     "decommissioned, written off, write off, archived, deleted, obsolete, removed, withdrawn, traded in, "
-    "dismantled, demolished, stolen, end of life, inak, verkauft, verschrottet, stillgelegt, vendido, baja, "
-    "продано, проданий, продан, списано, списаний, списан"
+    "dismantled, demolished, stolen, end of life, inak"
 )))  # fmt: skip
 
 
@@ -89,11 +89,23 @@ def _period_of(days: str) -> str:
     return "weekly" if parse_days(days).weekly else "monthly"
 
 
+def is_retired(status: str) -> bool:
+    """Tell whether a status, such as 'Sold to Acme' or 'Baja', says that the asset is gone."""
+    word = _REMARK.split(status)[0]
+    return squash(word) in _RETIRED or phrase_of(word) in listed("status", "retired")
+
+
+def retired_rows(table: Table) -> Mask:
+    """Return the rows whose asset is gone."""
+    if "asset_status" not in table.values:
+        return np.zeros(len(table), dtype=bool)
+    codes, texts = pd.factorize(table["asset_status"])
+    return np.asarray(np.array(list(map(is_retired, texts)))[codes])
+
+
 def _retire(table: Table, learnt: Learnt, start: date) -> Mask:
     """Take the rows of assets that are gone and of tasks that have ended off the calendar, with their errors."""
-    codes, texts = pd.factorize(table["asset_status"]) if "asset_status" in table.values else (0, [""])
-    gone = np.array([squash(_REMARK.split(text)[0]) in _RETIRED for text in texts])[codes]
-    rows: Mask = gone | (table["ends_on"].astype("datetime64[D]") < np.datetime64(start))
+    rows: Mask = retired_rows(table) | (table["ends_on"].astype("datetime64[D]") < np.datetime64(start))
     if rows.any():
         for name in (*OF_THE_LIFE, *PERIOD_FIELDS, "min_period", "meter", "last_service_meter", "on_days", "next_due"):
             table.clear(name, rows)

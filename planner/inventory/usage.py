@@ -1,6 +1,6 @@
 """Kilometres, cycles and operating hours as hours of the calendar."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -20,6 +20,7 @@ from planner.sheets.table import Table
 from planner.sheets.typed import Values
 from planner.sheets.units import MILE, Dimension
 
+ALWAYS_RUNNING = "always running"
 _METERS = ("meter", "last_service_meter")
 _HOUR = np.timedelta64(1, "h")
 _FEW_HOURS = 14 * 24
@@ -163,6 +164,20 @@ def _ignore_unusable_distances(table: Table, excused: Mask) -> None:
     ignore_misfits(table, "max_period")
 
 
+def _ask_for_running_hours(table: Table, name: str, rows: Mask) -> None:
+    """Ask how long these rows run a day, or warn that they were taken never to stop."""
+    cure = Cure("set", "duty=HOURS h/day", example=True)
+    if not table.findings.asks_for_hours:
+        complaint = f"is in operating hours, and was taken to run all the time. If it does not, add {cure}"
+        table.report(rows, name, ALWAYS_RUNNING, complaint, "warning", (cure,))
+    elif rows.any():
+        first = int(rows.argmax())
+        message = (
+            f"{table.text(name, first)} counts running hours. How many hours does each asset run a day? Add {cure}."
+        )
+        table.problems.append(replace(table.problem(first, name, "running hours", message, cures=(cure,)), row=None))
+
+
 def rests_on_its_period(table: Table, excused: Mask) -> Mask:
     """Return the rows that have nothing but a current_period to be planned by."""
     spared = excused & table.dispensable("current_period") & (False if table.spare is None else table.spare)
@@ -197,9 +212,7 @@ def convert_usage(table: Table, who: Identity, learnt: Learnt, start: date) -> t
         per_hour = np.where(np.isnan(usage), 1.0, usage) / (duty if name in LIFE_FIELDS else 1.0)
         part.data[rows] = (part.data * per_hour if FIELDS[name].kind is RATE else part.data / per_hour)[rows]
         part.data[running] /= duty[running]
-        complaint = "is in operating hours, and was taken to run all the time. If it does not, give its hours a day"
-        cures = (Cure("set", "duty=8 h/day", example=True),)
-        table.report(running & ~table.given("duty"), name, "always running", complaint, "warning", cures)
+        _ask_for_running_hours(table, name, running & ~table.given("duty"))
         if name in LIFE_FIELDS:
             part.mark_unreadable(np.flatnonzero(rows & np.isnan(usage)))
     table.require(wanted, ["usage_per_day"], "a figure in km or cycles, without two dated meter readings,", _METERS)

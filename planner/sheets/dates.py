@@ -6,19 +6,17 @@ from datetime import date, datetime, time, timedelta
 
 from planner.common.problems import Cure
 from planner.sheets.cells import Cell, CellError
+from planner.sheets.languages import fold
+from planner.sheets.languages.calendar_names import month_number, weekday_names
 
 EPOCH_1900 = datetime(1899, 12, 30)
 EPOCH_1904 = datetime(1904, 1, 1)
 
 _TIME = re.compile(
-    r"(?:T|,?\s+)(\d{1,2}):(\d\d)(?::(\d\d)(?:\.\d+)?)?\s*([ap]m)?\s*(?:Z|UTC|[-+]\d\d:?\d\d)?$", re.IGNORECASE
+    r"(?:T|,?\s+)(\d{1,2}):(\d\d)(?::(\d\d)(?:\.\d+)?)?\s*([ap]\.? ?m\.?)?\s*(?:Z|UTC|[-+]\d\d:?\d\d)?$", re.IGNORECASE
 )
 _NUMERIC = re.compile(r"(\d{1,4})\s*([-/.])\s*(\d{1,2})\s*\2\s*(\d{1,4})\.?(?:\s*[гр]\.?)?")
-_MONTHS = [
-    "jan янв січ", "feb фев лют", "mar мар бер", "apr апр кві", "may мая май тра", "jun июн чер",
-    "jul июл лип", "aug авг сер", "sep сен вер", "oct окт жов", "nov ноя лис", "dec дек гру",
-]  # fmt: skip
-_MONTH_NUMBERS = {stem: number for number, stems in enumerate(_MONTHS, 1) for stem in stems.split()}
+_ENGLISH_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _NOT_MONTHS = "names no months. Write them as Apr-Sep or Jan, Apr, Jul, Oct"
 _NOT_A_DATE = "is not a date. Write it as 2026-12-31"
 
@@ -27,7 +25,7 @@ def _split_time(text: str) -> tuple[str, timedelta]:
     match = _TIME.search(text)
     if not match:
         return text, timedelta()
-    hour = int(match[1]) % 12 + 12 * (match[4].lower() == "pm") if match[4] else int(match[1])
+    hour = int(match[1]) % 12 + 12 * (match[4][0] in "pP") if match[4] else int(match[1])
     if hour > 23 or int(match[2]) > 59:
         raise CellError(_NOT_A_DATE)
     return text[: match.start()], timedelta(hours=hour, minutes=int(match[2]), seconds=int(match[3] or 0))
@@ -71,10 +69,21 @@ def _numeric(match: re.Match[str], order: str | None) -> datetime:
     return _day(match[4], *((first, second) if order == "mdy" else (second, first)))
 
 
+def _month(word: str) -> int:
+    """Return the number of the month that a word names, even if its end is misspelt, or else 0."""
+    if word in _ENGLISH_MONTHS:
+        return _ENGLISH_MONTHS.index(word) + 1
+    if fold(word) in weekday_names():  # 'martes' is no March
+        return 0
+    forgiven = word[:3] in _ENGLISH_MONTHS or not word[:3].isascii()
+    return month_number(word) or (month_number(word[:3]) if forgiven else 0)
+
+
 def _worded(text: str) -> datetime:
-    months = [_MONTH_NUMBERS[word[:3]] for word in re.findall(r"[^\W\d_]+", text.lower()) if word[:3] in _MONTH_NUMBERS]
     numbers = re.findall(r"\d+", text)
-    if len(months) != 1 or len(numbers) != 2 or max(map(len, numbers)) > 4:
+    if len(numbers) != 2 or max(map(len, numbers)) > 4:
+        raise CellError(_NOT_A_DATE)
+    if len(months := list(filter(None, map(_month, re.findall(r"[^\W\d_]+", text.lower()))))) != 1:
         raise CellError(_NOT_A_DATE)
     year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
     return _day(year, months[0], int(day))
@@ -106,8 +115,8 @@ def parse_date(cell: Cell, order: str | None = None, epoch: datetime = EPOCH_190
 
 def _run_of_months(text: str) -> list[int]:
     ends = [
-        int(end) if re.fullmatch("[0-9]{1,2}", end) else _MONTH_NUMBERS.get(end[:3], 0) * end.rstrip(".").isalpha()
-        for end in re.split(r"\s*[-–—]\s*|\s+(?:to|through|until|по|до)\s+", text)
+        int(end) if re.fullmatch("[0-9]{1,2}", end) else _month(end) * end.rstrip(".").isalpha()
+        for end in re.split(r"\s*[-–—]\s*|\s+(?:to|through|until|a|à|bis|sampai|по|до)\s+", text)
     ]
     if len(ends) > 2 or not all(1 <= month <= 12 for month in ends):
         raise CellError(_NOT_MONTHS)
@@ -120,5 +129,5 @@ def parse_season(text: str) -> int:
         return sum(1 << month for month in range(12))
     if text.isdigit():  # it could as well be a quarter
         raise CellError(_NOT_MONTHS)
-    runs = re.split(r"\s*(?:[,;/&+]|\band\b)[\s,]*(?:and\s+)?", text.lower())
+    runs = re.split(r"\s*(?:[,;/&+]|\b(?:and|y|e|et|und|dan)\b)[\s,]*(?:and\s+)?", text.lower())
     return sum({1 << month for run in runs for month in _run_of_months(run)})

@@ -3,13 +3,17 @@
 import re
 from dataclasses import replace
 from itertools import zip_longest
+from math import isclose
 
 import numpy as np
 
 from planner.sheets.cells import Cell
+from planner.sheets.languages import listed
 from planner.sheets.layout import Column
+from planner.sheets.period_words import period_in
 from planner.sheets.schema import Field
 from planner.sheets.typed import Values, filled
+from planner.sheets.units import Dimension
 from planner.sheets.values import Context, read_values
 
 _OR = re.compile(
@@ -18,12 +22,33 @@ _OR = re.compile(
 _FIRST = re.compile(r"[\s,;(]*whichever (?:\w+ )?(?:first|sooner|earlier)\W*$", re.IGNORECASE)
 
 
-def _parts(cell: Cell) -> list[Cell]:
+_SAME_PERIOD = 0.1  # 4 weeks and 30 days both stand for a month
+
+
+def _different_counts(text: str) -> list[Cell]:
+    """Part a cell such as 'Mensual / 250 horas' or '6 meses (180 días)' into the periods that count different things."""
+    marks = "|".join([r"[/()\n]", *(rf"\s{word}\s" for word in listed("words", "or"))])
+    parts = [part.strip(" ,;") for part in re.split(marks, text, flags=re.IGNORECASE) if part.strip(" ,;")]
+    periods = [period for part in parts if (period := period_in(part))]
+    if len(periods) < max(len(parts), 2):
+        return [text]
+    found: dict[tuple[Dimension, bool], tuple[str, float]] = {}
+    for part, (number, unit) in zip(parts, periods, strict=True):
+        _, size = found.setdefault((unit.top, unit.label == "hours"), (part, number * unit.factor))
+        if not isclose(size, number * unit.factor, rel_tol=_SAME_PERIOD):
+            return [text]
+    return [part for part, _ in found.values()]
+
+
+def parts_of_cell(cell: Cell) -> list[Cell]:
+    """Return each of the periods that a cell gives."""
     if not isinstance(cell, str) or len(cell) > 200:
         return [cell]
-    parts = _OR.split(_FIRST.sub("", cell))
+    parts = _OR.split(text := _FIRST.sub("", cell))
     # '3 or 6 months' leaves the choice open, and is refused as it stands.
-    return [*parts] if all(re.search(r"[^\W\d]", part) for part in parts) else [cell]
+    if len(parts) > 1 and all(re.search(r"[^\W\d]", part) for part in parts):
+        return [*parts]
+    return _different_counts(text) if re.search(r"[^\W\d].*[\s/(]", text, re.DOTALL) else [text]
 
 
 def with_other(values: Values, other: Values) -> None:
@@ -37,7 +62,7 @@ def with_other(values: Values, other: Values) -> None:
 def read_either(column: Column, spec: Field, context: Context, units: Column | None = None) -> Values:
     if not spec.either or isinstance(column, np.ndarray):
         return read_values(column, spec, context, units)
-    split = {cell: _parts(cell) for cell in {cell for cell in column if isinstance(cell, str)}}
+    split = {cell: parts_of_cell(cell) for cell in {cell for cell in column if isinstance(cell, str)}}
     if all(parts == [cell] for cell, parts in split.items()):
         return read_values(column, spec, context, units)
     columns = zip_longest(*(split[cell] if isinstance(cell, str) else [cell] for cell in column))

@@ -34,7 +34,7 @@ class Vocabulary:
         self.fields = fields
         self._known: dict[str, list[Match]] = {}
         for field in fields.values():
-            lists = ((None, f"{field.name}, {field.english}"), ("uk", field.ukrainian), ("ru", field.russian))
+            lists = ((None, f"{field.name}, {field.english}"), *field.translations.items())
             for language, listed in lists:
                 self._add(words(listed), Match(field, language=language, later=field.later))
             for rank, header in enumerate([*(loose := words(field.loose)), *words(field.added)], 1):

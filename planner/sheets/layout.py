@@ -1,5 +1,6 @@
 """Finds the sheet and its header row, and cuts the table into columns."""
 
+from bisect import bisect_left
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -15,12 +16,15 @@ from planner.sheets.cells import Cell, shown
 from planner.sheets.dates import EPOCH_1900
 from planner.sheets.files import read_sheet
 from planner.sheets.files.sheet import TOP_ROWS, USUAL_COLUMNS, Recogniser, Sheet, Tab, too_many_rows
+from planner.sheets.header_rows import has_no_header, header_merit, joined_header
 from planner.sheets.headers import Vocabulary
 from planner.sheets.reading import ColumnChoice
 from planner.sheets.rows import data_rows, misaligned, periods_under, units_under
 from planner.sheets.schema import squash
 
 Column = Sequence[Cell] | Array
+_PLAIN_HEADER = 3  # fields; a form's title block may name two
+_TITLE_ROWS = 40
 
 
 @dataclass
@@ -39,6 +43,8 @@ class Grid:
     point_is_usual: bool = True
     values_only: bool = False
     problems: list[Problem] = field(default_factory=list)
+    headings: dict[int, str] = field(default_factory=dict)
+    """The texts of the rows that were skipped as headings, by row number."""
 
 
 def recogniser(vocabulary: Vocabulary, choices: Sequence[ColumnChoice]) -> Recogniser:
@@ -53,7 +59,7 @@ def recogniser(vocabulary: Vocabulary, choices: Sequence[ColumnChoice]) -> Recog
 
 
 def header_position(sheet: Sheet, recognised: Recogniser) -> int:
-    """The row that names most fields; with none that names two, the first with most words."""
+    """Find the row that names most fields. Where that is few, take the one whose words are most like a header's."""
 
     def merit(position: int) -> tuple[int, int]:
         row = sheet.rows[position]
@@ -61,7 +67,30 @@ def header_position(sheet: Sheet, recognised: Recogniser) -> int:
             return named, 0
         return 0, sum(isinstance(cell, str) and cell.strip()[:1].isalpha() for cell in row)
 
-    return max(range(min(len(sheet.rows), TOP_ROWS)), key=merit)
+    best = max(range(min(len(sheet.rows), TOP_ROWS)), key=merit)
+    if (named := merit(best)[0]) >= _PLAIN_HEADER:
+        return best
+    merits = list(map(header_merit, sheet.rows[: min(len(sheet.rows) - 1, _TITLE_ROWS)]))
+    own = header_merit(sheet.rows[best])
+    least = max(2 * own, 2 * named) if named else max(own, 2)
+    return merits.index(max(merits)) if max(merits, default=0) >= least else best
+
+
+def _header_of(sheet: Sheet, recognised: Recogniser) -> tuple[int, list[Cell], list[str], int]:
+    """Return the header's row number, its cells, any row of units, and the position at which the data begin."""
+    position = header_position(sheet, recognised)
+    header = sheet.rows[position]
+    if len(recognised(header)) < 2 and header_merit(header) < 2 and has_no_header(sheet.rows):
+        return 1, [""] * max(map(len, sheet.rows)), [], 0
+    number, headers = sheet.numbers[position], [shown(cell) for cell in header]
+    if position == len(sheet.rows) - 1 or not any(headers):
+        return number, header, [], len(sheet.rows)
+    if periods := periods_under(headers, sheet.rows[position + 1]):
+        return number, [*periods], [], position + 2
+    if joined := joined_header(sheet.rows, position):
+        return number, [*joined.texts], [], joined.last + 1
+    units = units_under(headers, sheet.rows[position + 1], recognised)
+    return number, header, units or [], position + (2 if units else 1)
 
 
 def fields_by_tab(tabs: Iterable[Tab], recognised: Recogniser) -> dict[Tab, set[str]]:
@@ -116,37 +145,36 @@ def _narrowed(rows: list[list[Cell]]) -> tuple[list[int], list[list[Cell]]]:
     return kept, [[row[place] if place < len(row) else None for place in kept] for row in rows]
 
 
+def _headings(sheet: Sheet, problems: list[Problem]) -> dict[int, str]:
+    numbers = (problem.row for problem in problems if problem.kind == "skipped row" and problem.row in sheet.banners)
+    rows = {number: sheet.rows[bisect_left(sheet.numbers, number)] for number in numbers if number}
+    return {number: next(filter(None, map(shown, row))) for number, row in rows.items()}
+
+
 def grid_of_sheet(sheet: Sheet, recognised: Recogniser) -> Grid:
     empty = refusal(
         "There are no rows of data. Put a header row and one row for each asset under it.", sheet=sheet.name
     )
     if not sheet.rows:
         raise empty
-    position = header_position(sheet, recognised)
-    header = sheet.rows[position]
-    headers = [shown(cell) for cell in header]
-    if position == len(sheet.rows) - 1 or not any(headers):
+    number, header, units, first = _header_of(sheet, recognised)
+    if first >= len(sheet.rows):
         raise empty
-    if periods := periods_under(headers, sheet.rows[position + 1]):
-        header = [*periods]
-    units = None if periods else units_under(headers, sheet.rows[position + 1], recognised)
-    kept, problems = data_rows(sheet, position + (2 if units or periods else 1), header, recognised)
+    kept, problems = data_rows(sheet, first, header, recognised) if any(header) else (list(range(len(sheet.rows))), [])
     if not kept:
         raise empty
     if len(kept) > limits.ROWS:
         raise too_many_rows(sheet.name)
-    if sheet.delimiter and not sheet.padded:
+    if sheet.delimiter and not sheet.padded and any(header):
         problems += misaligned(sheet, kept, len(header))
-    places, (header, under, *rows) = _narrowed(
-        [header, list(units or []), *(sheet.rows[position] for position in kept)]
-    )
+    places, (header, under, *rows) = _narrowed([header, list(units), *(sheet.rows[position] for position in kept)])
     if (width := len(places)) * len(kept) > limits.CELLS:
         raise refusal(f"The table reaches column {column_letter(places[-1])}. Delete unused columns.", sheet=sheet.name)
     cells = list(chain.from_iterable(row if len(row) == width else row + [None] * (width - len(row)) for row in rows))
     columns: list[Column] = [cells[column::width] for column in range(width)]
     return Grid(
         sheet.name,
-        sheet.numbers[position],
+        number,
         list(map(column_letter, places)),
         [*map(shown, header), *[""] * width][:width],
         [*map(shown, under), *[""] * width][:width],
@@ -156,6 +184,7 @@ def grid_of_sheet(sheet: Sheet, recognised: Recogniser) -> Grid:
         sheet.delimiter == ",",
         sheet.values_only,
         sheet.problems + problems,
+        _headings(sheet, problems),
     )
 
 

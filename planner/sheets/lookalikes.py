@@ -4,9 +4,10 @@ import numpy as np
 
 from planner.sheets.cells import shown
 from planner.sheets.either import read_either
+from planner.sheets.languages import topics_of
 from planner.sheets.layout import Grid, cells_of
 from planner.sheets.reading import Reading
-from planner.sheets.schema import CHOICE, DATE, TEXT, Field
+from planner.sheets.schema import CHOICE, DATE, DURATION, LIFE, TEXT, Field
 from planner.sheets.typed import filled
 from planner.sheets.values import Context
 
@@ -18,12 +19,14 @@ def lookalikes(grid: Grid, unread: list[Reading], spec: Field) -> list[tuple[Rea
     found = []
     for reading in unread if spec.kind is not TEXT else []:
         cells = [cell for cell in cells_of(grid.columns[grid.letters.index(reading.letter)][:_SAMPLE]) if shown(cell)]
-        if not cells:
+        topics = topics_of(reading.header)
+        if not cells or (spec.kind is LIFE and topics & {"period", "aside"}) or (spec.kind is DATE and topics):
             continue
         values = read_either(cells, spec, Context(date_order="dmy" if spec.kind is DATE else None))
         understood = filled(values.data)
         if understood.mean() >= 0.7:
-            found.append((reading, bool(np.mean(understood & ~values.trait("bare")) >= 0.7)))
+            with_units = spec.kind is not DATE and np.mean(understood & ~values.trait("bare")) >= 0.7
+            found.append((reading, bool(with_units or (spec.kind is DURATION and topics & {"duration", "downtime"}))))
         elif spec.kind is CHOICE and len(set(map(shown, cells))) <= min(_FEW_VALUES, len(cells) / 2):
             found.append((reading, False))  # a site's own codes
     return sorted(found, key=lambda pair: not pair[1])[:_MOST]

@@ -9,7 +9,9 @@ from planner.common.phrases import listing, quoted
 from planner.common.problems import Cure, Problem, Severity
 from planner.sheets.cells import CellError, is_blank, shown
 from planner.sheets.either import read_either
+from planner.sheets.findings import Findings
 from planner.sheets.headers import Match, Vocabulary, header_unit, language_of_headers
+from planner.sheets.languages import topics_of
 from planner.sheets.layout import Grid, cells_of
 from planner.sheets.numbers import Spelling
 from planner.sheets.reading import ColumnChoice
@@ -21,6 +23,7 @@ from planner.sheets.values import Context
 IGNORE = "ignore"
 SECOND_COLUMN = "second column"
 _SAMPLE = 1000  # rows, by which two columns that claim one field are compared
+_LIFE = ("mtbf", "failure_rate", "scale", "repair_time")
 _MAKER = re.compile("make|manufacturer|brand|vendor|марка|виробник|производитель", re.IGNORECASE)
 
 
@@ -57,7 +60,14 @@ def unknown_field(option: str, name: str, fields: Collection[str]) -> Problem:
 class Mapper:
     """The user's choices come first, then exact headers, then loose ones for the fields still open."""
 
-    def __init__(self, grid: Grid, vocabulary: Vocabulary, choices: Sequence[ColumnChoice], spare: bool) -> None:
+    def __init__(
+        self,
+        grid: Grid,
+        vocabulary: Vocabulary,
+        choices: Sequence[ColumnChoice],
+        spare: bool,
+        findings: Findings | None = None,
+    ) -> None:
         """A ``spare`` grid is a whole sheet that the first release did not read."""
         self.grid, self.vocabulary = grid, vocabulary
         self.problems: list[Problem] = []
@@ -67,8 +77,8 @@ class Mapper:
             for header in grid.headers
         ]
         self._language = language_of_headers(grid.headers + grid.units, [m for found in self._matches for m in found])
-        self._taken: set[int] = set()
-        self._chosen = {index for choice in choices for index in self._find(choice.header)}
+        self.taken: set[int] = set()
+        self.chosen = {index for choice in choices for index in self._find(choice.header)}
         self.later: set[int] = set()
         """The columns that the first release only carried along."""
         self.columns: dict[str, Mapped] = {}
@@ -76,9 +86,11 @@ class Mapper:
         """Further columns of fields that take whichever comes first."""
         for choice in choices:
             self._choose(choice)
+        if findings:
+            self._follow(findings)
         named = [index for index, header in enumerate(grid.headers) if subject_of(header) is not None]
-        of_units = [index for index in named if index not in self._taken and holds_units(grid.columns[index])]
-        self._taken.update(of_units)
+        of_units = [index for index in named if index not in self.taken and holds_units(grid.columns[index])]
+        self.taken.update(of_units)
         self._match_exact()
         self._match_loose()
         self._attach_units(of_units)
@@ -117,7 +129,7 @@ class Mapper:
             message = f"--column names {quoted(choice.header)}, which is not a header. {cure}"
             self.problems.append(Problem("error", message, self.grid.sheet, field=choice.field))
         for index in found:
-            self._taken.add(index)
+            self.taken.add(index)
             if field is None:
                 continue
             if field.name in self.columns and self.columns[field.name].index != index:
@@ -125,11 +137,29 @@ class Mapper:
             elif choice.unit[:1] + choice.unit[-1:] == "[]" and (units := self._find(choice.unit[1:-1])):
                 self._accept(index, Match(field))
                 self.columns[field.name] = replace(self.columns[field.name], units=units[0])
-                self._taken.add(units[0])
+                self.taken.add(units[0])
             elif choice.unit:
                 self._accept(index, Match(field, choice.unit), chosen=True)
             else:
                 self._accept(index, Match(field, self._own_unit(index, field)))
+
+    def _follow(self, findings: Findings) -> None:
+        """Read the columns that the table's content has shown. Unless strict, a bad cell in one costs only itself."""
+        for index, choice in findings.columns.items():
+            self.taken.add(index)
+            if (field := self.vocabulary.fields.get(choice.field)) is None:
+                continue
+            units = self._find(choice.unit[1:-1]) if choice.unit.startswith("[") else []
+            known = next((match.unit_text for match in self._matches[index] if match.field is field), "")
+            match = Match(field, "" if units else choice.unit or known, later=index not in findings.strict)
+            first = self.columns.get(field.name)
+            self._accept(index, match)
+            if first:
+                self.others.append(self.columns[field.name])
+                self.columns[field.name] = first
+            elif units:
+                self.columns[field.name] = replace(self.columns[field.name], units=units[0])
+                self.taken.add(units[0])
 
     def _own_unit(self, index: int, field: Field) -> str:
         """The unit at the end of a header that the user has mapped, such as 'Outage (days)'."""
@@ -141,6 +171,8 @@ class Mapper:
             try:
                 unit = parse_unit(ending, "uk") if len(ending) > 1 or ending == "%" else None
             except CellError:
+                if len(re.findall(r"[^\W\d_]+", ending)) > 1:  # the M of 'Frecuencia M.P.' is no unit
+                    continue
                 return ending
             if unit and field.kind.accepts(unit):
                 return ending
@@ -159,13 +191,13 @@ class Mapper:
                 unit = unit or under
             except CellError as error:
                 subject = f"--column for {quoted(header)}" if chosen else f"The header {quoted(header)}"
-                option = column_option(self.name(index), f"{field.name}:{field.kind.example or '1'}", example=True)
-                self._report(index, field.name, f"{subject} {error}. Name the right unit, as in {option}.", option)
+                option = column_option(self.name(index), f"{field.name}:UNIT", example=True)
+                self._report(index, field.name, f"{subject} {error}. Name the right unit with {option}.", option)
                 usable = False
         if chosen and unit and language is None:  # having named the column's unit, the user has settled 'год' too
             language = {"hours": "uk", "years": "ru"}.get(unit.label)
-        self._taken.add(index)
-        if match.later and index not in self._chosen:
+        self.taken.add(index)
+        if match.later and index not in self.chosen:
             self.later.add(index)
         self.columns[field.name] = Mapped(index, field, unit, language, chosen, usable)
 
@@ -177,7 +209,7 @@ class Mapper:
         if field.either and joinable and not any(holds_units(self.grid.columns[n]) for n in (first.index, index)):
             self._accept(index, match, chosen)
             second, self.columns[field.name] = self.columns[field.name], first
-            if first.unit != second.unit or field.name == "max_period" or index in self._chosen:
+            if first.unit != second.unit or field.name == "max_period" or index in self.chosen:
                 self.others.append(second)
                 return
         self._twice(field, first.index, index)
@@ -220,8 +252,8 @@ class Mapper:
                 subject_of(self.grid.headers[units]) or holds_units(self.grid.columns[units])
             ):
                 cure, advice = self._units_option(numbers, field, units), "If one holds the other's units, say so"
-        self._taken.add(second)
-        if second in self._chosen or not any(match.later for match in self._matches[second] if match.field is field):
+        self.taken.add(second)
+        if second in self.chosen or not any(match.later for match in self._matches[second] if match.field is field):
             self._report(second, field.name, f"{one} and {other} both give {field.name}. {advice}, as in {cure}.", cure)
             return
         if cure.value.endswith(IGNORE):
@@ -247,7 +279,7 @@ class Mapper:
         for mapped in self.columns.values():
             if mapped.unit or mapped.units is not None or not mapped.field.kind.unit.label:
                 continue
-            near = [index for index in (mapped.index + 1, mapped.index - 1) if index not in self._taken]
+            near = [index for index in (mapped.index + 1, mapped.index - 1) if index not in self.taken]
             for index in (
                 index for index in (*near, *of_units) if 0 <= index < len(self.grid.headers) and index not in used
             ):
@@ -263,7 +295,9 @@ class Mapper:
     def _is_makers_model(self, index: int, field: Field) -> bool:
         """In most registers 'Model' is the maker's, and holds nothing like a maintenance model."""
         headers = self.grid.headers
-        if field.name != "model" or (headers[index] == "model" and not any(map(_MAKER.fullmatch, headers))):
+        has_life = any(match.field.name in _LIFE for matches in self._matches for match in matches)
+        ours = headers[index] == "model" and has_life and not any(map(_MAKER.fullmatch, headers))
+        if field.name != "model" or ours:
             return False
         values = {
             squash(text) for cell in cells_of(self.grid.columns[index])[:1000] if not is_blank(text := shown(cell))
@@ -276,7 +310,7 @@ class Mapper:
             "so it was only carried along."
         )
         self._report(index, field.name, message, severity="warning")
-        self._taken.add(index)
+        self.taken.add(index)
         return True
 
     def _is_of_something_else(self, index: int) -> bool:
@@ -288,7 +322,7 @@ class Mapper:
         chosen = set(self.columns)
         for index, matches in enumerate(self._matches):
             match = next((match for match in matches if not match.rank), None)
-            if match is None or index in self._taken or match.field.name in chosen:
+            if match is None or index in self.taken or match.field.name in chosen:
                 continue
             if self._is_makers_model(index, match.field) or self._is_of_something_else(index):
                 continue
@@ -308,7 +342,7 @@ class Mapper:
             for index, matches in enumerate(self._matches)
             for match in matches
             if (exact or match.rank) and match.field.name == name
-            if index not in self._taken and name not in self.columns
+            if index not in self.taken and name not in self.columns
         ]
         if name == "name" and (len(claims) > 1 or "id" in self.columns):  # a place names only what nothing else does
             claims = [claim for claim in claims if "location" not in squash(self.grid.headers[claim[0]])]
@@ -330,8 +364,8 @@ class Mapper:
 
     def _suggest(self) -> None:
         for index, header in enumerate(self.grid.headers):
-            if index not in self._taken and (field := self.vocabulary.suggestion(header)):
-                if field.name in self.columns:
+            if index not in self.taken and (field := self.vocabulary.suggestion(header)):
+                if field.name in self.columns or (field.name == "model" and "aside" in topics_of(header)):
                     continue
                 self.suggestions.setdefault(field.name, index)
                 cure = column_option(self.name(index), field.name)

@@ -1,38 +1,89 @@
-"""A site's own codes in a column of choices, such as PM01. They are never guessed: --value says what they mean."""
+"""A site's own codes, such as PM01 for a kind of order or T3 for a period. --value says what they mean."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from planner.common.phrases import listing, quoted
 from planner.common.problems import Cure, Problem
-from planner.sheets.cells import is_blank, shown
-from planner.sheets.layout import cells_of
-from planner.sheets.mapping import unknown_field
+from planner.common.proposal import CODES, UNCLEAR_PERIOD
+from planner.sheets.cells import Cell, is_blank, shown
+from planner.sheets.either import parts_of_cell, read_either
+from planner.sheets.layout import Column, cells_of
+from planner.sheets.mapping import IGNORE, unknown_field
+from planner.sheets.numbers import TWO_MEANINGS
+from planner.sheets.period_words import period_in
 from planner.sheets.reading import ValueChoice
-from planner.sheets.schema import Field, squash
+from planner.sheets.schema import PERIOD, Field, squash
 from planner.sheets.table import Table
-from planner.sheets.values import UNKNOWN_CHOICE, choice_codes
+from planner.sheets.values import UNKNOWN_CHOICE, Context, choice_codes
 
-CODES = "codes"
+_UNCLEAR = ("unreadable", "ambiguous unit", "no tick", TWO_MEANINGS)
 _LISTED = 12
 
 
+def cell_key(text: str) -> str:
+    """Return the form in which a cell is compared with the one that --value names."""
+    return " ".join(text.split()).casefold()
+
+
+def _complaint(spec: Field, meaning: str) -> str:
+    """Say what is wrong with the meaning that --value gives a cell of this field, if anything is."""
+    if spec.choices:
+        return "" if squash(meaning) in choice_codes(spec) else f"must end in {listing(list(spec.choices), last='or')}"
+    if spec.kind is not PERIOD or meaning.lower() in (IGNORE, "once"):
+        return ""
+    values = read_either([meaning], spec, Context())
+    unclear = values.faults or np.isnan(values.data[0]) or values.trait("bare")[0]
+    return f"must end in a period with its unit, or in {IGNORE} for a job that is not to be planned" * bool(unclear)
+
+
 def meanings_of(table: Table, choices: Sequence[ValueChoice]) -> dict[str, dict[str, str]]:
-    """By field and cell."""
+    """Check the --value options, and return their meanings by field and cell. The last one for a cell counts."""
     found: dict[str, dict[str, str]] = {}
-    fields = {name: spec for name, spec in table.fields.items() if spec.choices}
     for choice in choices:
-        if (spec := fields.get(choice.field)) is None:
-            problem = unknown_field("--value", choice.field, fields)
-            table.problems.append(
-                Problem("error", problem.message.replace("a field", "a field of choices"), field="value")
-            )
-        elif squash(choice.meaning) not in choice_codes(spec):
-            message = f"--value {quoted(str(choice))} must end in {listing(list(spec.choices), last='or')}."
-            table.problems.append(Problem("error", message, field="value"))
+        if (spec := table.fields.get(choice.field)) is None:
+            table.problems.append(replace(unknown_field("--value", choice.field, table.fields), field="value"))
+        elif complaint := _complaint(spec, choice.meaning):
+            table.problems.append(Problem("error", f"--value {quoted(str(choice))} {complaint}.", field="value"))
         else:
-            found.setdefault(choice.field, {})[choice.cell] = choice.meaning
+            found.setdefault(choice.field, {})[cell_key(choice.cell)] = choice.meaning
     return found
+
+
+def translated(table: Table, column: Column, meanings: Mapping[str, str]) -> list[Cell]:
+    """Return the cells with their stated meanings in place. One to ignore is blank, and its row is noted as waived."""
+    cells = list(cells_of(column))
+    for position, text in enumerate(map(shown, cells)):
+        meaning = meanings.get(cell_key(text))
+        if meaning is None and "*" in meanings and not is_blank(text) and _is_no_period(text):
+            meaning = meanings["*"]
+        if meaning is not None:
+            cells[position] = None if meaning.lower() == IGNORE else meaning
+            table.waived |= {int(table.grid.rows[position])} if cells[position] is None else set()
+    return cells
+
+
+def _is_no_period(text: str) -> bool:
+    return bool(re.search(r"[^\W\d]", text)) and not period_in(str(parts_of_cell(text)[0]), shorthand=True)
+
+
+def ask_for_periods(table: Table, name: str) -> None:
+    """Make a question of each period cell that is not understood. --value answers it for all cells of that text."""
+
+    def as_question(problem: Problem) -> Problem:
+        if (problem.field, problem.severity) != (name, "error") or problem.kind not in _UNCLEAR:
+            return problem
+        text = table.text_at(problem)
+        cure = Cure("value", f"{name}:{' '.join(text.split())}=PERIOD", example=True)
+        remark = "has two meanings" if problem.kind == TWO_MEANINGS else "is not understood as a period"
+        message = f"{quoted(text)} {remark}. How often is that? Write it with a number and a unit, or add {cure}."
+        return replace(problem, message=message, kind=UNCLEAR_PERIOD, cures=(cure,)) if text else problem
+
+    table.problems = list(map(as_question, table.problems))
 
 
 def _counted(texts: Counter[str]) -> str:
@@ -43,9 +94,9 @@ def ask_for_meanings(table: Table, spec: Field, meanings: Mapping[str, str]) -> 
     """Says what ``*`` stood for. True if one error now stands for all the cells of a log that are not understood."""
     name, cells = spec.name, cells_of(table.grid.columns[table.indices[spec.name]])
     if "*" in meanings:
-        known, stated, others = choice_codes(spec), {cell.casefold() for cell in meanings}, Counter[str]()
+        known, stated, others = choice_codes(spec), set(meanings), Counter[str]()
         for cell, times in Counter(cells).items():
-            if not is_blank(text := shown(cell)) and squash(text) not in known and text.casefold() not in stated:
+            if not is_blank(text := shown(cell)) and squash(text) not in known and cell_key(text) not in stated:
                 others[text] += times
         if others:
             table.at_header(name, f"Taken as {meanings['*']}: {_counted(others)}.", severity="warning", kind=CODES)
@@ -58,11 +109,11 @@ def ask_for_meanings(table: Table, spec: Field, meanings: Mapping[str, str]) -> 
         or (not table.indices.keys().isdisjoint({"time", "time_from"}) and "date" not in table.indices)
     ):
         return False
-    cures = [Cure("value", f"{name}:{text}=failure", example=True) for text, _ in unknown.most_common(_LISTED)]
-    rest = Cure("value", f"{name}:*=ignore")
+    texts = [text for text, _ in unknown.most_common(_LISTED)] + ["*"] * (len(unknown) > _LISTED)
+    cures = [Cure("value", f"{name}:{' '.join(text.split())}=KIND", example=True) for text in texts]
     message = (
         f"{quoted(table.grid.headers[table.indices[name]])} holds values that are never guessed: {_counted(unknown)}. "
-        f"Say which are a failure, a service or to ignore, as in {cures[0]}; {rest} then covers the others."
+        f"What kind of work is each? Answer with {cures[0]} and so on, where KIND is failure, service or ignore."
     )
-    table.at_header(name, message, *cures, rest, kind=CODES)
+    table.at_header(name, message, *cures, kind=CODES)
     return True

@@ -7,11 +7,15 @@ from datetime import date, datetime, time
 from dateutil import rrule
 
 from planner.sheets.cells import CellError
+from planner.sheets.languages import fold
+from planner.sheets.languages.calendar_names import weekday_names
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _ORDINALS = {"first": 1, "second": 2, "third": 3, "fourth": 4, "last": -1}
 _GROUPS = {"weekday": range(5), "weekend": (5, 6)}
-_FILLER = re.compile(r"\b(?:(?:of|in) (?:the|each|every|a) month|of month|on|the|every|each|and)\b|[,;&+/.]")
+_FILLER = re.compile(
+    r"\b(?:(?:of|in) (?:the|each|every|a) month|of month|on|the|every|each|and|y|e|et|und|dan)\b|-feira|[,;&+/.]"
+)
 _COMPLAINT = "names no days. Write them as Tue, Thu or 1st or last day or first Wednesday"
 _LONGEST_MONTH = 31
 
@@ -40,7 +44,8 @@ class NamedDays:
 
 def _weekday(word: str) -> int | None:
     stem = word.removesuffix("s") if len(word) > 4 else word
-    return next((number for number, name in enumerate(_WEEKDAYS) if len(stem) > 1 and name.startswith(stem)), None)
+    english = (number for number, name in enumerate(_WEEKDAYS) if len(stem) > 1 and name.startswith(stem))
+    return number if (number := next(english, None)) is not None else weekday_names().get(fold(word))
 
 
 def _weekdays(word: str) -> list[int]:

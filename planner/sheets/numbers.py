@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 from planner.common.problems import Cure
 from planner.sheets.cells import CellError
+from planner.sheets.languages import meanings, phrase_of
 from planner.sheets.units import HOURS, PLAIN, Dimension, Unit, parse_unit
 
+TWO_MEANINGS = "two meanings"
 _PLAIN_SIGNS = {ord("−"): ord("-"), ord("–"): ord("-")} | {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
 _GAP = r"[\s'’]"
 _NUMBER = re.compile(
@@ -19,22 +21,6 @@ _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?\s*(?:h|hrs?)?
 _TWO_PARTS = re.compile(r"(\d+\s*[^\W\d_]+)[\s,]*(\d+\s*[^\W\d_]+)")
 _EVERY = re.compile(r"^(?:every|each|once (?:a|per|every)|кожні|каждые|раз (?:в|на|у))\s+", re.IGNORECASE)
 _TIMES = re.compile(r"(?:([\d.,]+) ?(?:times|x|×)?|twice) (?:a|an|per|each|every) (hour|day|week|month|year)", re.I)
-_FREQUENCIES = {
-    word: period
-    for period, words in (
-        ("1 h", "hourly"),
-        ("1 day", "daily щодня щоденно ежедневно"),
-        ("1 week", "weekly щотижня еженедельно"),
-        ("2 weeks", "fortnightly fortnight"),
-        ("1 month", "monthly щомісяця щомісячно ежемесячно"),
-        ("3 months", "quarterly щокварталу щоквартально ежеквартально"),
-        ("6 months", "halfyearly semiannual semiannually twiceayear щопівроку півроку полгода"),
-        ("1 year", "yearly annual annually щороку щорічно ежегодно"),
-        ("2 years", "biennial biennially"),
-        ("3 years", "triennial triennially"),
-    )
-    for word in words.split()
-}
 
 
 def _proof(decimal: str, other: str) -> re.Pattern[str]:
@@ -102,15 +88,18 @@ def _plain_digits(digits: str, has_power: bool, spelling: Spelling) -> str:
 
 def _period_in_words(text: str) -> str:
     """'Quarterly', '6-monthly' and 'every week' as a number and a unit."""
-    if (times := _TIMES.fullmatch(text)) and text.lower() != "twice a year":
+    if text.lower() == "twice a year":
+        return "6 months"
+    if times := _TIMES.fullmatch(text):
         return f"{times[1] or 2} per {times[2]}"
     bare = _EVERY.sub("", text)
     word = re.sub(r"[\s-]", "", bare.lower())
     if word in {"biweekly", "bimonthly", "biannual", "biannually"}:
-        raise CellError("has two meanings. Write the period as a number and a unit, such as 2 weeks")
+        raise CellError("has two meanings. Write the period as a number and a unit, such as 2 weeks", TWO_MEANINGS)
     if match := re.fullmatch(r"(\d+)(week|month|year)(?:ly)?", word):
         return f"{match[1]} {match[2]}"
-    return _FREQUENCIES.get(word) or (f"1 {bare}" if bare != text and bare.isalpha() else bare)
+    known = None if bare[:1].isdigit() else meanings("periods").get(phrase_of(bare)) or meanings("periods").get(word)
+    return known or (f"1 {bare}" if bare != text and bare.isalpha() else bare)
 
 
 def parse_quantity(text: str, spelling: Spelling) -> tuple[float, Unit]:

@@ -12,17 +12,19 @@ from planner.common.phrases import amount, listing, quoted
 from planner.common.problems import Problem
 from planner.common.progress import announce
 from planner.sheets.cells import Cell, Styled, shown
+from planner.sheets.dates import date_order
 from planner.sheets.either import read_either, with_other
 from planner.sheets.files import open_tabs, read_sheet
+from planner.sheets.findings import Findings
 from planner.sheets.frames import grid_of_frame
 from planner.sheets.headers import Vocabulary
 from planner.sheets.layout import Column, Grid, cells_of, choose_tab, grid_of_sheet, recogniser
 from planner.sheets.mapping import Mapped, Mapper, column_option, unknown_field
-from planner.sheets.meanings import ask_for_meanings, meanings_of
+from planner.sheets.meanings import ask_for_meanings, meanings_of, translated
 from planner.sheets.names import keys_of, name_key
 from planner.sheets.numbers import Spelling, decimal_marks
 from planner.sheets.reading import Reading, ReadingOptions
-from planner.sheets.schema import CHOICE, DATE, METER, MONEY_RATE, RATE, SHARE, TEXT, USAGE, Field
+from planner.sheets.schema import CHOICE, DATE, METER, MONEY_RATE, PERIOD, RATE, SHARE, TEXT, USAGE, Field
 from planner.sheets.source import Source
 from planner.sheets.table import Loan, Table
 from planner.sheets.typed import Values, filled
@@ -42,19 +44,26 @@ def read_grid(source: Source, vocabulary: Vocabulary, core: Collection[str], opt
     return grid_of_sheet(read_sheet(choose_tab(tabs, options.sheet, recognised, core)), recognised)
 
 
-def table_of(grid: Grid, vocabulary: Vocabulary, options: ReadingOptions, spare: bool = False) -> Table:
+def table_of(
+    grid: Grid, vocabulary: Vocabulary, options: ReadingOptions, spare: bool = False, findings: Findings | None = None
+) -> Table:
     """Read each column as its field, leaving blanks unfilled. The first release did not read a ``spare`` sheet."""
-    mapper = Mapper(grid, vocabulary, options.column, spare)
-    table = Table(grid, vocabulary.fields, problems=grid.problems + mapper.problems, later=mapper.later)
+    mapper = Mapper(grid, vocabulary, options.column, spare, findings := findings or Findings())
+    problems = grid.problems + mapper.problems + findings.remarks
+    table = Table(grid, vocabulary.fields, problems=problems, later=mapper.later, findings=findings)
     table.suggestions = {name: column_option(mapper.name(index), name) for name, index in mapper.suggestions.items()}
     columns = [*mapper.columns.values(), *mapper.others]
-    decimals, meanings = _decimal_marks(grid, columns, options.decimal), meanings_of(table, options.value)
+    decimals, meanings = (
+        _decimal_marks(grid, columns, options.decimal),
+        meanings_of(table, [*findings.values, *options.value]),
+    )
     table.meanings = meanings
     for mapped in columns:
         announce(f"Reading {(name := mapped.field.name)}")
         decimal = decimals.get(mapped.index)
         spelling = Spelling(decimal or None, grid.point_is_usual and decimal is None, mapped.language)
         context = Context(mapped.unit, spelling, options.date_order, grid.epoch, meanings.get(name, {}))
+        context = _with_findings(context, mapped, grid.columns[mapped.index], findings)
         own = replace(table, values={}, indices={}, loans={}) if name in table.values else table
         _read_column(own, mapped, context, mapper.name(mapped.index))
         if own is not table:
@@ -72,9 +81,25 @@ def table_of(grid: Grid, vocabulary: Vocabulary, options: ReadingOptions, spare:
     return table
 
 
+def _with_findings(context: Context, mapped: Mapped, column: Column, findings: Findings) -> Context:
+    """Add what the rest of the table shows about a column's dates or periods."""
+    if mapped.field.kind is DATE and findings.date_order and not context.date_order:
+        return replace(context, date_order=date_order(cells_of(column)) or findings.date_order)
+    if mapped.field.kind is not PERIOD:
+        return context
+    running = findings.hours_run and context.unit and context.unit.label == "hours"
+    lettered = not isinstance(column, np.ndarray) and any(letter in column[:2000] for letter in "BC")
+    return replace(
+        context,
+        unit=replace(context.unit, running=True) if running and context.unit else context.unit,
+        hours_run=findings.hours_run,
+        shorthand=not lettered,  # beside a B or a C service, A is not annual
+    )
+
+
 def fill_blanks(table: Table, options: ReadingOptions) -> None:
     """Apply --set. ``field[type]`` is for one type."""
-    for target, text in sorted(options.set, key=lambda pair: "[" not in pair[0]):
+    for target, text in sorted([*options.set, *table.findings.fills], key=lambda pair: "[" not in pair[0]):
         name, _, kind = target.removesuffix("]").partition("[")
         rows = keys_of(table["type"]) == name_key(kind) if kind else np.ones(len(table), dtype=bool)
         if name not in table.fields:
@@ -143,8 +168,9 @@ def _read_column(table: Table, mapped: Mapped, context: Context, reference: str)
     column, name = grid.columns[mapped.index], spec.name
     table.indices[name] = mapped.index
     if mapped.usable:
+        cells = translated(table, column, context.meanings) if context.meanings and not spec.choices else column
         values = table.values[name] = read_either(
-            column, spec, context, None if mapped.units is None else grid.columns[mapped.units]
+            cells, spec, context, None if mapped.units is None else grid.columns[mapped.units]
         )
         if mapped.units in table.later and mapped.index not in table.later:
             values.unitless = np.nan_to_num(read_either(column, spec, context).data)
@@ -170,6 +196,7 @@ def _read_column(table: Table, mapped: Mapped, context: Context, reference: str)
                 f", else {label}" if bare.any() else ""
             )
         label = "as its task's period" if spec.kind is METER and bare.any() and not mapped.unit else label
+        label = "operating hours" if label == "hours" and (unit.running or context.hours_run) else label
         named = mapped.unit or unit.label in reading.header.lower()  # as in 'Labour hours'
         reading = replace(
             reading,

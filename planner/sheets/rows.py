@@ -8,12 +8,14 @@ from planner.common.problems import Problem
 from planner.sheets.cells import Cell, CellError, is_blank, shown
 from planner.sheets.files.sheet import Recogniser, Sheet
 from planner.sheets.numbers import Spelling, parse_quantity
+from planner.sheets.period_words import period_in
 from planner.sheets.units import Dimension, parse_unit
 
 _TOTAL = "(?:grand ?|sub-? ?)?totals?|sum|average|итого|всего|разом|всього|усього|підсумок"
 _TOTAL_LABEL = re.compile(rf"(?:{_TOTAL})(?: ?\(.*\)|:.*| \d+ \w+)?", re.IGNORECASE)
 _TOTAL_WORD = re.compile(rf"\b(?:{_TOTAL})\b|^\*+$", re.IGNORECASE)
 _REMARK = re.compile(r"(?:[*†]|#\s|(?:notes?|source|примітка|примечание|джерело|источник)\b.*:)", re.IGNORECASE)
+_PLAIN_NUMBER = re.compile(r"\d+(?:\.\d+)?")
 _IDENTITY = ("id", "name", "type", "system")
 _UNIT_FROM_A_DIGIT = re.compile(
     r"1\s*/|1[ ,]?000 \D|10[\^⁻³⁶⁹]|10?[eE]?-?\d\s*/|1[eE]-?\d+\s+\D|0\s*(?:[-–]|\.{2,})\s*1$"
@@ -35,12 +37,10 @@ def is_unit(text: str) -> bool:
 
 
 def is_period(text: str) -> bool:
-    """'Weekly', '6 months' and '10000 km' are."""
-    try:
-        number, unit = parse_quantity(text, Spelling())
-    except CellError:
-        return False
-    return number > 0 and unit.top in (Dimension.TIME, Dimension.DISTANCE) and not unit.bottom and ":" not in text
+    """Tell whether a header is a period, as 'Weekly', 'Mensual', '6M' and '10000 km' are."""
+
+    period = period_in(text, shorthand=text[:1].isdigit())
+    return period is not None and period[1].top in (Dimension.TIME, Dimension.DISTANCE)
 
 
 def periods_under(headers: list[str], row: list[Cell]) -> list[str] | None:
@@ -54,6 +54,8 @@ def periods_under(headers: list[str], row: list[Cell]) -> list[str] | None:
 
 def units_under(headers: list[str], row: list[Cell], recognised: Recogniser) -> list[str] | None:
     """The row as units, if it holds some and no data."""
+    if any(isinstance(cell, int | float) or _PLAIN_NUMBER.fullmatch(shown(cell)) for cell in row):
+        return None
     texts, units = [], 0
     for text, header in zip_longest(map(shown, row), headers, fillvalue=""):
         if text == header or is_blank(text) or (_UNIT_ROW_LABEL.fullmatch(text) and text not in "dym"):

@@ -3,9 +3,10 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 
+from planner.sheets.languages import whole_headers
 from planner.sheets.units import HOURS, PLAIN, Dimension, Unit
 
 _NONE, _TIME, _DISTANCE, _CYCLES, _MONEY, _ = Dimension
@@ -85,8 +86,8 @@ class Field:
     help: str
     range: Range = NOT_NEGATIVE
     english: str = ""
-    ukrainian: str = ""
-    russian: str = ""
+    translations: Mapping[str, str] = field(default_factory=dict)
+    """Its headers in other languages, by the language's code."""
     loose: str = ""
     """Headers that mean this field only when no better column does."""
     added: str = ""
@@ -112,3 +113,8 @@ YES_NO = {"no": "n, false, f, 0, ні, нет, evident, revealed, ложь", "ye
 
 def words(listed: str) -> list[str]:
     return [word.strip() for word in listed.split(",") if word.strip()]
+
+
+def by_name(table: str, fields: Iterable[Field]) -> dict[str, Field]:
+    """Index the fields of the 'inventory' or the 'history', each with the headers that the language files give it."""
+    return {each.name: replace(each, translations=whole_headers(table, each.name)) for each in fields}

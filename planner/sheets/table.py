@@ -9,12 +9,24 @@ from planner.common.arrays import Array, Ints, Mask
 from planner.common.phrases import listing, quoted
 from planner.common.problems import Cure, InventoryError, Problem, Severity
 from planner.sheets.cells import shown
-from planner.sheets.layout import Column, Grid
+from planner.sheets.findings import Findings
+from planner.sheets.layout import Column, Grid, cells_of
 from planner.sheets.lookalikes import lookalikes
 from planner.sheets.mapping import column_option
 from planner.sheets.reading import Reading
-from planner.sheets.schema import DATE, DURATION, LIFE, PERIOD, TEXT, Field, squash
+from planner.sheets.schema import DATE, DURATION, LIFE, PERIOD, TEXT, USAGE, Field, squash
 from planner.sheets.typed import Values, filled
+
+_BLANKS = {DURATION: "HOURS", LIFE: "LIFE", PERIOD: "PERIOD", USAGE: "USE_A_DAY", DATE: "DATE"}
+"""What stands in an option for a value that only the user knows. None of them would run."""
+_QUESTIONS = {
+    "current_period": "How often is each job done? ",
+    "service_time": "How long does a planned service stop the asset? ",
+    "check_time": "How long does a planned service stop the asset? ",
+    "repair_time": "How long does a repair take? ",
+    "usage_per_day": "How many km, miles or cycles does each asset run a day? ",
+    "event": "Is each row a failure or a service? ",
+}
 
 
 @dataclass(frozen=True)
@@ -47,6 +59,11 @@ class Table:
     """The rows that draw on a sheet that the first release did not read. An error leaves out only its own row."""
     meanings: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     """What --value says that cells mean, by field and cell."""
+    findings: Findings = field(default_factory=Findings)
+    waived: set[int] = field(default_factory=set)
+    """The sheet rows with a cell that --value says to ignore. They may be left without a period."""
+    provisional: set[int] = field(default_factory=set)
+    """The sheet rows whose dates were placed by the start of the plan, so that a previous plan's own outrank them."""
 
     def __len__(self) -> int:
         return len(self.grid.rows)
@@ -128,6 +145,23 @@ class Table:
             problems=[replace(problem, entry=None) for problem in self.problems],
         )
 
+    def only(self, rows: Mask) -> "Table":
+        """Return the table without the other rows, and without their problems."""
+        if rows.all():
+            return self
+        place, gone = np.cumsum(rows) - 1, set(self.grid.rows[~rows].tolist()) - set(self.grid.rows[rows].tolist())
+        problems = [
+            problem if problem.entry is None else replace(problem, entry=int(place[problem.entry]))
+            for problem in self.problems
+            if problem.row not in gone and (problem.entry is None or rows[problem.entry])
+        ]
+        return replace(self.taken(np.flatnonzero(rows)), problems=problems)
+
+    def mark_as_read(self, indices: Iterable[int], name: str, unit: str) -> None:
+        """Show these columns as giving a field, though no value was read from them one by one."""
+        letters = {self.grid.letters[index] for index in indices}
+        self.readings = [replace(r, field=name, unit=unit) if r.letter in letters else r for r in self.readings]
+
     def headers_of(self, name: str) -> str:
         """Return the headers that give a field, here or in a table that lends it, squashed into one text."""
         tables = [self, *(loan.lender for loan in self.loans.get(name, []))]
@@ -150,6 +184,14 @@ class Table:
         table, name, position = self.origin(name, position)
         cell = table.grid.columns[table.indices[name]][position] if name in table.indices else None
         return shown(cell.item() if isinstance(cell, np.generic) else cell)
+
+    def text_at(self, problem: Problem) -> str:
+        """Return the text of the cell that a problem names, or '' if that is not a cell of this table."""
+        letter, rows = (problem.cell or "").rstrip("0123456789"), self.grid.rows
+        if problem.sheet != self.grid.sheet or letter not in self.grid.letters or not problem.row:
+            return ""
+        row = min(int(np.searchsorted(rows, problem.row)), len(rows) - 1)
+        return shown(cells_of(self.grid.columns[self.grid.letters.index(letter)][row : row + 1])[0])
 
     def text(self, name: str, position: int) -> str:
         """The value as its user wrote it, in quotes."""
@@ -204,18 +246,14 @@ class Table:
         lacking = self._reinstate(rows & ~self.given(*names), [*names, *sources])
         if not lacking.any():
             return
-        alike = {name: lookalikes(self.grid, self.unread(), self.fields[name]) for name in names}
-        name = next((name for name in names if name in self.indices or name in self.suggestions), None) or next(
-            (name for name in reversed(names) if any(plain for _, plain in alike[name])), names[0]
-        )
-        kind, wanted = self.fields[name].kind, listing(names, last="or")
-        value = {DURATION: "4h", LIFE: "20000h", PERIOD: "3 months"}.get(kind, "VALUE")
-        cures = [Cure("set", f"{name}={value}", example=True)]
-        fill = f"{cures[0]} (with your own figure)"
+        name = next((name for name in names if name in self.indices or name in self.suggestions), names[0])
+        spec, wanted = self.fields[name], listing(names, last="or")
+        cures = [Cure("set", f"{name}={_BLANKS.get(spec.kind, 'KIND' if name == 'event' else 'VALUE')}", example=True)]
+        question = _QUESTIONS.get(name, "")
         if name in self.indices or name in self.loans:
-            message = f"{name} is blank, and {purpose} needs {wanted}. Fill it in, or fill all blanks with {fill}."
+            message = f"{name} is blank, and {purpose} needs {wanted}. Fill it in, or fill all blanks with {cures[0]}."
         else:
-            likely = [reading for reading, _ in alike[name]]
+            likely = [reading for reading, plain in lookalikes(self.grid, self.unread(), spec) if plain]
             points = [self.suggestions[name]] if name in self.suggestions else []
             points = points or [column_option(reading.reference, name) for reading in likely]
             cures += points or [column_option("HEADER", name, example=True)]
@@ -224,8 +262,8 @@ class Table:
                 headers = [f"{quoted(reading.header)} (such as {quoted(reading.example)})" for reading in likely]
                 hint = f" By its cells it could be {listing(headers, last='or')}."
             message = (
-                f"No column gives {wanted}, which {purpose} needs.{hint} Name its column with {cures[1]}, or add "
-                f"{fill}."
+                f"{question}No column gives {wanted}, which {purpose} needs.{hint} Name its column with {cures[1]}, "
+                f"or give one answer for all with {cures[0]}."
             )
             if lacking.all():
                 self.problems.append(

@@ -1,63 +1,94 @@
 """Columns such as Daily, Weekly and Monthly, in which a tick gives a row its period."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from planner.common.phrases import quoted
 from planner.sheets.cells import is_blank, shown
-from planner.sheets.layout import cells_of
+from planner.sheets.layout import Column, cells_of
+from planner.sheets.meanings import translated
+from planner.sheets.period_words import period_in
 from planner.sheets.rows import is_period
 from planner.sheets.table import Table
+from planner.sheets.typed import filled
 from planner.sheets.values import Context, read_values
 
-_TICK = re.compile(r"[^\w\s#]|[^\W\d]|1|yes|true|так|да", re.IGNORECASE)
-_NO_TICK = re.compile(r"|0|n|no|false|ні|нет|[☐□]", re.IGNORECASE)
+_TICK = re.compile(r"[^\w\s#]|[^\W\d]|1|yes|true|s[ií]m?|oui|ja|ya|так|да", re.IGNORECASE)
+_NO_TICK = re.compile(r"|0|n|no|false|n[ãa]o|non|nein|tidak|ні|нет|[☐□]", re.IGNORECASE)
+
+
+_MOSTLY_TICKS = 0.6
+
+
+def period_columns(headers: Sequence[str]) -> list[int]:
+    """Return the columns whose header is a period. Single letters count where three of D, W, M, Q and Y are there."""
+    letters = [index for index, header in enumerate(headers) if len(header) == 1 and period_in(header, shorthand=True)]
+    named = [index for index, header in enumerate(headers) if is_period(header)]
+    return sorted(named + letters * (len({headers[index].upper() for index in letters} - {"A"}) >= 3))
+
+
+def ticks_in(column: Column) -> list[str] | None:
+    """Return the cells, with '' for no tick, if most of the filled ones are ticks or periods."""
+    texts = ["" if is_blank(text := shown(cell)) or _NO_TICK.fullmatch(text) else text for cell in cells_of(column)]
+    fitting = sum(bool(_TICK.fullmatch(text) or period_in(text, shorthand=True)) for text in texts if text)
+    return texts if fitting >= _MOSTLY_TICKS * sum(map(bool, texts)) else None
 
 
 def _tick_columns(table: Table) -> dict[int, list[str]]:
-    """Their cells, with '' for no tick."""
-    found = {}
-    for reading in table.unread():
-        if is_period(reading.header):
-            index = table.grid.letters.index(reading.letter)
-            texts = [shown(cell) for cell in cells_of(table.grid.columns[index])]
-            texts = ["" if is_blank(text) or _NO_TICK.fullmatch(text) else text for text in texts]
-            if sum(bool(_TICK.fullmatch(text)) for text in texts) >= 0.6 * sum(map(bool, texts)):
-                found[index] = texts
-    return found
+    unread = {reading.letter for reading in table.unread()}
+    indices = (index for index in period_columns(table.grid.headers) if table.grid.letters[index] in unread)
+    return {index: texts for index in indices if (texts := ticks_in(table.grid.columns[index])) is not None}
 
 
 def with_ticks(table: Table, field: str, settled: tuple[str, ...]) -> Table:
-    """One row for each tick. A row that has one of the ``settled`` fields stays one, with its shortest period."""
+    """Make one row for each tick. A row that has one of the ``settled`` fields stays one, with its shortest period.
+
+    A period in place of a tick, such as 6M under Monthly, outranks its header.
+    """
     if not any(map(any, (columns := _tick_columns(table)).values())):
         return table
-    grid = table.grid
-    periods = read_values([grid.headers[index] for index in columns], table.fields[field], Context())
+    grid, spec, context = table.grid, table.fields[field], Context(hours_run=table.findings.hours_run)
+    said = {
+        index: [grid.headers[index] if not text or _TICK.fullmatch(text) else text for text in texts]
+        for index, texts in columns.items()
+    }
+    periods = [
+        read_values(translated(table, own, table.meanings.get(field, {})), spec, context) for own in said.values()
+    ]
     ticked = np.array([list(map(bool, texts)) for texts in columns.values()]).T & ~table.given(field)[:, None]
-    shortest = np.where(ticked, periods.data, np.inf).argmin(axis=1)
+    lengths = np.nan_to_num(np.column_stack([values.data for values in periods]), nan=0.0)
+    shortest = np.where(ticked, lengths, np.inf).argmin(axis=1)
     ticked &= ~table.given(*settled)[:, None] | (np.arange(len(columns)) == shortest[:, None])
     rows, place = np.nonzero(np.column_stack([ticked, ~ticked.any(axis=1)]))
     whole, tasks = table.taken(rows), table["task"][rows]
-    for number, (index, texts) in enumerate(columns.items()):
-        header, own = grid.headers[index], place == number
-        source = replace(grid, columns=[[header] * len(table)] * len(grid.columns))
-        lender = Table(source, table.fields, {field: periods.take(np.full(len(table), number))}, {field: index})
+    for number, (index, words) in enumerate(said.items()):
+        header, own, values = grid.headers[index], place == number, periods[number]
+        unclear = np.isin(np.arange(len(table)), list(values.faults)) | values.trait("bare") & filled(values.data)
+        values.mark_unreadable(np.flatnonzero(unclear))
+        lender = Table(
+            replace(grid, columns=[words] * len(grid.columns)), table.fields, {field: values}, {field: index}
+        )
         lender.later.add(index)
         whole.borrow(field, lender, np.where(own, rows, -1))
         several = own & (ticked.sum(axis=1) > 1)[rows]
-        tasks[several] = [f"{task}, {header.lower()}" if task else header for task in tasks[several]]
-
+        tasks[several] = [
+            f"{task}, {words[row].lower()}" if task else words[row]
+            for task, row in zip(tasks[several], rows[several].tolist(), strict=True)
+        ]
         whole.readings = [
             replace(reading, field=field, unit="ticks", understood=header)
             if reading.letter == grid.letters[index]
             else reading
             for reading in whole.readings
         ]
-        for row in np.flatnonzero(own).tolist():
-            if not _TICK.fullmatch(text := texts[rows[row]]):
-                message = f"{quoted(text)} under {quoted(header)} is not a tick. Write x, or clear the cell."
-                whole.problems.append(whole.problem(row, field, "no tick", message))
+        for row in np.flatnonzero(own & unclear[rows]).tolist():
+            message = (
+                f"{quoted(words[rows[row]])} under {quoted(header)} is neither a tick nor a period. "
+                f"Write x if the job is done {header.lower()}, or else its period with a unit."
+            )
+            whole.problems.append(whole.problem(row, field, "no tick", message))
     whole.own("task").data = tasks
     return whole

@@ -8,6 +8,8 @@ from functools import lru_cache
 
 from planner.common.durations import HOURS_PER_DAY, HOURS_PER_MONTH, HOURS_PER_WEEK, HOURS_PER_YEAR
 from planner.sheets.cells import CellError
+from planner.sheets.languages import fold
+from planner.sheets.languages.calendar_names import unit_names
 
 
 class Dimension(IntEnum):
@@ -81,18 +83,18 @@ _WORDS: dict[str, Unit] = {
     for word in words.split()
 }  # fmt: skip
 _MULTIPLIERS = {
-    "k": 1e3, "thousand": 1e3, "thousands": 1e3, "тыс": 1e3, "тис": 1e3, "000": 1e3, "000s": 1e3,
+    "k": 1e3, "mil": 1e3, "ribu": 1e3, "thousand": 1e3, "thousands": 1e3, "тыс": 1e3, "тис": 1e3, "000": 1e3, "000s": 1e3,
     "million": 1e6, "millions": 1e6, "mln": 1e6, "mio": 1e6,
     "млн": 1e6, "billion": 1e9, "млрд": 1e9,
 }  # fmt: skip
 _FILLERS = frozenset(
     "in of x × * · est estimated approx avg average mean typical optional required vendor oem "  # noqa: SIM905
-    "man person crew labour labor чел люд в у".split()
+    "man person crew labour labor en em чел люд в у".split()
 )
 _RUNNING = frozenset({"operating", "running", "run", "op", "engine", "flight", "operation"})
 _SUPERSCRIPTS = re.compile("[⁰¹²³⁴-⁹⁻]+")
 _TOKEN = re.compile(r"10\^[-+]?\d{1,2}|10-\d{1,2}|10?e[-+]?\d{1,2}|000s|\d{1,3}(?:[ ,]000)+|\d{1,12}|us\$|[^\W\d_]+|\S")
-_PER = re.compile(r"/|\bper\b|\bна\b|\bза\b|\b[ву](?= (?:год|час|день|сутки|месяц|рік|добу|місяць)\b)")
+_PER = re.compile(r"/|\bp(?:er|or|ar|ro)\b|\bна\b|\bза\b|\b[ву](?= (?:год|час|день|сутки|месяц|рік|добу|місяць)\b)")
 
 
 def _word(word: str, language: str | None) -> Unit | None:
@@ -104,7 +106,9 @@ def _word(word: str, language: str | None) -> Unit | None:
         raise CellError(f"has the unit '{word}', which is hours in Ukrainian and years in Russian", "ambiguous unit")
     if word == "m":
         raise CellError("has the unit 'm', which could be minutes or months", "ambiguous unit")
-    return _WORDS.get(word)
+    if word in _WORDS or not word.isalpha() or (english := unit_names().get(fold(word))) is None:
+        return _WORDS.get(word)
+    return parse_unit(english)
 
 
 def _multiplier(token: str, divides: bool) -> float | None:

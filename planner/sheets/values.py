@@ -19,6 +19,7 @@ from planner.sheets.cells import UNSAVED_FORMULA, Cell, CellError, Styled, fault
 from planner.sheets.dates import EPOCH_1900, date_order, parse_date
 from planner.sheets.layout import Column, cells_of
 from planner.sheets.numbers import Spelling, parse_quantity
+from planner.sheets.period_words import parse_period
 from planner.sheets.schema import CHOICE, DATE, METER, PERIOD, RATE, SHARE, TEXT, USAGE, Field, squash, words
 from planner.sheets.typed import Values
 from planner.sheets.unit_columns import row_unit
@@ -40,7 +41,11 @@ class Context:
     date_order: str | None = None
     epoch: datetime = EPOCH_1900
     meanings: Mapping[str, str] = field(default_factory=dict)
-    """What the user says that some cells of a choice mean."""
+    """What some cells mean, as --value says or as their words show."""
+    hours_run: bool = False
+    """A period in hours counts the hours that the asset runs."""
+    shorthand: bool = True
+    """A single letter may stand for a period, as Q does."""
 
 
 class Quantity(NamedTuple):
@@ -74,7 +79,10 @@ def _number_and_unit(cell: Cell, spec: Field, context: Context) -> tuple[float, 
     if isinstance(cell, str):
         if ":" in cell and context.unit and context.unit.factor < 1 and cell.count(":") == 1:
             raise CellError(f"could be hours:minutes or minutes:seconds. Write it as a number of {context.unit.label}")
-        number, unit = parse_quantity(cell, context.spelling)
+        if spec.kind is PERIOD:
+            number, unit = parse_period(cell, context.spelling, context.shorthand)
+        else:
+            number, unit = parse_quantity(cell, context.spelling)
         # A duty of 8/24 and a rate of 1/5000 are fractions, but a period of 6/12 is two periods.
         if _DIVIDED.search(cell) and number != 1 and spec.kind is not SHARE:
             raise CellError("could be a fraction or two values. Write a single number")
@@ -115,6 +123,8 @@ def _as_typed(cell: Styled, spec: Field, context: Context) -> tuple[float, Unit]
 def _quantity(cell: Cell, spec: Field, context: Context) -> Quantity:
     number, unit = _number_and_unit(cell, spec, context)
     column = context.unit or spec.kind.unit
+    if context.hours_run and unit.label == "hours":
+        unit = replace(unit, running=True)
     if unit.percent and not unit.bottom and spec.kind is RATE and context.unit:  # 2% under 'per year'
         return _measured(number * column.factor * (1 if column.percent else 0.01), column, spec, False)
     if not (unit.top or unit.bottom or (spec.kind is SHARE and unit is not PLAIN)) or (
@@ -230,8 +240,9 @@ def _choices(column: Column, spec: Field, meanings: Mapping[str, str]) -> Values
 
     def parse(cell: Cell) -> int:
         text = re.sub(r"^([01])[.,]0+$", r"\1", shown(cell))
-        if text.casefold() in stated:
-            return stated[text.casefold()]
+        for spelling in (shown(cell), text):
+            if (own := " ".join(spelling.split()).casefold()) in stated:
+                return stated[own]
         if (key := squash(text)) in codes and not re.fullmatch(r"[-+.,]\d", text):
             return codes[key]
         if "*" in stated:

@@ -5,7 +5,8 @@ from contextlib import suppress
 
 from planner.common.phrases import listing, quoted
 from planner.common.problems import InventoryError, refusal
-from planner.inventory.sources import PLAN_FIELDS, VOCABULARY, headers_of, is_history
+from planner.inventory.fields import VOCABULARY
+from planner.inventory.sources import PLAN_FIELDS, is_history, tables_in
 from planner.replan.loading import STATE_SHEET
 from planner.replan.typed import WORK_LIST
 from planner.sheets.files import InputFile, open_tabs
@@ -33,7 +34,7 @@ def _likely_role(file: InputFile) -> str:
             return "previous"
         if is_history(file, ReadingOptions()):
             return "history"
-        named = [VOCABULARY.count(headers) for headers in headers_of(file, ReadingOptions()).values()]
+        named = [VOCABULARY.count(each.top.as_tasks.grid.headers) for each in tables_in(file, ReadingOptions())]
         if named and all("type" in fields and "id" not in fields and fields & PLAN_FIELDS for fields in named):
             return "tasks"
     return INVENTORY

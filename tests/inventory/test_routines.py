@@ -199,13 +199,10 @@ def test_headers_as_maintenance_systems_write_them(headers, tmp_path):
     assert (asset.id, asset.task, asset.next_service) == ("Fan", "Grease", "2027-02-15")
 
 
-def test_missing_field_names_the_column_whose_cells_look_like_it():
-    rows = [{"Asset": "Fan", "Floor": 2, "Rhythm": "Monthly"}]
-    (problem,) = errors(rows)
-    assert (
-        "'Rhythm' (such as 'Monthly')" in problem.message,
-        plan(rows, **followed(problem, 1)).assets.period_h[0],
-    ) == (True, 730)
+def test_only_column_of_periods_is_read_whatever_its_header_and_that_is_said():
+    result = plan([{"Asset": "Fan", "Floor": 2, "Rhythm": "Monthly"}])
+    assert result.assets.period_h[0] == 730
+    assert any("'Rhythm' holds periods, such as 'Monthly'" in problem.message for problem in result.problems)
 
 
 def test_rows_that_differ_only_in_their_period_are_tasks_of_one_asset():

@@ -238,7 +238,10 @@ def test_template_keeps_its_sheets_and_columns(tmp_path):
 def test_other_json_files_keep_their_keys_and_figures(command, table, keys):
     old = loaded(V2 / f"{command}.json")
     given = ["--start", old["settings"]["start"]] if command == "audit" else []
-    new = json.loads(run(command, INPUTS / old["input"]["name"], *given, "--format=json", "-o", "-").stdout)
+    # That release fitted the log without the register beside it, which is what naming the sheet still does.
+    alone = ["--sheet", "Log"] * (command == "fit")
+    old["settings"] |= {"sheet": "Log"} if alone else {}
+    new = json.loads(run(command, INPUTS / old["input"]["name"], *given, *alone, "--format=json", "-o", "-").stdout)
     assert lost_keys(old, new) == set()
     assert old["settings"].items() <= new["settings"].items()
     for before, now in zip(old[table], new[table], strict=True):

@@ -37,7 +37,7 @@ def allowed_values(field: Field) -> str:
 
 
 def other_headers(field: Field) -> str:
-    return ", ".join(words(", ".join((field.english, field.loose, field.added, field.ukrainian, field.russian))))
+    return ", ".join(words(", ".join((field.english, field.loose, field.added, *field.translations.values()))))
 
 
 def _validation(field: Field, cell: str) -> dict[str, Any]:

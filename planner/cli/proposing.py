@@ -1,0 +1,69 @@
+"""Prints what is unsure or open about a run as one proposal, which ends in the complete command that accepts it."""
+
+import re
+from collections.abc import Sequence
+
+import click
+from click.core import ParameterSource
+
+from planner.common.phrases import listing
+from planner.common.problems import Cure, Problem
+from planner.common.proposal import PROPOSAL, options_proposed, story_of, target_of
+from planner.common.shells import file_word
+
+CONTEXT, COMMAND, INHERITED = "planner.context", "planner.command", "planner.inherited"
+"""Keys of click's ``meta``: the running command's context, the command to propose, and a previous plan's settings."""
+_BLANK = re.compile(r"(?:^|[=:])([A-Z_]{4,})(?: h/day)?$")
+_LISTS = ("column", "set", "value")
+_ANSWERS = {
+    "UNIT": "days, weeks, months, km or another unit",
+    "KIND": "failure, service or ignore",
+    "PERIOD": "a number and a unit, or ignore for a --value",
+    "HOURS": "a number of hours",
+    "USE_A_DAY": "a number of km, miles or cycles",
+    "ORDER": "dmy or mdy",
+    "MARK": ". or ,",
+}
+
+
+def _given(context: click.Context) -> list[Cure]:
+    """Return the options that were typed."""
+    found = []
+    for option in (parameter for parameter in context.command.params if isinstance(parameter, click.Option)):
+        name, value = option.opts[-1].removeprefix("--"), context.params[option.name or ""]
+        if context.get_parameter_source(option.name or "") is not ParameterSource.COMMANDLINE or name == "all":
+            continue
+        if option.is_flag:
+            found.append(Cure(name if value else f"no-{name}"))
+        else:
+            found += [Cure(name.replace("-", "_"), str(item)) for item in (value if option.multiple else [value])]
+    return found
+
+
+def _command(context: click.Context, proposed: Sequence[Cure]) -> str:
+    given = _given(context)
+    # One --column, --set or --value replaces the whole list that a previous plan hands on.
+    inherited = context.meta.get(INHERITED, {})
+    replaced = {cure.setting for cure in proposed} - {cure.setting for cure in given}
+    given += [Cure(name, value) for name in _LISTS if name in replaced for value in inherited.get(name, [])]
+    targets = set(map(target_of, proposed))
+    options = [*(cure for cure in given if target_of(cure) not in targets), *proposed]
+    name = str(context.meta.get(COMMAND, context.command.name))
+    return " ".join(["planner", name, file_word(context.params["file"]), *map(str, options)])
+
+
+def proposal_lines(problems: Sequence[Problem], context: click.Context) -> list[str]:
+    """Return the proposal in plain words and its command on a line of its own, or nothing if none is called for."""
+    if not (proposed := options_proposed(problems)):
+        return []
+    stories = [story_of(problem) for problem in problems if problem.kind == PROPOSAL]
+    lines = [sentence for story in stories for sentence in re.split(r"(?<=[\w)']\.) (?=[A-Z'])", story)]
+    blanks = dict.fromkeys(found[1] for cure in proposed if cure.example and (found := _BLANK.search(cure.value)))
+    steps = ["If that is right"] * bool(stories)
+    if Cure("skip_invalid") in proposed:
+        lines.append("Mend the cells that are named above. --skip-invalid plans without their rows, and lists them.")
+    if blanks:
+        answers = [f"{blank} ({_ANSWERS[blank]})" if blank in _ANSWERS else blank for blank in blanks]
+        steps.append(f"put your answers in place of {listing(answers)}")
+    closing = ", ".join([*steps, "and run:" if blanks else "run:"]) if steps else "To go on without them, run:"
+    return [*lines, closing[0].upper() + closing[1:], f"  {_command(context, proposed)}"]

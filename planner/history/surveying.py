@@ -1,0 +1,289 @@
+"""Finds a log's date, asset and kind of work by the words of its headers and the content of its cells together."""
+
+import math
+from collections import Counter
+from pathlib import PurePath
+
+import numpy as np
+import pandas as pd
+
+from planner.common.phrases import count, listing, quoted
+from planner.common.problems import Cure
+from planner.history.recognising import VOCABULARY, is_history, log_columns
+from planner.history.statuses import is_order_status
+from planner.history.work_kinds import is_known, kind_of_work
+from planner.sheets.cells import is_blank, shown
+from planner.sheets.languages import topics_of, words_of
+from planner.sheets.layout import Grid, cells_of
+from planner.sheets.meanings import cell_key
+from planner.sheets.naming import asset_merit
+from planner.sheets.profiles import MOST, Profile, flag_in
+from planner.sheets.reading import ReadingOptions
+from planner.sheets.survey import Survey, best
+
+_LIVES = ("time", "time_from", "time_to", "censored")
+_FEWEST_DATED = 0.2  # of the rows
+_KNOWN_KINDS = 0.3  # the share of a column's cells that must be kinds of work; the others are asked about
+_STEADY_METER = 0.95  # the share of an asset's readings that must not fall back
+_LIKENESS = {
+    "failure": "a breakdown",
+    "service": "a planned service",
+    "running": "a mere check",
+    "ignore": "other work",
+}
+
+
+def _date_merit(profile: Profile) -> float:
+    if profile.filled < _FEWEST_DATED or not profile.holds_dates or profile.speaks_of("aside", "next", "last"):
+        return 0
+    ranks = (("failure", 6), ("done", 5), ("planned", 1), ("start", 4), ("end", 2), ("date", 4.5))
+    return profile.filled * next((rank for topic, rank in ranks if topic in profile.topics), 3)
+
+
+def _find_date(survey: Survey) -> None:
+    if survey.has("date", "failed_on", "meter") and survey.has("date", "failed_on", "in_service", "time"):
+        return
+    dated = [profile for profile in survey.free() if _date_merit(profile)]
+    if survey.has("in_service") or not (found := best(dated, _date_merit)):
+        return
+    if found.speaks_of("date", "done", "start", "failure"):
+        survey.take(found, "date", strict=True)
+    elif len(dated) == 1:
+        survey.take(found, "date", strict=True)
+        survey.say(found, f"{found} is the only column of dates, and was taken as the date of each order.")
+    else:
+        survey.guess_column(found, "date", f"Of several columns of dates, {found} looks like the date of the work.")
+
+
+def _find_asset(survey: Survey, readable: bool) -> None:
+    """Find the column that names the asset. A bare ID that never repeats is the order's own."""
+    own = survey.column("id")
+    if survey.is_chosen("id") or (own and own.filled >= 0.5 and (own.variety < 1 or asset_merit(own) >= 3)):
+        return
+    free = survey.free("type")
+    named = best(free, lambda profile: asset_merit(profile) * profile.filled * (1 + (profile.variety < 1)))
+    if named and (asset_merit(named) >= 3 or named.variety < 1) and not (own and own.filled > named.filled < 0.5):
+        survey.take(named, "id", strict=True)
+        return
+    if own and own.variety < 1:
+        return
+    repeating = [p for p in survey.free() if 1 < len(p.counts) < p.counts.total() and p.filled > MOST]
+    vague = [p for p in repeating if p.holds_text and not p.topics - {"place", "name", "code"}]
+    if not (found := best(vague, lambda p: 1 + 2 * p.holds_codes + p.speaks_of("name", "code") + (p.variety < 0.5))):
+        return
+    if found.holds_codes and sum(p.holds_codes for p in vague) == 1 and not found.speaks_of("place"):
+        survey.take(found, "id", strict=True)
+        survey.say(found, f"{found} holds codes that repeat, and was taken as the asset of each order.")
+    elif readable:
+        survey.pass_over(found, "id", "the asset of each order, without which the log is taken for one machine")
+    else:
+        survey.guess_column(found, "id", f"{found} looks like the asset, with values such as {_commonest(found)}.")
+
+
+def _commonest(profile: Profile) -> str:
+    return listing([quoted(text) for text, _ in profile.counts.most_common(2)])
+
+
+def kinds_merit(profile: Profile) -> float:
+    """Rate a column as the one that says what kind of work each order was."""
+    if not profile.counts or profile.holds_dates or profile.holds_numbers or profile.speaks_of("person", "place"):
+        return 0
+    meanings = {kind.meaning for text, _ in profile.counts.most_common(30) if (kind := kind_of_work(text))}
+    known = profile.share(kind_of_work)
+    sure = profile.share(lambda text: (kind := kind_of_work(text)) and kind.sure and not is_order_status(text))
+    classes = profile.has_few_values or (len(profile.counts) <= 3 and known == 1)
+    both = {"failure", "service"} <= meanings
+    if profile.filled < _KNOWN_KINDS or profile.speaks_of("aside") or (profile.speaks_of("status") and sure < 0.5):
+        return 0
+    if not classes or known < _KNOWN_KINDS or not meanings & {"failure", "service"}:
+        return 0
+    if not both and (profile.share(is_order_status) >= MOST or (known < MOST and not profile.speaks_of("type"))):
+        return 0
+    return (known + sure + both + 0.2 * profile.speaks_of("type")) * math.sqrt(profile.filled)
+
+
+def _flag_meaning(profile: Profile) -> str | None:
+    """Return what a yes stands for under a header such as Preventive or Breakdown."""
+    named = profile.speaks_of("preventive", "failure") and profile.holds_flags
+    if named and (kind := kind_of_work(" ".join(words_of(profile.header)))):
+        return kind.meaning if kind.meaning in ("failure", "service") else None
+    return None
+
+
+def _read_flags(survey: Survey, profile: Profile, yes: str) -> None:
+    no = "service" if yes == "failure" else "failure"
+    for text in profile.counts:
+        if (flag := flag_in(text)) is not None:
+            survey.translate("event", text, yes if flag else no, sure=True)
+    if all(map(flag_in, profile.counts)) and profile.filled < 1:  # ticks, with a blank for no
+        survey.findings.fills.append(("event", no))
+        survey.say(profile, f"A blank under {profile} was taken as {_LIKENESS[no]}.")
+
+
+def _read_kinds(survey: Survey, profile: Profile) -> None:
+    """Translate the cells that are plain words, and propose a meaning for those that only look like one."""
+    stated = {cell_key(choice.cell) for choice in survey.options.value if choice.field.endswith("event")}
+    if "*" in stated or all(is_known(text) for text in profile.counts):
+        return
+    cells = Counter(cells_of(survey.grid.columns[profile.index]))
+    guessed, others = [], []
+    for text, times in sum(
+        (Counter({shown(cell): times}) for cell, times in cells.most_common(200)), Counter[str]()
+    ).items():
+        if is_blank(text) or is_known(text) or cell_key(text) in stated or not (kind := kind_of_work(text)):
+            continue
+        survey.translate("event", text, kind.meaning, kind.sure)
+        if not kind.sure:
+            guessed.append(f"{quoted(text)} looks like {_LIKENESS[kind.meaning]} ({count(times, 'order')})")
+        elif kind.meaning in ("running", "ignore"):
+            others.append(f"{quoted(text)} ({times:,})")
+    if guessed:
+        survey.guess(f"Under {profile}, {listing(guessed, len(guessed))}.")
+    if others:
+        survey.say(profile, f"Under {profile}, {listing(others)} counted as neither a breakdown nor a service.")
+
+
+def _kind_of_all(survey: Survey) -> None:
+    """Propose which rows are breakdowns, where no column says it: by a column of faults or stops, or by the name."""
+    title, free = topics_of(PurePath(survey.grid.sheet or "").stem), survey.free("task", "duration", "date")
+    faults = best(free, lambda profile: profile.speaks_of("failure") and profile.filled > MOST)
+    stops = best(free, lambda profile: profile.speaks_of("downtime") and profile.holds_numbers and profile.filled)
+    if stops and not faults and "failure" not in title and (zeros := [t for t in stops.counts if not t.strip("0.,")]):
+        survey.guess_column(
+            stops, "event", f"No column gives the kind of work. A row with a stop under {stops} looks like a breakdown."
+        )
+        for cell, meaning in (*((zero, "ignore") for zero in zeros), ("*", "failure")):
+            survey.translate("event", cell, meaning, sure=False)
+    elif (sign := faults or stops) or title & {"failure", "preventive"}:
+        meaning = "service" if "preventive" in title and "failure" not in title else "failure"
+        survey.findings.fills.append(("event", meaning))
+        reason = str(sign) if sign and not title & {"failure", "preventive"} else "its name"
+        sentence = f"No column gives the kind of work. By {reason}, every row looks like {_LIKENESS[meaning]}."
+        survey.guess(sentence, Cure("set", f"{survey.prefix}event={meaning}"))
+
+
+def _choose_kind_column(survey: Survey, stated: set[str]) -> None:
+    """Find the column of the kinds of work. ``stated`` are the cells that --value explains."""
+    own, free = survey.column("event"), survey.free("event", "type", "task")
+
+    def explained(profile: Profile) -> bool:
+        return not stated.isdisjoint(map(cell_key, profile.counts))
+
+    if (
+        own
+        and own.counts
+        and (explained(own) or "*" in stated or (own.share(is_known) > MOST and not _only_statuses(own)))
+    ):
+        return
+    found = best(free, lambda p: 10 * (explained(p) and p.has_few_values) + kinds_merit(p))
+    found = found or best(free, lambda profile: bool(_flag_meaning(profile)))
+    if found and not (own and own.counts and own.speaks_of("type") and kinds_merit(found) < 2 and not explained(found)):
+        survey.take(found, "event", strict=True)
+    elif own and own.speaks_of("status") and survey.has("date") and (_only_statuses(own) or own.share(is_known) < 0.5):
+        survey.take(own, "order_status" if _only_statuses(own) and not survey.has("order_status") else "ignore")
+    if not survey.has("event") and (coded := best(survey.free("type"), _codes_merit)):
+        survey.guess_column(coded, "event", f"{coded} looks like the kind of work.")
+
+
+def _find_kind(survey: Survey) -> None:
+    settled = (
+        survey.is_chosen("event") or "event" in survey.filled or (survey.has("failed_on") and not survey.has("event"))
+    )
+    if not settled:
+        _choose_kind_column(survey, {cell_key(c.cell) for c in survey.options.value if c.field == "event"})
+    if not (profile := survey.column("event")):
+        if not settled and not survey.has("failed_on"):
+            _kind_of_all(survey)
+    elif yes := _flag_meaning(profile):
+        _read_flags(survey, profile, yes)
+    else:
+        _read_kinds(survey, profile)
+
+
+def _only_statuses(profile: Profile) -> bool:
+    return profile.speaks_of("status") and profile.share(is_order_status) >= MOST
+
+
+def _codes_merit(profile: Profile) -> float:
+    """Rate a column of unknown codes as the kind of work, by its header alone."""
+    about_work = profile.speaks_of("service", "task", "order", "failure") or profile.topics == {"type"}
+    return profile.speaks_of("type") and about_work and profile.has_few_values and len(profile.counts) > 1
+
+
+def _rises_within_assets(survey: Survey, profile: Profile) -> bool:
+    asset, dated = survey.column("id"), survey.column("date")
+    if not dated:
+        return False
+    rows = pd.DataFrame({"asset": asset.texts if asset else "", "day": dated.dates(survey.date_order)})
+    steps = rows.assign(meter=profile.numbers).dropna().sort_values(["day", "meter"]).groupby("asset")["meter"].diff()
+    return bool(steps.count() > 1 and np.mean(steps.dropna() >= 0) >= _STEADY_METER)
+
+
+def _find_details(survey: Survey, readable: bool) -> None:
+    """Find the status, meter, component, type, duration and cost. A log that was readable keeps all but its status."""
+    status = best(survey.free(), lambda p: p.speaks_of("status") and p.share(is_order_status) >= MOST and p.filled)
+    if status and not survey.has("order_status"):
+        survey.take(status, "order_status")
+    meter = best(survey.free(), lambda p: p.holds_numbers and (p.speaks_of("meter") or _is_km(p)) and p.filled)
+    if meter and not survey.has("meter"):
+        unit = "km" if _is_km(meter) else ""
+        if not readable and meter.filled > MOST and _rises_within_assets(survey, meter):
+            survey.take(meter, "meter", unit or ("" if "odom" not in meter.header.lower() else "km"))
+        else:
+            survey.pass_over(meter, "meter", "a meter reading", unit)
+    if readable:
+        return
+    if not survey.has("task") and (part := best(survey.free(), lambda p: _holds_components(p))):
+        survey.take(part, "task")
+    if not survey.has("type") and (kind := best(survey.free(), lambda p: p.topics == {"type", "asset"})):
+        survey.take(kind, "type")
+    if not survey.has("duration") and (stop := best(survey.free(), _duration_merit)):
+        survey.take(stop, "duration", stop.header_units[0].label if stop.holds_numbers else "")
+    if not survey.has("cost") and (cost := best(survey.free(), _cost_merit)):
+        survey.take(cost, "cost")
+
+
+def _holds_components(profile: Profile) -> bool:
+    """Tell a list of components from free text, which would make a task of every order."""
+    plain = profile.topics == {"component"} and len(words_of(profile.header)) == 1
+    return plain and profile.filled > MOST and profile.has_few_values and profile.holds_text
+
+
+def _is_km(profile: Profile) -> bool:
+    return [unit.label for unit in profile.header_units] == ["km"] and not profile.speaks_of("next", "period", "cost")
+
+
+def _duration_merit(profile: Profile) -> float:
+    """Rate a column as the length of the stop. Its numbers must have a unit."""
+    timed = profile.holds_numbers and [unit.label for unit in profile.header_units] in (["hours"], ["minutes"])
+    if not timed or profile.speaks_of("start", "end", "cost", "planned", "meter"):
+        return 0
+    return (2 * profile.speaks_of("downtime") or profile.speaks_of("duration")) * profile.filled
+
+
+def _cost_merit(profile: Profile) -> float:
+    """Rate a column as the whole cost of the order."""
+    whole = len(profile.header.split()) == 1 or "total" in profile.header.lower()
+    return profile.speaks_of("cost") and profile.holds_numbers and whole and "_" not in profile.header
+
+
+def survey_log(grid: Grid, options: ReadingOptions, prefix: str = "") -> Survey:
+    """Give each column of a history its meaning. A table of lives is read by its headers alone."""
+    survey = Survey(grid, VOCABULARY, options, prefix)
+    for index, field in log_columns(grid, options).items():
+        survey.take(survey.profiles[index], field, strict=True)
+    fields = {name for name in VOCABULARY.fields if survey.has(name)}
+    lives = survey.has("in_service") and survey.has("failed_on", "observed_since")
+    if lives or (survey.has(*_LIVES) and not survey.has("date") and is_history(fields)):
+        return survey
+    event = survey.column("event")
+    told = "event" in survey.filled or "failed_on" in fields or any("event" in choice.field for choice in options.value)
+    readable = is_history(fields) and (told or bool(event and event.share(is_known) > 0.5))
+    survey.findings.by_content = not readable or bool(event and _only_statuses(event) and not told)
+    _find_date(survey)
+    if survey.has("date") and survey.has("time") and not survey.is_chosen("time") and not readable:
+        survey.take(survey.column("time") or survey.profiles[0], "ignore")
+    _find_kind(survey)
+    _find_asset(survey, readable)
+    _find_details(survey, readable)
+    return survey

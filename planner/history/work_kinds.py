@@ -1,0 +1,48 @@
+"""Tells a breakdown from a planned service by the words of a log's cells, in any of the reader's languages."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+from planner.history.fields import HISTORY_FIELDS
+from planner.sheets.languages import listed, lists_that_hold, phrase_of
+from planner.sheets.schema import squash
+from planner.sheets.values import choice_codes
+
+_EVENT = HISTORY_FIELDS["event"]
+_CODES = choice_codes(_EVENT)
+_SURE = {"failure": "failure", "service": "service", "check": "running", "other": "ignore"}
+_LIKELY = {"likely_failure": "failure", "likely_service": "service", "likely_other": "ignore"}
+_LONGEST = 5  # words; a longer cell describes the work, and does not class it
+
+
+class WorkKind(NamedTuple):
+    meaning: str
+    """One of the choices of the field event."""
+    sure: bool
+
+
+def is_known(text: str) -> bool:
+    """Tell whether the field event reads this cell without any help."""
+    return squash(text) in _CODES
+
+
+@lru_cache(maxsize=4096)
+def kind_of_work(text: str) -> WorkKind | None:
+    """Return what a cell such as 'Mantenimiento correctivo', 'NO PROGRAMADA' or 'MC' says of an order, or None."""
+    words = phrase_of(text).split()
+    if is_known(text) and len(squash(text)) > 1 and squash(text) not in ("yes", "no", "true", "false", "ok"):
+        return WorkKind(list(_EVENT.choices)[_CODES[squash(text)]], sure=True)
+    if not 0 < len(words) <= _LONGEST:
+        return None
+    lists = lists_that_hold("work", words)
+    sure = {meaning for key, meaning in _SURE.items() if key in lists}
+    if any(word in listed("words", "not") for word in words[:-1]):
+        return WorkKind("failure", sure=True) if "service" in sure else None
+    if sure == {"failure", "service"}:  # 'planned repair' mends a fault, and 'preventive repair' may not
+        return WorkKind("failure", sure=False)
+    if len(sure) == 1:
+        return WorkKind(sure.pop(), sure=True)
+    if len(words) > 1:  # a letter among other words is no code
+        lists = lists_that_hold("work", [word for word in words if len(word) > 1])
+    likely = sure or {meaning for key, meaning in _LIKELY.items() if key in lists}
+    return WorkKind(min(likely), sure=False) if len(likely) == 1 else None

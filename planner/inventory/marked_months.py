@@ -1,0 +1,198 @@
+"""Gives each row of a yearly grid its period and its first date, from where its marks stand."""
+
+import re
+from dataclasses import dataclass
+from datetime import date, timedelta
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+from dateutil.relativedelta import relativedelta
+
+from planner.common.durations import HOURS_PER_DAY, HOURS_PER_MONTH
+from planner.inventory.identity import stated_ids
+from planner.inventory.timing import CountsFrom
+from planner.inventory.usual_periods import give_periods, say
+from planner.sheets.cells import CellError, fault_in, is_blank, shown
+from planner.sheets.dates import parse_date
+from planner.sheets.grids import MONTH_DAYS, could_be_a_mark, months_in
+from planner.sheets.languages import listed, phrase_of
+from planner.sheets.layout import cells_of
+from planner.sheets.profiles import flag_in
+from planner.sheets.table import Table
+
+_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_FIRST_DAY, _LAST_DAY = 3, 26  # a weekend never pushes one of these days out of its month
+_USUAL_DAYS = range(7, 23)  # at which assets take turns, with room to move either way
+_SHORTEST_MONTH = 28
+_AGREES = 0.15  # the share by which marks may be off a stated period, and still give its dates
+_UNFILLED_MONTHS, _FEWEST_ROWS = 3, 8  # a grid of so many rows whose last months are empty is a record so far
+_SHORTEST_MONTHLY_STEP = 20  # days
+
+
+@dataclass(frozen=True)
+class _Mark:
+    month: int
+    """It counts from 0 for the first January, and goes on into later years."""
+    day: int | None
+    """The day of that month; None where the mark stands for the whole month."""
+    place: float
+    """Days from the first 1 January."""
+
+
+@dataclass(frozen=True)
+class _Rhythm:
+    months: int = 0
+    days: int = 0
+    only_in: tuple[int, ...] = ()
+    """The months of the year, where they are not evenly spaced."""
+
+    @property
+    def hours(self) -> float:
+        return self.months * HOURS_PER_MONTH or self.days * HOURS_PER_DAY or np.nan
+
+
+def _mark_at(place: float, days: float) -> _Mark:
+    month, into = divmod(place + 1e-6, MONTH_DAYS)
+    return _Mark(int(month), None if days > _SHORTEST_MONTHLY_STEP else int(into) + 1, place)
+
+
+def _marks_in(cell: object, place: float, days: float, order: str | None) -> list[_Mark]:
+    """Read one cell. A date or a month's name in it says more than its column does."""
+    if is_blank(text := shown(cell)) or flag_in(text) is False or fault_in(cell):
+        return []
+    if re.search(r"\d[-/. ]\w+[-/. ]\d", text):
+        try:
+            day = parse_date(cell, order or "dmy")
+        except CellError:
+            return [] if np.isnan(place) else [_mark_at(place, days)]
+        month = day.month - 1 + 12 * day.year
+        return (
+            [_Mark(month, day.day, float(day.toordinal()))] if np.isnan(place) or days > 7 else [_mark_at(place, days)]
+        )
+    if (np.isnan(place) or days > 2 * MONTH_DAYS) and (months := months_in(text)):
+        return [_Mark(month, None, month * MONTH_DAYS) for month in months]
+    return [] if np.isnan(place) or not could_be_a_mark(text) else [_mark_at(place, days)]
+
+
+def _marks(table: Table) -> list[list[_Mark]]:
+    rows: list[list[_Mark]] = [[] for _ in range(len(table))]
+    for column in table.findings.grid:
+        for own, cell in zip(rows, cells_of(table.grid.columns[column.index]), strict=True):
+            own += _marks_in(cell, column.day, column.days, table.findings.date_order) if cell else []
+    # A row that mixes dates and ticks is read by its months of the year alone.
+    return [
+        sorted(own, key=lambda mark: mark.place)
+        if len({mark.month > 1200 for mark in own}) < 2
+        else [_Mark(month, None, month * MONTH_DAYS) for month in sorted({mark.month % 12 for mark in own})]
+        for own in rows
+    ]
+
+
+def _rhythm(marks: list[_Mark], span: int, whole_year: bool) -> _Rhythm:
+    """Find a row's period. ``span`` is the number of months that the grid's marks may stand in."""
+    months = sorted({mark.month for mark in marks})
+    steps = [later.place - mark.place for mark, later in pairwise(marks) if later.place > mark.place]
+    gaps = [later - month for month, later in pairwise(months)] + [months[0] + 12 - months[-1]] * (span == 12)
+    even = len(set(gaps)) == 1 and gaps[0] > 0
+    if steps and (min(steps) < _SHORTEST_MONTHLY_STEP or (marks[0].day and not even)):
+        step = float(np.median(steps))
+        if abs(step / MONTH_DAYS - round(step / MONTH_DAYS)) < 0.05 and step > _SHORTEST_MONTHLY_STEP:
+            return _Rhythm(months=round(step / MONTH_DAYS))
+        return _Rhythm(days=7 * round(step / 7) if step > 5 else max(round(step), 1))
+    if not gaps:
+        return _Rhythm(months=max(span, 12)) if whole_year else _Rhythm()
+    if even or span != 12:
+        return _Rhythm(months=int(np.median(gaps)))
+    return _Rhythm(months=max(min(gaps), 1), only_in=tuple(sorted({month % 12 for month in months})))
+
+
+def _first_date(marks: list[_Mark], rhythm: _Rhythm, start: date, turn: int) -> date:
+    """Return the first marked date from the start. Assets take turns at the days of a month that is marked whole."""
+    if rhythm.days:
+        days = (
+            date(start.year + years, 1, 1) + timedelta(round(mark.place) % 365) for years in (0, 1) for mark in marks
+        )
+        dated = (
+            date(start.year + years, mark.month % 12 + 1, min(mark.day or 1, 28)) for years in (0, 1) for mark in marks
+        )
+        first = min(day for day in (dated if marks[0].month > 1200 else days) if day >= start)
+        return start + timedelta((first - start).days % rhythm.days)
+    cycle = rhythm.months if 12 % rhythm.months == 0 else 12
+    regular = range(marks[0].month % cycle, 12, cycle) if cycle < 12 else [mark.month % 12 for mark in marks]
+    months = rhythm.only_in or regular
+    day = min(max(marks[0].day or _USUAL_DAYS[turn % len(_USUAL_DAYS)], _FIRST_DAY), _LAST_DAY)
+    if start.month - 1 in months and day < start.day <= _LAST_DAY and not marks[0].day:
+        day = start.day + turn % (_LAST_DAY - start.day + 1)
+    dates = (start + relativedelta(months=ahead, day=day) for ahead in range(13))
+    return next(due for due in dates if due >= start and due.month - 1 in months)
+
+
+def _without_actuals(table: Table) -> Table:
+    """Drop each row that only records what was done of the plan in the row above it."""
+    if (index := table.findings.beside.get("plan or actual")) is None:
+        return table
+    actual = np.array(
+        [phrase_of(shown(cell)) in listed("words", "actual_row") for cell in cells_of(table.grid.columns[index])]
+    )
+    tasks = table["task"]
+    own_job = (tasks != "") & (tasks != np.roll(tasks, 1)) & np.array(list(map(bool, _marks(table))))
+    return table.only(~actual | own_job)
+
+
+def _span(table: Table, marks: list[list[_Mark]]) -> tuple[int, bool]:
+    """Return the months that the marks may stand in, and whether the grid is that of a whole year."""
+    first, last = table.findings.grid[0], table.findings.grid[-1]
+    months = [mark.month for own in marks for mark in own]
+    if np.isnan(first.day) or max(months) > 1200:
+        return max(max(months) - min(months) + 1, 12), True
+    span = round((last.day + last.days - first.day) / MONTH_DAYS)
+    used = max(months) - int(first.day // MONTH_DAYS) + 1
+    so_far = (
+        span - used >= _UNFILLED_MONTHS and len(marks) >= _FEWEST_ROWS and any(len(own) >= used > 2 for own in marks)
+    )
+    return used if so_far else span, span >= 12
+
+
+def with_marked_months(table: Table, start: date, tolerance: float) -> Table:
+    """Take each blank period from the row's marks, and the first date too where the marks fit the period.
+
+    The usual ``tolerance`` is narrowed wherever it would let a service leave its month.
+    """
+    if not table.findings.grid or not any(marks := _marks(table := _without_actuals(table))):
+        return table
+    span, whole_year = _span(table, marks)
+    rhythms = [_rhythm(own, span, whole_year) if own else _Rhythm() for own in marks]
+    stated, one_column = table["current_period"].copy(), len(table.findings.grid) == 1
+    if one_column:  # one month beside a period is the first of several
+        months = np.nan_to_num(np.where(table.trait("current_period", "calendar"), stated / HOURS_PER_MONTH, 0))
+        rhythms = [
+            _Rhythm(months=round(n)) if len(own) == 1 and n >= 1 else r
+            for own, r, n in zip(marks, rhythms, months, strict=True)
+        ]
+    hours = np.array([rhythm.hours for rhythm in rhythms])
+    given = give_periods(
+        table, hours, np.array([rhythm.months > 0 for rhythm in rhythms]), "the marks of the yearly grid"
+    )
+    uneven = np.array([bool(rhythm.only_in) for rhythm in rhythms])
+    placed = (given | (np.abs(hours / stated - 1) < _AGREES)) & ~table.given(
+        "next_due", "last_service", "on_days", "season"
+    )
+    placed &= (hours > HOURS_PER_DAY) & ~(uneven & ~given)
+    turns, due = pd.factorize(stated_ids(table))[0], np.full(len(table), np.datetime64("NaT", "s"))
+    for row in np.flatnonzero(placed).tolist():
+        due[row] = _first_date(marks[row], rhythms[row], start, int(turns[row]))
+    table.supply("next_due", placed, due)
+    table.supply(
+        "counts_from", placed & ~uneven & (hours >= HOURS_PER_MONTH) & ~table.given("counts_from"), CountsFrom.DUE
+    )
+    for row in np.flatnonzero(given & uneven & ~table.given("season")).tolist():
+        table.own("season").data[row] = ", ".join(_NAMES[month] for month in rhythms[row].only_in)
+    day = np.nan_to_num((due - due.astype("datetime64[M]")) / np.timedelta64(1, "D"))  # from 0
+    room = np.minimum(day, _SHORTEST_MONTH - 1 - day) * HOURS_PER_DAY / hours
+    table.supply("tolerance", placed & (hours > HOURS_PER_MONTH) & (room < tolerance) & ~table.given("tolerance"), room)
+    table.provisional |= set(table.grid.rows[placed].tolist())
+    if placed.any() and not given.any():
+        say(table, "The first dates were taken from the marked months or weeks.")
+    table.mark_as_read([column.index for column in table.findings.grid], "current_period", "marks")
+    return table

@@ -1,0 +1,95 @@
+"""Finds the meter readings and the usage in a fleet's tracker, and tells when its hours are running hours."""
+
+import re
+
+import numpy as np
+
+from planner.inventory.fields import PERIOD_FIELDS
+from planner.sheets.either import parts_of_cell
+from planner.sheets.period_words import period_in
+from planner.sheets.profiles import MOST, Profile
+from planner.sheets.survey import Survey, best
+from planner.sheets.units import HOURS
+
+_METERS = ("meter", "last_service_meter", "next_service_meter")
+_RECENT_DATES = (41_000, 49_000)  # 2012 to 2034, as a spreadsheet counts days
+_DISTANCE_WORDS = re.compile(r"odom|odô|mileage|milage|kilom|quilom|chilom|пробег|пробіг", re.IGNORECASE)
+_HOUR_WORDS = re.compile(r"hor[oóií]m|hour.?meter|betriebsst|contaore|мото|\b(?:hm|hmr|smr|smu)\b", re.IGNORECASE)
+_SHORTHAND_HOURS = re.compile(r"\d\s*[frbe]h\b", re.IGNORECASE)
+_FEWEST_RUNNING_HOURS = 50  # a shorter period, such as 8 or 24 hours, is as likely the clock's
+
+
+def _unit(profile: Profile) -> str:
+    """Return the unit that a header gives a meter, or '' where it is to be that of the periods."""
+    units = [unit.label for unit in profile.header_units if unit.label in ("km", "miles", "hours", "cycles")]
+    return units[0] if len(units) == 1 else "hours" if _HOUR_WORDS.search(profile.header) else ""
+
+
+def _is_reading(profile: Profile) -> bool:
+    excluded = profile.speaks_of("period", "remaining", "daily", "cost", "aside", "duration", "downtime", "date")
+    return not excluded and (profile.speaks_of("meter") or bool(_unit(profile))) and profile.holds_numbers
+
+
+def _holds_readings(survey: Survey, profile: Profile) -> bool:
+    """Tell whether numbers under 'Last service' or 'Next due' are readings, which would pass for serial dates."""
+    if not profile.holds_numbers or profile.speaks_of("date", "remaining", "period", "cost"):
+        return False
+    numbers = profile.numbers[profile.numbers > 0]
+    as_dates = ((numbers > _RECENT_DATES[0]) & (numbers < _RECENT_DATES[1])) | (numbers > 19_000_000)
+    headers = (survey.profiles[index] for index in range(len(survey.grid.headers)))
+    metered = any(
+        other.speaks_of("meter") or (_unit(other) and other.speaks_of("period", "current", "last")) for other in headers
+    )
+    return bool(len(numbers)) and metered and float(np.mean(as_dates)) < MOST
+
+
+def find_meters(survey: Survey) -> None:
+    """Find the readings at the last service, now and at the next service, and the use a day."""
+    for topic, field, dated in (("last", _METERS[1], "last_service"), ("next", _METERS[2], "next_due")):
+        own = [p for p in survey.free(dated) if p.speaks_of(topic) and not p.speaks_of("aside")]
+        if not survey.has(field) and (found := best(own, lambda p: 2 * _is_reading(p) or _holds_readings(survey, p))):
+            survey.take(found, field, _unit(found))
+    readings = [profile for profile in survey.free() if _is_reading(profile) and not profile.speaks_of("last", "next")]
+    now = best(
+        readings,
+        lambda p: (
+            2 * p.speaks_of("current") + p.speaks_of("meter") + (_unit(p) in ("km", "miles") and survey.has(*_METERS))
+        ),
+    )
+    if now and not survey.has("meter"):
+        survey.take(now, "meter", _unit(now))
+    daily = best(survey.free(), lambda p: p.speaks_of("daily") and bool(_unit(p)) and p.holds_numbers)
+    if daily and not survey.has("usage_per_day", "duty"):
+        survey.take(daily, "usage_per_day", f"{_unit(daily)}/day")
+
+
+def _hours_in(text: str) -> float:
+    periods = (period_in(str(part), shorthand=True) for part in parts_of_cell(text))
+    return max((period[0] for period in periods if period and period[1] == HOURS), default=0.0)
+
+
+def _has_long_hours(survey: Survey, profile: Profile) -> bool:
+    """Tell whether periods are such as 250 and 500 hours, which makers give for the hour meter."""
+    choice = survey.findings.columns.get(profile.index)
+    bare = profile.numbers if (choice and choice.unit == "hours") or _unit(profile) == "hours" else np.empty(0)
+    hours = np.array([*map(_hours_in, list(profile.counts)[:100]), *bare])
+    return bool(((hours >= _FEWEST_RUNNING_HOURS) & (hours % 24 > 0) & (hours % 730 > 0)).any())
+
+
+def settle_running_hours(survey: Survey) -> None:
+    """Take hours as running hours beside an hour meter, or where nothing but the table's content gave the periods."""
+    findings, periods = survey.findings, [p for p in map(survey.column, PERIOD_FIELDS) if p]
+    meters = [profile for profile in map(survey.column, _METERS) if profile]
+    findings.hours_run = any(_unit(p) == "hours" or not (_unit(p) or _DISTANCE_WORDS.search(p.header)) for p in meters)
+    findings.asks_for_hours = any(profile.share(_SHORTHAND_HOURS.search) for profile in periods)
+    if findings.hours_run or survey.has("mtbf", "failure_rate", "scale"):
+        findings.asks_for_hours |= findings.by_content
+        return
+
+    if found := next((profile for profile in periods if _has_long_hours(survey, profile)), None):
+        if findings.by_content or found.index in findings.columns:
+            findings.hours_run, findings.asks_for_hours = True, findings.asks_for_hours or findings.by_content
+        elif not survey.is_chosen("current_period") and found is survey.column("current_period"):
+            cure = survey.option(found, "current_period", "operating hours")
+            words = f"The hours under {found} were taken as hours of the clock. If they are running hours, add {cure}."
+            survey.say(found, words, cure)

@@ -1,0 +1,176 @@
+"""Looks through a workbook's sheets for its task list, its register and its logs, and names those that are left."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+from planner.common.phrases import count, listing, quoted
+from planner.common.problems import Cure, InventoryError, Problem
+from planner.common.proposal import PROPOSAL
+from planner.history import recognising
+from planner.history.surveying import survey_log
+from planner.inventory.fields import VOCABULARY
+from planner.inventory.table_kinds import Surveyed, TableKind, has_failures, surveyed
+from planner.sheets.cells import Cell, shown
+from planner.sheets.files import read_sheet
+from planner.sheets.files.sheet import Recogniser, Tab
+from planner.sheets.findings import PASSED_OVER
+from planner.sheets.layout import Grid, cells_of, grid_of_sheet, recogniser
+from planner.sheets.names import name_key
+from planner.sheets.reading import ReadingOptions
+from planner.sheets.survey import Survey
+from planner.sheets.values import Context, read_values
+
+_SHARED = 0.5  # of a log's assets make it a register's log; of its orders, a copy of another log
+_FAR_SMALLER = 10  # times fewer rows make a sheet no rival of another
+
+
+def either_recogniser(options: ReadingOptions) -> Recogniser:
+    """Return what gives the fields that a row names, of an inventory or of a history."""
+    own, logged = (recogniser(each, options.column) for each in (VOCABULARY, recognising.VOCABULARY))
+
+    def recognised(row: Iterable[Cell]) -> set[str]:
+        return own(row) | logged(row)
+
+    return recognised
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A sheet that holds a table. It is judged by its top, and read whole only when that is needed."""
+
+    tab: Tab
+    top: Surveyed
+    options: ReadingOptions
+
+    @cached_property
+    def grid(self) -> Grid:
+        vocabulary = recognising.VOCABULARY if self.kind.is_history else VOCABULARY
+        return grid_of_sheet(read_sheet(self.tab), recogniser(vocabulary, self.options.column))
+
+    @property
+    def kind(self) -> TableKind:
+        return self.top.kind
+
+    @cached_property
+    def as_log(self) -> Survey:
+        return self.top.as_log or survey_log(self.top.as_tasks.grid, self.top.as_tasks.options)
+
+    def _texts(self, survey: Survey, field: str) -> list[str]:
+        profile = survey.column(field)
+        same = profile and self.grid.letters[profile.index : profile.index + 1] == [profile.letter]
+        return list(map(shown, cells_of(self.grid.columns[profile.index]))) if profile and same else []
+
+    @cached_property
+    def assets(self) -> set[str]:
+        """Return the ids and names of its assets."""
+        survey = self.as_log if self.kind.is_history else self.top.as_tasks
+        return set(map(name_key, {*self._texts(survey, "id"), *self._texts(survey, "name")})) - {""}
+
+    @cached_property
+    def orders(self) -> set[tuple[str, object]]:
+        """Return the asset and the day of each order of a log."""
+        dates = self._texts(self.as_log, "date") or self._texts(self.as_log, "failed_on")
+        context = Context(date_order=self.as_log.date_order or "dmy", epoch=self.grid.epoch)
+        days = read_values(dates, recognising.VOCABULARY.fields["date"], context).data.astype("datetime64[D]").tolist()
+        return {(asset, day) for asset, day in zip(self._texts(self.as_log, "id"), days, strict=False) if day}
+
+    def shares_assets_with(self, other: "Candidate") -> bool:
+        return len(self.assets & other.assets) >= _SHARED * len(self.assets) > 0
+
+
+def candidates(tabs: Sequence[Tab], options: ReadingOptions, file: str) -> list[Candidate]:
+    """Survey the top of each sheet that holds a table."""
+    found = []
+    for tab in tabs:
+        with suppress(InventoryError):  # it has no rows of data
+            top = grid_of_sheet(read_sheet(tab, top_only=True), either_recogniser(options))
+            found.append(Candidate(tab, surveyed(top, options, file), options))
+    return found
+
+
+def _is_complete(log: Candidate) -> bool:
+    survey = log.as_log
+    return (
+        survey.has("id")
+        and survey.has("date", "failed_on")
+        and (survey.has("event", "failed_on") or bool(survey.findings.fills))
+    )
+
+
+def _plainness(log: Survey) -> int:
+    """Count the signs that a table of dated rows is a log of maintenance, and not, say, of spare parts."""
+    asset = log.column("id")
+    return (1 + has_failures(log) + bool(log.column("event"))) * (4 if asset and asset.speaks_of("asset") else 1)
+
+
+def logs_among(found: Sequence[Candidate], register: Candidate | None = None) -> list[Candidate]:
+    """Return the logs to join, the fullest first. A copy of another's orders and a log of other assets are left out."""
+    logs = [each for each in found if each.kind is TableKind.LOG and not each.tab.hidden and each is not register]
+    complete = [log for log in logs if _is_complete(log) and (register is None or log.shares_assets_with(register))]
+    if not complete and register is None:
+        return [max(logs, key=lambda log: (log.as_log.has("id"), len(log.grid.rows)))] if logs else []
+    # A summary or an extract has fewer orders than the log that it was made from.
+    complete.sort(
+        key=lambda log: len(log.orders) * _plainness(log.as_log),
+        reverse=True,
+    )
+    joined: list[Candidate] = []
+    for log in complete:
+        related = (
+            not joined
+            or register
+            or any(log.shares_assets_with(other) or other.shares_assets_with(log) for other in joined)
+        )
+        alike = any(log.grid.headers == other.grid.headers for other in joined)
+        copied = any(
+            len(log.orders & other.orders) >= _SHARED * min(len(log.orders), len(other.orders)) for other in joined
+        )
+        unsure = any(each.as_log.findings.cures and not each.as_log.findings.fills for each in (log, *joined))
+        if not joined or ((alike or (related and not unsure)) and not copied):
+            joined.append(log)
+    return joined
+
+
+def register_for(logs: Sequence[Candidate], found: Sequence[Candidate]) -> Candidate | None:
+    """Return the sheet that lists the assets of these logs, one that gives their types if there is any."""
+    lists = [each for each in found if each.kind in (TableKind.REGISTER, TableKind.TASKS) and not each.tab.hidden]
+    fitting = [each for each in lists if logs and logs[0].shares_assets_with(each)]
+    return max(fitting, key=lambda each: each.top.as_tasks.has("type"), default=None)
+
+
+def task_list_among(found: Sequence[Candidate]) -> tuple[Candidate | None, list[Problem]]:
+    """Return the sheet that gives the periods. Of several, the fullest is proposed."""
+    lists = [each for each in found if each.kind.gives_periods]
+    lists = [each for each in lists if not each.tab.hidden] or lists
+    # A grid or a schedule beside a task list is made from it.
+    first = min((each.kind for each in lists), key=list(TableKind).index, default=None)
+    lists = [each for each in lists if each.kind is first and not (first is TableKind.SCHEDULE and logs_among(found))]
+    if len(lists) < 2:
+        return next(iter(lists), None), []
+    fullest, *others = sorted(lists, key=lambda each: len(each.grid.rows))[::-1]  # of equals, the last is newest
+    if len(fullest.grid.rows) >= _FAR_SMALLER * len(others[0].grid.rows):
+        return fullest, []
+    message = (
+        f"Several sheets could be the one to plan. {quoted(fullest.tab.name)} looks like the fullest {fullest.kind}, "
+        f"with {count(len(fullest.grid.rows), 'row')}. The others are {listing([quoted(o.tab.name) for o in others])}; "
+        "each needs a plan of its own."
+    )
+    return fullest, [Problem("error", message, field="sheet", kind=PROPOSAL, cures=(Cure("sheet", fullest.tab.name),))]
+
+
+def passed_over(found: Sequence[Candidate], used: Iterable[str | None]) -> list[Problem]:
+    """Name the sheets that hold a table and were not read. Those that look like data are worth the summary."""
+    read = set(used)
+    left = [each for each in found if each.tab.name not in read and not each.tab.hidden]
+    telling = [f"{quoted(each.tab.name)} (like a {each.kind})" for each in left if each.kind is not TableKind.OTHER]
+    others = [quoted(each.tab.name) for each in left if each.kind is TableKind.OTHER]
+    problems = []
+    if telling:
+        message = f"These sheets were not read: {listing(telling, 20)}. To read one in place of the others, name it with --sheet."
+        problems.append(Problem("warning", message, field="sheet", kind=PASSED_OVER))
+    if others:
+        message = f"These sheets hold no tasks, assets or orders that could be made out, and were not read: {listing(others, 20)}."
+        problems.append(Problem("warning", message, field="sheet", kind="other sheets"))
+    return problems

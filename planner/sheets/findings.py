@@ -1,0 +1,55 @@
+"""What the content of a table has shown about it, beyond its known headers and the user's options."""
+
+from dataclasses import dataclass, field
+
+from planner.common.problems import Cure, Problem
+from planner.sheets.reading import ColumnChoice, ValueChoice
+
+BY_CONTENT = "read by content"
+"""The kind of the warnings that say what was decided from the cells alone."""
+PASSED_OVER = "passed over"
+"""The kind of the warnings about a sheet or a telling column that is not used."""
+
+
+@dataclass(frozen=True)
+class GridColumn:
+    """One column of a yearly grid."""
+
+    index: int
+    day: float
+    """The day of the year at which it begins, from 0. It is NaN where its cells hold the dates or months."""
+    days: float
+    """How many days it stands for."""
+
+
+@dataclass
+class Findings:
+    columns: dict[int, ColumnChoice] = field(default_factory=dict)
+    """By the column's position."""
+    strict: set[int] = field(default_factory=set)
+    """The columns whose bad cells are errors, as they are under --column."""
+    values: list[ValueChoice] = field(default_factory=list)
+    fills: list[tuple[str, str]] = field(default_factory=list)
+    date_order: str | None = None
+    """It is for the columns whose own dates leave the order open."""
+    remarks: list[Problem] = field(default_factory=list)
+    guesses: list[str] = field(default_factory=list)
+    """Sentences that say what is not sure. The table is read that way, but nothing is planned."""
+    cures: list[Cure] = field(default_factory=list)
+    """The options that accept those guesses."""
+
+    by_content: bool = False
+    """The known headers alone would give no plan."""
+    unfamiliar: bool = False
+    """No known header gives its periods, though an option may."""
+    jobs_as_names: bool = False
+    """It names no assets, so each job's words stand as its name."""
+    renames: bool = False
+    """Its rows may be known by other ids or tasks than their known headers alone give them."""
+    hours_run: bool = False
+    """Periods in hours count running hours."""
+    asks_for_hours: bool = False
+    """The hours that an asset runs a day must be given, and are not taken as 24."""
+    grid: list[GridColumn] = field(default_factory=list)
+    beside: dict[str, int] = field(default_factory=dict)
+    """Columns that are no field, but tell of the rows: 'place', 'status', 'done' and 'plan or actual'."""

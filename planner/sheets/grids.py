@@ -1,0 +1,120 @@
+"""Finds the columns of a yearly grid: marks under months, weeks or quarters, or a row of dates for each job."""
+
+import re
+from collections.abc import Sequence
+from datetime import date
+from itertools import groupby, pairwise
+
+import numpy as np
+
+from planner.sheets.cells import CellError
+from planner.sheets.dates import parse_season
+from planner.sheets.findings import GridColumn
+from planner.sheets.header_rows import FEWEST_MONTHS, month_in
+from planner.sheets.languages import listed, phrase_of, words_of
+from planner.sheets.profiles import MOST, Profile
+
+MONTH_DAYS = 365 / 12
+"""A grid is laid out in months of equal length."""
+_FEWEST_WEEKS = 12
+_FEWEST_DATES = 3  # columns side by side
+_LONGEST_MARK = 12  # characters
+
+
+def months_in(text: str) -> list[int]:
+    """Return the months, from 0 for January, that a cell such as 'April' or 'Ene, Jul' names."""
+    try:
+        bits = parse_season(text) if text[:1].isalpha() and len(text) > 2 else 0
+    except CellError:
+        return []
+    return [month for month in range(12) if bits >> month & 1]
+
+
+def _is_actual(header: str) -> bool:
+    words = words_of(header)
+    return len(words) > 1 and words[-1] in listed("words", "actual_row")
+
+
+def _header_month(header: str) -> int:
+    return int(header[5:7]) if re.match(r"\d{4}-\d\d-\d\d", header) else month_in(header)
+
+
+def _under_months(profiles: Sequence[Profile]) -> list[GridColumn]:
+    """Lay out columns such as 'Jan', 'Feb W2' or '2027-03-01'. Those of one month share it equally."""
+    planned = [p for p in profiles if _header_month(p.header) and not _is_actual(p.header)]
+    months = [(month, list(own)) for month, own in groupby(planned, lambda profile: _header_month(profile.header))]
+    if len(months) < FEWEST_MONTHS or any((later[0] - month[0]) % 12 != 1 for month, later in pairwise(months)):
+        return []
+    found = []
+    for place, (_, own) in enumerate(months, months[0][0] - 1):
+        days = MONTH_DAYS / len(own)
+        found += [GridColumn(profile.index, place * MONTH_DAYS + n * days, days) for n, profile in enumerate(own)]
+    if len(planned) > 2 * len(months) and planned[0].header[:4].isdigit():  # the dates of weeks or days
+        first, *others = (date.fromisoformat(profile.header[:10]) for profile in planned)
+        offsets = [(day - first.replace(month=1, day=1)).days for day in (first, *others)]
+        step = float(np.median(np.diff(offsets)))
+        return [GridColumn(profile.index, offset, step) for profile, offset in zip(planned, offsets, strict=True)]
+    return found
+
+
+def _under_numbers(profiles: Sequence[Profile]) -> list[GridColumn]:
+    """Lay out columns that count up: 'W1' to 'W52', 'Q1' to 'Q4', or 1 to 12."""
+    numbered = [(p, found) for p in profiles if (found := re.fullmatch(r"(\D*?)\s*(\d\d?)(\D*)", p.header))]
+    for _, run in groupby(numbered, lambda pair: (pair[1][1].lower(), phrase_of(pair[1][3])[2:])):
+        own, numbers = zip(*((profile, int(found[2])) for profile, found in run), strict=True)
+        if any(later - number != 1 for number, later in pairwise(numbers)):
+            continue
+        if own[0].speaks_of("quarter") and numbers == (1, 2, 3, 4):
+            days = 3 * MONTH_DAYS
+        elif numbers == tuple(range(1, 13)) and not own[0].speaks_of("week"):
+            days = MONTH_DAYS
+        elif len(numbers) >= _FEWEST_WEEKS and (own[0].speaks_of("week") or numbers[-1] >= 48):
+            days = MONTH_DAYS / 4 if numbers[-1] == 48 else 7.0
+        else:
+            continue
+        return [GridColumn(profile.index, (n - 1) * days, days) for profile, n in zip(own, numbers, strict=True)]
+    return []
+
+
+def _of_dates(profiles: Sequence[Profile]) -> list[GridColumn]:
+    """Find columns of dates side by side, whose headers differ at most in a number."""
+    for _, run in groupby(profiles, lambda p: (p.holds_dates or not p.counts, re.sub(r"\d+\w{0,2}", "", p.header))):
+        own = list(run)
+        if sum(profile.holds_dates for profile in own) >= _FEWEST_DATES:
+            return [GridColumn(profile.index, np.nan, 1.0) for profile in own]
+    return []
+
+
+def could_be_a_mark(text: str) -> bool:
+    """Tell a mark from a 0, a sentence, or the dotted line for a signature."""
+    return bool(text.strip("0.,")) and len(text) <= 2 * _LONGEST_MARK and not re.search(r"\.{3}|_{3}|…", text)
+
+
+def _hold_marks(profiles: Sequence[Profile]) -> bool:
+    """Tell marks from figures by month, such as costs or counts of failures."""
+    texts = [text for profile in profiles for text in profile.texts if could_be_a_mark(text)]
+    numbers = [text for text in texts if re.fullmatch(r"[-$€£]?\s*[\d.,: ]+%?", text)]
+    if not texts or sum(len(text) <= _LONGEST_MARK for text in texts) < len(texts) / 2:
+        return bool(texts) and all(profile.holds_dates for profile in profiles if profile.counts)
+    if (
+        len(numbers) < len(texts) / 2
+        or set(numbers) == {"1"}
+        or sum(p.holds_dates for p in profiles) > len(profiles) / 2
+    ):
+        return True
+    days_of_month = all(text.isdigit() and int(text) <= 31 for text in numbers)
+    return days_of_month and float(np.median(list(map(int, numbers)))) > 7
+
+
+def grid_columns(profiles: Sequence[Profile]) -> list[GridColumn]:
+    """Return the columns of the grid among these, which include the empty ones, or none if there is no grid."""
+    by_index = {profile.index: profile for profile in profiles}
+    for find in (_under_months, _under_numbers, _of_dates) if len(profiles) >= _FEWEST_DATES else ():
+        if (found := find(profiles)) and _hold_marks([by_index[column.index] for column in found]):
+            return found
+    return []
+
+
+def names_months(profile: Profile) -> bool:
+    """Tell whether a column gives each job's months by name."""
+    return profile.share(months_in) >= MOST and not profile.speaks_of("person", "name", "last", "done")

@@ -1,0 +1,124 @@
+"""The words of each language that the reader knows. They stand in the data files beside this one.
+
+A list is a text with commas. Case and accents do not count. ``stem*`` matches the start of a word, ``*stem`` its end,
+and ``*stem*`` any part, as German compounds need. The sections of a file are:
+
+- ``topics``: what a word in a header speaks of. ``aside`` words show that a column is of no use to a plan.
+- ``periods``, ``numbers`` and ``units``: words by what they mean. Babel adds the usual names of units.
+- ``words``: small words, such as those for 'every' and 'or'.
+- ``work``: kinds of work in a log. A ``likely`` one is only ever proposed.
+- ``status``: of an order, and of an asset.
+- ``headers``: whole headers that name one field of the inventory or of the history.
+
+To add a language, add its file under its Babel code.
+"""
+
+import re
+import tomllib
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any
+
+_CAMEL_CASE = re.compile(r"(?<=[a-zà-ÿ]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
+_WORD = re.compile(r"[^\W\d_]+|[#№]")
+_LONGEST_PHRASE = 3  # words
+
+
+@cache
+def languages() -> dict[str, dict[str, Any]]:
+    """Return the content of each data file, by its language's code."""
+    files = sorted(Path(__file__).parent.glob("*.toml"))
+    return {file.stem: tomllib.loads(file.read_text(encoding="utf-8")) for file in files}
+
+
+def fold(text: str) -> str:
+    """Return the text in lower case and without accents."""
+    if text.isascii():
+        return text.lower()
+    letters = unicodedata.normalize("NFKD", text.replace("º", " ").casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def words_of(text: str) -> list[str]:
+    """Split a header such as 'lastPM_Date' into its folded words."""
+    return _WORD.findall(fold(_CAMEL_CASE.sub(" ", text)))
+
+
+def phrase_of(text: str) -> str:
+    """Return a cell's folded words and numbers, with one space between them."""
+    return " ".join(re.findall(r"[^\W_]+", fold(text)))
+
+
+@cache
+def listed(section: str, key: str) -> frozenset[str]:
+    """Return one list of all languages together."""
+    texts = (language.get(section, {}).get(key, "") for language in languages().values())
+    return frozenset(fold(word.strip()) for text in texts for word in text.split(",") if word.strip())
+
+
+def _keys(section: str) -> list[str]:
+    return list(dict.fromkeys(key for language in languages().values() for key in language.get(section, {})))
+
+
+@cache
+def meanings(section: str) -> dict[str, str]:
+    """Return what each word of a section means."""
+    return {word: key for key in _keys(section) for word in listed(section, key)}
+
+
+@dataclass(frozen=True)
+class _Patterns:
+    whole: frozenset[str]
+    starts: tuple[str, ...]
+    ends: tuple[str, ...]
+    parts: tuple[str, ...]
+
+    @classmethod
+    def of(cls, patterns: Iterable[str]) -> "_Patterns":
+        by_stars: dict[tuple[bool, bool], list[str]] = {}
+        for pattern in patterns:
+            by_stars.setdefault((pattern[0] == "*", pattern[-1] == "*"), []).append(pattern.strip("*"))
+        whole, starts, ends, parts = (
+            by_stars.get((left, right), []) for left in (False, True) for right in (False, True)
+        )
+        return cls(frozenset(whole), tuple(starts), tuple(ends), tuple(parts))
+
+    def match(self, phrase: str) -> bool:
+        return (
+            phrase in self.whole
+            or phrase.startswith(self.starts)
+            or phrase.endswith(self.ends)
+            or any(part in phrase for part in self.parts)
+        )
+
+
+@cache
+def _patterns(section: str) -> dict[str, _Patterns]:
+    return {key: _Patterns.of(listed(section, key)) for key in _keys(section)}
+
+
+@lru_cache(maxsize=8192)
+def _lists_with(section: str, phrase: str) -> frozenset[str]:
+    return frozenset(key for key, patterns in _patterns(section).items() if patterns.match(phrase))
+
+
+def lists_that_hold(section: str, words: list[str]) -> frozenset[str]:
+    """Return the keys of a section's lists that hold one of these words, or a few of them in a row."""
+    sizes = range(1, _LONGEST_PHRASE + 1)
+    phrases = {" ".join(words[start : start + size]) for size in sizes for start in range(len(words))}
+    return frozenset().union(*(_lists_with(section, phrase) for phrase in phrases))
+
+
+@lru_cache(maxsize=4096)
+def topics_of(header: str) -> frozenset[str]:
+    """Return what the words of a header speak of: 'Fecha últ. mtto.' gives date, last and service."""
+    return lists_that_hold("topics", words_of(header[:120]))
+
+
+def whole_headers(table: str, field: str) -> dict[str, str]:
+    """Return the headers of one field of the 'inventory' or the 'history', by language."""
+    lists = {code: language.get("headers", {}).get(table, {}).get(field) for code, language in languages().items()}
+    return {code: headers for code, headers in lists.items() if headers}

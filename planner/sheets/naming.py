@@ -1,0 +1,79 @@
+"""Rates a column as the one that names the asset, the task or the place of each row."""
+
+import math
+import re
+
+from planner.sheets.languages import topics_of, words_of
+from planner.sheets.profiles import Profile
+from planner.sheets.units import names_a_unit
+
+_NAMES_NOTHING = (
+    "person", "status", "period", "last", "next", "meter", "duration", "downtime", "cost", "aside", "remaining", "daily",
+)  # fmt: skip
+
+
+_UUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE)
+
+
+def can_name(profile: Profile) -> bool:
+    """Tell whether a column holds names or codes, under a header that does not speak of something else."""
+    coded = profile.speaks_of("code", "asset") and not (
+        profile.holds_dates or profile.holds_flags or profile.header_units
+    )
+    return (profile.holds_text or coded) and not profile.speaks_of(*_NAMES_NOTHING)
+
+
+def asset_merit(profile: Profile) -> float:
+    """Rate a column as the asset: 3 or more if its header has a word for an asset, and less for a vaguer word."""
+    if not can_name(profile) or profile.speaks_of("type", "task", "order", "failure"):
+        return 0
+    if profile.share(_UUID.fullmatch) or (profile.holds_numbers and profile.counts["1"] > profile.counts.total() / 2):
+        return 0  # no crew knows an asset by the one, and the other counts assets
+    if profile.speaks_of("asset"):
+        whole_numbers = profile.holds_numbers and not profile.speaks_of("code")
+        return 3 + 0.5 * (not whole_numbers) + 0.5 * profile.speaks_of("code") - 0.4 * profile.speaks_of("place")
+    if profile.speaks_of("place", "service", "component"):
+        return 0
+    if profile.speaks_of("item"):
+        counted = profile.share(names_a_unit) > 0.5
+        return 2 if not counted and (profile.holds_text or profile.variety < 1) else 0
+    return 1.0 if profile.topics in ({"code"}, {"name"}) and not is_row_number(profile) else 0
+
+
+def task_merit(profile: Profile) -> float:
+    """Rate a column as the job: 2 or more if its header has a word for a task or a service."""
+    if not profile.holds_text or profile.speaks_of(*_NAMES_NOTHING, "code", "date", "place"):
+        return 0
+    if profile.speaks_of("task"):
+        return (3 + 0.5 * profile.speaks_of("description", "name") - profile.speaks_of("type")) * math.sqrt(
+            profile.filled
+        )
+    if profile.speaks_of("asset"):
+        return 0
+    if profile.speaks_of("service") and not profile.topics - {
+        "service",
+        "preventive",
+        "type",
+        "description",
+        "name",
+        "item",
+    }:
+        return 2.0 if all(topics_of(word) for word in words_of(profile.header) if len(word) > 3) else 0.5
+    return 1.5 if profile.speaks_of("description") else 1.0 if profile.speaks_of("component") else 0
+
+
+def place_merit(profile: Profile) -> float:
+    """Rate a column as the place. One with more distinct values names the rows better."""
+    return (
+        profile.filled + profile.variety
+        if profile.speaks_of("place") and profile.holds_text and can_name(profile)
+        else 0
+    )
+
+
+def is_row_number(profile: Profile) -> bool:
+    """Tell whether a column only counts its rows, or its blocks of rows."""
+    if not profile.holds_numbers:
+        return False
+    numbers = [text for text in dict.fromkeys(profile.texts[:200]) if text]
+    return numbers[:20] == [str(number) for number in range(1, len(numbers[:20]) + 1)]

@@ -1,0 +1,108 @@
+"""Periods as the trade writes them in any of the reader's languages: '3M', 'cada 6 meses' or '2x pro Jahr'."""
+
+import re
+from functools import lru_cache
+
+from planner.sheets.cells import CellError
+from planner.sheets.languages import fold, listed, meanings, phrase_of, topics_of
+from planner.sheets.numbers import TWO_MEANINGS, Spelling, parse_quantity
+from planner.sheets.units import Dimension, Unit, parse_unit
+
+_LETTERS = {
+    "d": "1 day", "w": "1 week", "m": "1 month", "q": "3 months", "sa": "6 months", "hy": "6 months", "y": "1 year",
+    "a": "1 year",
+}  # fmt: skip
+_MOST_MONTHS = 240  # '3M' is months, but '5000M' may be miles
+_TOKEN = re.compile(r"\d+(?:[.,]\d+)*|[^\W\d_]+|[^\s.:_'’-]")
+# In a period, '10.000 km' and '10,000 km' are both ten thousand, whatever the file's decimal mark.
+_ROUND_THOUSANDS = re.compile(
+    r"(?<![\d.,])([1-9]\d{0,2})[.,](\d00)(?=\s*(?:k(?:m|il)|qui|mil|mi\b|h|cy|ci|st|ore|jam))", re.I
+)
+_COUNTED = (Dimension.TIME, Dimension.DISTANCE, Dimension.CYCLES)
+_LONGEST_TEXT = 80
+
+
+def _without_start(words: list[str], key: str) -> list[str]:
+    """Drop the longest start of these words that is in one of the lists of small words."""
+    size = next((size for size in (2, 1) if " ".join(words[:size]) in listed("words", key)), 0)
+    return words[size:]
+
+
+def _unit(words: list[str]) -> str | None:
+    """Return the words if they are a unit of time, distance or cycles."""
+    try:
+        unit = parse_unit(text := " ".join(words))
+    except CellError:
+        return None
+    return text if unit and unit.top in _COUNTED and not unit.bottom and unit.label != "seconds" else None
+
+
+def _times(number: float, words: list[str]) -> str | None:
+    """Read the end of '2 veces al año' or '1x/semana'."""
+    rest = _without_start(words, "times")
+    per = rest[1:] if rest[:1] == ["/"] else _without_start(rest, "per")
+    if per == words or not per or not number:
+        return None
+    per = ["year"] if per == ["год"] else per  # nobody counts services by the hour
+    one = meanings("periods").get(" ".join(per)) or (f"1 {unit}" if (unit := _unit(per)) else _unit_with_number(per))
+    return one and _scaled(one, 1 / number)
+
+
+def _unit_with_number(words: list[str]) -> str | None:
+    return f"{words[0]} {unit}" if words[0].isdigit() and (unit := _unit(words[1:])) else None
+
+
+def _scaled(period: str, factor: float) -> str:
+    size, unit = period.split(maxsplit=1)
+    return f"{float(size) * factor:.12g} {unit}"
+
+
+def _translated(text: str, shorthand: bool) -> str | None:
+    numbers, periods = meanings("numbers"), meanings("periods")
+    tokens = _TOKEN.findall(fold(text))
+    if len(tokens) > 1:  # 'PM-Monthly' and 'mantenimiento anual' say no more than 'monthly' and 'anual'
+        tokens = [token for token in tokens if not topics_of(token) & {"service", "preventive"}]
+    words = _without_start(tokens, "every")
+    every, words = words != tokens, [numbers.get(word, word) for word in words]
+    if words[1:] and words[-1] in listed("words", "every"):  # '3 bulan sekali'
+        words = words[:-1]
+    if not words:
+        return None
+    counted = bool(re.fullmatch(r"\d+(?:[.,]\d{1,2})?", words[0]))
+    number, rest = (float(words[0].replace(",", ".")), words[1:]) if counted else (1.0, words)
+    phrase = " ".join(rest)
+    if phrase in listed("words", "two_meanings"):
+        raise CellError("has two meanings. Write the period as a number and a unit, such as 2 weeks", TWO_MEANINGS)
+    if period := periods.get(phrase) or (shorthand and number <= _MOST_MONTHS and _LETTERS.get(phrase)):
+        return _scaled(period, number)
+    if rest and (counted or every) and (unit := _unit(rest)):
+        return f"{number:.12g} {unit}"
+    return _times(number, rest) if counted else None
+
+
+def parse_period(text: str, spelling: Spelling, shorthand: bool = True) -> tuple[float, Unit]:
+    """Return the number and the unit of a period. ``shorthand`` allows single letters, such as Q for quarterly."""
+    text = _ROUND_THOUSANDS.sub(r"\1\2", text)
+    try:
+        return parse_quantity(text, spelling)
+    except CellError:
+        if len(text) > _LONGEST_TEXT or (english := _translated(text, shorthand)) is None:
+            raise
+        return parse_quantity(english, Spelling(".", language=spelling.language))
+
+
+@lru_cache(maxsize=8192)
+def period_in(text: str, shorthand: bool = False) -> tuple[float, Unit] | None:
+    """Return the period that a text names with its own unit, or None."""
+    try:
+        number, unit = parse_period(text, Spelling(), shorthand)
+    except CellError:
+        return None
+    plain = unit.top in _COUNTED and not unit.bottom and unit.label != "seconds"
+    rate = not unit.top and unit.bottom == Dimension.TIME
+    return (number, unit) if number > 0 and ":" not in text and (plain or rate) else None
+
+
+def means_no_period(text: str) -> bool:
+    """Tell whether a cell says that the job is only done when it is needed."""
+    return phrase_of(text) in listed("words", "no_period")
