@@ -57,7 +57,7 @@ def proposal_lines(problems: Sequence[Problem], context: click.Context) -> list[
     if not (proposed := options_proposed(problems)):
         return []
     stories = [story_of(problem) for problem in problems if problem.kind == PROPOSAL]
-    lines = [sentence for story in stories for sentence in re.split(r"(?<=[\w)']\.) (?=[A-Z'])", story)]
+    lines = [line for story in stories for line in story.splitlines()]
     blanks = dict.fromkeys(found[1] for cure in proposed if cure.example and (found := _BLANK.search(cure.value)))
     steps = ["If that is right"] * bool(stories)
     if Cure("skip_invalid") in proposed:

@@ -8,6 +8,8 @@ from planner.common.problems import Cure, Problem
 PROPOSAL = "proposal"
 """The kind of the error that says how a table would be read, where that is not sure."""
 CODES, UNCLEAR_PERIOD, NO_UNIT = "codes", "unclear period", "no unit"
+NO_DATE = "no date"
+"""The kind of the error for a word in a column of dates. Its cure leaves out that cell, and keeps the row."""
 _ASKS_FOR_EACH = (CODES, UNCLEAR_PERIOD)
 _ALTERNATIVES = {
     NO_UNIT: "UNIT",
@@ -19,7 +21,7 @@ _ALTERNATIVES = {
 """The kinds of errors whose cures are the possible answers, each with the word that stands for the answer."""
 _MOST_VALUES = 12  # that one command asks about; * stands for the others
 _SKIP = Cure("skip_invalid")
-_ACCEPT = " If that is right, add "
+_ACCEPT = "\nIf that is right, add "
 
 
 def target_of(cure: Cure) -> tuple[str, str]:
@@ -36,8 +38,8 @@ def _blanks(problem: Problem) -> list[Cure]:
     if problem.kind in _ALTERNATIVES and not first.example:
         start = first.value[: first.value.rfind(":" if problem.kind == NO_UNIT else "=") + 1]
         return [Cure(first.setting, start + _ALTERNATIVES[problem.kind], example=True)]
-    if problem.kind == "missing" and (problem.cell or any(not cure.example for cure in problem.cures)):
-        return [] if problem.cell else [first]
+    if problem.kind == "missing":  # one answer does not do for the few rows that lack what the others have
+        return [] if problem.cell or (problem.row and problem.field == "current_period") else [first]
     examples = [cure for cure in problem.cures if cure.example and cure.value.rpartition("=")[2] != ""]
     return examples if problem.kind in _ASKS_FOR_EACH else examples[:1]
 
@@ -55,7 +57,8 @@ def options_proposed(problems: Sequence[Problem]) -> list[Cure]:
     if len(periods) > _MOST_VALUES:
         rest = replace(periods[0], value=f"{periods[0].value.partition(':')[0]}:*=PERIOD")
         blanks = [cure for cure in blanks if cure not in periods[_MOST_VALUES:]] + [rest]
-    others = [error for error, cures in asked.items() if not cures]
+    accepted += [cure for error in errors if error.kind == NO_DATE for cure in error.cures]
+    others = [error for error, cures in asked.items() if not cures and error.kind != NO_DATE]
     if not (accepted or blanks or others) or (not accepted and not all(error.row for error in others)):
         return []
     # A unit may raise a further question, and skipping would then drop its rows unasked.
@@ -70,7 +73,7 @@ def with_one_proposal(problems: Iterable[Problem]) -> list[Problem]:
     if not (parts := [problem for problem in problems if problem.kind == PROPOSAL]):
         return problems
     cures = options_proposed(problems)
-    story = " ".join(dict.fromkeys(story_of(part) for part in parts))
+    story = "\n".join(dict.fromkeys(story_of(part) for part in parts))
     examples = next((part.examples for part in parts if part.examples), ())
     whole = replace(parts[0], message=f"{story}{_ACCEPT}{' '.join(map(str, cures))}.", cures=tuple(cures))
     return [*(problem for problem in problems if problem.kind != PROPOSAL), replace(whole, examples=examples)]

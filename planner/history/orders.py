@@ -11,6 +11,7 @@ from planner.common.problems import Problem
 from planner.history.fields import IGNORED
 from planner.history.statuses import report_unclear, unfinished
 from planner.sheets.cells import shown
+from planner.sheets.dates import EARLIEST
 from planner.sheets.misfits import QUESTIONS
 from planner.sheets.names import unify
 from planner.sheets.schema import squash
@@ -18,6 +19,7 @@ from planner.sheets.table import Table
 from planner.sheets.units import Dimension
 
 SET_ASIDE = "set aside"
+_NO_ASSET = ("N/A", "n/a", "N.A.", "-", "--", "NIL", "NULL", "S/N", "?")
 _HOUR = np.timedelta64(1, "h")
 
 
@@ -92,6 +94,8 @@ def orders_of(table: Table, until: float, usual: tuple[int, float], alone: bool)
     faulty, everyone = _forgiven(table), np.ones(len(table), dtype=bool)
     if "event" not in table.values:
         table.require(everyone, ["event"], "a log, to tell failures from services,")
+    if "id" in table.values:
+        table.clear("id", pd.Series(table["id"], dtype=object).isin(_NO_ASSET).to_numpy())
     for name in ("id", "task", "type"):
         unify(table, name)
     meter, measure = _meter(table, usual)
@@ -121,6 +125,7 @@ def orders_of(table: Table, until: float, usual: tuple[int, float], alone: bool)
             "date" if "date" in table.values else "meter",
             "for want of a date or reading that can be read",
         ),
+        (table["date"] < np.datetime64(EARLIEST), "date", "for a date before 1950, as formulas make of a blank"),
         (np.isnan(table["event"]), "event", "for want of a kind of event"),
         (date >= until + 24, "date", "as later than the end of the records, or the start of the plan"),
         (_repeated(table, frame), "date", "as repeating an earlier row in every cell"),

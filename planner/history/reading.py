@@ -22,6 +22,7 @@ from planner.history.surveying import survey_log
 from planner.history.unused import warn_of_unused
 from planner.settings import Settings
 from planner.sheets.cells import shown
+from planner.sheets.dates import EARLIEST
 from planner.sheets.layout import Grid
 from planner.sheets.misfits import ignore_misfits, unused_sheet
 from planner.sheets.names import name_key
@@ -76,9 +77,9 @@ def _opening(table: Table) -> str:
     subject = f"The sheet {quoted(table.grid.sheet)}" if named and table.grid.sheet else "This"
     words = f"{subject} looks like a work-order log: {count(len(table), 'order')}"
     headers = {reading.field: quoted(reading.header or reading.letter) for reading in table.readings}
-    if "id" in table.indices:
+    if "id" in headers:
         words += f" on {count(len(set(table['id']) - {''}), 'asset')} ({headers['id']})"
-    if "date" in headers and len(dates := table["date"][~np.isnat(table["date"])]):
+    if "date" in headers and len(dates := table["date"][table["date"] >= np.datetime64(EARLIEST)]):
         words += f", dated by {headers['date']}, from {dates.min().item():%B %Y} to {dates.max().item():%B %Y}"
     return f"{words}."
 

@@ -37,7 +37,8 @@ def _date_merit(profile: Profile) -> float:
     if profile.filled < _FEWEST_DATED or not profile.holds_dates or profile.speaks_of("aside", "next", "last"):
         return 0
     ranks = (("failure", 6), ("done", 5), ("planned", 1), ("start", 4), ("end", 2), ("date", 4.5))
-    return profile.filled * next((rank for topic, rank in ranks if topic in profile.topics), 3)
+    rank = next((rank for topic, rank in ranks if topic in profile.topics), 3) + 0.2 * profile.speaks_of("service")
+    return profile.filled * profile.date_share * rank
 
 
 def _find_date(survey: Survey) -> None:
@@ -55,13 +56,23 @@ def _find_date(survey: Survey) -> None:
         survey.guess_column(found, "date", f"Of several columns of dates, {found} looks like the date of the work.")
 
 
+def _asset_of_orders_merit(profile: Profile) -> float:
+    """Rate a column as a log's asset. A code beats a name, which may be that of many assets."""
+    coded = profile.topics >= {"asset", "code"} and profile.filled > 0.5
+    return (
+        (asset_merit(profile) + 2 * (coded and asset_merit(profile) > 0))
+        * math.sqrt(profile.filled)
+        * (1 + (profile.variety < 1))
+    )
+
+
 def _find_asset(survey: Survey, readable: bool) -> None:
     """Find the column that names the asset. A bare ID that never repeats is the order's own."""
     own = survey.column("id")
     if survey.is_chosen("id") or (own and own.filled >= 0.5 and (own.variety < 1 or asset_merit(own) >= 3)):
         return
     free = survey.free("type")
-    named = best(free, lambda profile: asset_merit(profile) * profile.filled * (1 + (profile.variety < 1)))
+    named = best(free, _asset_of_orders_merit)
     if named and (asset_merit(named) >= 3 or named.variety < 1) and not (own and own.filled > named.filled < 0.5):
         survey.take(named, "id", strict=True)
         return
@@ -99,7 +110,10 @@ def kinds_merit(profile: Profile) -> float:
         return 0
     if not both and (profile.share(is_order_status) >= MOST or (known < MOST and not profile.speaks_of("type"))):
         return 0
-    return (known + sure + both + 0.2 * profile.speaks_of("type")) * math.sqrt(profile.filled)
+    if not (sure or both or profile.speaks_of("type")):
+        return 0
+    titled = profile.speaks_of("type") * (0.2 + profile.speaks_of("task", "service", "order"))
+    return (known + sure + both + ("failure" in meanings) + titled) * math.sqrt(profile.filled)
 
 
 def _flag_meaning(profile: Profile) -> str | None:
@@ -147,7 +161,10 @@ def _kind_of_all(survey: Survey) -> None:
     """Propose which rows are breakdowns, where no column says it: by a column of faults or stops, or by the name."""
     title, free = topics_of(PurePath(survey.grid.sheet or "").stem), survey.free("task", "duration", "date")
     faults = best(free, lambda profile: profile.speaks_of("failure") and profile.filled > MOST)
-    stops = best(free, lambda profile: profile.speaks_of("downtime") and profile.holds_numbers and profile.filled)
+    stops = best(
+        free,
+        lambda profile: profile.speaks_of("downtime") and profile.holds_numbers and bool((profile.numbers > 0).any()),
+    )
     if stops and not faults and "failure" not in title and (zeros := [t for t in stops.counts if not t.strip("0.,")]):
         survey.guess_column(
             stops, "event", f"No column gives the kind of work. A row with a stop under {stops} looks like a breakdown."
@@ -177,7 +194,7 @@ def _choose_kind_column(survey: Survey, stated: set[str]) -> None:
         return
     found = best(free, lambda p: 10 * (explained(p) and p.has_few_values) + kinds_merit(p))
     found = found or best(free, lambda profile: bool(_flag_meaning(profile)))
-    if found and not (own and own.counts and own.speaks_of("type") and kinds_merit(found) < 2 and not explained(found)):
+    if found and not (own and own.counts and own.speaks_of("type") and kinds_merit(found) < 3 and not explained(found)):
         survey.take(found, "event", strict=True)
     elif own and own.speaks_of("status") and survey.has("date") and (_only_statuses(own) or own.share(is_known) < 0.5):
         survey.take(own, "order_status" if _only_statuses(own) and not survey.has("order_status") else "ignore")
@@ -274,6 +291,11 @@ def survey_log(grid: Grid, options: ReadingOptions, prefix: str = "") -> Survey:
         survey.take(survey.profiles[index], field, strict=True)
     fields = {name for name in VOCABULARY.fields if survey.has(name)}
     lives = survey.has("in_service") and survey.has("failed_on", "observed_since")
+    if not lives and survey.has("failed_on") and (age := survey.column("time")) and not survey.is_chosen("time"):
+        asset = best(survey.free(), lambda profile: asset_merit(profile) >= 3 and profile.variety < 1)
+        if asset and age.speaks_of("meter"):  # the reading at each failure, and no life
+            survey.take(age, "meter", survey.unit_text(age))
+            fields -= {"time"}
     if lives or (survey.has(*_LIVES) and not survey.has("date") and is_history(fields)):
         return survey
     event = survey.column("event")
@@ -281,8 +303,10 @@ def survey_log(grid: Grid, options: ReadingOptions, prefix: str = "") -> Survey:
     readable = is_history(fields) and (told or bool(event and event.share(is_known) > 0.5))
     survey.findings.by_content = not readable or bool(event and _only_statuses(event) and not told)
     _find_date(survey)
-    if survey.has("date") and survey.has("time") and not survey.is_chosen("time") and not readable:
-        survey.take(survey.column("time") or survey.profiles[0], "ignore")
+    if survey.has("date") and (age := survey.column("time")) and not survey.is_chosen("time") and not readable:
+        survey.take(
+            age, "meter" if age.speaks_of("meter") and not survey.has("meter") else "ignore", survey.unit_text(age)
+        )
     _find_kind(survey)
     _find_asset(survey, readable)
     _find_details(survey, readable)

@@ -5,12 +5,11 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from planner.common.arrays import Floats, Ints, Mask, Moments, Texts
+from planner.common.arrays import Array, Floats, Ints, Mask, Moments
 from planner.common.phrases import count, quoted
 from planner.history.statuses import is_done
+from planner.inventory.implied_names import texts_beside
 from planner.inventory.usual_periods import give_periods, meant_periods, say
-from planner.sheets.cells import shown
-from planner.sheets.layout import cells_of
 from planner.sheets.table import Table
 from planner.sheets.values import Context, read_values
 
@@ -23,12 +22,6 @@ def _days(moments: Moments) -> Floats:
     return np.asarray((moments.astype("datetime64[D]") - np.datetime64(0, "D")) / np.timedelta64(1, "D"))
 
 
-def _texts_beside(table: Table, role: str) -> Texts:
-    index = table.findings.beside.get(role)
-    texts = [""] * len(table) if index is None else list(map(shown, cells_of(table.grid.columns[index])))
-    return np.array(texts, dtype=object)
-
-
 def _days_beside(table: Table, role: str) -> Floats:
     if (index := table.findings.beside.get(role)) is None:
         return np.full(len(table), np.nan)
@@ -39,7 +32,7 @@ def _days_beside(table: Table, role: str) -> Floats:
 def _jobs(table: Table) -> Ints:
     """Return a number that the rows of one job share."""
     keys = {name: table[name] for name in ("system", "id", "name", "type", "task")}
-    keys["place"] = _texts_beside(table, "place")
+    keys["place"] = texts_beside(table, "place")
     return np.asarray(pd.DataFrame(keys, dtype=object).groupby(list(keys), sort=False).ngroup().to_numpy())
 
 
@@ -61,7 +54,7 @@ def _rows(table: Table, today: float) -> pd.DataFrame:
     """List each row's job, its dates as days since 1970, and the step from the job's date before."""
     due = np.where(np.isnan(dated := _days(table["next_due"])), _days_beside(table, "date"), dated)
     last, done = _days(table["last_service"]), _days_beside(table, "done")
-    codes, statuses = pd.factorize(_texts_beside(table, "status"))
+    codes, statuses = pd.factorize(texts_beside(table, "status"))
     finished = np.array(list(map(is_done, statuses)))[codes] & (due <= today)
     done = np.where(done <= today, done, np.where(finished, due, np.nan))
     stated = np.where(
@@ -77,7 +70,7 @@ def _rows(table: Table, today: float) -> pd.DataFrame:
     return rows.assign(step=step.where(step > 0))
 
 
-def _supply_days(table: Table, name: str, days: Floats) -> None:
+def _supply_days(table: Table, name: str, days: Array) -> None:
     table.clear(name, np.isnan(days) & ~np.isnat(table[name]))
     changed = ~np.isnan(days) & (days != _days(table[name]))
     table.supply(name, changed, np.nan_to_num(days).astype(np.int64).astype("datetime64[D]").astype("datetime64[s]"))
@@ -122,7 +115,7 @@ def with_one_row_a_job(table: Table, start: date) -> Table:
     if _are_dates_of_jobs(table, rows := _rows(table, today)):
         table.mark_as_read([beside["date"]] if "date" in beside else [], "next_due", "")
         return _one_row_a_job(table, rows, today)
-    if "date" in beside and table.given("current_period").any():
+    if "date" in beside and (table.given("current_period").any() or not table.findings.by_content):
         _read_lone_dates(table, rows, today)
     elif "done" in beside and (later := (rows["done"] > rows["last"].fillna(0)).to_numpy()).any():
         _supply_days(table, "last_service", np.where(later, rows["done"], rows["last"]))

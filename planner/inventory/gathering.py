@@ -29,7 +29,7 @@ from planner.inventory.timing import read_worded_frequencies
 from planner.settings import Settings
 from planner.sheets.files import InputFile
 from planner.sheets.layout import Grid
-from planner.sheets.meanings import ask_for_periods
+from planner.sheets.meanings import ask_for_periods, offer_to_ignore_words
 from planner.sheets.misfits import QUESTIONS, ignore_misfits, ignore_units, with_error
 from planner.sheets.names import unify
 from planner.sheets.proposing import propose
@@ -101,6 +101,7 @@ def _table(grid: Grid, options: ReadingOptions, settings: Settings, role: _Role)
     table = with_ticks(with_implied(table, settings, role.naming), "current_period", _ENOUGH)
     ignore_misfits(table, "current_period", ~_has(table, options, _ENOUGH) & (not spare))
     ask_for_periods(table, "current_period")
+    offer_to_ignore_words(table, "last_service")
     unify(table, "type")
     if table.findings.cures:
         propose(table, _opening(table), _TITLES)

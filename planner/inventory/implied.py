@@ -1,84 +1,36 @@
-"""Fills in what a table implies and does not state: names that stand once over a block, and periods."""
+"""Fills in the periods that a table implies and does not state, and names the rows that are left without one."""
 
 import numpy as np
 import pandas as pd
 
 from planner.common.arrays import Mask
-from planner.common.phrases import count, listing, quoted
+from planner.common.phrases import listing, quoted
 from planner.common.problems import Problem
 from planner.inventory.dated_jobs import with_one_row_a_job
 from planner.inventory.fields import LIFE_FIELDS, PERIOD_FIELDS
 from planner.inventory.identity import stated_ids
+from planner.inventory.implied_names import with_implied_names
 from planner.inventory.marked_months import with_marked_months
 from planner.inventory.timing import retired_rows
 from planner.inventory.usage import parts_of
 from planner.inventory.usual_periods import LONGEST_DAYS, give_periods, meant_periods, say
 from planner.settings import Settings
-from planner.sheets.cells import shown
+from planner.sheets.dates import EARLIEST
 from planner.sheets.findings import PASSED_OVER
-from planner.sheets.layout import cells_of
 from planner.sheets.misfits import ignore_misfits, with_error
 from planner.sheets.table import Table
 from planner.sheets.units import MILE, Dimension
 
-_EARLIEST = np.datetime64("1950-01-01")  # an earlier date is a formula's result for a blank
-_BLOCK_SHARE = 0.25  # of the rows must lack a name, before blanks are taken as 'the same as above'
 _NAMED = 5
-_MOST_ROWS_BY_HAND = 20_000  # a longer table is an export, which has no headings
-
-
-def _fill_names_down(table: Table) -> None:
-    """Give a task without an asset the one above it, where each asset is written once, over its block of tasks."""
-    ids = stated_ids(table)
-    blank = (ids == "") & table.given("task")
-    if ids[0] == "" or blank.mean() < _BLOCK_SHARE or ((ids[1:] == ids[:-1]) & (ids[1:] != "")).mean() > 0.05:
-        return
-    above = np.maximum.accumulate(np.where(ids != "", np.arange(len(table)), 0))
-    for name in (name for name in ("id", "name", "system", "type") if name in table.values):
-        table.borrow(name, table.taken(np.arange(len(table))), np.where(blank & (table[name] == ""), above, -1))
-    table.findings.renames = True
-    say(table, f"{count(int(blank.sum()), 'task')} without an asset were given the one that stands above them.")
-
-
-def _with_headings_as_assets(table: Table) -> Table:
-    """Where nothing else names the assets, take the heading over each block of jobs as theirs."""
-    if not table.findings.jobs_as_names and ("name" not in table.values or table.given("id", "task").any()):
-        return table
-    texts = np.array([list(map(shown, cells_of(column))) for column in table.grid.columns], dtype=object)
-    worded = np.vectorize(lambda text: bool(text) and not text[:1].isdigit(), otypes=[bool])(texts)
-    alone = (
-        (worded.sum(axis=0) == 1)
-        & ((texts != "").sum(axis=0) <= 2)
-        & ~table.given(*PERIOD_FIELDS, "last_service", "next_due")
-    )
-    alone &= ~np.append(alone[1:], True)
-    own = {int(table.grid.rows[row]): texts[worded[:, row].argmax(), row] for row in np.flatnonzero(alone).tolist()}
-    headings = pd.Series(table.grid.headings | own, dtype=object).sort_index()
-    if len(headings) < 2 or headings.index[0] > table.grid.rows[0]:
-        return table
-    table = table.only(~alone)
-    table.own("task").data = table["name"].copy()
-    table.own("name").data = headings.reindex(table.grid.rows, method="ffill").to_numpy(object)
-    table.problems = [p for p in table.problems if p.kind != "skipped row" or p.row not in headings.index]
-    table.findings.renames = True
-    say(table, f"The headings, such as {quoted(headings.iloc[0])}, were taken as the assets of the jobs under them.")
-    return table
-
-
-def _name_by_place(table: Table) -> None:
-    """Name a job that has no asset by its place."""
-    if (index := table.findings.beside.get("place")) is not None and (blank := stated_ids(table) == "").any():
-        table.own("name").data[blank] = np.array(list(map(shown, cells_of(table.grid.columns[index]))), dtype=object)[
-            blank
-        ]
-        table.findings.renames = True
 
 
 def _doubt_absurd_cells(table: Table) -> None:
     """Do without the dates and periods that formulas make of blank cells, in the columns that were found by content."""
     for name in (name for name, index in table.indices.items() if index in table.findings.columns):
         if name in ("last_service", "next_due"):
-            table.report(table[name] < _EARLIEST, name, "absurd", "is too long ago to be meant. Correct it")
+            table.report(
+                table[name] < np.datetime64(EARLIEST), name, "absurd", "is too long ago to be meant. Correct it"
+            )
         elif name == "current_period":
             endless = (
                 (table[name] > 24 * LONGEST_DAYS) & (table.trait(name, "measure") == 0) & ~table.trait(name, "bare")
@@ -116,9 +68,7 @@ def with_implied(table: Table, settings: Settings, naming: bool) -> Table:
         return table
     _doubt_absurd_cells(table)
     if naming:
-        table = _with_headings_as_assets(table) if len(table) < _MOST_ROWS_BY_HAND else table
-        _fill_names_down(table)
-        _name_by_place(table)
+        table = with_implied_names(table)
     table = with_marked_months(table, settings.start, settings.tolerance)
     table = with_one_row_a_job(table, settings.start) if naming else table
     _periods_from_readings(table)
@@ -151,7 +101,7 @@ def without_a_period(table: Table, excused: Mask) -> Mask:
         if found.any():
             labels = pd.Series(stated_ids(table)[found] + " " + table["task"][found]).str.strip()
             names = [
-                f"{quoted(label)} (row {row})" if label else f"row {row}"
+                f"{quoted(label)} ({table.grid.row_name(row)})" if label else table.grid.row_name(row)
                 for label, row in zip(labels, table.grid.rows[found], strict=True)
             ]
             message = f"Without a period, and so {fate} ({len(names):,}): {listing(names, _NAMED)}."

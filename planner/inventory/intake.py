@@ -53,7 +53,8 @@ class Inventory:
 
     @property
     def problems(self) -> list[Problem]:
-        return with_one_proposal(dict.fromkeys(self.table.problems + (self.history.problems if self.history else [])))
+        own = map(self.table.grid.on_its_sheet, self.table.problems) if self.table.grid.parts else self.table.problems
+        return with_one_proposal(dict.fromkeys([*own, *(self.history.problems if self.history else [])]))
 
     @property
     def readings(self) -> list[Reading]:
@@ -80,7 +81,7 @@ class Inventory:
         position = int(np.argmax(table.grid.rows == problem.row)) if position is None else position
         name = next((name for name in (problem.field or "id", "id", "name") if table.cell(name, position)), "id")
         place = table.problem(position, name, "", "")
-        return replace(problem, sheet=place.sheet, cell=place.cell, row=place.row)
+        return table.grid.on_its_sheet(replace(problem, sheet=place.sheet, cell=place.cell, row=place.row))
 
     def raise_errors(self, found: Iterable[Problem]) -> None:
         """Stop if a later step found an error, and show the warnings of reading beside it."""

@@ -31,6 +31,7 @@ def _marks(table: Table, source: str) -> list[tuple[str, bool, Texts]]:
                 or (table.findings.unfamiliar and "place" in topics_of(reading.header))
                 or reading.field == "type"
             )
+            place |= bool(table.grid.parts) and reading.letter == table.grid.letters[-1]
             cells = map(shown, cells_of(table.grid.columns[table.grid.letters.index(reading.letter)]))
             texts = [" ".join(text.split())[:60] if place or not _FIGURE.fullmatch(text) else "" for text in cells]
             if reading.unit == "ticks":
@@ -61,7 +62,7 @@ def tell_apart(table: Table) -> None:
         elif header:
             tasks[twins] = [", ".join(filter(None, pair)) for pair in zip(tasks[twins], texts[twins], strict=True)]
         else:
-            ids[twins] = [f"{name} [row {row}]" for row in table.grid.rows[twins].tolist()]
+            ids[twins] = [f"{name} [{table.grid.row_name(row)}]" for row in table.grid.rows[twins].tolist()]
         message = (
             f"{source} {quoted(name)} is in {len(twins)} rows, which were told apart by "
             f"{quoted(header) if header else 'their row'} and are each planned. Delete any that is there by mistake"

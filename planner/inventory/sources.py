@@ -20,7 +20,7 @@ from planner.inventory.workbooks import (
     logs_among,
     passed_over,
     register_for,
-    task_list_among,
+    task_lists_among,
 )
 from planner.settings import Settings
 from planner.sheets.files import InputFile, open_tabs, read_sheet
@@ -31,6 +31,7 @@ from planner.sheets.reading import ReadingOptions
 from planner.sheets.schema import squash, words
 from planner.sheets.scopes import Scope
 from planner.sheets.source import Shelf, Source
+from planner.sheets.stacking import stacked
 
 CORE_FIELDS = (*LIFE_FIELDS, "max_period", "repair_time")
 PLAN_FIELDS = frozenset((*LIFE_FIELDS, *PERIOD_FIELDS, "last_service", "next_due", "failures"))
@@ -142,48 +143,52 @@ def _workbook(file: InputFile, options: ReadingOptions, with_history: bool) -> S
     sources = Sources(None, lenders, logs, {}, [*lenders, *logs], said)
     if options.sheet or len(tabs) == 1:
         return replace(sources, main=scope(choose_tab(tabs, options.sheet, own, CORE_FIELDS)))
-    unnamed = candidates(
-        [tab for tab in tabs if tab not in (*histories, *by_type) and tab.name not in _HELP], options, file.name
-    )
-    return _by_content(
-        file, sources, unnamed, lambda: choose_tab(others, None, own, CORE_FIELDS), with_history
-    ) or replace(sources, main=scope(choose_tab(others, None, own, CORE_FIELDS)))
-
-
-def _main_sheet(
-    sources: Sources, found: list[Candidate], by_headers: Callable[[], Tab], helped: bool
-) -> tuple[Candidate | None, list[Problem]]:
-    """Choose the inventory: by its known headers where those give a plan, and else by what the sheets hold."""
-    plannable = [each for each in found if each.top.by_headers]
-    if plannable or sources.sheets or helped:
-        tab = by_headers()
-        chosen = next((each for each in found if each.tab is tab), None)
-        if chosen is None or chosen.top.by_headers or not (plannable or chosen.kind.is_history):
-            return chosen, []
-    chosen, proposals = task_list_among(found)
-    return chosen or register_for(logs_among(found), found), proposals
-
-
-def _by_content(
-    file: InputFile, sources: Sources, found: list[Candidate], by_headers: Callable[[], Tab], with_history: bool
-) -> Sources | None:
-    """Add the inventory and the logs that no sheet's name gives away. Return None if no sheet holds either."""
-    main, proposals = _main_sheet(sources, found, by_headers, helped=not with_history)
-    logs = logs_among(found, main) if with_history else []
-    if main and main.kind.gives_periods:  # the plan can do without them, so they raise no questions
-        logs = [log for log in logs if not log.as_log.findings.cures]
-    if not (main or (logs and not sources.sheets)):
-        return None
-    scopes = [_scope(file.name, log.grid, history=True) for log in logs]
-    used = [each.tab.name for each in (main, *logs) if each]
+    # --set fills blanks on whichever sheet is read, so it cannot tell which that is.
+    plain = replace(options, set=tuple(pair for pair in options.set if pair[0] not in PLAN_FIELDS))
+    unnamed = candidates([t for t in tabs if t not in (*histories, *by_type) and t.name not in _HELP], plain, file.name)
+    helped = bool(sources.sheets) or not with_history or plain != options
+    chosen, proposals = _main_sheets(unnamed, lambda: choose_tab(others, None, own, CORE_FIELDS), helped)
+    unlisted = _logs_beside(chosen, unnamed) if with_history else []
+    if not (chosen or (unlisted and not sources.sheets)):
+        return replace(sources, main=scope(choose_tab(others, None, own, CORE_FIELDS)))
+    grids, found_logs = [each.grid for each in chosen], [_scope(file.name, log.grid, history=True) for log in unlisted]
     return replace(
         sources,
-        main=_scope(file.name, main.grid) if main else None,
-        histories=sources.histories + scopes,
-        sheets=sources.sheets + scopes,
-        found_logs=scopes,
-        remarks=proposals or passed_over(found, used),
+        main=_scope(file.name, stacked(grids) if grids[1:] else grids[0]) if grids else None,
+        histories=logs + found_logs,
+        sheets=sources.sheets + found_logs,
+        found_logs=found_logs,
+        remarks=proposals or passed_over(unnamed, (each.tab.name for each in (*chosen, *unlisted))),
     )
+
+
+def _main_sheets(
+    found: list[Candidate], by_headers: Callable[[], Tab], helped: bool
+) -> tuple[list[Candidate], list[Problem]]:
+    """Choose the inventory: by its known headers where those give a plan, and else by what the sheets hold."""
+    plannable = [each for each in found if each.top.by_headers]
+    if plannable or helped:
+        try:
+            tab = by_headers()
+        except InventoryError:  # several sheets are as good
+            if any(each.top.as_tasks.has(*LIFE_FIELDS) for each in plannable):
+                raise
+        else:
+            chosen = [each for each in found if each.tab is tab]
+            if not chosen or chosen[0].top.by_headers or not (plannable or chosen[0].kind.is_history):
+                return chosen, []
+    lists, proposals = task_lists_among(found)
+    logs = [] if lists else logs_among(found)
+    registers = [each for each in found if each.kind is TableKind.REGISTER and not each.tab.hidden]
+    register = register_for(logs, found) if logs else registers[0] if len(registers) == 1 else None
+    return lists or [*filter(None, [register])], proposals
+
+
+def _logs_beside(chosen: list[Candidate], found: list[Candidate]) -> list[Candidate]:
+    """Return the logs that no sheet's name gives away. A plan that can do without them joins only the plain ones."""
+    logs = logs_among(found, chosen[0] if chosen else None)
+    optional = bool(chosen) and chosen[0].kind.gives_periods
+    return [log for log in logs if log not in chosen and not (optional and log.as_log.findings.cures)]
 
 
 def _as_history(found: Sources, source: Source, settings: Settings) -> Sources:

@@ -10,7 +10,7 @@ import numpy as np
 from planner.common.phrases import quoted
 from planner.history.statuses import is_order_status
 from planner.inventory.fields import LIFE_FIELDS, PERIOD_FIELDS, VOCABULARY
-from planner.inventory.surveying_meters import find_meters, settle_running_hours
+from planner.inventory.surveying_meters import find_meters, settle_lone_reading, settle_running_hours
 from planner.inventory.surveying_names import find_names
 from planner.inventory.timing import is_retired
 from planner.sheets.findings import GridColumn
@@ -24,7 +24,7 @@ from planner.sheets.survey import Survey, best
 from planner.sheets.ticks import period_columns, ticks_in
 
 _OF_A_LIFE = (*LIFE_FIELDS, "failures")
-_NOT_A_PERIOD = ("aside", "downtime", "remaining", "cost", "last", "current", "daily", "person")
+_NOT_A_PERIOD = ("aside", "downtime", "remaining", "cost", "last", "daily", "person")
 _OF_A_DATE = {"service": 0.5, "date": 0.6}  # the merit that these words add to any header of a date
 _USUAL_DAYS = (7, 14, 15, 28, 30, 45, 60, 90, 120, 180, 360, 365, 730)
 _ROUND_READING = 50
@@ -46,7 +46,8 @@ def _period_merit(profile: Profile) -> float:
         )
         return 0.5 * bool(usual and len(numbers) > 2 and not profile.topics - {"service", "date", "month", "week"})
     if not profile.speaks_of("period"):
-        timed = profile.speaks_of("duration", "meter", "next")
+        lettered = len(profile.counts.keys() & set("DWMQY")) > 1
+        timed = profile.speaks_of("meter", "next") or (profile.speaks_of("duration") and not lettered)
         return profile.period_share * profile.filled if profile.period_share >= MOST and not timed else 0
     if profile.period_share >= 0.3:
         return 3 + profile.period_share * profile.filled
@@ -184,6 +185,22 @@ def _take_dates(survey: Survey, profile: Profile, field: str, planned_before: bo
         survey.take(profile, field)
 
 
+def _settle_two_dates(survey: Survey) -> None:
+    """Of two columns whose headers both say last or due, take the one with the dates, if the other has none."""
+    for field in ("last_service", "next_due"):
+        if any(problem.field == field and problem.severity == "error" for problem in survey.mapper.problems):
+            claims = [
+                survey.profiles[n]
+                for n, header in enumerate(survey.grid.headers)
+                if field in VOCABULARY.count([header])
+            ]
+            if len(dated := [p for p in claims if p.holds_dates and p.filled > 1 - MOST]) == 1 and not survey.is_chosen(
+                field
+            ):
+                survey.take(dated[0], field, strict=True)
+                survey.release(profile.index for profile in claims if profile is not dated[0])
+
+
 def _is_before(survey: Survey, profile: Profile, due: Profile) -> bool:
     one, other = profile.dates(survey.date_order), due.dates(survey.date_order)
     both = ~np.isnat(one) & ~np.isnat(other)
@@ -231,7 +248,7 @@ def _find_statuses(survey: Survey) -> None:
     if progress := best(statuses, lambda p: p.share(is_order_status) >= MOST):
         survey.findings.beside["status"] = progress.index
     for profile in survey.free():
-        if profile.holds_flags and profile.topics == {"status"} and len(profile.counts) > 1:
+        if profile.holds_flags and profile.speaks_of("status") and len(profile.counts) > 1:
             _read_active_flags(survey, profile)
         elif (
             not survey.has("asset_status")
@@ -247,7 +264,11 @@ def _find_statuses(survey: Survey) -> None:
 
 
 def _read_active_flags(survey: Survey, profile: Profile) -> None:
-    if "activ" in profile.header.lower() and not survey.has("asset_status"):
+    if (
+        re.search("activ|in use", profile.header.lower())
+        and "inactiv" not in profile.header.lower()
+        and not survey.has("asset_status")
+    ):
         survey.take(profile, "asset_status")
         for text in (text for text in profile.counts if flag_in(text) is False):
             survey.translate("asset_status", text, "inactive", sure=True)
@@ -340,12 +361,14 @@ def survey_tasks(
     if survey.has(*_OF_A_LIFE, "repair_time", "shape"):
         _name_what_is_passed_over(survey)
     else:
+        _settle_two_dates(survey)
         _find_grid(survey)
         find_meters(survey)
         _find_statuses(survey)
         _find_dates(survey, planned_before)
         _find_named_months(survey)
         _find_period(survey, planned_before)
+        settle_lone_reading(survey)
         _find_the_rest(survey)
         _waive_jobs_on_demand(survey)
     if naming:

@@ -63,6 +63,19 @@ def find_meters(survey: Survey) -> None:
         survey.take(daily, "usage_per_day", f"{_unit(daily)}/day")
 
 
+def settle_lone_reading(survey: Survey) -> None:
+    """Read 'KM' beside the date of a service as the reading then, and a 'limit' below that as the period."""
+    now, due = survey.column("meter"), survey.column("next_service_meter")
+    if not now or now.topics or survey.has("last_service_meter") or now.index not in survey.findings.columns:
+        return
+    if survey.has("last_service") or "date" in survey.findings.beside:
+        survey.take(now, "last_service_meter", _unit(now))
+    if due and not survey.has("current_period") and np.mean(due.numbers < now.numbers / 2) >= MOST:
+        survey.guess_column(
+            due, "current_period", f"{due} is below the readings, and looks like the period.", _unit(due)
+        )
+
+
 def _hours_in(text: str) -> float:
     periods = (period_in(str(part), shorthand=True) for part in parts_of_cell(text))
     return max((period[0] for period in periods if period and period[1] == HOURS), default=0.0)

@@ -36,13 +36,13 @@ def _find_asset(survey: Survey) -> None:
         _rename(survey, name, "ignore")  # an Item that is a number
     elif anew and name and name.topics == {"component"} and not (survey.is_chosen("name") or survey.has("task")):
         _rename(survey, name, "task")
-    free = [profile for profile in survey.free() if asset_merit(profile) and profile.filled > 0.1]
+    free = [profile for profile in survey.free() if asset_merit(profile) and (profile.filled > 0.1 or profile.texts[0])]
     plain = [profile for profile in free if asset_merit(profile) >= _PLAIN_ASSET]
     named = survey.has("id", "name")
     codes = [p for p in free if p.speaks_of("code") or (p.holds_codes and p in plain)]
     if not survey.has("id") and (anew or not named):
         # A vague code, such as 'No.', names the asset only where no plainer column does.
-        usable = [p for p in codes if p.filled > MOST and (p in plain or not (plain or named))]
+        usable = [p for p in codes if p.filled > (0.5 if named else MOST) and (p in plain or not (plain or named))]
         if code := best(usable, lambda profile: asset_merit(profile) + profile.variety / 10):
             _rename(survey, code, "id")
     if not survey.has("name"):
@@ -75,8 +75,16 @@ def _find_task(survey: Survey) -> None:
 def _name_the_nameless(survey: Survey, place: Profile | None) -> None:
     """Name rows that have no asset by their place, their type, their task, or the first text that varies."""
     task, kind = survey.column("task"), survey.column("type")
-    if place and place.filled > MOST:
+    before = [p for p in survey.free() if task and p.index < task.index and not p.topics and _may_be_names(p)]
+    if (
+        place
+        and (place.filled > MOST or place.texts[0])
+        and not (kind and len(kind.counts) > 2 * len(place.counts) and place.speaks_of("service"))
+    ):
         _rename(survey, place, "name")
+    elif before and not kind:
+        _rename(survey, before[0], "name")
+        survey.say(before[0], f"No header names the assets, so {before[0]} was taken as their names.")
     elif kind and (len(kind.counts) > 1 or not task):
         survey.findings.beside["place"] = kind.index
     elif task and not survey.is_chosen("task"):
@@ -115,12 +123,40 @@ def _find_headerless_id(survey: Survey) -> None:
         survey.say(first, "The table has no header, so its first column was taken as the id of each asset.")
 
 
+def _name_by_sheet(survey: Survey) -> None:
+    """In a table of several sheets that names no assets, each sheet is one. Its other names are then the job's."""
+    sheets, own = survey.profiles[len(survey.grid.headers) - 1], [survey.column("id"), survey.column("name")]
+    if not survey.grid.parts or sheets not in survey.free():
+        return
+    survey.say(sheets, f"{len(survey.grid.parts)} sheets with the same headers were read as one table.")
+    if any(asset_merit(profile) >= _PLAIN_ASSET for profile in (*survey.free(), *filter(None, own))):
+        return
+    if (name := survey.column("name")) and not survey.is_chosen("name"):
+        survey.take(name, "ignore" if survey.has("task") else "task")
+    if (code := survey.column("id")) and not survey.is_chosen("id"):
+        survey.take(code, "ignore")
+    if not survey.has("id", "name"):
+        survey.take(sheets, "name")
+
+
+def _find_part(survey: Survey) -> None:
+    """Find the part that a job is on, where the same words are used for several parts of one asset."""
+    task = survey.column("task")
+    if survey.findings.unfamiliar and task and task.variety < 1:
+        parts = (
+            p for p in survey.free() if p.topics & {"component", "type"} and p.topics <= {"component", "type", "name"}
+        )
+        if part := best(parts, lambda p: p.holds_text and p.index < task.index and len(p.counts) > 2):
+            survey.findings.beside["part"] = part.index
+
+
 def find_names(survey: Survey, has_life: bool) -> None:
     """Find what the known headers leave open. Rows with life data that have an id, a name or a type keep it."""
     if has_life and survey.has("id", "name", "type"):
         return
     _settle_two_ids(survey)
     _find_headerless_id(survey)
+    _name_by_sheet(survey)
     _find_asset(survey)
     if not has_life:
         _find_task(survey)
@@ -135,5 +171,6 @@ def find_names(survey: Survey, has_life: bool) -> None:
         _name_the_nameless(survey, place)
     if place and place in survey.free() and "place" not in survey.findings.beside:
         survey.findings.beside["place"] = place.index
-    if survey.findings.unfamiliar:
+    if survey.findings.unfamiliar and not survey.findings.jobs_as_names:
         _find_unknown_task(survey)
+    _find_part(survey)

@@ -37,6 +37,7 @@ def meant_periods(days: Floats) -> tuple[Floats, Mask]:
 def give_periods(table: Table, hours: Floats, in_months: Mask, source: str) -> Mask:
     """Give the rows without a period these, say where they come from, and return those rows."""
     rows = ~np.isnan(hours) & ~table.given("current_period", "max_period")
+    rows &= ~np.isin(table.grid.rows, list(table.waived))
     if rows.any():
         table.supply("current_period", rows, hours)
         table.own("current_period").put(np.flatnonzero(rows), Values(hours[rows], calendar=in_months[rows]))

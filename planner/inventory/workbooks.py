@@ -1,5 +1,6 @@
 """Looks through a workbook's sheets for its task list, its register and its logs, and names those that are left."""
 
+import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -12,17 +13,24 @@ from planner.history import recognising
 from planner.history.surveying import survey_log
 from planner.inventory.fields import VOCABULARY
 from planner.inventory.table_kinds import Surveyed, TableKind, has_failures, surveyed
+from planner.inventory.timing import is_retired
 from planner.sheets.cells import Cell, shown
 from planner.sheets.files import read_sheet
 from planner.sheets.files.sheet import Recogniser, Tab
 from planner.sheets.findings import PASSED_OVER
+from planner.sheets.header_rows import month_in
+from planner.sheets.languages import words_of
 from planner.sheets.layout import Grid, cells_of, grid_of_sheet, recogniser
 from planner.sheets.names import name_key
 from planner.sheets.reading import ReadingOptions
+from planner.sheets.rows import is_period
+from planner.sheets.stacking import are_alike
 from planner.sheets.survey import Survey
 from planner.sheets.values import Context, read_values
 
 _SHARED = 0.5  # of a log's assets make it a register's log; of its orders, a copy of another log
+_LISTED = 20
+_COPIED = 0.8  # of a sheet's jobs
 _FAR_SMALLER = 10  # times fewer rows make a sheet no rival of another
 
 
@@ -75,6 +83,24 @@ class Candidate:
         context = Context(date_order=self.as_log.date_order or "dmy", epoch=self.grid.epoch)
         days = read_values(dates, recognising.VOCABULARY.fields["date"], context).data.astype("datetime64[D]").tolist()
         return {(asset, day) for asset, day in zip(self._texts(self.as_log, "id"), days, strict=False) if day}
+
+    @cached_property
+    def jobs(self) -> set[tuple[str, ...]]:
+        """Return the words of each row of a task list."""
+        columns = (self._texts(self.top.as_tasks, field) for field in ("id", "name", "task"))
+        return set(zip(*filter(None, columns), strict=True))
+
+    @property
+    def is_named_by_time(self) -> bool:
+        """Tell whether its name is a period, a month or a year, and so no asset's."""
+        name = self.tab.name
+        return is_period(name) or bool(month_in(name) or re.search(r"(?<!\d)20\d\d(?!\d)|\(\d\)$", name))
+
+    def copies(self, other: "Candidate") -> bool:
+        """Tell whether its jobs are all on another sheet. Sister machines with a sheet each are no copies."""
+        named = (self.top.as_tasks.column(field) for field in ("id", "name"))
+        of_assets = any(profile and profile.speaks_of("asset") for profile in named)
+        return (of_assets or self.is_named_by_time) and len(self.jobs & other.jobs) >= _COPIED * len(self.jobs)
 
     def shares_assets_with(self, other: "Candidate") -> bool:
         return len(self.assets & other.assets) >= _SHARED * len(self.assets) > 0
@@ -140,24 +166,43 @@ def register_for(logs: Sequence[Candidate], found: Sequence[Candidate]) -> Candi
     return max(fitting, key=lambda each: each.top.as_tasks.has("type"), default=None)
 
 
-def task_list_among(found: Sequence[Candidate]) -> tuple[Candidate | None, list[Problem]]:
-    """Return the sheet that gives the periods. Of several, the fullest is proposed."""
+def _task_lists(found: Sequence[Candidate]) -> list[Candidate]:
+    """Return the sheets that give periods, but for those of assets that are gone and those made from another."""
     lists = [each for each in found if each.kind.gives_periods]
     lists = [each for each in lists if not each.tab.hidden] or lists
+    lists = [each for each in lists if not any(map(is_retired, words_of(each.tab.name)))] or lists
     # A grid or a schedule beside a task list is made from it.
     first = min((each.kind for each in lists), key=list(TableKind).index, default=None)
     lists = [each for each in lists if each.kind is first and not (first is TableKind.SCHEDULE and logs_among(found))]
-    if len(lists) < 2:
-        return next(iter(lists), None), []
-    fullest, *others = sorted(lists, key=lambda each: len(each.grid.rows))[::-1]  # of equals, the last is newest
-    if len(fullest.grid.rows) >= _FAR_SMALLER * len(others[0].grid.rows):
-        return fullest, []
+    by_period = [each for each in found if is_period(each.tab.name) and not each.kind.is_history]
+    return lists or by_period * (len(by_period) > 1)
+
+
+def task_lists_among(found: Sequence[Candidate]) -> tuple[list[Candidate], list[Problem]]:
+    """Return the sheets to plan as one table. Where others could as well be meant, the fullest is only proposed."""
+    if len(lists := _task_lists(found)) < 2:
+        return lists, []
+    originals: list[Candidate] = []
+    versions: list[Candidate] = []
+    for each in sorted(lists, key=lambda each: len(each.grid.rows))[::-1]:  # of equals, the last is the newest
+        if not (copied := [other for other in originals if each.copies(other)]):
+            originals.append(each)
+        elif copied[0].copies(each) or re.search(r"20\d\d", each.tab.name):
+            versions.append(each)
+    groups = ([other for other in originals if are_alike(other.grid, each.grid)] for each in originals)
+    chosen = max(groups, key=lambda group: sum(len(each.grid.rows) for each in group))
+    size = sum(len(each.grid.rows) for each in chosen)
+    rivals = [
+        each for each in (*versions, *originals) if each not in chosen and len(each.grid.rows) * _FAR_SMALLER > size
+    ]
+    if len(chosen) > 1 or not rivals:
+        return [each for each in lists if each in chosen], []
+    name, others = chosen[0].tab.name, listing([quoted(each.tab.name) for each in rivals])
     message = (
-        f"Several sheets could be the one to plan. {quoted(fullest.tab.name)} looks like the fullest {fullest.kind}, "
-        f"with {count(len(fullest.grid.rows), 'row')}. The others are {listing([quoted(o.tab.name) for o in others])}; "
-        "each needs a plan of its own."
+        f"Several sheets could be the one to plan. {quoted(name)} looks like the fullest {chosen[0].kind}, "
+        f"with {count(size, 'row')}. This would leave out {others}."
     )
-    return fullest, [Problem("error", message, field="sheet", kind=PROPOSAL, cures=(Cure("sheet", fullest.tab.name),))]
+    return chosen, [Problem("error", message, field="sheet", kind=PROPOSAL, cures=(Cure("sheet", name),))]
 
 
 def passed_over(found: Sequence[Candidate], used: Iterable[str | None]) -> list[Problem]:
@@ -168,9 +213,9 @@ def passed_over(found: Sequence[Candidate], used: Iterable[str | None]) -> list[
     others = [quoted(each.tab.name) for each in left if each.kind is TableKind.OTHER]
     problems = []
     if telling:
-        message = f"These sheets were not read: {listing(telling, 20)}. To read one in place of the others, name it with --sheet."
+        message = f"These sheets were not read: {listing(telling, _LISTED)}. To read one, name it with --sheet."
         problems.append(Problem("warning", message, field="sheet", kind=PASSED_OVER))
     if others:
-        message = f"These sheets hold no tasks, assets or orders that could be made out, and were not read: {listing(others, 20)}."
+        message = f"These sheets were not read, as no tasks, assets or orders were found: {listing(others, _LISTED)}."
         problems.append(Problem("warning", message, field="sheet", kind="other sheets"))
     return problems

@@ -11,6 +11,8 @@ from planner.sheets.languages.calendar_names import month_number, weekday_names
 
 EPOCH_1900 = datetime(1899, 12, 30)
 EPOCH_1904 = datetime(1904, 1, 1)
+EARLIEST = datetime(1950, 1, 1)
+"""An earlier date of work is what a formula makes of a blank cell."""
 
 _TIME = re.compile(
     r"(?:T|,?\s+)(\d{1,2}):(\d\d)(?::(\d\d)(?:\.\d+)?)?\s*([ap]\.? ?m\.?)?\s*(?:Z|UTC|[-+]\d\d:?\d\d)?$", re.IGNORECASE

@@ -17,6 +17,7 @@ from planner.sheets.profiles import MOST, Profile
 MONTH_DAYS = 365 / 12
 """A grid is laid out in months of equal length."""
 _FEWEST_WEEKS = 12
+_MOST_CODES = 60
 _FEWEST_DATES = 3  # columns side by side
 _LONGEST_MARK = 12  # characters
 
@@ -93,6 +94,8 @@ def could_be_a_mark(text: str) -> bool:
 def _hold_marks(profiles: Sequence[Profile]) -> bool:
     """Tell marks from figures by month, such as costs or counts of failures."""
     texts = [text for profile in profiles for text in profile.texts if could_be_a_mark(text)]
+    if len({text for text in texts if re.search(r"[^\W\d]", text) and not re.match(r"\d+\W", text)}) > _MOST_CODES:
+        return False  # names or remarks
     numbers = [text for text in texts if re.fullmatch(r"[-$€£]?\s*[\d.,: ]+%?", text)]
     if not texts or sum(len(text) <= _LONGEST_MARK for text in texts) < len(texts) / 2:
         return bool(texts) and all(profile.holds_dates for profile in profiles if profile.counts)

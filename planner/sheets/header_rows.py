@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from datetime import date
-from itertools import accumulate, pairwise
+from itertools import pairwise
 
 from planner.sheets.cells import Cell, shown
 from planner.sheets.languages import listed, phrase_of, topics_of, words_of

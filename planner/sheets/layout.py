@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from itertools import chain
 
@@ -45,6 +45,36 @@ class Grid:
     problems: list[Problem] = field(default_factory=list)
     headings: dict[int, str] = field(default_factory=dict)
     """The texts of the rows that were skipped as headings, by row number."""
+    parts: list["Part"] = field(default_factory=list)
+    """The sheets of a table that is made of several. Its last column then holds each row's sheet."""
+
+    def row_name(self, row: int) -> str:
+        """Name a row as its user sees it."""
+        part = self._part(row)
+        return f"row {row - part.offset} of {part.sheet}" if part else f"row {row}"
+
+    def _part(self, row: int) -> "Part | None":
+        return next((part for part in reversed(self.parts) if row > part.offset), None)
+
+    def on_its_sheet(self, problem: Problem) -> Problem:
+        """Give a problem of a table of several sheets its own sheet, row and cell."""
+        letter = (problem.cell or "").rstrip("0123456789")
+        row = problem.row or int((problem.cell or "").removeprefix(letter) or 0)
+        if problem.sheet != self.sheet or not (part := self._part(row)):
+            return problem
+        cell = f"{part.letters[letter]}{row - part.offset}" if letter in part.letters else None
+        return replace(problem, sheet=part.sheet, cell=cell, row=problem.row and row - part.offset)
+
+
+@dataclass(frozen=True)
+class Part:
+    """One sheet of a table that is made of several."""
+
+    sheet: str
+    offset: int
+    """What was added to its row numbers, so that no two rows of the table share one."""
+    letters: dict[str, str]
+    """Its own letter for each column of the table."""
 
 
 def recogniser(vocabulary: Vocabulary, choices: Sequence[ColumnChoice]) -> Recogniser:

@@ -362,10 +362,14 @@ class Mapper:
                 if not match.later or match.rank <= claims[0][1].rank or (field.either and match.unit_text):
                     self._another(index, match)
 
+    def _is_far_fetched(self, header: str, field: Field) -> bool:
+        """Tell whether a header that is spelt much like a field has a plain meaning of its own, as 'Modelo' has."""
+        return bool(topics_of(header)) and field.name in ("model", "id", "in_service")
+
     def _suggest(self) -> None:
         for index, header in enumerate(self.grid.headers):
             if index not in self.taken and (field := self.vocabulary.suggestion(header)):
-                if field.name in self.columns or (field.name == "model" and "aside" in topics_of(header)):
+                if field.name in self.columns or self._is_far_fetched(header, field):
                     continue
                 self.suggestions.setdefault(field.name, index)
                 cure = column_option(self.name(index), field.name)

@@ -9,7 +9,7 @@ import numpy as np
 
 from planner.common.phrases import listing, quoted
 from planner.common.problems import Cure, Problem
-from planner.common.proposal import CODES, UNCLEAR_PERIOD
+from planner.common.proposal import CODES, NO_DATE, UNCLEAR_PERIOD
 from planner.sheets.cells import Cell, is_blank, shown
 from planner.sheets.either import parts_of_cell, read_either
 from planner.sheets.layout import Column, cells_of
@@ -54,16 +54,19 @@ def meanings_of(table: Table, choices: Sequence[ValueChoice]) -> dict[str, dict[
     return found
 
 
-def translated(table: Table, column: Column, meanings: Mapping[str, str]) -> list[Cell]:
-    """Return the cells with their stated meanings in place. One to ignore is blank, and its row is noted as waived."""
+def translated(table: Table, column: Column, meanings: Mapping[str, str], of_periods: bool = True) -> list[Cell]:
+    """Return the cells with their stated meanings in place. One to ignore is blank.
+
+    In a column of periods, its row is noted as waived.
+    """
     cells = list(cells_of(column))
     for position, text in enumerate(map(shown, cells)):
         meaning = meanings.get(cell_key(text))
-        if meaning is None and "*" in meanings and not is_blank(text) and _is_no_period(text):
+        if meaning is None and of_periods and "*" in meanings and not is_blank(text) and _is_no_period(text):
             meaning = meanings["*"]
         if meaning is not None:
             cells[position] = None if meaning.lower() == IGNORE else meaning
-            table.waived |= {int(table.grid.rows[position])} if cells[position] is None else set()
+            table.waived |= {int(table.grid.rows[position])} if of_periods and cells[position] is None else set()
     return cells
 
 
@@ -84,6 +87,22 @@ def ask_for_periods(table: Table, name: str) -> None:
         return replace(problem, message=message, kind=UNCLEAR_PERIOD, cures=(cure,)) if text else problem
 
     table.problems = list(map(as_question, table.problems))
+
+
+def offer_to_ignore_words(table: Table, name: str) -> None:
+    """Give each error for a word such as 'Since new' in a column of dates the option that takes it as a blank."""
+
+    def with_cure(problem: Problem) -> Problem:
+        if (problem.field, problem.severity, problem.kind) != (name, "error", "unreadable"):
+            return problem
+        if not (text := " ".join(table.text_at(problem).split())) or re.search(r"\d", text):
+            return problem
+        cure = Cure("value", f"{name}:{text}={IGNORE}")
+        return replace(
+            problem, message=f"{problem.message[:-1]}, or take it as blank with {cure}.", kind=NO_DATE, cures=(cure,)
+        )
+
+    table.problems = list(map(with_cure, table.problems))
 
 
 def _counted(texts: Counter[str]) -> str:

@@ -13,7 +13,7 @@ import numpy as np
 from planner.common.arrays import Floats, Moments
 from planner.common.phrases import quoted
 from planner.sheets.cells import Cell, CellError, fault_in, is_blank, shown
-from planner.sheets.dates import date_order, parse_date
+from planner.sheets.dates import EARLIEST, date_order, parse_date
 from planner.sheets.either import parts_of_cell
 from planner.sheets.languages import listed, phrase_of, topics_of, words_of
 from planner.sheets.layout import Grid, cells_of
@@ -28,7 +28,7 @@ _SAMPLE_ROWS = 1500
 _TRIED_VALUES = 120  # the commonest distinct values stand for the others
 _FEW_VALUES = 25
 _SERIAL_DATES = (36_526, 54_789)  # 2000 to 2049, as a spreadsheet counts days
-_EARLIEST = datetime(1950, 1, 1)  # an earlier date is a formula's result for a blank
+
 _CODE = re.compile(r"(?=.*\d)(?=.*[^\W\d])[\w./#-]+(?: [\w./#-]+)?")
 
 
@@ -49,6 +49,12 @@ def unit_named(word: str) -> Unit | None:
             counted = unit and unit.top in (Dimension.TIME, Dimension.DISTANCE, Dimension.CYCLES) and not unit.bottom
             return unit if unit and counted and unit.label != "seconds" else None
     return None
+
+
+@lru_cache(maxsize=8192)
+def says_nothing(text: str) -> bool:
+    """Tell whether a cell is blank, or a word such as N/A or NIL that stands for a blank."""
+    return is_blank(text) or (len(text) < 12 and phrase_of(text) in listed("words", "unknown"))
 
 
 def _holds_days(text: str) -> bool:
@@ -90,7 +96,7 @@ class Profile:
     @cached_property
     def texts(self) -> list[str]:
         """Return each sampled cell as text, with '' for a blank or an error."""
-        return ["" if is_blank(text := shown(cell)) or fault_in(cell) else text for cell in self.cells]
+        return ["" if says_nothing(text := shown(cell)) or fault_in(cell) else text for cell in self.cells]
 
     @cached_property
     def counts(self) -> Counter[str]:
@@ -127,23 +133,36 @@ class Profile:
     def own_date_order(self) -> str | None:
         return date_order(self.counts)
 
+    @cached_property
+    def _are_recent_serials(self) -> bool:
+        """Tell whether numbers under 'Last calibration' are all dates of a few years, which readings never are."""
+        numbers = self.numbers[self.numbers > 0]
+        dated = self.speaks_of("last", "next") and not (self.speaks_of("meter") or self.header_units)
+        return bool(
+            dated and len(numbers) > 5 and np.mean((numbers > _SERIAL_DATES[0]) & (numbers < _SERIAL_DATES[1])) > 0.95
+        )
+
     def _date(self, text: str, order: str | None = None) -> date | None:
         if len(text) < 5 or not re.search(r"\d", text):
             return None
         if not np.isnan(number := _number(text)):
             serial = _SERIAL_DATES[0] <= number <= _SERIAL_DATES[1] or 19_500_101 <= number <= 20_991_231
-            if not (serial and self.speaks_of("date")):
+            if not (serial and (self.speaks_of("date") or self._are_recent_serials)):
                 return None
         try:
             moment = parse_date(text, self.own_date_order or order or "dmy", self.epoch)
         except CellError:
             return None
-        return moment.date() if moment >= _EARLIEST else None
+        return moment.date() if moment >= EARLIEST else None
 
     @cached_property
     def holds_dates(self) -> bool:
         """Tell whether it holds dates. Words such as 'pending' may stand in half of the cells."""
-        return self.share(self._date) >= 0.5
+        return self.date_share >= 0.5
+
+    @cached_property
+    def date_share(self) -> float:
+        return self.share(self._date)
 
     def dates(self, order: str | None = None) -> Moments:
         known = {text: self._date(text, order) for text in self.counts}
@@ -161,7 +180,7 @@ class Profile:
     @cached_property
     def period_share(self) -> float:
         """Return the share of cells that are periods with a unit of their own, such as 'Monthly' or '3M'."""
-        shorthand = self.speaks_of("period")
+        shorthand = self.speaks_of("period") or len(self.counts.keys() & set("DWMQY")) > 1
         return self.share(lambda text: period_in(str(parts_of_cell(text)[0]), shorthand or text[0].isdigit()))
 
     @cached_property

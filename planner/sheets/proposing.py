@@ -32,5 +32,5 @@ def propose(table: Table, opening: str, titles: Mapping[str, str]) -> None:
     fullest = np.argsort(np.sum([np.zeros(len(table)), *(~table.given(name) for name in names)], axis=0), kind="stable")
     rows = (tuple(_as_read(table, name, row) for name in names) for row in sorted(fullest[:_EXAMPLE_ROWS].tolist()))
     examples = (tuple(map(titles.__getitem__, names)), *rows)
-    message, cures = " ".join([opening, *table.findings.guesses]), tuple(table.findings.cures)
+    message, cures = "\n".join([opening, *table.findings.guesses]), tuple(table.findings.cures)
     table.problems.append(Problem("error", message, table.grid.sheet, kind=PROPOSAL, cures=cures, examples=examples))

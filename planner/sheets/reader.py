@@ -168,7 +168,11 @@ def _read_column(table: Table, mapped: Mapped, context: Context, reference: str)
     column, name = grid.columns[mapped.index], spec.name
     table.indices[name] = mapped.index
     if mapped.usable:
-        cells = translated(table, column, context.meanings) if context.meanings and not spec.choices else column
+        cells = (
+            translated(table, column, context.meanings, spec.kind is PERIOD)
+            if context.meanings and not spec.choices
+            else column
+        )
         values = table.values[name] = read_either(
             cells, spec, context, None if mapped.units is None else grid.columns[mapped.units]
         )

@@ -7,6 +7,7 @@ from planner.common.phrases import column_letter, quoted
 from planner.common.problems import Problem
 from planner.sheets.cells import Cell, CellError, is_blank, shown
 from planner.sheets.files.sheet import Recogniser, Sheet
+from planner.sheets.languages import listed, phrase_of
 from planner.sheets.numbers import Spelling, parse_quantity
 from planner.sheets.period_words import period_in
 from planner.sheets.units import Dimension, parse_unit
@@ -16,6 +17,12 @@ _TOTAL_LABEL = re.compile(rf"(?:{_TOTAL})(?: ?\(.*\)|:.*| \d+ \w+)?", re.IGNOREC
 _TOTAL_WORD = re.compile(rf"\b(?:{_TOTAL})\b|^\*+$", re.IGNORECASE)
 _REMARK = re.compile(r"(?:[*†]|#\s|(?:notes?|source|примітка|примечание|джерело|источник)\b.*:)", re.IGNORECASE)
 _PLAIN_NUMBER = re.compile(r"\d+(?:\.\d+)?")
+SIGNATURES = "signatures"
+_DOTTED = re.compile(r"[(\s]*[._…]{8,}[\s)]*")
+_SIGNATURE_ROWS = 6  # at the end of a sheet
+_FEWEST_REPEATED = 3
+MOST_ROWS_BY_HAND = 20_000
+"""A longer table is an export, which has no headings among its rows."""
 _IDENTITY = ("id", "name", "type", "system")
 _UNIT_FROM_A_DIGIT = re.compile(
     r"1\s*/|1[ ,]?000 \D|10[\^⁻³⁶⁹]|10?[eE]?-?\d\s*/|1[eE]-?\d+\s+\D|0\s*(?:[-–]|\.{2,})\s*1$"
@@ -95,18 +102,50 @@ def _label(row: list[Cell]) -> str:
     return ""
 
 
+def _is_signature(row: list[Cell]) -> bool:
+    """Tell whether a row opens the block in which a form is signed, with 'Approved by:' or a dotted line."""
+    texts = [text for cell in row if (text := shown(cell))]
+
+    def signs(text: str) -> bool:
+        words = phrase_of(text).split()
+        label = text.endswith((":", ",")) or (len(words) == 2 and len(texts) > 1) or len(words) == 1
+        return bool(_DOTTED.fullmatch(text)) or (
+            label and 0 < len(words) <= 3 and set(words) <= listed("words", "signature")
+        )
+
+    return bool(texts) and sum(map(signs, texts)) >= max(len(texts) / 2, 1)
+
+
+def _repeated_headers(sheet: Sheet, first: int, header: list[Cell]) -> set[int]:
+    """Return the rows that repeat most of the header, as at the top of each printed page."""
+    titles = {column: cell for column, cell in enumerate(header) if isinstance(cell, str) and cell.strip()}
+    if len(titles) < _FEWEST_REPEATED or len(sheet.rows) > MOST_ROWS_BY_HAND:
+        return set()
+    return {
+        position
+        for position, row in enumerate(sheet.rows[first:], first)
+        if sum(row[column] == title for column, title in titles.items() if column < len(row)) > max(len(titles) / 2, 2)
+    }
+
+
 def data_rows(sheet: Sheet, first: int, header: list[Cell], recognised: Recogniser) -> tuple[list[int], list[Problem]]:
     """Positions of the rows that are data, and a mention of each other one."""
     kept: list[int] = []
     problems = []
     section, heading, last = 0, _label(header), len(sheet.rows) - 1
+    ending = range(max(first + 1, last + 1 - _SIGNATURE_ROWS), last + 1)
+    if (signed := next((position for position in ending if _is_signature(sheet.rows[position])), None)) is not None:
+        number, last = sheet.numbers[signed], signed - 1
+        message = f"From row {number} on, the sheet looks like a block of signatures, which was skipped."
+        problems.append(Problem("warning", message, sheet.name, row=number, kind=SIGNATURES))
+    repeated = _repeated_headers(sheet, first, header)
     labelled = not recognised([heading]).isdisjoint(_IDENTITY)
     lead = next(column for column, cell in enumerate(header) if shown(cell))
     tail = last + 1
     while tail > first + 1 and sum(bool(shown(cell)) for cell in sheet.rows[tail - 1]) <= 1 < sum(map(bool, header)):
         tail -= 1
     footer = next((p for p in range(tail, last + 1) if sheet.numbers[p] > sheet.numbers[p - 1] + 1), last + 1)
-    labels, body = list(map(_label, sheet.rows[first:])), min(footer, last)
+    labels, body = list(map(_label, sheet.rows[first : last + 1])), min(footer, last)
     telling = {heading} | {
         label
         for label in set(labels)
@@ -117,6 +156,8 @@ def data_rows(sheet: Sheet, first: int, header: list[Cell], recognised: Recognis
         max(column for column, cell in enumerate(header) if shown(cell)) + 1,
     )
     for position, label in enumerate(labels, first):
+        if repeated and position in repeated:
+            continue
         row, reason = sheet.rows[position], ""
         aside = len(row) > width and not any(map(shown, row[:width]))
         if (

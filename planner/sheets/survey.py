@@ -54,6 +54,10 @@ class Survey:
         """Keep these columns from being given a field."""
         self._taken.update(indices)
 
+    def release(self, indices: Iterable[int]) -> None:
+        """Let these columns be given a field, though a header had claimed them."""
+        self._taken.difference_update(indices)
+
     def take(self, profile: Profile, field: str, unit: str = "", strict: bool = False, second: bool = False) -> None:
         """Read a column as a field, in place of any column that gives it now, unless it is to be the ``second``."""
         self._columns = {name: index for name, index in self._columns.items() if index != profile.index}
@@ -70,6 +74,10 @@ class Survey:
         self.findings.strict |= {profile.index} if strict else set()
         if field in self.fields and self.fields[field].kind is DATE:
             self.findings.date_order = self.date_order
+
+    def unit_text(self, profile: Profile) -> str:
+        """Return the unit in a column's known header, as it is written there."""
+        return next((match.unit_text for match in self.mapper.vocabulary.matches(profile.header)), "")
 
     def option(self, profile: Profile, field: str, unit: str = "") -> Cure:
         """Return the --column option that reads a column as a field."""

@@ -151,6 +151,7 @@ def parse_unit(text: str, language: str | None = None) -> Unit | None:
     text = _SUPERSCRIPTS.sub(lambda power: "^" + power[0], text)
     text = unicodedata.normalize("NFKC", text).lower().replace("−", "-").replace("**", "^")
     text = re.sub(r"(?<=[^\W\d_])\([sen]\)", "", text)  # year(s)
+    text = re.sub(r"\bм/ч(?:ас)?\b", "моточасов", text)
     text = re.sub(r"\bhh?:mm(?::ss)?\b", "h", text)
     text = re.sub(r"\bp\.([au])\b|[()\[\]{}:;_.'’]|,(?!000)", lambda m: f"p{m[1]}" if m[1] else " ", text).strip(" -–—")
     if re.fullmatch(r"0\s*[-– ]\s*1", text):

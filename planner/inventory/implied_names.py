@@ -1,0 +1,99 @@
+"""Names the rows whose asset stands somewhere else: in a heading, once over a block, or only as a place."""
+
+import numpy as np
+import pandas as pd
+
+from planner.common.arrays import Mask, Texts
+from planner.common.phrases import count, quoted
+from planner.inventory.fields import PERIOD_FIELDS
+from planner.inventory.identity import stated_ids
+from planner.inventory.usual_periods import say
+from planner.sheets.cells import shown
+from planner.sheets.languages import topics_of
+from planner.sheets.layout import cells_of
+from planner.sheets.profiles import says_nothing
+from planner.sheets.rows import MOST_ROWS_BY_HAND
+from planner.sheets.table import Table
+
+_BLOCK_SHARE = 0.25  # of the rows must lack a name, before a blank is taken as 'the same as above'
+_REPEATS_IN_BLOCKS = 0.05  # of the rows may repeat the name above them all the same
+
+
+def texts_beside(table: Table, role: str) -> Texts:
+    """Return the cells of a column that is no field, such as the place, or blanks if the table has none."""
+    index = table.findings.beside.get(role)
+    return np.array(
+        [""] * len(table) if index is None else [*map(shown, cells_of(table.grid.columns[index]))], dtype=object
+    )
+
+
+def _unmerged_headings(table: Table) -> tuple[Mask, dict[int, str]]:
+    """Find the rows that hold one text and at most a number or letter beside it, and return each one's text."""
+    texts = np.array([list(map(shown, cells_of(column))) for column in table.grid.columns], dtype=object)
+    texts = texts[:-1] if table.grid.parts else texts
+    worded = np.vectorize(lambda text: sum(map(str.isalpha, text)) > 2, otypes=[bool])(texts)
+    counter = (texts[1:] == "") | worded[1:]
+    alone = (worded.sum(axis=0) == 1) & counter.all(axis=0) & ~table.given(*PERIOD_FIELDS, "last_service", "next_due")
+    rows = np.flatnonzero(alone).tolist()
+    return alone, {int(table.grid.rows[row]): texts[worded[:, row].argmax(), row] for row in rows}
+
+
+def _with_headings_as_assets(table: Table) -> Table:
+    """Where no column names the assets, take the heading over each block of jobs as theirs."""
+    header = table.grid.headers[table.indices["name"]] if "name" in table.indices else "asset"
+    if "asset" in topics_of(header) or table.given("id").any() or table.grid.parts or len(table) > MOST_ROWS_BY_HAND:
+        return table
+    alone, own = _unmerged_headings(table)
+    headings = pd.Series(table.grid.headings | own, dtype=object).sort_index()
+    # A release skipped the merged headings, and planned the names that it found.
+    needed = bool(own) or table.findings.jobs_as_names or table.findings.unfamiliar
+    if len(headings) < 2 or headings.index[0] > table.grid.rows[0] or not needed or alone.mean() > 0.5:
+        return table
+    table = table.only(~alone)
+    table.own("task").data = _joined(table["name"], table["task"])
+    table.own("name").data = headings.reindex(table.grid.rows, method="ffill").to_numpy(object)
+    table.problems = [p for p in table.problems if p.kind != "skipped row" or p.row not in headings.index]
+    table.findings.renames = True
+    say(table, f"The headings, such as {quoted(table['name'][0])}, were taken as the assets of the jobs under them.")
+    return table
+
+
+def _joined(parts: Texts, tasks: Texts) -> Texts:
+    return np.array([": ".join(filter(None, pair)) for pair in zip(parts, tasks, strict=True)], dtype=object)
+
+
+def _fill_names_down(table: Table) -> None:
+    """Give a task without an asset the one above it, where each asset is written once, over its block of tasks."""
+    ids = stated_ids(table)
+    blank, repeats = (ids == "") & table.given("task"), (ids[1:] == ids[:-1]) & (ids[1:] != "")
+    if ids[0] == "" or blank.mean() < _BLOCK_SHARE or repeats.mean() > _REPEATS_IN_BLOCKS:
+        return
+    above = np.maximum.accumulate(np.where(ids != "", np.arange(len(table)), 0))
+    for name in [name for name in ("id", "name", "system", "type") if name in table.values]:
+        table.own(name).data = np.where(blank & (table[name] == ""), table[name][above], table[name])
+    table.findings.renames = True
+    say(table, f"Where the asset is blank ({count(int(blank.sum()), 'row')}), the one above it was taken.")
+
+
+def _name_the_rest(table: Table) -> None:
+    """Name each job that still has no asset by its place, or in an unfamiliar table by its own words."""
+    if not (blank := stated_ids(table) == "").any():
+        return
+    places = texts_beside(table, "place")
+    by_task = blank & (places == "") & table.findings.unfamiliar
+    if (names := np.where(by_task, table["task"], places)[blank]).any():
+        table.own("name").data[blank] = names
+        table.clear("task", by_task)
+        table.findings.renames = True
+
+
+def with_implied_names(table: Table) -> Table:
+    """Return the table with an asset for every job that its layout gives one."""
+    if table.findings.unfamiliar and "id" in table.values:
+        table.clear("id", np.array(list(map(says_nothing, table["id"]))))
+    table = _with_headings_as_assets(table)
+    _fill_names_down(table)
+    if "part" in table.findings.beside and "task" in table.values:
+        table.own("task").data = _joined(texts_beside(table, "part"), table["task"])
+    _name_the_rest(table)
+    return table
