@@ -23,7 +23,7 @@ from planner.history.unused import warn_of_unused
 from planner.settings import Settings
 from planner.sheets.cells import shown
 from planner.sheets.dates import EARLIEST
-from planner.sheets.layout import Grid
+from planner.sheets.layout import Grid, cells_of
 from planner.sheets.misfits import ignore_misfits, unused_sheet
 from planner.sheets.names import name_key
 from planner.sheets.proposing import propose
@@ -88,6 +88,9 @@ def _table(grid: Grid, options: ReadingOptions, prefix: str) -> tuple[Table, boo
     """Read a history, and tell whether it is a log. A log has its own rule for untidy rows."""
     table = table_of(grid, VOCABULARY, options, findings=survey_log(grid, options, prefix).findings)
     _without_infinity(table)
+    if (index := table.findings.beside.get("number")) is not None:
+        pairs = zip(table["id"], map(shown, cells_of(grid.columns[index])), strict=True)
+        table.own("id").data = np.array([name and f"{name} {number}".strip() for name, number in pairs], dtype=object)
     fill_blanks(table, options)
     if not (logged := is_log(table, options)):
         _ignore_misfits(table)

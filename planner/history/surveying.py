@@ -1,6 +1,7 @@
 """Finds a log's date, asset and kind of work by the words of its headers and the content of its cells together."""
 
 import math
+import re
 from collections import Counter
 from pathlib import PurePath
 
@@ -10,13 +11,13 @@ import pandas as pd
 from planner.common.phrases import count, listing, quoted
 from planner.common.problems import Cure
 from planner.history.recognising import VOCABULARY, is_history, log_columns
-from planner.history.statuses import is_order_status
+from planner.history.statuses import is_done, is_order_status
 from planner.history.work_kinds import is_known, kind_of_work
 from planner.sheets.cells import is_blank, shown
 from planner.sheets.languages import topics_of, words_of
 from planner.sheets.layout import Grid, cells_of
 from planner.sheets.meanings import cell_key
-from planner.sheets.naming import asset_merit
+from planner.sheets.naming import PLAIN_ASSET, asset_merit
 from planner.sheets.profiles import MOST, Profile, flag_in
 from planner.sheets.reading import ReadingOptions
 from planner.sheets.survey import Survey, best
@@ -25,6 +26,7 @@ _LIVES = ("time", "time_from", "time_to", "censored")
 _FEWEST_DATED = 0.2  # of the rows
 _KNOWN_KINDS = 0.3  # the share of a column's cells that must be kinds of work; the others are asked about
 _STEADY_METER = 0.95  # the share of an asset's readings that must not fall back
+_FOREIGN_SCRIPT = re.compile("[\u0530-\u1dff\u2e80-\ud7ff]")  # beyond Latin, Greek and Cyrillic, no word is understood
 _LIKENESS = {
     "failure": "a breakdown",
     "service": "a planned service",
@@ -69,12 +71,17 @@ def _asset_of_orders_merit(profile: Profile) -> float:
 def _find_asset(survey: Survey, readable: bool) -> None:
     """Find the column that names the asset. A bare ID that never repeats is the order's own."""
     own = survey.column("id")
-    if survey.is_chosen("id") or (own and own.filled >= 0.5 and (own.variety < 1 or asset_merit(own) >= 3)):
+    if survey.is_chosen("id") or (own and own.filled >= 0.5 and (own.variety < 1 or asset_merit(own) >= PLAIN_ASSET)):
         return
     free = survey.free("type")
     named = best(free, _asset_of_orders_merit)
-    if named and (asset_merit(named) >= 3 or named.variety < 1) and not (own and own.filled > named.filled < 0.5):
+    if (
+        named
+        and (asset_merit(named) >= PLAIN_ASSET or named.variety < 1)
+        and not (own and own.filled > named.filled < 0.5)
+    ):
         survey.take(named, "id", strict=True)
+        _find_number_of_asset(survey, named)
         return
     if own and own.variety < 1:
         return
@@ -89,6 +96,19 @@ def _find_asset(survey: Survey, readable: bool) -> None:
         survey.pass_over(found, "id", "the asset of each order, without which the log is taken for one machine")
     else:
         survey.guess_column(found, "id", f"{found} looks like the asset, with values such as {_commonest(found)}.")
+
+
+def _find_number_of_asset(survey: Survey, name: Profile) -> None:
+    """Find a second column that tells assets of one name apart, as 2 does in 'Press | 2'."""
+
+    def merit(other: Profile) -> bool:
+        numbered = asset_merit(other) >= PLAIN_ASSET and other.holds_numbers and other.has_few_values
+        pairs = set(zip(name.texts, other.texts, strict=True))
+        return numbered and other.filled > MOST and len(pairs) > max(len(name.counts), len(other.counts))
+
+    if number := best(survey.free(), merit):
+        survey.findings.beside["number"] = number.index
+        survey.say(number, f"Each asset was taken to be known by {name} and {number} together.")
 
 
 def _commonest(profile: Profile) -> str:
@@ -110,7 +130,7 @@ def kinds_merit(profile: Profile) -> float:
         return 0
     if not both and (profile.share(is_order_status) >= MOST or (known < MOST and not profile.speaks_of("type"))):
         return 0
-    if not (sure or both or profile.speaks_of("type")):
+    if not (sure or both or profile.speaks_of("type")) or _faults_merit(profile):
         return 0
     titled = profile.speaks_of("type") * (0.2 + profile.speaks_of("task", "service", "order"))
     return (known + sure + both + ("failure" in meanings) + titled) * math.sqrt(profile.filled)
@@ -157,26 +177,40 @@ def _read_kinds(survey: Survey, profile: Profile) -> None:
         survey.say(profile, f"Under {profile}, {listing(others)} counted as neither a breakdown nor a service.")
 
 
-def _kind_of_all(survey: Survey) -> None:
-    """Propose which rows are breakdowns, where no column says it: by a column of faults or stops, or by the name."""
-    title, free = topics_of(PurePath(survey.grid.sheet or "").stem), survey.free("task", "duration", "date")
-    faults = best(free, lambda profile: profile.speaks_of("failure") and profile.filled > MOST)
-    stops = best(
-        free,
-        lambda profile: profile.speaks_of("downtime") and profile.holds_numbers and bool((profile.numbers > 0).any()),
-    )
-    if stops and not faults and "failure" not in title and (zeros := [t for t in stops.counts if not t.strip("0.,")]):
-        survey.guess_column(
-            stops, "event", f"No column gives the kind of work. A row with a stop under {stops} looks like a breakdown."
-        )
-        for cell, meaning in (*((zero, "ignore") for zero in zeros), ("*", "failure")):
-            survey.translate("event", cell, meaning, sure=False)
-    elif (sign := faults or stops) or title & {"failure", "preventive"}:
-        meaning = "service" if "preventive" in title and "failure" not in title else "failure"
-        survey.findings.fills.append(("event", meaning))
-        reason = str(sign) if sign and not title & {"failure", "preventive"} else "its name"
-        sentence = f"No column gives the kind of work. By {reason}, every row looks like {_LIKENESS[meaning]}."
-        survey.guess(sentence, Cure("set", f"{survey.prefix}event={meaning}"))
+def _faults_merit(profile: Profile) -> float:
+    """Rate a column as one that names a fault in every row. None of its cells may speak of planned work."""
+    if not profile.speaks_of("failure") or profile.filled < MOST or profile.holds_flags or profile.holds_numbers:
+        return 0
+    planned = profile.share(lambda text: (kind := kind_of_work(text)) and kind.sure and kind.meaning == "service")
+    return 0 if planned or profile.share(_FOREIGN_SCRIPT.search) > 0.5 else profile.filled
+
+
+def _kind_of_all(survey: Survey) -> bool:
+    """Find the kind of all rows by a column of faults or by the sheet's name, and tell whether that succeeded."""
+    title = topics_of(PurePath(survey.grid.sheet or "").stem) & {"failure", "preventive"}
+    faults = best(survey.free("task", "date", "type"), _faults_merit)
+    if len(title) != 1 and not faults:
+        return False
+    meaning = "service" if title == {"preventive"} else "failure"
+    reason = "the name of its sheet or file" if len(title) == 1 else f"the faults under {faults}"
+    survey.findings.fills.append(("event", meaning))
+    survey.say(faults or survey.profiles[0], f"By {reason}, every row of the log was taken as {_LIKENESS[meaning]}.")
+    return True
+
+
+def _guess_kinds(survey: Survey) -> None:
+    """Propose a column of unknown codes as the kind of work, or else the rows with a stop as the breakdowns."""
+    if coded := best(survey.free("type"), _codes_merit):
+        survey.guess_column(coded, "event", f"{coded} looks like the kind of work.")
+    elif stops := best(survey.free("duration"), lambda p: p.speaks_of("downtime") and bool((p.numbers > 0).any())):
+        sentence = f"No column gives the kind of work. A row with a stop under {stops} looks like a breakdown."
+        if zeros := [text for text in stops.counts if not text.strip("0.,")]:
+            survey.guess_column(stops, "event", sentence)
+            for cell, meaning in (*((zero, "ignore") for zero in zeros), ("*", "failure")):
+                survey.translate("event", cell, meaning, sure=False)
+        else:
+            survey.findings.fills.append(("event", "failure"))
+            survey.guess(sentence, Cure("set", f"{survey.prefix}event=failure"))
 
 
 def _choose_kind_column(survey: Survey, stated: set[str]) -> None:
@@ -198,8 +232,11 @@ def _choose_kind_column(survey: Survey, stated: set[str]) -> None:
         survey.take(found, "event", strict=True)
     elif own and own.speaks_of("status") and survey.has("date") and (_only_statuses(own) or own.share(is_known) < 0.5):
         survey.take(own, "order_status" if _only_statuses(own) and not survey.has("order_status") else "ignore")
-    if not survey.has("event") and (coded := best(survey.free("type"), _codes_merit)):
-        survey.guess_column(coded, "event", f"{coded} looks like the kind of work.")
+    if survey.has("event", "failed_on") or not survey.has("date", "meter"):
+        return
+    of_work = best(survey.free("type"), lambda p: _codes_merit(p) and p.speaks_of("service", "task", "order"))
+    if stated or of_work or not _kind_of_all(survey):
+        _guess_kinds(survey)
 
 
 def _find_kind(survey: Survey) -> None:
@@ -209,9 +246,8 @@ def _find_kind(survey: Survey) -> None:
     if not settled:
         _choose_kind_column(survey, {cell_key(c.cell) for c in survey.options.value if c.field == "event"})
     if not (profile := survey.column("event")):
-        if not settled and not survey.has("failed_on"):
-            _kind_of_all(survey)
-    elif yes := _flag_meaning(profile):
+        return
+    if yes := _flag_meaning(profile):
         _read_flags(survey, profile, yes)
     else:
         _read_kinds(survey, profile)
@@ -224,7 +260,8 @@ def _only_statuses(profile: Profile) -> bool:
 def _codes_merit(profile: Profile) -> float:
     """Rate a column of unknown codes as the kind of work, by its header alone."""
     about_work = profile.speaks_of("service", "task", "order", "failure") or profile.topics == {"type"}
-    return profile.speaks_of("type") and about_work and profile.has_few_values and len(profile.counts) > 1
+    fits = profile.speaks_of("type") and about_work and profile.has_few_values and len(profile.counts) > 1
+    return fits and 1 + (profile.topics != {"type"}) + 1 / len(profile.counts)
 
 
 def _rises_within_assets(survey: Survey, profile: Profile) -> bool:
@@ -236,11 +273,25 @@ def _rises_within_assets(survey: Survey, profile: Profile) -> bool:
     return bool(steps.count() > 1 and np.mean(steps.dropna() >= 0) >= _STEADY_METER)
 
 
+def _find_status(survey: Survey, readable: bool) -> None:
+    """Find the status of the orders. Where none is known to mean done, propose that the usual one does."""
+
+    def merit(profile: Profile) -> float:
+        titled = any(match.field.name == "order_status" for match in VOCABULARY.matches(profile.header))
+        return (profile.speaks_of("status") and profile.share(is_order_status) >= MOST and profile.filled) + titled / 10
+
+    if not survey.has("order_status") and (found := best(survey.free(), merit)):
+        survey.take(found, "order_status")
+    own = survey.column("order_status")
+    if readable or not (own and own.counts) or own.share(is_done) or survey.options.value_for("order_status"):
+        return
+    if not is_order_status(usual := own.counts.most_common(1)[0][0]):
+        survey.translate("order_status", usual, "done", sure=False)
+        survey.guess(f"Under {own}, {quoted(usual)} looks like an order that is done.")
+
+
 def _find_details(survey: Survey, readable: bool) -> None:
-    """Find the status, meter, component, type, duration and cost. A log that was readable keeps all but its status."""
-    status = best(survey.free(), lambda p: p.speaks_of("status") and p.share(is_order_status) >= MOST and p.filled)
-    if status and not survey.has("order_status"):
-        survey.take(status, "order_status")
+    """Find the meter, component, type, duration and cost. A log that its headers made readable stays as it was."""
     meter = best(survey.free(), lambda p: p.holds_numbers and (p.speaks_of("meter") or _is_km(p)) and p.filled)
     if meter and not survey.has("meter"):
         unit = "km" if _is_km(meter) else ""
@@ -250,7 +301,7 @@ def _find_details(survey: Survey, readable: bool) -> None:
             survey.pass_over(meter, "meter", "a meter reading", unit)
     if readable:
         return
-    if not survey.has("task") and (part := best(survey.free(), lambda p: _holds_components(p))):
+    if not survey.has("task") and (part := best(survey.free(), _holds_components)):
         survey.take(part, "task")
     if not survey.has("type") and (kind := best(survey.free(), lambda p: p.topics == {"type", "asset"})):
         survey.take(kind, "type")
@@ -292,14 +343,14 @@ def survey_log(grid: Grid, options: ReadingOptions, prefix: str = "") -> Survey:
     fields = {name for name in VOCABULARY.fields if survey.has(name)}
     lives = survey.has("in_service") and survey.has("failed_on", "observed_since")
     if not lives and survey.has("failed_on") and (age := survey.column("time")) and not survey.is_chosen("time"):
-        asset = best(survey.free(), lambda profile: asset_merit(profile) >= 3 and profile.variety < 1)
+        asset = best(survey.free(), lambda profile: asset_merit(profile) >= PLAIN_ASSET and profile.variety < 1)
         if asset and age.speaks_of("meter"):  # the reading at each failure, and no life
             survey.take(age, "meter", survey.unit_text(age))
             fields -= {"time"}
     if lives or (survey.has(*_LIVES) and not survey.has("date") and is_history(fields)):
         return survey
     event = survey.column("event")
-    told = "event" in survey.filled or "failed_on" in fields or any("event" in choice.field for choice in options.value)
+    told = "event" in survey.filled or "failed_on" in fields or bool(event and options.value_for("event"))
     readable = is_history(fields) and (told or bool(event and event.share(is_known) > 0.5))
     survey.findings.by_content = not readable or bool(event and _only_statuses(event) and not told)
     _find_date(survey)
@@ -309,5 +360,6 @@ def survey_log(grid: Grid, options: ReadingOptions, prefix: str = "") -> Survey:
         )
     _find_kind(survey)
     _find_asset(survey, readable)
+    _find_status(survey, readable)
     _find_details(survey, readable)
     return survey

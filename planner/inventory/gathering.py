@@ -22,8 +22,8 @@ from planner.inventory.learnt import Learnt
 from planner.inventory.logged import fill_from_history, grid_of_log, register_of, with_logged_components
 from planner.inventory.repeats import tell_apart
 from planner.inventory.sources import Sources, history_sources
-from planner.inventory.surveying import survey_tasks
-from planner.inventory.table_kinds import surveyed
+from planner.inventory.survey import survey_tasks
+from planner.inventory.survey.kinds import surveyed
 from planner.inventory.targets import keep_sil_cells
 from planner.inventory.timing import read_worded_frequencies
 from planner.settings import Settings
@@ -134,11 +134,9 @@ def history_of(file: InputFile, settings: Settings) -> History:
     if sources.main:
         register = register_of(_table(sources.main.grid, options[-1], settings, _Role(helped=True, naming=True)))
     history = read_history(grids, settings, register)
-    if any(problem.severity == "error" for problem in history.problems) and len(grids) == 1:
-        if (kind := surveyed(grids[0][0], grids[0][1]).kind).gives_periods and not _is_dated_work(history):
-            raise refusal(
-                f"This is a {kind}, with no failures to fit. Plan it with planner plan.", sheet=grids[0][0].sheet
-            )
+    refused = len(grids) == 1 and any(problem.severity == "error" for problem in history.problems)
+    if refused and not _is_dated_work(history) and (kind := surveyed(*grids[0]).kind).gives_periods:
+        raise refusal(f"This is a {kind}, with no failures to fit. Plan it with planner plan.", sheet=grids[0][0].sheet)
     return replace(history, doubts=sources.remarks + history.doubts)
 
 

@@ -12,8 +12,8 @@ from planner.history import recognising
 from planner.history.fits import FIRST_SHEET_NAMES, SHEET_NAMES
 from planner.inventory import exceptions
 from planner.inventory.fields import FIELDS, LIFE_FIELDS, PERIOD_FIELDS, VOCABULARY
-from planner.inventory.table_kinds import TableKind, has_failures, surveyed
-from planner.inventory.workbooks import (
+from planner.inventory.survey.kinds import TableKind, has_failures, surveyed
+from planner.inventory.survey.workbooks import (
     Candidate,
     candidates,
     either_recogniser,

@@ -26,7 +26,7 @@ _SAME_PERIOD = 0.1  # 4 weeks and 30 days both stand for a month
 
 
 def _different_counts(text: str) -> list[Cell]:
-    """Part a cell such as 'Mensual / 250 horas' or '6 meses (180 días)' into the periods that count different things."""
+    """Part a cell such as 'Mensual / 250 horas' into its periods. One that only repeats another is dropped."""
     marks = "|".join([r"[/()\n]", *(rf"\s{word}\s" for word in listed("words", "or"))])
     parts = [part.strip(" ,;") for part in re.split(marks, text, flags=re.IGNORECASE) if part.strip(" ,;")]
     periods = [period for part in parts if (period := period_in(part))]

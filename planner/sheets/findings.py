@@ -52,5 +52,4 @@ class Findings:
     """The hours that an asset runs a day must be given, and are not taken as 24."""
     grid: list[GridColumn] = field(default_factory=list)
     beside: dict[str, int] = field(default_factory=dict)
-    """Columns that are no field, but tell of the rows: 'place', 'part', 'status', 'date', 'done', 
-    and 'plan or actual'."""
+    """Columns that are no field but tell of the rows, by their role, such as 'place', 'status' or 'done'."""

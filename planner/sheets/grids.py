@@ -67,6 +67,8 @@ def _under_numbers(profiles: Sequence[Profile]) -> list[GridColumn]:
             continue
         if own[0].speaks_of("quarter") and numbers == (1, 2, 3, 4):
             days = 3 * MONTH_DAYS
+        elif numbers[0] == 1 and FEWEST_MONTHS <= len(numbers) < 12 and own[0].share(dated_part) >= MOST:
+            return [GridColumn(profile.index, np.nan, 1.0) for profile in own]  # the first, second, third visit
         elif numbers == tuple(range(1, 13)) and not own[0].speaks_of("week"):
             days = MONTH_DAYS
         elif len(numbers) >= _FEWEST_WEEKS and (own[0].speaks_of("week") or numbers[-1] >= 48):
@@ -91,19 +93,24 @@ def could_be_a_mark(text: str) -> bool:
     return bool(text.strip("0.,")) and len(text) <= 2 * _LONGEST_MARK and not re.search(r"\.{3}|_{3}|…", text)
 
 
+def dated_part(text: str) -> str:
+    """Return the date in a cell such as '27/01/2020 OK', or 'Oct 2020' as a date in that month, or ''."""
+    if found := re.search(r"\b\d{1,4}[-/. ](?:\d\d?|[^\W\d]{3,})[-/. ]\d{2,4}\b", text):
+        return found[0]
+    return f"15 {text}" if re.fullmatch(r"[^\W\d]+\.?[-/ ]20\d\d", text) and month_in(text) else ""
+
+
 def _hold_marks(profiles: Sequence[Profile]) -> bool:
     """Tell marks from figures by month, such as costs or counts of failures."""
     texts = [text for profile in profiles for text in profile.texts if could_be_a_mark(text)]
+    if sum(map(bool, map(dated_part, texts))) > len(texts) / 2:
+        return True
     if len({text for text in texts if re.search(r"[^\W\d]", text) and not re.match(r"\d+\W", text)}) > _MOST_CODES:
         return False  # names or remarks
     numbers = [text for text in texts if re.fullmatch(r"[-$€£]?\s*[\d.,: ]+%?", text)]
-    if not texts or sum(len(text) <= _LONGEST_MARK for text in texts) < len(texts) / 2:
-        return bool(texts) and all(profile.holds_dates for profile in profiles if profile.counts)
-    if (
-        len(numbers) < len(texts) / 2
-        or set(numbers) == {"1"}
-        or sum(p.holds_dates for p in profiles) > len(profiles) / 2
-    ):
+    if sum(len(text) <= _LONGEST_MARK for text in texts) <= len(texts) / 2:
+        return False
+    if len(numbers) < len(texts) / 2 or set(numbers) == {"1"}:
         return True
     days_of_month = all(text.isdigit() and int(text) <= 31 for text in numbers)
     return days_of_month and float(np.median(list(map(int, numbers)))) > 7

@@ -32,15 +32,21 @@ def _is_date(cell: Cell) -> bool:
     return isinstance(cell, date) or bool(_DATE.match(shown(cell)))
 
 
-def header_merit(row: list[Cell]) -> int:
-    """Count the cells that speak as headers do, less those that hold a number or a date."""
-    texts = {text for cell in row if (text := shown(cell))}
-    short = [text for text in texts if len(text.split()) <= _LONGEST_HEADER]
-    worded = sum(bool(topics_of(text)) or (text.isalpha() and is_period(text)) for text in short)
-    data = sum(bool(re.fullmatch(r"[-\d.,:/ ]+", text)) for text in texts)
-    if _month_columns(row) or _four_weeks_a_month(row) or texts >= _FIRST_WEEKS:
-        return worded + _GRID_MERIT
-    return worded - min(data, _MOST_DATA_CELLS)
+def _is_grid_row(row: list[Cell]) -> bool:
+    return bool(_month_columns(row) or _four_weeks_a_month(row)) or set(map(shown, row)) >= _FIRST_WEEKS
+
+
+def header_merits(rows: list[list[Cell]]) -> list[int]:
+    """Count each row's cells that speak as headers do. Months or weeks in it or just above add, and data take away."""
+    merits, grid_rows = [], list(map(_is_grid_row, rows))
+    for position, row in enumerate(rows):
+        texts = {text for cell in row if (text := shown(cell))}
+        short = {re.sub(r"\d+$", "", text) for text in texts if len(text.split()) <= _LONGEST_HEADER}
+        worded = sum(bool(topics_of(text)) or (text.isalpha() and is_period(text)) for text in short)
+        data = 0 if grid_rows[position] else sum(bool(re.fullmatch(r"[-\d.,:/ ]+", text)) for text in texts)
+        under_a_grid = any(grid_rows[max(position - _GRID_ROWS, 0) : position]) and worded >= _GRID_MERIT
+        merits.append(worded + _GRID_MERIT * (grid_rows[position] or under_a_grid) - min(data, _MOST_DATA_CELLS))
+    return merits
 
 
 def has_no_header(rows: list[list[Cell]]) -> bool:
@@ -64,6 +70,8 @@ def _month_columns(row: list[Cell]) -> list[int]:
         for column, cell in enumerate(row)
         if (month := cell.month if isinstance(cell, date) else month_in(shown(cell)))
     }
+    if list(months.values()).count(1) > 1 and list(months.values())[-2:] == [12, 1]:  # a total for January
+        months.popitem()
     steps = [(later - earlier) % 12 for earlier, later in pairwise(months.values())]
     return list(months) if steps.count(1) >= FEWEST_MONTHS - 1 and set(steps) <= {0, 1} else []
 
@@ -133,13 +141,15 @@ def _titled(titles: list[Cell], headers: list[Cell], columns: list[int]) -> list
 def _two_row_header(rows: list[list[Cell]], position: int) -> JoinedHeader | None:
     """Join titles such as 'Last service' and 'Next service' to the 'Date' and 'Km' that stand under each."""
     header, under = rows[position], rows[position + 1]
-    own = [column for column in range(len(under)) if _text(under, column) not in ("", _text(header, column))]
+    first = next(column for column, cell in enumerate(header) if shown(cell))
+    own = [column for column in range(first + 1, len(under)) if _text(under, column) not in ("", _text(header, column))]
+    texts = [_text(under, column) for column in own]
     if (
         len(own) > 1
-        and own[0] > 0
+        and _text(under, first) in ("", _text(header, first))
         and any(not _text(header, column) for column in own)
-        and not any(map(is_period, (texts := [_text(under, column) for column in own])))
-        and all(len(text.split()) <= 3 and (topics_of(text) or is_unit(text)) for text in texts)
+        and not any(is_period(text) or re.search(r"\d", text) for text in texts)
+        and sum(len(text.split()) <= 3 and bool(topics_of(text) or is_unit(text)) for text in texts) > 0.7 * len(texts)
         and not all(map(is_unit, texts))
     ):
         joined = _titled(header, under, own)

@@ -16,7 +16,7 @@ from planner.sheets.cells import Cell, shown
 from planner.sheets.dates import EPOCH_1900
 from planner.sheets.files import read_sheet
 from planner.sheets.files.sheet import TOP_ROWS, USUAL_COLUMNS, Recogniser, Sheet, Tab, too_many_rows
-from planner.sheets.header_rows import has_no_header, header_merit, joined_header
+from planner.sheets.header_rows import has_no_header, header_merits, joined_header
 from planner.sheets.headers import Vocabulary
 from planner.sheets.reading import ColumnChoice
 from planner.sheets.rows import data_rows, misaligned, periods_under, units_under
@@ -100,8 +100,8 @@ def header_position(sheet: Sheet, recognised: Recogniser) -> int:
     best = max(range(min(len(sheet.rows), TOP_ROWS)), key=merit)
     if (named := merit(best)[0]) >= _PLAIN_HEADER:
         return best
-    merits = list(map(header_merit, sheet.rows[: min(len(sheet.rows) - 1, _TITLE_ROWS)]))
-    own = header_merit(sheet.rows[best])
+    merits = header_merits(sheet.rows[: min(len(sheet.rows) - 1, _TITLE_ROWS)])
+    own = merits[best] if best < len(merits) else header_merits([sheet.rows[best]])[0]
     least = max(2 * own, 2 * named) if named else max(own, 2)
     return merits.index(max(merits)) if max(merits, default=0) >= least else best
 
@@ -110,7 +110,7 @@ def _header_of(sheet: Sheet, recognised: Recogniser) -> tuple[int, list[Cell], l
     """Return the header's row number, its cells, any row of units, and the position at which the data begin."""
     position = header_position(sheet, recognised)
     header = sheet.rows[position]
-    if len(recognised(header)) < 2 and header_merit(header) < 2 and has_no_header(sheet.rows):
+    if len(recognised(header)) < 2 and header_merits([header])[0] < 2 and has_no_header(sheet.rows):
         return 1, [""] * max(map(len, sheet.rows)), [], 0
     number, headers = sheet.numbers[position], [shown(cell) for cell in header]
     if position == len(sheet.rows) - 1 or not any(headers):

@@ -154,12 +154,12 @@ class Mapper:
             match = Match(field, "" if units else choice.unit or known, later=index not in findings.strict)
             first = self.columns.get(field.name)
             self._accept(index, match)
+            if units:
+                self.columns[field.name] = replace(self.columns[field.name], units=units[0])
+                self.taken.add(units[0])
             if first:
                 self.others.append(self.columns[field.name])
                 self.columns[field.name] = first
-            elif units:
-                self.columns[field.name] = replace(self.columns[field.name], units=units[0])
-                self.taken.add(units[0])
 
     def _own_unit(self, index: int, field: Field) -> str:
         """The unit at the end of a header that the user has mapped, such as 'Outage (days)'."""

@@ -80,7 +80,11 @@ def ask_for_periods(table: Table, name: str) -> None:
     def as_question(problem: Problem) -> Problem:
         if (problem.field, problem.severity) != (name, "error") or problem.kind not in _UNCLEAR:
             return problem
-        text = table.text_at(problem)
+        text = (
+            table.typed(name, problem.entry)
+            if problem.kind == "no tick" and problem.entry is not None
+            else table.text_at(problem)
+        )
         cure = Cure("value", f"{name}:{' '.join(text.split())}=PERIOD", example=True)
         remark = "has two meanings" if problem.kind == TWO_MEANINGS else "is not understood as a period"
         message = f"{quoted(text)} {remark}. How often is that? Write it with a number and a unit, or add {cure}."

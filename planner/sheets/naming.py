@@ -7,11 +7,12 @@ from planner.sheets.languages import topics_of, words_of
 from planner.sheets.profiles import Profile
 from planner.sheets.units import names_a_unit
 
+PLAIN_ASSET, PLAIN_TASK = 3, 2
+"""The least merit of a column whose header has a word for an asset, and for a task or a service."""
 _NAMES_NOTHING = (
-    "person", "status", "period", "last", "next", "meter", "duration", "downtime", "cost", "aside", "remaining", "daily",
+    "person", "status", "period", "last", "next", "meter", "duration", "downtime", "cost", "aside", "remaining",
+    "daily",
 )  # fmt: skip
-
-
 _UUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE)
 
 
@@ -57,6 +58,8 @@ def task_merit(profile: Profile) -> float:
         "description",
         "name",
         "item",
+        "done",
+        "planned",
     }:
         return 2.0 if all(topics_of(word) for word in words_of(profile.header) if len(word) > 3) else 0.5
     return 1.5 if profile.speaks_of("description") else 1.0 if profile.speaks_of("component") else 0

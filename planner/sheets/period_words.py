@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from planner.sheets.cells import CellError
 from planner.sheets.languages import fold, listed, meanings, phrase_of, topics_of
+from planner.sheets.languages.calendar_names import month_number, weekday_names
 from planner.sheets.numbers import TWO_MEANINGS, Spelling, parse_quantity
 from planner.sheets.units import Dimension, Unit, parse_unit
 
@@ -101,6 +102,16 @@ def period_in(text: str, shorthand: bool = False) -> tuple[float, Unit] | None:
     plain = unit.top in _COUNTED and not unit.bottom and unit.label != "seconds"
     rate = not unit.top and unit.bottom == Dimension.TIME
     return (number, unit) if number > 0 and ":" not in text and (plain or rate) else None
+
+
+def period_before_a_remark(text: str) -> str:
+    """Return 'Annual' for 'Annual - by law' or 'Annual (contractor)', or '' if the rest might bear on the period."""
+    found = re.fullmatch(r"(.+?)\s*[-–(,:]\s*(\D+)", text)
+    if not found or period_in(text, shorthand=True) or not period_in(found[1]):
+        return ""
+    rest = phrase_of(found[2]).split()
+    timely = {*meanings("periods"), *listed("words", "or"), *weekday_names()}
+    return "" if timely & set(rest) or any(month_number(word) for word in rest) else found[1]
 
 
 def means_no_period(text: str) -> bool:

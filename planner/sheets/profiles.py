@@ -19,7 +19,7 @@ from planner.sheets.languages import listed, phrase_of, topics_of, words_of
 from planner.sheets.layout import Grid, cells_of
 from planner.sheets.named_days import parse_days
 from planner.sheets.numbers import Spelling, parse_quantity
-from planner.sheets.period_words import period_in
+from planner.sheets.period_words import period_before_a_remark, period_in
 from planner.sheets.units import PLAIN, Dimension, Unit, parse_unit
 
 MOST = 0.7
@@ -103,6 +103,11 @@ class Profile:
         return Counter(filter(None, self.texts))
 
     @property
+    def example(self) -> str:
+        """Return its commonest cell, in quotes."""
+        return quoted(self.counts.most_common(1)[0][0])
+
+    @property
     def filled(self) -> float:
         """Return the share of the rows that hold something."""
         return self.counts.total() / len(self.cells)
@@ -180,8 +185,19 @@ class Profile:
     @cached_property
     def period_share(self) -> float:
         """Return the share of cells that are periods with a unit of their own, such as 'Monthly' or '3M'."""
-        shorthand = self.speaks_of("period") or len(self.counts.keys() & set("DWMQY")) > 1
-        return self.share(lambda text: period_in(str(parts_of_cell(text)[0]), shorthand or text[0].isdigit()))
+        shorthand = self.speaks_of("period") or self.has_period_letters
+
+        def is_period(text: str) -> object:
+            return period_in(str(parts_of_cell(text)[0]), shorthand or text[0].isdigit()) or period_before_a_remark(
+                text
+            )
+
+        return self.share(is_period)
+
+    @property
+    def has_period_letters(self) -> bool:
+        """Tell whether several of D, W, M, Q and Y stand alone in its cells."""
+        return len(self.counts.keys() & set("DWMQY")) > 1
 
     @cached_property
     def holds_units(self) -> bool:

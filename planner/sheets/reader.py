@@ -73,7 +73,7 @@ def table_of(
     read = {mapped.index for mapped in columns}
     for index, header in enumerate(grid.headers):
         if index not in read and ((example := _first_text(grid.columns[index])) or header):
-            unit_of = listing([name for name, mapped in mapper.columns.items() if mapped.units == index])
+            unit_of = listing([mapped.field.name for mapped in columns if mapped.units == index])
             table.readings.append(
                 Reading(grid.letters[index], header, mapper.name(index), example=example, unit_of=unit_of)
             )

@@ -37,6 +37,10 @@ class ReadingOptions:
     encoding: str | None = None
     value: tuple[ValueChoice, ...] = ()
 
+    def value_for(self, field: str) -> list[ValueChoice]:
+        """Return what --value says of one field."""
+        return [choice for choice in self.value if choice.field == field]
+
 
 @dataclass(frozen=True)
 class Reading:

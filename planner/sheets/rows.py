@@ -124,7 +124,7 @@ def _repeated_headers(sheet: Sheet, first: int, header: list[Cell]) -> set[int]:
     return {
         position
         for position, row in enumerate(sheet.rows[first:], first)
-        if sum(row[column] == title for column, title in titles.items() if column < len(row)) > max(len(titles) / 2, 2)
+        if sum(row[column] == title for column, title in titles.items() if column < len(row)) >= _FEWEST_REPEATED
     }
 
 
@@ -149,7 +149,9 @@ def data_rows(sheet: Sheet, first: int, header: list[Cell], recognised: Recognis
     telling = {heading} | {
         label
         for label in set(labels)
-        if not label[:1].isdigit() and (_TOTAL_WORD.search(label) or _REMARK.match(label))
+        if not label[:1].isdigit()
+        and not (label == "*" and heading.isdigit())
+        and (_TOTAL_WORD.search(label) or _REMARK.match(label))
     }
     marked, width = (
         sheet.banners | sheet.totals.keys(),

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -21,13 +22,25 @@ _NO_TICK = re.compile(r"|0|n|no|false|n[ãa]o|non|nein|tidak|ні|нет|[☐□
 
 
 _MOSTLY_TICKS = 0.6
+_PERIOD_STEP = 1.2  # each is at least this many times the one before, which years and weeks are not
+_DAYS = {"7", "14", "15", "30", "60", "90", "120", "180", "360", "365"}
 
 
 def period_columns(headers: Sequence[str]) -> list[int]:
-    """Return the columns whose header is a period. Single letters count where three of D, W, M, Q and Y are there."""
+    """Return the columns whose header is a period.
+
+    Single letters count where three of D, W, M, Q and Y are there, and bare numbers where they rise as 250, 500, 1000 do.
+    """
     letters = [index for index, header in enumerate(headers) if len(header) == 1 and period_in(header, shorthand=True)]
     named = [index for index, header in enumerate(headers) if is_period(header)]
-    return sorted(named + letters * (len({headers[index].upper() for index in letters} - {"A"}) >= 3))
+    numbers = [index for index, header in enumerate(headers) if header.isdigit()]
+    sizes = [int(headers[index]) for index in numbers]
+    rising = len(sizes) > 2 and all(later >= _PERIOD_STEP * size > 0 for size, later in pairwise(sizes))
+    return sorted(
+        named
+        + numbers * (rising and sizes[0] > 1)
+        + letters * (len({headers[index].upper() for index in letters} - {"A"}) >= 3)
+    )
 
 
 def ticks_in(column: Column) -> list[str] | None:
@@ -51,8 +64,11 @@ def with_ticks(table: Table, field: str, settled: tuple[str, ...]) -> Table:
     if not any(map(any, (columns := _tick_columns(table)).values())):
         return table
     grid, spec, context = table.grid, table.fields[field], Context(hours_run=table.findings.hours_run)
+    in_days = {grid.headers[index] for index in columns} <= _DAYS
     said = {
-        index: [grid.headers[index] if not text or _TICK.fullmatch(text) else text for text in texts]
+        index: [
+            grid.headers[index] + " days" * in_days if not text or _TICK.fullmatch(text) else text for text in texts
+        ]
         for index, texts in columns.items()
     }
     periods = [

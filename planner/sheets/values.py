@@ -289,6 +289,7 @@ def _in_row_units(column: Column, spec: Field, context: Context, units: Column) 
     for text, rows in zip(texts, groups(codes), strict=True):
         try:
             unit = row_unit(spec, text, context.spelling.language)
+            unit = replace(unit, running=True) if context.hours_run and unit and unit.label == "hours" else unit
             if unit and context.unit and unit.factor != context.unit.factor:
                 raise CellError(f"has the unit {quoted(text)} beside it, but its header says {context.unit.label}")
         except CellError as error:

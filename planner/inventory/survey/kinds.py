@@ -4,18 +4,23 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 
 import numpy as np
+import pandas as pd
 
 from planner.history import recognising
 from planner.history.statuses import is_done
 from planner.history.surveying import kinds_merit, survey_log
 from planner.history.work_kinds import kind_of_work
 from planner.inventory.fields import FIELDS
-from planner.inventory.surveying import gives_periods, survey_tasks
+from planner.inventory.implied.dated_jobs import keep_a_rhythm
+from planner.inventory.survey import survey_tasks
+from planner.inventory.survey.periods import implies_periods
 from planner.sheets.layout import Grid
-from planner.sheets.profiles import MOST
+from planner.sheets.profiles import MOST, Profile
 from planner.sheets.reading import ReadingOptions
 from planner.sheets.scopes import Scope, routed
 from planner.sheets.survey import Survey
+
+_REPEATING = 0.9  # distinct values for each row
 
 
 class TableKind(StrEnum):
@@ -59,41 +64,62 @@ def has_failures(log: Survey) -> bool:
     return bool(told or worded or log.has("failed_on"))
 
 
+def _dates_keep_a_rhythm(tasks: Survey, dates: Profile) -> bool:
+    named = {field: profile.texts for field in ("id", "name", "task") if (profile := tasks.column(field))}
+    if not named:
+        return False
+    rows = pd.DataFrame(named).assign(
+        day=(dates.dates(tasks.date_order) - np.datetime64(0, "D")) / np.timedelta64(1, "D")
+    )
+    jobs = rows.assign(job=rows.groupby(list(named)).ngroup()).sort_values("day")
+    return keep_a_rhythm(jobs.assign(step=jobs.groupby("job")["day"].diff()).query("step > 0"))
+
+
 def _is_schedule(tasks: Survey, log: Survey) -> bool:
-    """Tell whether dated rows are work that is planned: a date's header says so, or many are still open."""
-    if has_failures(log) or ((event := log.column("event")) and not kinds_merit(event) and event.speaks_of("type")):
+    """Tell whether dated rows are planned work: a header says so, many are still open, or the dates keep a rhythm."""
+    beside, event = tasks.findings.beside, log.column("event")
+    if has_failures(log) or (
+        event and not kinds_merit(event) and event.speaks_of("type") and not tasks.has("next_due")
+    ):
         return False
-    if (index := tasks.findings.beside.get("status")) is not None and tasks.profiles[index].share(is_done) < MOST:
-        return tasks.has("next_due") or "date" in tasks.findings.beside
+    if "status" in beside and tasks.profiles[beside["status"]].share(is_done) < MOST:
+        return tasks.has("next_due") or "date" in beside
     if tasks.has("next_due"):
-        return "done" not in tasks.findings.beside or not log.has("event")
-    if (index := tasks.findings.beside.get("date")) is None:
-        return False
-    return bool(np.mean(tasks.profiles[index].dates(tasks.date_order) > np.datetime64("today")) > 1 - MOST)
+        return "done" not in beside or not event
+    return "date" in beside and not event and _dates_keep_a_rhythm(tasks, tasks.profiles[beside["date"]])
+
+
+def _states_periods(tasks: Survey, log: Survey) -> bool:
+    """Tell whether a table says how often its jobs are done. In a log of failures, only a full column can."""
+    period = tasks.column("current_period")
+    if log.has("date", "failed_on") and has_failures(log) and not log.findings.fills:
+        return bool(period and period.filled > MOST and period.speaks_of("period"))
+    return tasks.has("current_period", "on_days") or implies_periods(tasks)
+
+
+def _is_log(log: Survey) -> bool:
+    """Tell whether dated rows are orders: some are failures, or the same assets come again and again."""
+    asset = log.column("id")
+    repeats = bool(asset and asset.variety < _REPEATING and (asset.topics or asset.holds_codes))
+    return log.has("date", "failed_on") and (has_failures(log) or repeats)
 
 
 def _kind(tasks: Survey, log: Survey) -> TableKind:
     fields = {name for name in recognising.VOCABULARY.fields if log.has(name)}
     history = TableKind.LOG if log.has("date") or not log.has("time", "time_from", "in_service") else TableKind.LIVES
-    dated_by_headers = any(
-        tasks.is_chosen(name) or name in tasks.mapper.columns for name in ("last_service", "next_due")
-    )
-    if not log.findings.by_content and recognising.is_history(fields) and not dated_by_headers:
+    titled_as_history = recognising.is_history(fields) and not tasks.mapper.columns.keys() & {
+        "last_service",
+        "next_due",
+    }
+    if titled_as_history and not log.findings.by_content:
         return history
-    period = tasks.column("current_period")
-    logged = log.has("date", "failed_on") and has_failures(log) and not log.findings.fills
-    if gives_periods(tasks) and not (logged and not (period and period.filled > MOST)):
-        return TableKind.GRID if tasks.findings.grid and not period else TableKind.TASKS
+    if _states_periods(tasks, log):
+        return TableKind.GRID if tasks.findings.grid and not tasks.has("current_period") else TableKind.TASKS
     if _is_schedule(tasks, log):
         return TableKind.SCHEDULE
-    asset = log.column("id")
-    if logged or (log.has("date") and asset and asset.variety < 0.9):
+    if _is_log(log):
         return TableKind.LOG
-    if (
-        recognising.is_history(fields)
-        and not dated_by_headers
-        and (log.has("event") or not log.has("date") or not asset)
-    ):
+    if titled_as_history and (log.has("event") or not log.has("date") or not log.has("id")):
         return history
     named = tasks.column("id") or tasks.column("name")
     return TableKind.REGISTER if named and named.speaks_of("asset", "code") and named.filled > MOST else TableKind.OTHER

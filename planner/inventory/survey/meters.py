@@ -4,10 +4,11 @@ import re
 
 import numpy as np
 
-from planner.inventory.fields import PERIOD_FIELDS
+from planner.common.durations import HOURS_PER_DAY, HOURS_PER_MONTH
+from planner.inventory.fields import LIFE_FIELDS, PERIOD_FIELDS
 from planner.sheets.either import parts_of_cell
 from planner.sheets.period_words import period_in
-from planner.sheets.profiles import MOST, Profile
+from planner.sheets.profiles import MOST, Profile, unit_named
 from planner.sheets.survey import Survey, best
 from planner.sheets.units import HOURS
 
@@ -83,26 +84,28 @@ def _hours_in(text: str) -> float:
 
 def _has_long_hours(survey: Survey, profile: Profile) -> bool:
     """Tell whether periods are such as 250 and 500 hours, which makers give for the hour meter."""
-    choice = survey.findings.columns.get(profile.index)
-    bare = profile.numbers if (choice and choice.unit == "hours") or _unit(profile) == "hours" else np.empty(0)
+    unit = choice.unit if (choice := survey.findings.columns.get(profile.index)) else _unit(profile)
+    if unit.startswith("[@"):
+        units = survey.profiles[survey.grid.letters.index(unit[2:-1])].texts
+        bare = profile.numbers[[bool(text) and unit_named(text.lower()) == HOURS for text in units]]
+    else:
+        bare = profile.numbers if unit == "hours" else np.empty(0)
     hours = np.array([*map(_hours_in, list(profile.counts)[:100]), *bare])
-    return bool(((hours >= _FEWEST_RUNNING_HOURS) & (hours % 24 > 0) & (hours % 730 > 0)).any())
+    return bool(((hours >= _FEWEST_RUNNING_HOURS) & (hours % HOURS_PER_DAY > 0) & (hours % HOURS_PER_MONTH > 0)).any())
 
 
 def settle_running_hours(survey: Survey) -> None:
-    """Take hours as running hours beside an hour meter, or where nothing but the table's content gave the periods."""
-    findings, periods = survey.findings, [p for p in map(survey.column, PERIOD_FIELDS) if p]
+    """Take hours as running hours beside an hour meter, or in a column that only its content showed to be periods."""
+    findings = survey.findings
+    found = [survey.profiles[index] for index, choice in findings.columns.items() if choice.field in PERIOD_FIELDS]
+    periods = [*filter(None, map(survey.column, PERIOD_FIELDS)), *found]
     meters = [profile for profile in map(survey.column, _METERS) if profile]
     findings.hours_run = any(_unit(p) == "hours" or not (_unit(p) or _DISTANCE_WORDS.search(p.header)) for p in meters)
-    findings.asks_for_hours = any(profile.share(_SHORTHAND_HOURS.search) for profile in periods)
-    if findings.hours_run or survey.has("mtbf", "failure_rate", "scale"):
-        findings.asks_for_hours |= findings.by_content
-        return
-
-    if found := next((profile for profile in periods if _has_long_hours(survey, profile)), None):
-        if findings.by_content or found.index in findings.columns:
-            findings.hours_run, findings.asks_for_hours = True, findings.asks_for_hours or findings.by_content
-        elif not survey.is_chosen("current_period") and found is survey.column("current_period"):
-            cure = survey.option(found, "current_period", "operating hours")
-            words = f"The hours under {found} were taken as hours of the clock. If they are running hours, add {cure}."
-            survey.say(found, words, cure)
+    if not findings.hours_run and not survey.has(*LIFE_FIELDS):
+        long = [profile for profile in periods if _has_long_hours(survey, profile)]
+        findings.hours_run = any(profile in found for profile in long)
+        own = survey.column("current_period")
+        if own and own in long and not findings.hours_run and not survey.is_chosen("current_period"):
+            cure = survey.option(own, "current_period", "operating hours")
+            survey.say(own, f"Hours under {own} were taken as those of the clock. For running hours, add {cure}.", cure)
+    findings.asks_for_hours = findings.by_content or any(profile.share(_SHORTHAND_HOURS.search) for profile in periods)

@@ -12,7 +12,7 @@ from planner.common.proposal import PROPOSAL
 from planner.history import recognising
 from planner.history.surveying import survey_log
 from planner.inventory.fields import VOCABULARY
-from planner.inventory.table_kinds import Surveyed, TableKind, has_failures, surveyed
+from planner.inventory.survey.kinds import Surveyed, TableKind, has_failures, surveyed
 from planner.inventory.timing import is_retired
 from planner.sheets.cells import Cell, shown
 from planner.sheets.files import read_sheet
@@ -153,7 +153,7 @@ def logs_among(found: Sequence[Candidate], register: Candidate | None = None) ->
         copied = any(
             len(log.orders & other.orders) >= _SHARED * min(len(log.orders), len(other.orders)) for other in joined
         )
-        unsure = any(each.as_log.findings.cures and not each.as_log.findings.fills for each in (log, *joined))
+        unsure = any(each.as_log.findings.cures for each in (log, *joined))
         if not joined or ((alike or (related and not unsure)) and not copied):
             joined.append(log)
     return joined

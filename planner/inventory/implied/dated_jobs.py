@@ -8,8 +8,8 @@ import pandas as pd
 from planner.common.arrays import Array, Floats, Ints, Mask, Moments
 from planner.common.phrases import count, quoted
 from planner.history.statuses import is_done
-from planner.inventory.implied_names import texts_beside
-from planner.inventory.usual_periods import give_periods, meant_periods, say
+from planner.inventory.implied.names import texts_beside
+from planner.inventory.implied.usual_periods import give_periods, meant_periods, say
 from planner.sheets.table import Table
 from planner.sheets.values import Context, read_values
 
@@ -32,6 +32,7 @@ def _days_beside(table: Table, role: str) -> Floats:
 def _jobs(table: Table) -> Ints:
     """Return a number that the rows of one job share."""
     keys = {name: table[name] for name in ("system", "id", "name", "type", "task")}
+    keys["period"] = np.nan_to_num(table["current_period"])
     keys["place"] = texts_beside(table, "place")
     return np.asarray(pd.DataFrame(keys, dtype=object).groupby(list(keys), sort=False).ngroup().to_numpy())
 
@@ -43,11 +44,16 @@ def _are_dates_of_jobs(table: Table, rows: pd.DataFrame) -> bool:
         return False
     if len(ratios := (steps["step"] / steps["period"]).dropna()) > len(steps) / 2:
         return bool(_STEP_OF_A_PERIOD[0] <= ratios.median() <= _STEP_OF_A_PERIOD[1])
-    several = steps[steps["job"].duplicated(keep=False)]
-    if len(several) < len(steps) / 2:  # two dates show no rhythm
+    if steps["job"].duplicated(keep=False).mean() < 0.5:  # two dates show no rhythm
         return "status" in table.findings.beside and "task" in table.values
+    return keep_a_rhythm(steps)
+
+
+def keep_a_rhythm(steps: pd.DataFrame) -> bool:
+    """Tell whether each ``step`` between two dates is mostly near the usual one of its ``job``."""
+    several = steps[steps["job"].duplicated(keep=False)]
     usual = several.groupby("job")["step"].transform("median")
-    return bool((np.abs(several["step"] / usual - 1) <= _EVEN_STEP).mean() >= _MOSTLY)
+    return len(several) > len(steps) / 2 and bool((np.abs(several["step"] / usual - 1) <= _EVEN_STEP).mean() >= _MOSTLY)
 
 
 def _rows(table: Table, today: float) -> pd.DataFrame:

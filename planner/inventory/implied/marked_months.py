@@ -1,6 +1,5 @@
 """Gives each row of a yearly grid its period and its first date, from where its marks stand."""
 
-import re
 from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import pairwise
@@ -11,11 +10,11 @@ from dateutil.relativedelta import relativedelta
 
 from planner.common.durations import HOURS_PER_DAY, HOURS_PER_MONTH
 from planner.inventory.identity import stated_ids
+from planner.inventory.implied.usual_periods import give_periods, say
 from planner.inventory.timing import CountsFrom
-from planner.inventory.usual_periods import give_periods, say
 from planner.sheets.cells import CellError, fault_in, is_blank, shown
 from planner.sheets.dates import parse_date
-from planner.sheets.grids import MONTH_DAYS, could_be_a_mark, months_in
+from planner.sheets.grids import MONTH_DAYS, could_be_a_mark, dated_part, months_in
 from planner.sheets.languages import listed, phrase_of
 from planner.sheets.layout import cells_of
 from planner.sheets.profiles import flag_in
@@ -25,6 +24,7 @@ _NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", 
 _FIRST_DAY, _LAST_DAY = 3, 26  # a weekend never pushes one of these days out of its month
 _USUAL_DAYS = range(7, 23)  # at which assets take turns, with room to move either way
 _SHORTEST_MONTH = 28
+_DATED = 1200  # a month that is counted from the year 0 comes of a date
 _AGREES = 0.15  # the share by which marks may be off a stated period, and still give its dates
 _UNFILLED_MONTHS, _FEWEST_ROWS = 3, 8  # a grid of so many rows whose last months are empty is a record so far
 _SHORTEST_MONTHLY_STEP = 20  # days
@@ -61,9 +61,9 @@ def _marks_in(cell: object, place: float, days: float, order: str | None) -> lis
     """Read one cell. A date or a month's name in it says more than its column does."""
     if is_blank(text := shown(cell)) or flag_in(text) is False or fault_in(cell):
         return []
-    if re.search(r"\d[-/. ]\w+[-/. ]\d", text):
+    if dated := dated_part(text):
         try:
-            day = parse_date(cell, order or "dmy")
+            day = parse_date(dated, order or "dmy")
         except CellError:
             return [] if np.isnan(place) else [_mark_at(place, days)]
         month = day.month - 1 + 12 * day.year
@@ -83,7 +83,7 @@ def _marks(table: Table) -> list[list[_Mark]]:
     # A row that mixes dates and ticks is read by its months of the year alone.
     return [
         sorted(own, key=lambda mark: mark.place)
-        if len({mark.month > 1200 for mark in own}) < 2
+        if len({mark.month > _DATED for mark in own}) < 2
         else [_Mark(month, None, month * MONTH_DAYS) for month in sorted({mark.month % 12 for mark in own})]
         for own in rows
     ]
@@ -95,6 +95,8 @@ def _rhythm(marks: list[_Mark], span: int, whole_year: bool) -> _Rhythm:
     steps = [later.place - mark.place for mark, later in pairwise(marks) if later.place > mark.place]
     gaps = [later - month for month, later in pairwise(months)] + [months[0] + 12 - months[-1]] * (span == 12)
     even = len(set(gaps)) == 1 and gaps[0] > 0
+    if marks[0].month > _DATED and span == 12 and not even and 12 % len(marks) == 0:
+        return _Rhythm(months=12 // len(marks))  # so many visits a year, whatever days they fell on
     if steps and (min(steps) < _SHORTEST_MONTHLY_STEP or (marks[0].day and not even)):
         step = float(np.median(steps))
         if abs(step / MONTH_DAYS - round(step / MONTH_DAYS)) < 0.05 and step > _SHORTEST_MONTHLY_STEP:
@@ -116,7 +118,7 @@ def _first_date(marks: list[_Mark], rhythm: _Rhythm, start: date, turn: int) -> 
         dated = (
             date(start.year + years, mark.month % 12 + 1, min(mark.day or 1, 28)) for years in (0, 1) for mark in marks
         )
-        first = min(day for day in (dated if marks[0].month > 1200 else days) if day >= start)
+        first = min(day for day in (dated if marks[0].month > _DATED else days) if day >= start)
         return start + timedelta((first - start).days % rhythm.days)
     cycle = rhythm.months if 12 % rhythm.months == 0 else 12
     regular = range(marks[0].month % cycle, 12, cycle) if cycle < 12 else [mark.month % 12 for mark in marks]
@@ -144,7 +146,7 @@ def _span(table: Table, marks: list[list[_Mark]]) -> tuple[int, bool]:
     """Return the months that the marks may stand in, and whether the grid is that of a whole year."""
     first, last = table.findings.grid[0], table.findings.grid[-1]
     months = [mark.month for own in marks for mark in own]
-    if np.isnan(first.day) or max(months) > 1200:
+    if np.isnan(first.day) or max(months) > _DATED:
         return max(max(months) - min(months) + 1, 12), True
     span = round((last.day + last.days - first.day) / MONTH_DAYS)
     used = max(months) - int(first.day // MONTH_DAYS) + 1

@@ -7,7 +7,7 @@ from planner.common.arrays import Mask, Texts
 from planner.common.phrases import count, quoted
 from planner.inventory.fields import PERIOD_FIELDS
 from planner.inventory.identity import stated_ids
-from planner.inventory.usual_periods import say
+from planner.inventory.implied.usual_periods import say
 from planner.sheets.cells import shown
 from planner.sheets.languages import topics_of
 from planner.sheets.layout import cells_of

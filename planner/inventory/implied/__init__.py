@@ -6,14 +6,14 @@ import pandas as pd
 from planner.common.arrays import Mask
 from planner.common.phrases import listing, quoted
 from planner.common.problems import Problem
-from planner.inventory.dated_jobs import with_one_row_a_job
 from planner.inventory.fields import LIFE_FIELDS, PERIOD_FIELDS
 from planner.inventory.identity import stated_ids
-from planner.inventory.implied_names import with_implied_names
-from planner.inventory.marked_months import with_marked_months
+from planner.inventory.implied.dated_jobs import with_one_row_a_job
+from planner.inventory.implied.marked_months import with_marked_months
+from planner.inventory.implied.names import with_implied_names
+from planner.inventory.implied.usual_periods import LONGEST_DAYS, give_periods, meant_periods, say
 from planner.inventory.timing import retired_rows
 from planner.inventory.usage import parts_of
-from planner.inventory.usual_periods import LONGEST_DAYS, give_periods, meant_periods, say
 from planner.settings import Settings
 from planner.sheets.dates import EARLIEST
 from planner.sheets.findings import PASSED_OVER

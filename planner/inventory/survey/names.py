@@ -1,11 +1,8 @@
 """Finds the columns that name each row's asset, task and place, so that no job is known by a mere number."""
 
-from planner.sheets.naming import asset_merit, can_name, is_row_number, place_merit, task_merit
+from planner.sheets.naming import PLAIN_ASSET, PLAIN_TASK, asset_merit, can_name, is_row_number, place_merit, task_merit
 from planner.sheets.profiles import MOST, Profile
 from planner.sheets.survey import Survey, best
-
-_PLAIN_ASSET = 3  # the merit of a header that has a word for an asset
-_PLAIN_TASK = 2
 
 
 def _rename(survey: Survey, profile: Profile, field: str) -> None:
@@ -28,7 +25,7 @@ def _find_asset(survey: Survey) -> None:
     """Find a code for the id and words for the name. Either will do alone."""
     own, anew = survey.column("id"), survey.findings.unfamiliar
     if own and anew and not survey.is_chosen("id") and own.variety == 1 and not own.speaks_of("asset"):
-        repeats = [p for p in survey.free("name") if asset_merit(p) >= _PLAIN_ASSET and p.variety < MOST]
+        repeats = [p for p in survey.free("name") if asset_merit(p) >= PLAIN_ASSET and p.variety < MOST]
         if repeats and (is_row_number(own) or own.speaks_of("task", "order")):
             _rename(survey, own, "ignore")
     name = survey.column("name")
@@ -37,7 +34,7 @@ def _find_asset(survey: Survey) -> None:
     elif anew and name and name.topics == {"component"} and not (survey.is_chosen("name") or survey.has("task")):
         _rename(survey, name, "task")
     free = [profile for profile in survey.free() if asset_merit(profile) and (profile.filled > 0.1 or profile.texts[0])]
-    plain = [profile for profile in free if asset_merit(profile) >= _PLAIN_ASSET]
+    plain = [profile for profile in free if asset_merit(profile) >= PLAIN_ASSET]
     named = survey.has("id", "name")
     codes = [p for p in free if p.speaks_of("code") or (p.holds_codes and p in plain)]
     if not survey.has("id") and (anew or not named):
@@ -64,9 +61,9 @@ def _find_task(survey: Survey) -> None:
     if not (found := best(free, task_merit)):
         return
     repeats = asset is not None and asset.variety < 0.9
-    if repeats or (task_merit(found) >= _PLAIN_TASK and (survey.findings.unfamiliar or not asset)):
+    if repeats or (task_merit(found) >= PLAIN_TASK and (survey.findings.unfamiliar or not asset)):
         _rename(survey, found, "task")
-    elif not name and 1 <= task_merit(found) < _PLAIN_TASK:
+    elif not name and 1 <= task_merit(found) < PLAIN_TASK:
         survey.take(found, "name")
         survey.findings.renames |= not asset
         survey.findings.jobs_as_names = not asset
@@ -88,7 +85,7 @@ def _name_the_nameless(survey: Survey, place: Profile | None) -> None:
     elif kind and (len(kind.counts) > 1 or not task):
         survey.findings.beside["place"] = kind.index
     elif task and not survey.is_chosen("task"):
-        jobs = best(survey.free("task"), lambda p: (p is task or task_merit(p) >= _PLAIN_TASK) and p.variety) or task
+        jobs = best(survey.free("task"), lambda p: (p is task or task_merit(p) >= PLAIN_TASK) and p.variety) or task
         _rename(survey, task, "ignore")
         survey.take(jobs, "name")
         survey.findings.jobs_as_names = True
@@ -129,7 +126,7 @@ def _name_by_sheet(survey: Survey) -> None:
     if not survey.grid.parts or sheets not in survey.free():
         return
     survey.say(sheets, f"{len(survey.grid.parts)} sheets with the same headers were read as one table.")
-    if any(asset_merit(profile) >= _PLAIN_ASSET for profile in (*survey.free(), *filter(None, own))):
+    if any(asset_merit(profile) >= PLAIN_ASSET for profile in (*survey.free(), *filter(None, own))):
         return
     if (name := survey.column("name")) and not survey.is_chosen("name"):
         survey.take(name, "ignore" if survey.has("task") else "task")
@@ -169,6 +166,8 @@ def find_names(survey: Survey, has_life: bool) -> None:
     place = best(survey.free(), place_merit)
     if not survey.has("id", "name"):
         _name_the_nameless(survey, place)
+    elif place and survey.findings.unfamiliar and not survey.has("name") and place.variety > MOST:
+        survey.take(place, "name")
     if place and place in survey.free() and "place" not in survey.findings.beside:
         survey.findings.beside["place"] = place.index
     if survey.findings.unfamiliar and not survey.findings.jobs_as_names:

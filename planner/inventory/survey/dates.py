@@ -1,0 +1,152 @@
+"""Finds what dates the jobs of a table: a last and a due date, a yearly grid, named months or weekdays."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from planner.inventory.fields import VOCABULARY
+from planner.sheets.findings import GridColumn
+from planner.sheets.grids import grid_columns, months_in, names_months
+from planner.sheets.languages import listed, phrase_of
+from planner.sheets.profiles import MOST, Profile
+from planner.sheets.survey import Survey, best
+
+_ANY_DATE = {"service": 0.5, "date": 0.6}  # the merit that these words add to the header of any date
+_SITES_PERIODS = 3  # so few distinct gaps between two dates are no accident
+_FEWEST_ROWS = 5
+
+
+def settle_two_dates(survey: Survey) -> None:
+    """Of two columns whose headers both say last or due, take the one with the dates, if the other has hardly any."""
+    clashes = {problem.field for problem in survey.mapper.problems if problem.severity == "error"}
+    for field in clashes & {"last_service", "next_due"}:
+        headers = enumerate(survey.grid.headers)
+        claims = [survey.profiles[index] for index, header in headers if field in VOCABULARY.count([header])]
+        dated = [profile for profile in claims if profile.holds_dates and profile.filled > 1 - MOST]
+        if len(dated) == 1 and not survey.is_chosen(field or ""):
+            survey.take(dated[0], field or "", strict=True)
+            survey.release(profile.index for profile in claims if profile is not dated[0])
+
+
+def find_grid(survey: Survey) -> None:
+    """Find the columns of a yearly grid, and the one that tells its planned rows from its actual ones."""
+    survey.findings.grid = grid_columns(survey.unread())
+    survey.reserve(column.index for column in survey.findings.grid)
+    for profile in survey.free("task", "type") if survey.findings.grid else []:
+        words = set(map(phrase_of, profile.counts))
+        both = words & listed("words", "plan_row") and words & listed("words", "actual_row")
+        if both and profile.holds_words("words", "plan_row", "actual_row") >= MOST:
+            survey.take(profile, "ignore")
+            survey.findings.beside["plan or actual"] = profile.index
+
+
+def _find_named_months(survey: Survey) -> None:
+    """Find one column that names each job's months. It is plainer than a grid beside it."""
+    if survey.has("season", "next_due", "last_service") or "date" in survey.findings.beside:
+        return
+    if months := best(survey.free(), lambda profile: profile.speaks_of("month", "planned") and names_months(profile)):
+        survey.findings.grid = [GridColumn(months.index, np.nan, 0.0)]
+        survey.reserve([months.index])
+
+
+def grid_gives_periods(survey: Survey) -> bool:
+    """Tell whether the marks say how often. One month for each job does not, nor does a grid that is mostly empty."""
+    columns = [survey.profiles[column.index] for column in survey.findings.grid]
+    if len(columns) == 1:
+        return columns[0].share(lambda text: len(months_in(text)) > 1) > 1 - MOST
+    return bool(columns) and float(np.any([list(map(bool, column.texts)) for column in columns], axis=0).mean()) > 0.2
+
+
+def _dated(survey: Survey, merit_of: Mapping[str, float]) -> Profile | None:
+    """Return the free column of dates whose header speaks most of these topics."""
+
+    def merit(profile: Profile) -> float:
+        if (
+            not profile.speaks_of(*merit_of)
+            or profile.speaks_of("aside", "meter", "failure")
+            or not profile.holds_dates
+        ):
+            return 0
+        return float(np.cbrt(profile.filled)) * sum({**_ANY_DATE, **merit_of}.get(topic, 0) for topic in profile.topics)
+
+    return best(survey.free("task"), merit)
+
+
+def _take(survey: Survey, profile: Profile, field: str) -> None:
+    """Read a column of dates, unless it would raise a question in a table that plans without it."""
+    if survey.findings.by_content or survey.date_order or not profile.leaves_date_order_open:
+        survey.take(profile, field)
+    else:
+        words = "the date of the last service" if field == "last_service" else "a due date"
+        survey.pass_over(profile, field, f"{words}, whose order of day and month --date-order must give")
+
+
+def days_between(survey: Survey, earlier: Profile, later: Profile) -> np.ndarray:
+    """Return each sampled row's days from one date to the other, or NaN."""
+    return np.asarray((later.dates(survey.date_order) - earlier.dates(survey.date_order)) / np.timedelta64(1, "D"))
+
+
+def _precedes_expiry(survey: Survey, other: Profile) -> bool:
+    """Tell whether a date of service is the one that the due date follows from, as on a calibration label."""
+    due = survey.column("next_due")
+    if not due or not due.speaks_of("next") or (other.speaks_of("done") and "status" in survey.findings.beside):
+        return False
+    days = pd.Series(days_between(survey, other, due)).dropna()
+    return bool(len(days) and (days > 0).mean() >= MOST)
+
+
+def _place_other_date(survey: Survey, other: Profile) -> None:
+    """Decide on a date that is called neither last nor due."""
+    of_a_service = other.speaks_of("done", "service") or other.topics == {"date"}
+    if of_a_service and not survey.has("last_service") and _precedes_expiry(survey, other):
+        _take(survey, other, "last_service")
+    elif other.speaks_of("done"):
+        survey.findings.beside["done"] = other.index
+    elif survey.has("next_due", "last_service") or not (of_a_service or other.speaks_of("start")):
+        return
+    elif survey.findings.unfamiliar or other.speaks_of("service"):
+        survey.findings.beside["date"] = other.index
+    else:
+        survey.pass_over(other, "last_service", "the date of each job's last service, or (as next_due) of its next")
+    survey.findings.date_order = survey.date_order
+
+
+def find_dates(survey: Survey) -> None:
+    """Find the last and the due date, or else the date or the months of each job."""
+    if not survey.has("last_service") and (last := _dated(survey, {"last": 1})):
+        _take(survey, last, "last_service")
+    if not survey.has("next_due") and (due := _dated(survey, {"next": 3, "planned": 1})):
+        _take(survey, due, "next_due")
+    other = _dated(survey, {"done": 3, "service": 2, "start": 1, "date": 0.6})
+    if other and not other.speaks_of("next", "planned"):
+        _place_other_date(survey, other)
+    _find_named_months(survey)
+
+
+def propose_installation_as_last(survey: Survey) -> None:
+    """Propose the time from installation to the due date as the period, where it is one of a few round figures."""
+    installed, due = survey.column("in_service"), survey.column("next_due")
+    if not (installed and due) or survey.has("last_service") or survey.is_chosen("in_service"):
+        return
+    gaps = pd.Series(days_between(survey, installed, due)).dropna()
+    usual = (gaps // 7).value_counts(normalize=True).iloc[:_SITES_PERIODS]
+    if (
+        len(gaps) >= _FEWEST_ROWS
+        and usual.sum() > 0.9
+        and gaps.min() > 0
+        and installed.variety * len(gaps) > len(usual)
+    ):
+        sentence = f"The time from {installed} to {due} is mostly {gaps.median():.0f} days, and looks like the period."
+        survey.guess_column(installed, "last_service", sentence)
+
+
+def find_weekdays(survey: Survey) -> None:
+    """Find the days of the week on which each job is done. Beside a date, they may only be that date's."""
+    if survey.has("on_days") or not (days := best(survey.free(), lambda p: p.holds_text and p.holds_weekdays)):
+        return
+    if survey.has("next_due", "last_service") or "date" in survey.findings.beside:
+        survey.pass_over(days, "on_days", "the days on which each job is done")
+    else:
+        survey.take(days, "on_days")
+        survey.say(days, f"{days} holds weekdays, and was taken as the days on which each job is done.")

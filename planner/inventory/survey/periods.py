@@ -1,0 +1,195 @@
+"""Finds the column that says how often each job is done, and the unit of its numbers."""
+
+import re
+
+import numpy as np
+
+from planner.common.phrases import listing, quoted
+from planner.inventory.survey.dates import days_between, grid_gives_periods, propose_installation_as_last
+from planner.sheets.either import parts_of_cell
+from planner.sheets.grids import names_months
+from planner.sheets.languages import phrase_of
+from planner.sheets.meanings import cell_key
+from planner.sheets.period_words import means_no_period, period_before_a_remark, period_in
+from planner.sheets.profiles import MOST, Profile, unit_named
+from planner.sheets.survey import Survey, best
+from planner.sheets.units import parse_unit
+
+NAMED = 2.0
+"""A column has more merit than this as the period if its header says so and its cells fit."""
+_GUESS = 0.3  # the merit of a column that is only ever proposed
+_NOT_A_PERIOD = ("aside", "downtime", "remaining", "cost", "last", "daily", "person")
+_USUAL_DAYS = (7, 14, 15, 28, 30, 45, 60, 90, 120, 180, 360, 365, 730)
+_ROUND_READING = 50  # makers give periods in multiples of this many km or hours
+_UNIT_DAYS = {"days": 1.0, "weeks": 7.0, "months": 365 / 12, "years": 365.0}
+_NEAR = 0.06  # the share by which months of 28 to 31 days and a weekend put a gap off its period
+_TIMES_A_YEAR = re.compile(
+    r"\b(?:per|a|al|por|ao|par|pro|im|all) (?:year|yr|annum|anos?|an|jahr|anno|tahun)\b|\ban+ual|\byearly|setahun"
+)
+_HOW_OFTEN = "how often each job is done"
+
+
+def _merit_by_cells(profile: Profile) -> float:
+    """Rate a column whose header does not speak of a period."""
+    if profile.holds_numbers and profile.period_share < MOST:
+        numbers = profile.numbers[profile.numbers > 0]
+        is_round = (numbers % _ROUND_READING == 0).all() and profile.speaks_of("service")
+        usual = len(numbers) > 2 and profile.filled > MOST and (np.isin(numbers, _USUAL_DAYS).all() or is_round)
+        return _GUESS if usual and profile.topics <= {"service", "date", "month", "week"} else 0
+    timed = profile.speaks_of("meter", "next") or (profile.speaks_of("duration") and not profile.has_period_letters)
+    if timed or profile.period_share < 0.5:
+        return 0
+    return _GUESS + profile.period_share * profile.filled
+
+
+def period_merit(profile: Profile) -> float:
+    """Rate a column as the period."""
+    if profile.speaks_of(*_NOT_A_PERIOD) or profile.holds_dates or profile.holds_units or profile.holds_flags:
+        return 0
+    if not profile.speaks_of("period"):
+        return _merit_by_cells(profile)
+    if profile.period_share >= 1 - MOST:
+        return NAMED + 1 + profile.period_share * profile.filled
+    if profile.holds_numbers:  # 'Periodo' may be the year or the month of the accounts
+        numbers = profile.numbers[profile.numbers > 0]
+        years = ((numbers > 1990) & (numbers < 2100) & (numbers != 2000)) | ((numbers > 199_000) & (numbers % 100 > 0))
+        return NAMED + profile.filled if len(numbers) and years.mean() < MOST else 0
+    return _GUESS if profile.has_few_values and not (names_months(profile) or profile.speaks_of("type")) else 0
+
+
+def unit_in_header(profile: Profile) -> str:
+    """Return the one unit that a header names, or ''."""
+    if profile.holds_numbers and _TIMES_A_YEAR.search(phrase_of(profile.header.replace("/", " per "))):
+        return "per year"
+    units = profile.header_units
+    return ("operating hours" if units[0].running else units[0].label) if len(units) == 1 else ""
+
+
+def _column_of_units(survey: Survey, period: Profile) -> Profile | None:
+    def merit(profile: Profile) -> float:
+        nearness = 2 * profile.speaks_of("period") + (abs(profile.index - period.index) == 1)
+        beside = [text.lower() for text, number in zip(profile.texts, period.numbers, strict=True) if number > 0]
+        return nearness and nearness * (
+            sum(bool(text and unit_named(text)) for text in beside) >= MOST * len(beside) > 0
+        )
+
+    return best(survey.free("type"), merit)
+
+
+def _unit_by_dates(survey: Survey, period: Profile) -> str:
+    """Return the unit in which the numbers are the time from the last date to the due date."""
+    if not ((last := survey.column("last_service")) and (due := survey.column("next_due"))):
+        return ""
+    days = days_between(survey, last, due)
+    known = (days > 0) & (period.numbers > 0)
+    each = days[known] / period.numbers[known]
+    fitting = (unit for unit, size in _UNIT_DAYS.items() if np.mean(np.abs(each / size - 1) < _NEAR) >= MOST)
+    return next(fitting, "") if known.sum() > 1 else ""
+
+
+def _unit_by_meters(survey: Survey, period: Profile) -> str:
+    """Return the meters' unit, if the numbers are the step from the last reading to the due one."""
+    last, due = survey.column("last_service_meter"), survey.column("next_service_meter")
+    if not (last and due) or np.mean(np.isclose(due.numbers - last.numbers, period.numbers)) < MOST * period.filled:
+        return ""
+    return next((unit.label for profile in (last, due) for unit in profile.header_units), "")
+
+
+def _unit_of(survey: Survey, period: Profile) -> str:
+    """Find the unit of a column's bare numbers: in a column of units, in its header, or by what other columns show."""
+    if not period.share(lambda text: not re.search(r"[^\W\d]", text)):
+        return ""
+    if units := _column_of_units(survey, period):
+        survey.reserve([units.index])
+        return f"[@{units.letter}]"
+    if unit := unit_in_header(period):
+        return unit
+    if unit := _unit_by_dates(survey, period) or _unit_by_meters(survey, period):
+        survey.say(period, f"The numbers under {period} were taken as {unit}, as that leads from last to next service.")
+    return unit
+
+
+def _take_period(survey: Survey, found: Profile, has_rivals: bool) -> None:
+    unit = _unit_of(survey, found)
+    lacks_unit = not unit and found.holds_numbers and found.period_share < MOST
+    sure = period_merit(found) > NAMED or (found.period_share >= MOST and not has_rivals)
+    if not survey.findings.by_content and (lacks_unit or not sure):
+        survey.pass_over(found, "current_period", _HOW_OFTEN, "UNIT" * lacks_unit)
+    elif not sure:
+        survey.guess_column(found, "current_period", f"{found} looks like {_HOW_OFTEN}.", unit)
+    else:
+        survey.take(found, "current_period", unit, strict=lacks_unit)
+        if not found.speaks_of("period"):
+            survey.say(found, f"{found} holds periods, such as {found.example}, and was taken as {_HOW_OFTEN}.")
+
+
+def _measure(survey: Survey, profile: Profile, unit: str) -> tuple[int, bool] | None:
+    """Return what a column of periods counts: its dimension, and whether that is hours. None is not known."""
+    if unit.startswith("[@"):
+        units = survey.profiles[survey.grid.letters.index(unit[2:-1])]
+        named = next(filter(None, (unit_named(text.lower()) for text, _ in units.counts.most_common())), None)
+    else:
+        periods = (period_in(str(parts_of_cell(text)[0]), shorthand=True) for text, _ in profile.counts.most_common(3))
+        named = parse_unit(unit) if unit else next((period[1] for period in periods if period), None)
+    return (named.top or named.bottom, named.label == "hours") if named else None
+
+
+def _find_second_periods(survey: Survey, first: Profile) -> None:
+    """Add each column that gives the period in another measure, as 'whichever comes first'."""
+    choice, others = survey.findings.columns.get(first.index), (survey.profiles[m.index] for m in survey.mapper.others)
+    counted = {_measure(survey, first, choice.unit if choice else unit_in_header(first))}
+    counted |= {_measure(survey, other, unit_in_header(other)) for other in others}
+    for other in [profile for profile in survey.free() if period_merit(profile) > NAMED]:
+        units = _column_of_units(survey, other)
+        unit = f"[@{units.letter}]" if units else unit_in_header(other) or _unit_by_meters(survey, other)
+        if (measure := _measure(survey, other, unit)) is None:
+            survey.pass_over(other, "current_period", "a second period", "UNIT")
+        elif measure not in counted:
+            counted.add(measure)
+            survey.take(other, "current_period", unit, second=True)
+
+
+def implies_periods(survey: Survey) -> bool:
+    """Tell whether a grid, a last and a due date, or a last and a due reading give the periods."""
+    pairs = ("last_service", "next_due"), ("last_service_meter", "next_service_meter")
+    return any(survey.has(last) and survey.has(due) for last, due in pairs) or grid_gives_periods(survey)
+
+
+def _read_worded_cells(survey: Survey, period: Profile) -> None:
+    """Leave the jobs that are done 'as needed' without a period, and read 'Annual - by law' as annual."""
+    stated, shortened = {cell_key(choice.cell) for choice in survey.options.value}, []
+    for text in (text for text in period.counts if cell_key(text) not in stated):
+        if means_no_period(text):
+            survey.translate("current_period", text, "ignore", sure=True)
+        elif words := period_before_a_remark(text):
+            survey.translate("current_period", text, words, sure=True)
+            shortened.append(f"{quoted(text)} as {quoted(words)}")
+    if shortened:
+        survey.say(period, f"Remarks under {period} were left out, which reads {listing(shortened, 3)}.")
+
+
+def _choose_period(survey: Survey) -> None:
+    free = survey.free("task", "type") if survey.findings.by_content else survey.free()
+    if not (found := best(free, period_merit)):
+        return
+    if survey.has("max_period") or "current_period" in survey.filled:
+        if period_merit(found) > NAMED:
+            survey.pass_over(found, "current_period", _HOW_OFTEN)
+    elif period_merit(found) > _GUESS or not implies_periods(survey):
+        _take_period(survey, found, any(period_merit(other) > _GUESS for other in free if other is not found))
+
+
+def find_period(survey: Survey) -> None:
+    """Find the period's column, or the unit that a known one lacks, and then any further periods."""
+    if not (own := survey.column("current_period")):
+        _choose_period(survey)
+    elif not survey.is_chosen("current_period") and own.holds_numbers and own.period_share < MOST:
+        mapped = survey.mapper.columns["current_period"]
+        if not mapped.unit and mapped.units is None and (unit := _unit_of(survey, own)):
+            survey.take(own, "current_period", unit, strict=own.index not in survey.mapper.later)
+    if first := survey.column("current_period"):
+        _find_second_periods(survey, first)
+        if survey.findings.unfamiliar:
+            _read_worded_cells(survey, first)
+    elif survey.findings.by_content and not implies_periods(survey):
+        propose_installation_as_last(survey)

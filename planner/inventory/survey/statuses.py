@@ -1,0 +1,45 @@
+"""Finds the column that says which assets are gone, and the one that says which jobs are done."""
+
+import re
+
+from planner.history.statuses import is_order_status
+from planner.inventory.timing import is_retired
+from planner.sheets.profiles import MOST, Profile, flag_in
+from planner.sheets.survey import Survey, best
+
+_IN_USE = re.compile(r"(?<![a-z])(?:is)?(?:a[ck]?tiv|attiv|aktif|in use|en uso|em uso)", re.IGNORECASE)
+
+
+def _gone_merit(profile: Profile) -> float:
+    """Rate a column as the assets' status. It matters only if some asset is gone."""
+    gone = profile.share(is_retired)
+    return gone and gone + profile.holds_words("status", "active")
+
+
+def _find_by_cells(survey: Survey) -> None:
+    """Find a status that no header announces: words such as Active and Sold, or a yes or no under 'In use'."""
+    for profile in survey.free():
+        if profile.holds_flags and _IN_USE.search(profile.header) and len(profile.counts) > 1:
+            survey.take(profile, "asset_status")
+            for text in (text for text in profile.counts if flag_in(text) is False):
+                survey.translate("asset_status", text, "inactive", sure=True)
+            return
+        if profile.has_few_values and profile.holds_words("status", "active") and profile.share(is_retired):
+            survey.take(profile, "asset_status")
+            survey.say(
+                profile, f"{profile} holds words such as {profile.example}, and was taken as each asset's status."
+            )
+            return
+
+
+def find_statuses(survey: Survey) -> None:
+    """Of several columns called Status, take the one in which assets are gone."""
+    titled = [profile for profile in survey.free("asset_status") if profile.speaks_of("status") and profile.holds_text]
+    if progress := best(titled, lambda profile: profile.share(is_order_status) >= MOST):
+        survey.findings.beside["status"] = progress.index
+    if survey.is_chosen("asset_status"):
+        return
+    if not (gone := best(titled, _gone_merit)):
+        _find_by_cells(survey)
+    elif gone is not survey.column("asset_status"):
+        survey.take(gone, "asset_status")
