@@ -82,11 +82,11 @@ function apply({ setting, value }) {
   return () => touched.delete(setting);
 }
 
-function answer(question, words, cure) {
-  const undo = apply(cure);
+function answer(question, words, ...cures) {
+  const undoes = cures.map(apply);
   const chip = Object.assign(element("button", `${question.text.replace(/\?.*/s, "?")} ${words} ✕`), { type: "button", title: "Take this answer back" });
   chip.addEventListener("click", () => {
-    undo();
+    for (const undo of undoes) undo();
     chip.remove();
     plan();
   });
@@ -104,14 +104,34 @@ function questionRow(question) {
   }
   choices.hidden = !question.answers.length;
   typed.hidden = !question.fill;
-  one("span", typed).textContent = question.answers.length ? "or the same for all:" : "The same for all:";
+  const lead = question.setting === "value" ? "every:" : "the same for all:";
+  one("span", typed).textContent = question.answers.length ? `or ${lead}` : lead[0].toUpperCase() + lead.slice(1);
   one("input", typed).placeholder = question.example && `such as ${question.example}`;
   row.addEventListener("submit", (event) => {
     event.preventDefault();
     const { value } = one("input", typed);
-    answer(question, value, { setting: "set", value: `${question.fill}=${value}` });
+    const unit = question.unit && /^[\d.,\s]+$/.test(value) ? ` ${question.unit}` : "";
+    answer(question, value, { setting: question.setting, value: `${question.fill}=${value}${unit}` });
   });
   return row;
+}
+
+function tableRow(tag, texts) {
+  const row = element("tr", "");
+  row.append(...texts.map((text) => element(tag, text)));
+  return row;
+}
+
+function showProposal(proposal) {
+  const box = one("#proposal");
+  box.hidden = !proposal;
+  if (!proposal) return;
+  const [titles, ...rows] = proposal.examples;
+  one("div", box).replaceChildren(...proposal.lines.map((line) => element("p", line)));
+  one("table", box).hidden = !rows.length;
+  one("thead", box).replaceChildren(tableRow("th", titles ?? []));
+  one("tbody", box).replaceChildren(...rows.map((row) => tableRow("td", row)));
+  one("button", box).onclick = () => answer({ text: "Read as proposed?" }, "Yes", ...proposal.cures);
 }
 
 function showQuestions(questions) {
@@ -131,6 +151,7 @@ function cureButton({ setting, value, example }) {
   let words = label && (settled && value ? `${label}: ${one(`option[value="${CSS.escape(value)}"]`, control)?.text ?? value}` : label);
   if (setting === "set") words = settled ? `${left}: ${right}` : `a value for ${left}`;
   if (setting === "column") words = !settled ? "the table of columns" : field === "ignore" ? `leave out “${left}”` : `read “${left}” as ${field}${unit && ` in ${unit}`}`;
+  if (setting === "value" && settled) words = `take “${left.replace(/^.*?:/s, "")}” as ${right === "ignore" ? "blank" : right}`;
   if (!words) return null;
   const button = Object.assign(element("button", words, "cure"), { type: "button" });
   button.addEventListener("click", () => {
@@ -296,15 +317,16 @@ function plan() {
     if (job.settings) showSettings(job.settings);
     if (job.columns) showColumns(job.columns);
     showWeek(job.week);
+    showProposal(job.proposal);
     showQuestions(job.questions);
-    showProblems(job.unasked, job.state === "refused" && !job.questions.some((question) => question.needed));
-    one("#command code").textContent = job.command ?? "";
+    showProblems(job.unasked, job.state === "refused" && !job.proposal && !job.questions.some((question) => question.needed));
+    one("#command code").textContent = [job.command, job.proposal?.options].filter(Boolean).join(" ");
     one("#command").hidden = !job.command;
     shown = job.state === "done" ? { ...job, given: { ...given, start: job.settings.start } } : null;
     one("#result").hidden = !shown;
     one("#result").removeAttribute("aria-busy");
     say(shown ? "The plan is ready." : "There is no plan yet.");
-    if (!shown) return one(job.questions.length ? "#questions h2" : "#problems summary").focus();
+    if (!shown) return one(job.proposal ? "#proposal h2" : job.questions.length ? "#questions h2" : "#problems summary").focus();
     one("iframe").contentWindow.location.replace((one("#apart").href = new URL(job.address, location.href)));
   });
 }
@@ -329,7 +351,7 @@ function start(files, sample, preset = {}) {
   if (!files.length && !sample) return;
   if (upload) fetch(upload, { method: "DELETE" }).catch(() => {});
   upload = shown = null;
-  form.hidden = one("#result").hidden = one("#problems").hidden = one("#questions").hidden = true;
+  form.hidden = one("#result").hidden = one("#problems").hidden = one("#questions").hidden = one("#proposal").hidden = true;
   // What was said about one file must not be applied to the next.
   forgetColumns();
   forgetWeek();

@@ -52,7 +52,8 @@ IN_SERVICE = Field(
 HISTORY_FIELDS = by_name("history", (
     TYPE,
     Field("time", LIFE, "The unit's age when it failed or was last seen running.",
-          english="time to failure, ttf, lifetime, failure time, age at failure", loose="age, life, час, вік, время, возраст",
+          english="time to failure, ttf, lifetime, failure time, age at failure",
+          loose="age, life, час, вік, время, возраст",
           stems={"hours": "h", "operating hours": "h", "running hours": "h", "days": "days", "years": "years",
                  "km": "km", "cycles": "cycles"}),
     Field("event", CHOICE, "What happened. 1 or 0, yes or no, and words such as corrective, PM or suspended will do.",

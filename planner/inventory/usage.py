@@ -20,7 +20,7 @@ from planner.sheets.table import Table
 from planner.sheets.typed import Values
 from planner.sheets.units import MILE, Dimension
 
-ALWAYS_RUNNING = "always running"
+ALWAYS_RUNNING, RUNNING_HOURS = "always running", "running hours"
 _METERS = ("meter", "last_service_meter")
 _HOUR = np.timedelta64(1, "h")
 _FEW_HOURS = 14 * 24
@@ -175,7 +175,7 @@ def _ask_for_running_hours(table: Table, name: str, rows: Mask) -> None:
         message = (
             f"{table.text(name, first)} counts running hours. How many hours does each asset run a day? Add {cure}."
         )
-        table.problems.append(replace(table.problem(first, name, "running hours", message, cures=(cure,)), row=None))
+        table.problems.append(replace(table.problem(first, name, RUNNING_HOURS, message, cures=(cure,)), row=None))
 
 
 def rests_on_its_period(table: Table, excused: Mask) -> Mask:

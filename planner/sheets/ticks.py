@@ -29,7 +29,7 @@ _DAYS = {"7", "14", "15", "30", "60", "90", "120", "180", "360", "365"}
 def period_columns(headers: Sequence[str]) -> list[int]:
     """Return the columns whose header is a period.
 
-    Single letters count where three of D, W, M, Q and Y are there, and bare numbers where they rise as 250, 500, 1000 do.
+    Single letters count where three of D, W, M, Q and Y are there, and bare numbers if they rise as 7, 30 and 90 do.
     """
     letters = [index for index, header in enumerate(headers) if len(header) == 1 and period_in(header, shorthand=True)]
     named = [index for index, header in enumerate(headers) if is_period(header)]

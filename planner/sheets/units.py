@@ -83,8 +83,8 @@ _WORDS: dict[str, Unit] = {
     for word in words.split()
 }  # fmt: skip
 _MULTIPLIERS = {
-    "k": 1e3, "mil": 1e3, "ribu": 1e3, "thousand": 1e3, "thousands": 1e3, "тыс": 1e3, "тис": 1e3, "000": 1e3, "000s": 1e3,
-    "million": 1e6, "millions": 1e6, "mln": 1e6, "mio": 1e6,
+    "k": 1e3, "mil": 1e3, "ribu": 1e3, "thousand": 1e3, "thousands": 1e3, "тыс": 1e3, "тис": 1e3,
+    "000": 1e3, "000s": 1e3, "million": 1e6, "millions": 1e6, "mln": 1e6, "mio": 1e6,
     "млн": 1e6, "billion": 1e9, "млрд": 1e9,
 }  # fmt: skip
 _FILLERS = frozenset(

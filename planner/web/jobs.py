@@ -24,7 +24,7 @@ from planner.report import render_plan
 from planner.settings import OPTIONS, Settings
 from planner.sheets.files import InputFile, open_tabs
 from planner.sheets.source import Shelf
-from planner.web.questions import questions
+from planner.web.questions import proposal_in, questions
 from planner.web.roles import UNUSED, cast, roles_of
 from planner.web.store import Gone, Store, StoreFull, Upload
 from planner.web.week import week_of, with_marks
@@ -161,6 +161,7 @@ class Jobs:
             problems = [Problem("error", str(error))]
         asked, left = questions(problems, next(iter(inventories), None), job.found.get("sheets", []))
         job.found |= {"unasked": _problem_groups(left), "questions": list(map(asdict, asked))}
+        job.found["proposal"] = proposal_in(problems)
         return state, problems
 
     def _work(self, job: Job) -> None:

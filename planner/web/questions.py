@@ -1,20 +1,24 @@
 """What is missing or in doubt, as plain questions with answers to click. An answer is a cure."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from planner.common.problems import Cure, Problem
+from planner.common.proposal import CODES, NO_UNIT, PROPOSAL, UNCLEAR_PERIOD, story_of
 from planner.inventory.fields import FIELDS, LIFE_FIELDS, PERIOD_FIELDS
 from planner.inventory.intake import Inventory
+from planner.inventory.usage import RUNNING_HOURS
 from planner.sheets.lookalikes import lookalikes
 from planner.sheets.mapping import column_option
 from planner.sheets.reading import Reading
 from planner.sheets.schema import DURATION, LIFE, PERIOD, RATE
 
 _TYPES = 12
+_FEW_CODES = 2
 _STOP = "How long does a planned service stop the asset?"
 _MISSING = {
     "repair_time": "How long does a repair take?",
@@ -52,6 +56,10 @@ class Question:
     example: str = ""
     needed: bool = True
     """There is no plan until it is answered."""
+    setting: str = "set"
+    """The setting that takes a typed answer, as ``fill=answer``."""
+    unit: str = ""
+    """It is put after an answer that is a bare number."""
 
 
 def _column(reading: Reading, target: str) -> Cure:
@@ -72,12 +80,13 @@ def _missing(problem: Problem, inventory: Inventory | None) -> Iterator[Question
     name = problem.field or ""
     if name in (*LIFE_FIELDS, *PERIOD_FIELDS):
         yield Question(
-            "Which column says how often each is served?",
+            "How often is each job done? Name the column that says it.",
             _candidates(inventory, "current_period"),
             "current_period",
             "3 months",
         )
-        yield Question("Or which column says how often each fails?", _candidates(inventory, "mtbf"), "mtbf", "5 years")
+        if name in LIFE_FIELDS:  # the table has other reliability data
+            yield Question("Or how often does each fail?", _candidates(inventory, "mtbf"), "mtbf", "5 years")
     elif name == "event":
         columns = [(f"“{cure.value.rpartition('=')[0]}”", cure) for cure in problem.cures if not cure.example]
         yield Question(
@@ -97,16 +106,25 @@ def _asked(problem: Problem, inventory: Inventory | None, sheets: Sequence[str])
     if problem.kind in _CHOICES and cures:
         text, *answers = _CHOICES[problem.kind]
         yield Question(text, list(zip(answers, cures, strict=True)), needed=needed)
-    elif problem.kind == "codes" and needed:
-        for code in (cure.value.removeprefix("event:").removesuffix("=failure") for cure in cures[:-1]):
-            meanings = {"A breakdown": "failure", "A planned service": "service", "Neither": "ignore"}
+    elif problem.kind == CODES and needed:
+        meanings = {"A breakdown": "failure", "A planned service": "service", "Neither": "ignore"}
+        for code in (cure.value.removeprefix("event:").rpartition("=")[0] for cure in cures):
+            subject = "every other kind" if code == "*" else f"“{code}”"
             yield Question(
-                f"Is “{code}” a breakdown or a planned service?",
+                f"Is {subject} a breakdown or a planned service?",
                 [(words, Cure("value", f"event:{code}={meaning}")) for words, meaning in meanings.items()],
             )
-        if len(cures) > 3:
-            yield Question("Are all the other kinds neither?", [("Yes, leave them out", cures[-1])])
-    elif problem.kind == "no unit" and cures[0].setting == "column":
+        if len(cures) > _FEW_CODES and not cures[-1].value.startswith("event:*"):
+            yield Question(
+                "Are all the other kinds neither?", [("Yes, leave them out", Cure("value", "event:*=ignore"))]
+            )
+    elif problem.kind == UNCLEAR_PERIOD:
+        cell = cures[0].value.rpartition("=")[0]
+        unplanned = [("Do not plan these", Cure("value", f"{cell}=ignore"))]
+        yield Question(f"How often is “{cell.partition(':')[2]}”?", unplanned, cell, "2 weeks", setting="value")
+    elif problem.kind == RUNNING_HOURS:
+        yield Question("How many hours does each asset run a day?", [], "duty", "8", unit="h/day")
+    elif problem.kind == NO_UNIT and cures[0].setting == "column":
         header = cures[0].value.rpartition("=")[0]
         yield Question(
             f"What do the numbers under “{header}” count?",
@@ -114,7 +132,7 @@ def _asked(problem: Problem, inventory: Inventory | None, sheets: Sequence[str])
         )
     elif problem.kind == "missing":
         yield from _missing(problem, inventory)
-    elif problem.field == "sheet" and sheets:
+    elif problem.field == "sheet" and sheets and needed and problem.kind != PROPOSAL:
         yield Question("Which sheet lists the assets?", [(name, Cure("sheet", name)) for name in sheets])
     elif problem.field == "group" and cures:
         yield Question("Does each asset come in by itself, as a vehicle does?", [("Yes", cures[0])], needed=False)
@@ -146,10 +164,14 @@ def questions(
     problems: Sequence[Problem], inventory: Inventory | None, sheets: Sequence[str]
 ) -> tuple[list[Question], list[Problem]]:
     """Those that are needed first, and the problems that no question stands for."""
-    asked: dict[tuple[str | None, str | None, str], list[Question]] = {}
+
+    def topic(problem: Problem) -> tuple[object, ...]:
+        return problem.sheet, problem.field, problem.kind, problem.cures * (problem.kind == UNCLEAR_PERIOD)
+
+    asked: dict[tuple[object, ...], list[Question]] = {}
     for problem in problems:
-        if (key := (problem.sheet, problem.field, problem.kind)) not in asked:
-            asked[key] = list(_asked(problem, inventory, sheets))
+        if topic(problem) not in asked:
+            asked[topic(problem)] = list(_asked(problem, inventory, sheets))
     found = [question for some in asked.values() for question in some]
     if inventory and all(problem.severity != "error" for problem in problems):
         found += _about_the_reading(inventory)
@@ -157,8 +179,18 @@ def questions(
     left = [
         p
         for p in problems
-        if p.kind != "guess" and (not asked[p.sheet, p.field, p.kind] or (p.kind == "missing" and p.cell))
+        if p.kind not in ("guess", PROPOSAL) and (not asked[topic(p)] or (p.kind == "missing" and p.cell))
     ]
     return sorted(
         {question.text: question for question in found}.values(), key=lambda question: not question.needed
     ), left
+
+
+def proposal_in(problems: Sequence[Problem]) -> dict[str, Any] | None:
+    """Return the proposal as the page shows it: its sentences, a few rows as they would be read, and its options."""
+    if not (proposal := next((problem for problem in problems if problem.kind == PROPOSAL), None)):
+        return None
+    # The blanks are asked as questions, and no button skips rows unseen.
+    cures = [asdict(cure) for cure in proposal.cures if not cure.example and cure.setting != "skip_invalid"]
+    options = " ".join(map(str, proposal.cures))
+    return {"lines": story_of(proposal).splitlines(), "examples": proposal.examples, "cures": cures, "options": options}

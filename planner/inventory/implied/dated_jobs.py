@@ -104,7 +104,7 @@ def _one_row_a_job(table: Table, rows: pd.DataFrame, today: float) -> Table:
     )
     say(
         jobs,
-        f"This is a dated schedule: its {count(len(table), 'row')} are the dates of {count(len(jobs), 'job')}.{assumed}",
+        f"This is a schedule: its {count(len(table), 'row')} are the dates of {count(len(jobs), 'job')}.{assumed}",
     )
     jobs.provisional |= set(jobs.grid.rows.tolist()) if unrecorded else set()
     days = np.where(np.isnan(rows["period"]), steps, rows["period"])[kept]

@@ -13,7 +13,7 @@ from planner.inventory.survey.periods import NAMED, find_period, period_merit, u
 from planner.inventory.survey.statuses import find_statuses
 from planner.inventory.timing import is_retired
 from planner.sheets.layout import Grid
-from planner.sheets.profiles import MOST, Profile
+from planner.sheets.profiles import Profile
 from planner.sheets.reading import ReadingOptions
 from planner.sheets.survey import Survey, best
 from planner.sheets.ticks import period_columns, ticks_in
@@ -91,10 +91,9 @@ def survey_tasks(
     survey.findings.by_content = not (_is_plannable_by_headers(survey) or helped)
     told = survey.is_chosen("current_period") and "current_period" not in VOCABULARY.count(grid.headers)
     survey.findings.unfamiliar = told or survey.findings.by_content
-    if has_life := survey.has(*_OF_A_LIFE, "repair_time", "shape"):
-        _name_what_is_passed_over(survey)
-    else:
+    if not (has_life := survey.has(*_OF_A_LIFE, "repair_time", "shape")):
         _survey_routines(survey)
+    _name_what_is_passed_over(survey)
     if naming:
         find_names(survey, has_life)
     settle_running_hours(survey)
