@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from planner.common.arrays import Array, Floats, Mask
+from planner.common.durations import HOURS_PER_YEAR
 from planner.common.phrases import count, listing
 from planner.common.problems import Problem
 from planner.history.fields import IGNORED
@@ -19,6 +20,9 @@ from planner.sheets.table import Table
 from planner.sheets.units import Dimension
 
 SET_ASIDE = "set aside"
+_FAR_BEFORE = 5 * HOURS_PER_YEAR
+_PAUSE_TIMES = 3  # the span of all the later dates
+_MOST_EARLY_DATES, _REST_PER_EARLY_DATE = 10, 4
 _NO_ASSET = ("N/A", "n/a", "N.A.", "-", "--", "NIL", "NULL", "S/N", "?")
 _HOUR = np.timedelta64(1, "h")
 
@@ -62,6 +66,16 @@ def _repeated(table: Table, frame: pd.DataFrame) -> Mask:
         {n: [shown(column[row]) for row in alike.tolist()] for n, column in enumerate(table.grid.columns)}
     )
     return np.isin(np.arange(len(table)), alike[cells.duplicated().to_numpy()])
+
+
+def _long_before_the_rest(date: Floats) -> Mask:
+    """Find the first few orders if years lie between them and the log, as after a mistyped or a default date."""
+    days = np.unique(date[~np.isnan(date)])
+    early = np.asarray(date < hours_of(np.datetime64(EARLIEST)))
+    for first in range(min(len(days) // _REST_PER_EARLY_DATE, _MOST_EARLY_DATES), 0, -1):
+        if days[first] - days[first - 1] > max(_FAR_BEFORE, _PAUSE_TIMES * (days[-1] - days[first])):
+            return early | (date < days[first])
+    return early
 
 
 def _meter(table: Table, usual: tuple[int, float]) -> tuple[Floats, Array]:
@@ -125,7 +139,7 @@ def orders_of(table: Table, until: float, usual: tuple[int, float], alone: bool)
             "date" if "date" in table.values else "meter",
             "for want of a date or reading that can be read",
         ),
-        (table["date"] < np.datetime64(EARLIEST), "date", "for a date before 1950, as formulas make of a blank"),
+        (_long_before_the_rest(date), "date", "for a date many years before all the others"),
         (np.isnan(table["event"]), "event", "for want of a kind of event"),
         (date >= until + 24, "date", "as later than the end of the records, or the start of the plan"),
         (_repeated(table, frame), "date", "as repeating an earlier row in every cell"),

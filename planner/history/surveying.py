@@ -18,7 +18,7 @@ from planner.sheets.languages import topics_of, words_of
 from planner.sheets.layout import Grid, cells_of
 from planner.sheets.meanings import cell_key
 from planner.sheets.naming import PLAIN_ASSET, asset_merit
-from planner.sheets.profiles import MOST, Profile, flag_in
+from planner.sheets.profiles import MOST, Profile, flag_in, unit_named
 from planner.sheets.reading import ReadingOptions
 from planner.sheets.survey import Survey, best
 
@@ -86,7 +86,8 @@ def _find_asset(survey: Survey, readable: bool) -> None:
     if own and own.variety < 1:
         return
     repeating = [p for p in survey.free() if 1 < len(p.counts) < p.counts.total() and p.filled > MOST]
-    vague = [p for p in repeating if p.holds_text and not p.topics - {"place", "name", "code"}]
+    vague = [p for p in repeating if not (p.holds_dates or p.holds_flags) and p.topics <= {"place", "name", "code"}]
+    vague = [p for p in vague if p.holds_text or p.speaks_of("place", "code") or not (readable or p.holds_numbers)]
     if not (found := best(vague, lambda p: 1 + 2 * p.holds_codes + p.speaks_of("name", "code") + (p.variety < 0.5))):
         return
     if found.holds_codes and sum(p.holds_codes for p in vague) == 1 and not found.speaks_of("place"):
@@ -177,6 +178,12 @@ def _read_kinds(survey: Survey, profile: Profile) -> None:
         survey.say(profile, f"Under {profile}, {listing(others)} counted as neither a breakdown nor a service.")
 
 
+def _notes_merit(profile: Profile) -> float:
+    """Rate a column of a few stock remarks, some of which speak of a repair and some of planned work."""
+    meanings = {kind.meaning for text in profile.counts if profile.has_few_values and (kind := kind_of_work(text))}
+    return profile.share(kind_of_work) if {"failure", "service"} <= meanings and not profile.speaks_of("status") else 0
+
+
 def _faults_merit(profile: Profile) -> float:
     """Rate a column as one that names a fault in every row. None of its cells may speak of planned work."""
     if not profile.speaks_of("failure") or profile.filled < MOST or profile.holds_flags or profile.holds_numbers:
@@ -233,6 +240,15 @@ def _choose_kind_column(survey: Survey, stated: set[str]) -> None:
     elif own and own.speaks_of("status") and survey.has("date") and (_only_statuses(own) or own.share(is_known) < 0.5):
         survey.take(own, "order_status" if _only_statuses(own) and not survey.has("order_status") else "ignore")
     if survey.has("event", "failed_on") or not survey.has("date", "meter"):
+        return
+    if not stated and (notes := best(survey.free(), _notes_merit)):
+        survey.guess_column(notes, "event", f"{notes} looks like the kind of work.")
+        return
+    if counted := best(survey.free(), lambda p: p.topics == {"failure"} and p.holds_numbers and p.has_few_values):
+        sentence = f"{counted} looks like a number of failures. Each row with any would count as one breakdown."
+        survey.guess_column(counted, "event", sentence)
+        for cell, meaning in (("0", "ignore"), ("*", "failure")):
+            survey.translate("event", cell, meaning, sure=False)
         return
     of_work = best(survey.free("type"), lambda p: _codes_merit(p) and p.speaks_of("service", "task", "order"))
     if stated or of_work or not _kind_of_all(survey):
@@ -324,7 +340,13 @@ def _is_km(profile: Profile) -> bool:
 def _duration_merit(profile: Profile) -> float:
     """Rate a column as the length of the stop. Its numbers must have a unit."""
     timed = profile.holds_numbers and [unit.label for unit in profile.header_units] in (["hours"], ["minutes"])
-    if not timed or profile.speaks_of("start", "end", "cost", "planned", "meter"):
+    # 'Operating time' and 'Response time' are no stops, so a bare word for time must not stand beside an unknown one.
+    plain = all(topics_of(word) or unit_named(word) for word in words_of(profile.header) if len(word) > 3)
+    if (
+        not timed
+        or profile.speaks_of("start", "end", "cost", "planned", "meter")
+        or not (plain or profile.speaks_of("downtime"))
+    ):
         return 0
     return (2 * profile.speaks_of("downtime") or profile.speaks_of("duration")) * profile.filled
 
@@ -360,6 +382,8 @@ def survey_log(grid: Grid, options: ReadingOptions, prefix: str = "") -> Survey:
         )
     _find_kind(survey)
     _find_asset(survey, readable)
+    if not readable and survey.has("date") and not survey.has("id"):
+        survey.say(survey.profiles[0], "No column names the asset, so all orders were taken to be of one machine.")
     _find_status(survey, readable)
     _find_details(survey, readable)
     return survey

@@ -135,8 +135,10 @@ def history_of(file: InputFile, settings: Settings) -> History:
         register = register_of(_table(sources.main.grid, options[-1], settings, _Role(helped=True, naming=True)))
     history = read_history(grids, settings, register)
     refused = len(grids) == 1 and any(problem.severity == "error" for problem in history.problems)
-    if refused and not _is_dated_work(history) and (kind := surveyed(*grids[0]).kind).gives_periods:
-        raise refusal(f"This is a {kind}, with no failures to fit. Plan it with planner plan.", sheet=grids[0][0].sheet)
+    if refused and not _is_dated_work(history) and (found := surveyed(*grids[0])).is_a_plan:
+        raise refusal(
+            f"This is a {found.kind}, with no failures to fit. Plan it with planner plan.", sheet=grids[0][0].sheet
+        )
     return replace(history, doubts=sources.remarks + history.doubts)
 
 

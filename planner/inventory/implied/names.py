@@ -1,5 +1,7 @@
 """Names the rows whose asset stands somewhere else: in a heading, once over a block, or only as a place."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -8,12 +10,13 @@ from planner.common.phrases import count, quoted
 from planner.inventory.fields import PERIOD_FIELDS
 from planner.inventory.identity import stated_ids
 from planner.inventory.implied.usual_periods import say
-from planner.sheets.cells import shown
+from planner.sheets.cells import fault_in, shown
 from planner.sheets.languages import topics_of
 from planner.sheets.layout import cells_of
 from planner.sheets.profiles import says_nothing
 from planner.sheets.rows import MOST_ROWS_BY_HAND
 from planner.sheets.table import Table
+from planner.sheets.typed import filled
 
 _BLOCK_SHARE = 0.25  # of the rows must lack a name, before a blank is taken as 'the same as above'
 _REPEATS_IN_BLOCKS = 0.05  # of the rows may repeat the name above them all the same
@@ -58,6 +61,18 @@ def _with_headings_as_assets(table: Table) -> Table:
     return table
 
 
+def _without_empty_rows(table: Table) -> Table:
+    """Drop the rows of a form that were numbered and never filled in."""
+    columns = table.grid.columns[: -1 if table.grid.parts else None]
+    read = (filled(table[name]) for name, index in table.indices.items() if index < len(columns))
+    if (used := np.any([np.zeros(len(table), dtype=bool), *read], axis=0)).all() or not used.any():
+        return table
+    for row in np.flatnonzero(~used).tolist():
+        cells = [cells_of(column[row : row + 1])[0] for column in columns]
+        used[row] = any(not fault_in(cell) and re.search(r"[^\W\d]", shown(cell)) for cell in cells)
+    return table.only(used | table.given(*PERIOD_FIELDS))
+
+
 def _joined(parts: Texts, tasks: Texts) -> Texts:
     return np.array([": ".join(filter(None, pair)) for pair in zip(parts, tasks, strict=True)], dtype=object)
 
@@ -91,7 +106,7 @@ def with_implied_names(table: Table) -> Table:
     """Return the table with an asset for every job that its layout gives one."""
     if table.findings.unfamiliar and "id" in table.values:
         table.clear("id", np.array(list(map(says_nothing, table["id"]))))
-    table = _with_headings_as_assets(table)
+    table = _with_headings_as_assets(_without_empty_rows(table) if table.findings.unfamiliar else table)
     _fill_names_down(table)
     if "part" in table.findings.beside and "task" in table.values:
         table.own("task").data = _joined(texts_beside(table, "part"), table["task"])

@@ -50,6 +50,13 @@ class Surveyed:
     as_log: Survey | None = None
 
     @property
+    def is_a_plan(self) -> bool:
+        """Tell whether it plainly lists work that is to be done. Open orders alone may be reports of faults."""
+        return self.kind.gives_periods and (
+            self.kind is not TableKind.SCHEDULE or self.as_tasks.has("next_due", "task")
+        )
+
+    @property
     def by_headers(self) -> bool:
         """Tell whether its known headers alone make it an inventory."""
         return not self.as_tasks.findings.by_content

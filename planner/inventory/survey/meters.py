@@ -98,14 +98,14 @@ def settle_running_hours(survey: Survey) -> None:
     """Take hours as running hours beside an hour meter, or in a column that only its content showed to be periods."""
     findings = survey.findings
     found = [survey.profiles[index] for index, choice in findings.columns.items() if choice.field in PERIOD_FIELDS]
-    periods = [*filter(None, map(survey.column, PERIOD_FIELDS)), *found]
+    others = (survey.profiles[mapped.index] for mapped in survey.mapper.others)
+    periods = list(dict.fromkeys([*filter(None, map(survey.column, PERIOD_FIELDS)), *others, *found]))
     meters = [profile for profile in map(survey.column, _METERS) if profile]
     findings.hours_run = any(_unit(p) == "hours" or not (_unit(p) or _DISTANCE_WORDS.search(p.header)) for p in meters)
     if not findings.hours_run and not survey.has(*LIFE_FIELDS):
-        long = [profile for profile in periods if _has_long_hours(survey, profile)]
+        long = [p for p in periods if p is not survey.column("max_period") and _has_long_hours(survey, p)]
         findings.hours_run = any(profile in found for profile in long)
-        own = survey.column("current_period")
-        if own and own in long and not findings.hours_run and not survey.is_chosen("current_period"):
+        for own in long if not (findings.hours_run or survey.is_chosen("current_period")) else []:
             cure = survey.option(own, "current_period", "operating hours")
             survey.say(own, f"Hours under {own} were taken as those of the clock. For running hours, add {cure}.", cure)
     findings.asks_for_hours = findings.by_content or any(profile.share(_SHORTHAND_HOURS.search) for profile in periods)

@@ -40,6 +40,8 @@ def _find_asset(survey: Survey) -> None:
     if not survey.has("id") and (anew or not named):
         # A vague code, such as 'No.', names the asset only where no plainer column does.
         usable = [p for p in codes if p.filled > (0.5 if named else MOST) and (p in plain or not (plain or named))]
+        names = max((len(p.counts) for p in filter(None, [survey.column("name")])), default=0)
+        usable = [p for p in usable if len(p.counts) >= names / 2]  # a site's code is no asset's id
         if code := best(usable, lambda profile: asset_merit(profile) + profile.variety / 10):
             _rename(survey, code, "id")
     if not survey.has("name"):

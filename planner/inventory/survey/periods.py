@@ -24,7 +24,7 @@ _ROUND_READING = 50  # makers give periods in multiples of this many km or hours
 _UNIT_DAYS = {"days": 1.0, "weeks": 7.0, "months": 365 / 12, "years": 365.0}
 _NEAR = 0.06  # the share by which months of 28 to 31 days and a weekend put a gap off its period
 _TIMES_A_YEAR = re.compile(
-    r"\b(?:per|a|al|por|ao|par|pro|im|all) (?:year|yr|annum|anos?|an|jahr|anno|tahun)\b|\ban+ual|\byearly|setahun"
+    r"\b(?:per|a|al|por|ao|par|pro|im|all) (?:year|yr|annum|anos?|an|jahr|anno|tahun)\b|\ban+u[ae]l|\byearly|setahun"
 )
 _HOW_OFTEN = "how often each job is done"
 

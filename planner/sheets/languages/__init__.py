@@ -105,11 +105,25 @@ def _lists_with(section: str, phrase: str) -> frozenset[str]:
     return frozenset(key for key, patterns in _patterns(section).items() if patterns.match(phrase))
 
 
+@cache
+def _phrases(section: str) -> frozenset[str]:
+    return frozenset(word for word in meanings(section) if " " in word)
+
+
 def lists_that_hold(section: str, words: list[str]) -> frozenset[str]:
-    """Return the keys of a section's lists that hold one of these words, or a few of them in a row."""
-    sizes = range(1, _LONGEST_PHRASE + 1)
-    phrases = {" ".join(words[start : start + size]) for size in sizes for start in range(len(words))}
-    return frozenset().union(*(_lists_with(section, phrase) for phrase in phrases))
+    """Return the keys of a section's lists that hold one of these words. A listed phrase counts as one word."""
+    found, start = frozenset[str](), 0
+    while start < len(words):
+        runs = (words[start : start + size] for size in range(_LONGEST_PHRASE, 1, -1))
+        run = next((run for run in runs if " ".join(run) in _phrases(section)), words[start : start + 1])
+        phrase = " ".join(run)
+        found |= (
+            {key for key in _keys(section) if phrase in listed(section, key)}
+            if run[1:]
+            else _lists_with(section, phrase)
+        )
+        start += len(run)
+    return found
 
 
 @lru_cache(maxsize=4096)
