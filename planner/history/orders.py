@@ -74,7 +74,7 @@ def _long_before_the_rest(date: Floats) -> Mask:
     early = np.asarray(date < hours_of(np.datetime64(EARLIEST)))
     for first in range(min(len(days) // _REST_PER_EARLY_DATE, _MOST_EARLY_DATES), 0, -1):
         if days[first] - days[first - 1] > max(_FAR_BEFORE, _PAUSE_TIMES * (days[-1] - days[first])):
-            return early | (date < days[first])
+            return np.asarray(early | (date < days[first]))
     return early
 
 

@@ -21,10 +21,12 @@ from planner.sheets.naming import PLAIN_ASSET, asset_merit
 from planner.sheets.profiles import MOST, Profile, flag_in, unit_named
 from planner.sheets.reading import ReadingOptions
 from planner.sheets.survey import Survey, best
+from planner.sheets.units import HOURS
 
 _LIVES = ("time", "time_from", "time_to", "censored")
 _FEWEST_DATED = 0.2  # of the rows
 _KNOWN_KINDS = 0.3  # the share of a column's cells that must be kinds of work; the others are asked about
+_PLAIN_KINDS = 4  # the merit of a column in which most cells are plain words for a breakdown or a service
 _STEADY_METER = 0.95  # the share of an asset's readings that must not fall back
 _FOREIGN_SCRIPT = re.compile("[\u0530-\u1dff\u2e80-\ud7ff]")  # beyond Latin, Greek and Cyrillic, no word is understood
 _LIKENESS = {
@@ -75,11 +77,8 @@ def _find_asset(survey: Survey, readable: bool) -> None:
         return
     free = survey.free("type")
     named = best(free, _asset_of_orders_merit)
-    if (
-        named
-        and (asset_merit(named) >= PLAIN_ASSET or named.variety < 1)
-        and not (own and own.filled > named.filled < 0.5)
-    ):
+    plain = named and (asset_merit(named) >= PLAIN_ASSET or (named.variety < 1 and named.speaks_of("item", "code")))
+    if named and plain and not (own and own.filled > named.filled < 0.5):
         survey.take(named, "id", strict=True)
         _find_number_of_asset(survey, named)
         return
@@ -134,7 +133,7 @@ def kinds_merit(profile: Profile) -> float:
     if not (sure or both or profile.speaks_of("type")) or _faults_merit(profile):
         return 0
     titled = profile.speaks_of("type") * (0.2 + profile.speaks_of("task", "service", "order"))
-    return (known + sure + both + ("failure" in meanings) + titled) * math.sqrt(profile.filled)
+    return (known + 2 * sure + both + ("failure" in meanings) + titled) * math.sqrt(profile.filled)
 
 
 def _flag_meaning(profile: Profile) -> str | None:
@@ -235,7 +234,9 @@ def _choose_kind_column(survey: Survey, stated: set[str]) -> None:
         return
     found = best(free, lambda p: 10 * (explained(p) and p.has_few_values) + kinds_merit(p))
     found = found or best(free, lambda profile: bool(_flag_meaning(profile)))
-    if found and not (own and own.counts and own.speaks_of("type") and kinds_merit(found) < 3 and not explained(found)):
+    if found and not (
+        own and own.counts and own.speaks_of("type") and kinds_merit(found) < _PLAIN_KINDS and not explained(found)
+    ):
         survey.take(found, "event", strict=True)
     elif own and own.speaks_of("status") and survey.has("date") and (_only_statuses(own) or own.share(is_known) < 0.5):
         survey.take(own, "order_status" if _only_statuses(own) and not survey.has("order_status") else "ignore")
@@ -308,7 +309,14 @@ def _find_status(survey: Survey, readable: bool) -> None:
 
 def _find_details(survey: Survey, readable: bool) -> None:
     """Find the meter, component, type, duration and cost. A log that its headers made readable stays as it was."""
-    meter = best(survey.free(), lambda p: p.holds_numbers and (p.speaks_of("meter") or _is_km(p)) and p.filled)
+    meter = best(
+        survey.free(),
+        lambda p: (
+            p.holds_numbers
+            and (p.speaks_of("meter") or _is_km(p) or (p.topics == {"asset"} and HOURS in p.header_units))
+            and p.filled
+        ),
+    )
     if meter and not survey.has("meter"):
         unit = "km" if _is_km(meter) else ""
         if not readable and meter.filled > MOST and _rises_within_assets(survey, meter):
@@ -357,6 +365,21 @@ def _cost_merit(profile: Profile) -> float:
     return profile.speaks_of("cost") and profile.holds_numbers and whole and "_" not in profile.header
 
 
+def _times_are_stops(survey: Survey) -> bool:
+    """Take Start for an order's date, and drop Time, where the rows are corrective orders and no lives."""
+    start = survey.column("in_service")
+    if not (start and survey.has("time") and start.topics <= {"start", "date"}) or survey.is_chosen("in_service"):
+        return False
+    kinds = survey.free("event", "type")
+    if survey.is_chosen("time") or not any(p.share(lambda text: "correct" in text.lower()) > 1 - MOST for p in kinds):
+        return False
+    for index, header in enumerate(survey.grid.headers):
+        if "time" in VOCABULARY.count([header]):
+            survey.take(survey.profiles[index], "ignore")
+    survey.take(start, "date", strict=True)
+    return True
+
+
 def survey_log(grid: Grid, options: ReadingOptions, prefix: str = "") -> Survey:
     """Give each column of a history its meaning. A table of lives is read by its headers alone."""
     survey = Survey(grid, VOCABULARY, options, prefix)
@@ -364,6 +387,8 @@ def survey_log(grid: Grid, options: ReadingOptions, prefix: str = "") -> Survey:
         survey.take(survey.profiles[index], field, strict=True)
     fields = {name for name in VOCABULARY.fields if survey.has(name)}
     lives = survey.has("in_service") and survey.has("failed_on", "observed_since")
+    if not lives and _times_are_stops(survey):
+        fields -= {"time", "in_service"}
     if not lives and survey.has("failed_on") and (age := survey.column("time")) and not survey.is_chosen("time"):
         asset = best(survey.free(), lambda profile: asset_merit(profile) >= PLAIN_ASSET and profile.variety < 1)
         if asset and age.speaks_of("meter"):  # the reading at each failure, and no life

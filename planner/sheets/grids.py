@@ -127,4 +127,6 @@ def grid_columns(profiles: Sequence[Profile]) -> list[GridColumn]:
 
 def names_months(profile: Profile) -> bool:
     """Tell whether a column gives each job's months by name."""
-    return profile.share(months_in) >= MOST and not profile.speaks_of("person", "name", "last", "done")
+    if not profile.topics <= {"month", "planned", "date", "next", "service", "description", "period"}:
+        return False
+    return profile.holds_text and profile.period_share < MOST and profile.share(months_in) >= MOST

@@ -137,8 +137,11 @@ def _without_actuals(table: Table) -> Table:
     actual = np.array(
         [phrase_of(shown(cell)) in listed("words", "actual_row") for cell in cells_of(table.grid.columns[index])]
     )
-    tasks = table["task"]
-    own_job = (tasks != "") & (tasks != np.roll(tasks, 1)) & np.array(list(map(bool, _marks(table))))
+    words = np.array([list(map(shown, cells_of(column))) for column in table.grid.columns[: index + 1]], dtype=object)[
+        :-1
+    ]
+    differs = ((words != "") & (words != np.roll(words, 1, axis=1))).any(axis=0)
+    own_job = differs & np.array(list(map(bool, _marks(table))))
     return table.only(~actual | own_job)
 
 

@@ -9,7 +9,7 @@ from planner.inventory.fields import LIFE_FIELDS, PERIOD_FIELDS, VOCABULARY
 from planner.inventory.survey.dates import find_dates, find_grid, find_weekdays, settle_two_dates
 from planner.inventory.survey.meters import find_meters, settle_lone_reading, settle_running_hours
 from planner.inventory.survey.names import find_names
-from planner.inventory.survey.periods import NAMED, find_period, period_merit, unit_in_header
+from planner.inventory.survey.periods import NAMED, find_period, period_merit, propose_period, unit_in_header
 from planner.inventory.survey.statuses import find_statuses
 from planner.inventory.timing import is_retired
 from planner.sheets.layout import Grid
@@ -96,5 +96,6 @@ def survey_tasks(
     _name_what_is_passed_over(survey)
     if naming:
         find_names(survey, has_life)
+    propose_period(survey)
     settle_running_hours(survey)
     return survey

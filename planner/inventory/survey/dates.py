@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from planner.inventory.fields import VOCABULARY
+from planner.inventory.implied.dated_jobs import keep_a_rhythm
 from planner.sheets.findings import GridColumn
 from planner.sheets.grids import grid_columns, months_in, names_months
 from planner.sheets.languages import listed, phrase_of
@@ -15,6 +16,7 @@ from planner.sheets.survey import Survey, best
 _ANY_DATE = {"service": 0.5, "date": 0.6}  # the merit that these words add to the header of any date
 _SITES_PERIODS = 3  # so few distinct gaps between two dates are no accident
 _FEWEST_ROWS = 5
+_LEAST_VALIDITY = 20  # days; an order is often done a little before it is due
 
 
 def settle_two_dates(survey: Survey) -> None:
@@ -45,7 +47,7 @@ def _find_named_months(survey: Survey) -> None:
     """Find one column that names each job's months. It is plainer than a grid beside it."""
     if survey.has("season", "next_due", "last_service") or "date" in survey.findings.beside:
         return
-    if months := best(survey.free(), lambda profile: profile.speaks_of("month", "planned") and names_months(profile)):
+    if months := best(survey.free(), names_months):
         survey.findings.grid = [GridColumn(months.index, np.nan, 0.0)]
         survey.reserve([months.index])
 
@@ -90,10 +92,9 @@ def days_between(survey: Survey, earlier: Profile, later: Profile) -> np.ndarray
 def _precedes_expiry(survey: Survey, other: Profile) -> bool:
     """Tell whether a date of service is the one that the due date follows from, as on a calibration label."""
     due = survey.column("next_due")
-    if not due or not due.speaks_of("next") or (other.speaks_of("done") and "status" in survey.findings.beside):
+    if not due or not due.speaks_of("next") or not len(days := pd.Series(days_between(survey, other, due)).dropna()):
         return False
-    days = pd.Series(days_between(survey, other, due)).dropna()
-    return bool(len(days) and (days > 0).mean() >= MOST)
+    return bool((days > 0).mean() >= MOST and (days.median() >= _LEAST_VALIDITY or not other.speaks_of("done")))
 
 
 def _place_other_date(survey: Survey, other: Profile) -> None:
@@ -150,3 +151,15 @@ def find_weekdays(survey: Survey) -> None:
     else:
         survey.take(days, "on_days")
         survey.say(days, f"{days} holds weekdays, and was taken as the days on which each job is done.")
+
+
+def dates_keep_a_rhythm(survey: Survey) -> bool:
+    """Tell whether the rows that share their names have dates at even steps, as in a schedule."""
+    index = survey.findings.beside.get("date")
+    dates = survey.column("next_due") or (None if index is None else survey.profiles[index])
+    named = {field: profile.texts for field in ("id", "name", "task") if (profile := survey.column(field))}
+    if not (dates and named):
+        return False
+    days = (dates.dates(survey.date_order) - np.datetime64(0, "D")) / np.timedelta64(1, "D")
+    rows = pd.DataFrame({"job": pd.DataFrame(named).groupby(list(named)).ngroup(), "day": days}).sort_values("day")
+    return keep_a_rhythm(rows.assign(step=rows.groupby("job")["day"].diff()).query("step > 0"))

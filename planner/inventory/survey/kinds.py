@@ -3,19 +3,16 @@
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
-import numpy as np
-import pandas as pd
-
 from planner.history import recognising
 from planner.history.statuses import is_done
 from planner.history.surveying import kinds_merit, survey_log
 from planner.history.work_kinds import kind_of_work
 from planner.inventory.fields import FIELDS
-from planner.inventory.implied.dated_jobs import keep_a_rhythm
 from planner.inventory.survey import survey_tasks
+from planner.inventory.survey.dates import dates_keep_a_rhythm
 from planner.inventory.survey.periods import implies_periods
 from planner.sheets.layout import Grid
-from planner.sheets.profiles import MOST, Profile
+from planner.sheets.profiles import MOST
 from planner.sheets.reading import ReadingOptions
 from planner.sheets.scopes import Scope, routed
 from planner.sheets.survey import Survey
@@ -71,17 +68,6 @@ def has_failures(log: Survey) -> bool:
     return bool(told or worded or log.has("failed_on"))
 
 
-def _dates_keep_a_rhythm(tasks: Survey, dates: Profile) -> bool:
-    named = {field: profile.texts for field in ("id", "name", "task") if (profile := tasks.column(field))}
-    if not named:
-        return False
-    rows = pd.DataFrame(named).assign(
-        day=(dates.dates(tasks.date_order) - np.datetime64(0, "D")) / np.timedelta64(1, "D")
-    )
-    jobs = rows.assign(job=rows.groupby(list(named)).ngroup()).sort_values("day")
-    return keep_a_rhythm(jobs.assign(step=jobs.groupby("job")["day"].diff()).query("step > 0"))
-
-
 def _is_schedule(tasks: Survey, log: Survey) -> bool:
     """Tell whether dated rows are planned work: a header says so, many are still open, or the dates keep a rhythm."""
     beside, event = tasks.findings.beside, log.column("event")
@@ -93,7 +79,7 @@ def _is_schedule(tasks: Survey, log: Survey) -> bool:
         return tasks.has("next_due") or "date" in beside
     if tasks.has("next_due"):
         return "done" not in beside or not event
-    return "date" in beside and not event and _dates_keep_a_rhythm(tasks, tasks.profiles[beside["date"]])
+    return "date" in beside and not event and dates_keep_a_rhythm(tasks)
 
 
 def _states_periods(tasks: Survey, log: Survey) -> bool:

@@ -21,36 +21,62 @@ def _settle_two_ids(survey: Survey) -> None:
             survey.take(asset, "id")
 
 
+def _drop_false_names(survey: Survey) -> None:
+    """In an unfamiliar table, a known header may name the row, an order line or a part, and not the asset."""
+    own, name = survey.column("id"), survey.column("name")
+    plain = [profile for profile in survey.free("name") if asset_merit(profile) >= PLAIN_ASSET]
+    if own and not survey.is_chosen("id") and own.variety == 1 and not own.speaks_of("asset"):
+        counts_rows = is_row_number(own) or own.speaks_of("task", "order")
+        if any(profile.speaks_of("code") or (counts_rows and profile.variety < MOST) for profile in plain):
+            _rename(survey, own, "ignore")
+    if not name or survey.is_chosen("name") or name.speaks_of("asset"):
+        return
+    if not name.holds_text:
+        _rename(survey, name, "ignore")
+    elif name.topics == {"component"} and not survey.has("task"):
+        _rename(survey, name, "task")
+
+
+def _find_id(survey: Survey, named: list[Profile]) -> None:
+    """Find the asset's code. One under a vague header, such as Ref, counts where it cannot be a job's."""
+    names = [profile for profile in (survey.column("name"), *named) if profile and not profile.speaks_of("code")]
+    has_jobs = survey.has("task") or any(task_merit(profile) >= PLAIN_TASK for profile in survey.free())
+    most_names = max((len(profile.counts) for profile in names if asset_merit(profile) >= PLAIN_ASSET), default=0)
+
+    def merit(profile: Profile) -> float:
+        plain = asset_merit(profile) >= PLAIN_ASSET
+        coded = profile.speaks_of("code") or (plain and profile.holds_codes and profile is not survey.column("name"))
+        vague_will_do = not names or (not has_jobs and profile.holds_codes and profile.variety > MOST)
+        # A code with far fewer values than there are names is a site's.
+        fits = coded and (plain or vague_will_do) and profile.filled > 0.5 and len(profile.counts) >= most_names / 2
+        return asset_merit(profile) + profile.variety / 10 if fits else 0
+
+    if code := best(named, merit):
+        _rename(survey, code, "id")
+
+
 def _find_asset(survey: Survey) -> None:
     """Find a code for the id and words for the name. Either will do alone."""
-    own, anew = survey.column("id"), survey.findings.unfamiliar
-    if own and anew and not survey.is_chosen("id") and own.variety == 1 and not own.speaks_of("asset"):
-        repeats = [p for p in survey.free("name") if asset_merit(p) >= PLAIN_ASSET and p.variety < MOST]
-        if repeats and (is_row_number(own) or own.speaks_of("task", "order")):
-            _rename(survey, own, "ignore")
-    name = survey.column("name")
-    if anew and name and not survey.is_chosen("name") and not name.speaks_of("asset") and not name.holds_text:
-        _rename(survey, name, "ignore")  # an Item that is a number
-    elif anew and name and name.topics == {"component"} and not (survey.is_chosen("name") or survey.has("task")):
-        _rename(survey, name, "task")
-    free = [profile for profile in survey.free() if asset_merit(profile) and (profile.filled > 0.1 or profile.texts[0])]
-    plain = [profile for profile in free if asset_merit(profile) >= PLAIN_ASSET]
-    named = survey.has("id", "name")
-    codes = [p for p in free if p.speaks_of("code") or (p.holds_codes and p in plain)]
-    if not survey.has("id") and (anew or not named):
-        # A vague code, such as 'No.', names the asset only where no plainer column does.
-        usable = [p for p in codes if p.filled > (0.5 if named else MOST) and (p in plain or not (plain or named))]
-        names = max((len(p.counts) for p in filter(None, [survey.column("name")])), default=0)
-        usable = [p for p in usable if len(p.counts) >= names / 2]  # a site's code is no asset's id
-        if code := best(usable, lambda profile: asset_merit(profile) + profile.variety / 10):
-            _rename(survey, code, "id")
-    if not survey.has("name"):
-        words = [p for p in survey.free() if p in free and p.holds_text and not p.speaks_of("code")]
-        if best(survey.free(), lambda p: place_merit(p) and len(p.counts) > 1) and not survey.has("id"):
-            words = [p for p in words if len(p.counts) > 1]  # the same kit in many places is known by its place
-        if name := best(words, lambda profile: asset_merit(profile) + profile.speaks_of("name", "description") / 2):
-            survey.take(name, "name")
-            survey.findings.renames |= not survey.has("id")
+    if survey.findings.unfamiliar:
+        _drop_false_names(survey)
+    named = [
+        profile for profile in survey.free() if asset_merit(profile) and (profile.filled > 0.1 or profile.texts[0])
+    ]
+    if not survey.has("id") and (survey.findings.unfamiliar or not survey.has("name")):
+        _find_id(survey, named)
+    words = [
+        profile
+        for profile in survey.free()
+        if profile in named and profile.holds_text and not profile.speaks_of("code")
+    ]
+    if not survey.has("id") and best(survey.free(), lambda profile: place_merit(profile) and len(profile.counts) > 1):
+        words = [
+            profile for profile in words if len(profile.counts) > 1
+        ]  # one kit in many places is known by its place
+    name = best(words, lambda profile: asset_merit(profile) + profile.speaks_of("name", "description") / 2)
+    if name and not survey.has("name"):
+        survey.take(name, "name")
+        survey.findings.renames |= not survey.has("id")
 
 
 def _find_task(survey: Survey) -> None:
@@ -74,7 +100,9 @@ def _find_task(survey: Survey) -> None:
 def _name_the_nameless(survey: Survey, place: Profile | None) -> None:
     """Name rows that have no asset by their place, their type, their task, or the first text that varies."""
     task, kind = survey.column("task"), survey.column("type")
-    before = [p for p in survey.free() if task and p.index < task.index and not p.topics and _may_be_names(p)]
+    before = [
+        p for p in survey.free() if task and p.index < task.index and p.topics <= {"component"} and _may_be_names(p)
+    ]
     if (
         place
         and (place.filled > MOST or place.texts[0])
@@ -83,7 +111,8 @@ def _name_the_nameless(survey: Survey, place: Profile | None) -> None:
         _rename(survey, place, "name")
     elif before and not kind:
         _rename(survey, before[0], "name")
-        survey.say(before[0], f"No header names the assets, so {before[0]} was taken as their names.")
+        if not before[0].topics:
+            survey.say(before[0], f"No header names the assets, so {before[0]} was taken as their names.")
     elif kind and (len(kind.counts) > 1 or not task):
         survey.findings.beside["place"] = kind.index
     elif task and not survey.is_chosen("task"):
@@ -128,6 +157,9 @@ def _name_by_sheet(survey: Survey) -> None:
     if not survey.grid.parts or sheets not in survey.free():
         return
     survey.say(sheets, f"{len(survey.grid.parts)} sheets with the same headers were read as one table.")
+    unknown = [profile for profile in survey.free()[:-1] if not profile.topics and _may_be_names(profile)]
+    if len(unknown) > 1 and not (any(own) or survey.has("task")):
+        return  # no header is understood, so the first of these names the assets
     if any(asset_merit(profile) >= PLAIN_ASSET for profile in (*survey.free(), *filter(None, own))):
         return
     if (name := survey.column("name")) and not survey.is_chosen("name"):

@@ -5,7 +5,12 @@ import re
 import numpy as np
 
 from planner.common.phrases import listing, quoted
-from planner.inventory.survey.dates import days_between, grid_gives_periods, propose_installation_as_last
+from planner.inventory.survey.dates import (
+    dates_keep_a_rhythm,
+    days_between,
+    grid_gives_periods,
+    propose_installation_as_last,
+)
 from planner.sheets.either import parts_of_cell
 from planner.sheets.grids import names_months
 from planner.sheets.languages import phrase_of
@@ -33,9 +38,10 @@ def _merit_by_cells(profile: Profile) -> float:
     """Rate a column whose header does not speak of a period."""
     if profile.holds_numbers and profile.period_share < MOST:
         numbers = profile.numbers[profile.numbers > 0]
-        is_round = (numbers % _ROUND_READING == 0).all() and profile.speaks_of("service")
+        metered = unit_in_header(profile) in ("hours", "km", "miles") and profile.has_few_values
+        is_round = (numbers % _ROUND_READING == 0).all() and (profile.speaks_of("service") or metered)
         usual = len(numbers) > 2 and profile.filled > MOST and (np.isin(numbers, _USUAL_DAYS).all() or is_round)
-        return _GUESS if usual and profile.topics <= {"service", "date", "month", "week"} else 0
+        return _GUESS if usual and profile.topics <= {"service", "date", "month", "week", "task"} else 0
     timed = profile.speaks_of("meter", "next") or (profile.speaks_of("duration") and not profile.has_period_letters)
     if timed or profile.period_share < 0.5:
         return 0
@@ -168,28 +174,45 @@ def _read_worded_cells(survey: Survey, period: Profile) -> None:
         survey.say(period, f"Remarks under {period} were left out, which reads {listing(shortened, 3)}.")
 
 
-def _choose_period(survey: Survey) -> None:
-    free = survey.free("task", "type") if survey.findings.by_content else survey.free()
-    if not (found := best(free, period_merit)):
-        return
-    if survey.has("max_period") or "current_period" in survey.filled:
-        if period_merit(found) > NAMED:
-            survey.pass_over(found, "current_period", _HOW_OFTEN)
-    elif period_merit(found) > _GUESS or not implies_periods(survey):
-        _take_period(survey, found, any(period_merit(other) > _GUESS for other in free if other is not found))
+def _complete(survey: Survey, first: Profile) -> None:
+    _find_second_periods(survey, first)
+    if survey.findings.unfamiliar:
+        _read_worded_cells(survey, first)
 
 
 def find_period(survey: Survey) -> None:
-    """Find the period's column, or the unit that a known one lacks, and then any further periods."""
-    if not (own := survey.column("current_period")):
-        _choose_period(survey)
-    elif not survey.is_chosen("current_period") and own.holds_numbers and own.period_share < MOST:
+    """Find the column that plainly gives the period, or the unit that a known one lacks, and any further periods."""
+    own, free = (
+        survey.column("current_period"),
+        survey.free("task", "type") if survey.findings.by_content else survey.free(),
+    )
+    if own and not survey.is_chosen("current_period") and own.holds_numbers and own.period_share < MOST:
         mapped = survey.mapper.columns["current_period"]
         if not mapped.unit and mapped.units is None and (unit := _unit_of(survey, own)):
             survey.take(own, "current_period", unit, strict=own.index not in survey.mapper.later)
+    elif (
+        not own and (found := best(free, period_merit)) and (period_merit(found) > NAMED or found.period_share >= MOST)
+    ):
+        if not survey.has("max_period") and "current_period" not in survey.filled:
+            _take_period(
+                survey,
+                found,
+                any(other is not found and other.period_share >= MOST for other in free if period_merit(other)),
+            )
+        elif period_merit(found) > NAMED:
+            survey.pass_over(found, "current_period", _HOW_OFTEN)
     if first := survey.column("current_period"):
-        _find_second_periods(survey, first)
-        if survey.findings.unfamiliar:
-            _read_worded_cells(survey, first)
-    elif survey.findings.by_content and not implies_periods(survey):
+        _complete(survey, first)
+
+
+def propose_period(survey: Survey) -> None:
+    """Propose the likeliest column as the period, where nothing else says how often the jobs are done."""
+    if not survey.findings.by_content or survey.has("current_period", "on_days"):
+        return
+    if implies_periods(survey) or dates_keep_a_rhythm(survey):
+        return
+    if found := best(survey.free("task"), period_merit):
+        survey.guess_column(found, "current_period", f"{found} looks like {_HOW_OFTEN}.", _unit_of(survey, found))
+        _complete(survey, found)
+    else:
         propose_installation_as_last(survey)

@@ -136,7 +136,8 @@ def logs_among(found: Sequence[Candidate], register: Candidate | None = None) ->
     logs = [each for each in found if each.kind is TableKind.LOG and not each.tab.hidden and each is not register]
     complete = [log for log in logs if _is_complete(log) and (register is None or log.shares_assets_with(register))]
     if not complete and register is None:
-        return [max(logs, key=lambda log: (log.as_log.has("id"), len(log.grid.rows)))] if logs else []
+        fullest = max(logs, key=lambda log: (log.as_log.has("id"), len(log.grid.rows)), default=None)
+        complete = [log for log in logs if fullest and (log is fullest or log.grid.headers == fullest.grid.headers)]
     # A summary or an extract has fewer orders than the log that it was made from.
     complete.sort(
         key=lambda log: len(log.orders) * _plainness(log.as_log),
@@ -170,7 +171,11 @@ def _task_lists(found: Sequence[Candidate]) -> list[Candidate]:
     """Return the sheets that give periods, but for those of assets that are gone and those made from another."""
     lists = [each for each in found if each.kind.gives_periods]
     lists = [each for each in lists if not each.tab.hidden] or lists
-    lists = [each for each in lists if not any(map(is_retired, words_of(each.tab.name)))] or lists
+    lists = [
+        each
+        for each in lists
+        if not any(is_retired(word) or is_retired(word.removesuffix("s")) for word in words_of(each.tab.name))
+    ] or lists
     # A grid or a schedule beside a task list is made from it.
     first = min((each.kind for each in lists), key=list(TableKind).index, default=None)
     lists = [each for each in lists if each.kind is first and not (first is TableKind.SCHEDULE and logs_among(found))]
