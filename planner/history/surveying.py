@@ -121,7 +121,9 @@ def kinds_merit(profile: Profile) -> float:
         return 0
     meanings = {kind.meaning for text, _ in profile.counts.most_common(30) if (kind := kind_of_work(text))}
     known = profile.share(kind_of_work)
-    sure = profile.share(lambda text: (kind := kind_of_work(text)) and kind.sure and not is_order_status(text))
+    sure = profile.share(
+        lambda text: (kind := kind_of_work(text)) and kind.sure and ("failure" in meanings or not is_order_status(text))
+    )
     classes = profile.has_few_values or (len(profile.counts) <= 3 and known == 1)
     both = {"failure", "service"} <= meanings
     if profile.filled < _KNOWN_KINDS or profile.speaks_of("aside") or (profile.speaks_of("status") and sure < 0.5):
@@ -278,7 +280,7 @@ def _codes_merit(profile: Profile) -> float:
     """Rate a column of unknown codes as the kind of work, by its header alone."""
     about_work = profile.speaks_of("service", "task", "order", "failure") or profile.topics == {"type"}
     fits = profile.speaks_of("type") and about_work and profile.has_few_values and len(profile.counts) > 1
-    return fits and 1 + (profile.topics != {"type"}) + 1 / len(profile.counts)
+    return fits and 1 + (profile.topics != {"type"}) + profile.filled
 
 
 def _rises_within_assets(survey: Survey, profile: Profile) -> bool:

@@ -164,8 +164,8 @@ def _two_row_header(rows: list[list[Cell]], position: int) -> JoinedHeader | Non
     return None
 
 
-def joined_header(rows: list[list[Cell]], position: int) -> JoinedHeader | None:
-    """Return one header for each column, if the header at this position takes several rows."""
-    near = rows[max(position - _GRID_ROWS, 0) : position + _GRID_ROWS + 1]
-    may_be_a_grid = any(sum(isinstance(cell, date) or shown(cell)[:1].isalpha() for cell in row) > 5 for row in near)
-    return (_grid_header(rows, position) if may_be_a_grid else None) or _two_row_header(rows, position)
+def joined_header(rows: list[list[Cell]], position: int, known: int) -> JoinedHeader | None:
+    """Return one header for each column, if the header takes several rows. ``known`` counts the fields it names."""
+    width = max(map(len, rows[max(position - _GRID_ROWS, 0) : position + _GRID_ROWS + 1]))
+    grid = _grid_header(rows, position) if width - known >= FEWEST_MONTHS else None
+    return grid or _two_row_header(rows, position)

@@ -95,7 +95,8 @@ def header_position(sheet: Sheet, recognised: Recogniser) -> int:
         row = sheet.rows[position]
         if (named := len(recognised(row))) > 1:
             return named, 0
-        return 0, sum(isinstance(cell, str) and cell.strip()[:1].isalpha() for cell in row)
+        has_rows_under_it = position < len(sheet.rows) - 1
+        return 0, has_rows_under_it * sum(isinstance(cell, str) and cell.strip()[:1].isalpha() for cell in row)
 
     best = max(range(min(len(sheet.rows), TOP_ROWS)), key=merit)
     if (named := merit(best)[0]) >= _PLAIN_HEADER:
@@ -117,7 +118,7 @@ def _header_of(sheet: Sheet, recognised: Recogniser) -> tuple[int, list[Cell], l
         return number, header, [], len(sheet.rows)
     if periods := periods_under(headers, sheet.rows[position + 1]):
         return number, [*periods], [], position + 2
-    if joined := joined_header(sheet.rows, position):
+    if joined := joined_header(sheet.rows, position, len(recognised(header))):
         return number, [*joined.texts], [], joined.last + 1
     units = units_under(headers, sheet.rows[position + 1], recognised)
     return number, header, units or [], position + (2 if units else 1)

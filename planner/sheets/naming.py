@@ -13,6 +13,7 @@ _NAMES_NOTHING = (
     "person", "status", "period", "last", "next", "meter", "duration", "downtime", "cost", "aside", "remaining",
     "daily",
 )  # fmt: skip
+_LINE_NUMBER = ("no", "nr", "n", "#", "№")
 _LONGEST_NAME = 6  # words
 _UUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE)
 
@@ -29,16 +30,15 @@ def asset_merit(profile: Profile) -> float:
     """Rate a column as the asset: 3 or more if its header has a word for an asset, and less for a vaguer word."""
     if not can_name(profile) or profile.speaks_of("type", "task", "order", "failure"):
         return 0
-    if (
-        profile.holds_numbers
-        and profile.counts["1"] > profile.counts.total() / 2
-        and len(profile.counts) > 1
-        and not profile.speaks_of("name")
-    ):
-        return 0 if "id" not in words_of(profile.header) else 1  # 'No. of machines' counts them
+    words = words_of(profile.header)
+    mostly_ones = profile.holds_numbers and profile.counts["1"] > profile.counts.total() / 2
+    if mostly_ones and len(words) > 1 and "id" not in words:
+        return 0  # 'No. of machines' counts them
+    if len(words) == 1 and words[0] in _LINE_NUMBER and not profile.holds_codes and profile.variety < 1:
+        return 0
     if profile.share(_UUID.fullmatch):
         return 1.5 * profile.speaks_of("asset")  # no crew knows an asset by one, so any other name is better
-    if len(words_of(profile.header)) > _LONGEST_NAME:
+    if len(words) > _LONGEST_NAME:
         return 0  # as in 'ID of the instrument that it was checked with'
     if profile.speaks_of("asset"):
         whole_numbers = profile.holds_numbers and not profile.speaks_of("code")

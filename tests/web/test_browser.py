@@ -54,7 +54,7 @@ def test_task_list_goes_from_upload_to_download_by_plain_questions(page, server,
         re.findall(r"--\w|\w_\w", page.locator("main").inner_text().partition("How the")[0]),
     ) == ([], [])
     answer(page, "3rd of April", "3 April")
-    answer(page, "how often each is served", "Rhythm")
+    answer(page, "How often is each job done", "Rhythm")
     answer(page, "numbers under “Rhythm”", "weeks")
     expect(page.locator("#result")).to_be_visible()
     page.get_by_role("button", name="count? weeks").click()
@@ -195,3 +195,33 @@ def test_second_week_goes_on_from_the_workbook_that_was_typed_in(page, server, t
     expect(page.get_by_label("Crew hours a day")).to_have_value("8")
     found = json.loads(download(page, "JSON").path().read_text("utf-8"))
     assert (found["adherence"]["missed"], max(day["labour_hours"] for day in found["days"])) == (3, 8)
+
+
+def test_proposal_shows_three_rows_and_one_button_accepts_it(page, server, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page.goto(server.url)
+    rows = [[name, f"2026-0{month}-10", "MP"] for name in ("B1", MARKUP) for month in range(1, 7)]
+    rows = [["Maq.", "Fch.", "Cl."], ["B1", "2026-03-20", "MC"], *rows]
+    page.get_by_label("Choose files").set_input_files(write_csv(tmp_path / "ordenes.csv", rows))
+    proposal = page.locator("#proposal")
+    expect(proposal).to_contain_text("'MC' looks like a breakdown (1 order)")
+    shown = [row.split("\t") for row in proposal.locator("tbody tr").all_inner_texts()]
+    assert shown == [["B1", "2026-03-20", "failure"], ["B1", "2026-01-10", "service"], ["B1", "2026-02-10", "service"]]
+    assert serious_faults(page) == []
+    page.screenshot(path="/tmp/proposal.png")
+    proposal.get_by_role("button").click()
+    assert [asset["id"] for asset in planned(page)["assets"]] == ["B1", MARKUP]
+
+
+def test_unclear_period_and_running_hours_are_asked_once_each(page, server, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page.goto(server.url)
+    rows = [["Equipo", "Frecuencia"], ["A", "Bimensual"], ["B", "Bimensual"], ["C", "500 horas"]]
+    page.get_by_label("Choose files").set_input_files(write_csv(tmp_path / "plan.csv", rows))
+    for question, typed in (("How often is “Bimensual”", "2 months"), ("hours does each asset run", "10")):
+        expect(page.get_by_role("group", name=question)).to_have_count(1)
+        page.screenshot(path="/tmp/asked.png")
+        page.get_by_role("group", name=question).get_by_role("textbox").fill(typed)
+        page.keyboard.press("Enter")
+        expect(page.get_by_role("group", name=question)).to_have_count(0)
+    assert [asset["optimal_period_h"] for asset in planned(page)["assets"]] == pytest.approx([1460, 1460, 1200])

@@ -25,6 +25,7 @@ _FIRST_DAY, _LAST_DAY = 3, 26  # a weekend never pushes one of these days out of
 _USUAL_DAYS = range(7, 23)  # at which assets take turns, with room to move either way
 _SHORTEST_MONTH = 28
 _DATED = 1200  # a month that is counted from the year 0 comes of a date
+_PLAIN_YEAR = 2001  # any that is no leap year
 _AGREES = 0.15  # the share by which marks may be off a stated period, and still give its dates
 _UNFILLED_MONTHS, _FEWEST_ROWS = 3, 8  # a grid of so many rows whose last months are empty is a record so far
 _SHORTEST_MONTHLY_STEP = 20  # days
@@ -53,6 +54,9 @@ class _Rhythm:
 
 
 def _mark_at(place: float, days: float) -> _Mark:
+    if days == 7:  # a week of the calendar, whose middle is taken
+        day = date(_PLAIN_YEAR, 1, 4) + timedelta(place)
+        return _Mark(12 * (day.year - _PLAIN_YEAR) + day.month - 1, day.day, place + 3)
     month, into = divmod(place + 1e-6, MONTH_DAYS)
     return _Mark(int(month), None if days > _SHORTEST_MONTHLY_STEP else int(into) + 1, place)
 

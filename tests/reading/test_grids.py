@@ -1,0 +1,121 @@
+"""Yearly grids of marks under months or weeks. All are made up."""
+
+import json
+from datetime import date
+
+import pytest
+from babel import Locale
+
+from tests.reading.following import dates_by_job, days_by_job, result_of, said
+from tests.support import errors, write_csv
+
+MONTHS = list(Locale("en").months["format"]["abbreviated"].values())
+
+
+def marks(places, width=12, mark="x"):
+    return [mark if place in places else "" for place in range(1, width + 1)]
+
+
+def months_of(document):
+    return [[int(day[5:7]) for day in days] for days in dates_by_job(document).values()]
+
+
+def grid(tmp_path, *rows):
+    return write_csv(tmp_path / "grid.csv", list(rows))
+
+
+@pytest.mark.parametrize("language", ["es", "pt", "de", "fr", "it", "id", "uk", "ru"])
+@pytest.mark.parametrize("width", ["wide", "abbreviated"])
+def test_months_are_read_in_each_language(tmp_path, language, width):
+    names = Locale(language).months["stand-alone"][width]
+    path = grid(tmp_path, ["Asset", *(names[n] for n in range(1, 13))], ["Fan", *marks((6, 12))], ["Saw", *marks((7,))])
+    assert months_of(result_of("plan", path)) == [[6, 12], [7]]
+
+
+@pytest.mark.parametrize("start", ["2027-01-01", "2027-01-20", "2027-03-25", "2027-10-02"])
+def test_every_marked_month_of_a_year_gets_one_service_and_no_other_does(tmp_path, start):
+    patterns = [
+        range(1, 13),
+        (2, 4, 6, 8, 10, 12),
+        (1, 4, 7, 10),
+        (3, 7, 11),
+        (3, 9),
+        (1,),
+        (3, 10),
+        (2, 4, 9, 12),
+        (3, 4, 10),
+    ]
+    path = grid(tmp_path, ["Asset", *MONTHS], *([f"A{n}", *marks(months)] for n, months in enumerate(patterns)))
+    found = result_of("plan", path, "--start", start, "--workdays", "mon-fri")
+    same_month_next_year = f"2028-{start[5:7]}"
+    served = [
+        sorted(int(day[5:7]) for day in days if day < same_month_next_year) for days in dates_by_job(found).values()
+    ]
+    assert served == list(map(list, patterns))
+
+
+def test_only_the_planned_column_of_each_month_counts(tmp_path):
+    top = ["", *(cell for month in MONTHS for cell in (month, ""))]
+    path = grid(tmp_path, top, ["Equipo", *["P", "E"] * 12], ["Fan", *marks((3, 6, 15), 24)])
+    assert months_of(result_of("plan", path)) == [[2, 8]]
+
+
+def test_actual_rows_are_no_jobs(tmp_path):
+    rows = [["Fan", "Oil", "Plan", *marks((2, 8))], ["", "", "Actual", *marks((3,))]]
+    assert months_of(result_of("plan", grid(tmp_path, ["Asset", "Task", "", *MONTHS], *rows))) == [[2, 8]]
+
+
+def test_marks_under_weeks_give_the_period_and_the_week(tmp_path):
+    rows = [["Fan", *marks(range(3, 53, 6), 52)], ["Saw", *marks((10, 36), 52)]]
+    found = result_of("plan", grid(tmp_path, ["Anlage", *(f"KW {n}" for n in range(1, 53))], *rows), "--group", "asset")
+    weeks = [date.fromisoformat(days[0]).timetuple().tm_yday // 7 + 1 for days in dates_by_job(found).values()]
+    assert (list(days_by_job(found).values()), weeks) == ([42, 182], [3, 10])
+
+
+def test_four_weeks_under_each_month_need_no_known_language(tmp_path):
+    top = ["機械", *(cell for n in range(12) for cell in (f"{n + 1}月", "", "", ""))]
+    path = grid(
+        tmp_path,
+        top,
+        ["", *[1, 2, 3, 4] * 12],
+        *([name, *marks((7, 31), 48, "S")] for name in ("Press", "Saw", "Mill")),
+    )
+    assert months_of(result_of("plan", path)) == [[2, 8]] * 3
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Asset", "Q1", "Q2", "Q3", "Q4"], ["Jack", "", "April", "", "October"]],
+        [["Equipo", "Periodicidad", "Fecha"], ["Jack", "Semestral", "ABRIL"]],
+        [["Equipo", "Meses"], ["Jack", "Abril y Octubre"]],
+        [["Asset", "Frequency", *MONTHS], ["Jack", "6 months", *marks((4, 10))]],
+        [["Equip. ID", 1, 2, 3, 4], ["Jack", "14/04/2026 OK", "Oct 2026", "", ""]],
+    ],
+)
+def test_months_may_stand_in_the_cells_or_beside_a_period(tmp_path, rows):
+    assert months_of(result_of("plan", grid(tmp_path, *rows))) == [[4, 10]]
+
+
+def test_rows_of_dates_without_a_header(tmp_path):
+    rows = [["7", "Clean", "2026/02/10", "2026/06/10", "2026/10/10"], ["7", "Test", "2026/03/10", "2026/09/10"]]
+    found = result_of("plan", grid(tmp_path, *rows))
+    assert (list(dates_by_job(found)), months_of(found)) == ([("7", "Clean"), ("7", "Test")], [[2, 6, 10], [3, 9]])
+
+
+def test_figures_by_month_are_no_grid(tmp_path):
+    path = grid(tmp_path, ["Asset", *MONTHS], ["Fan", *(n % 3 or "" for n in range(12))])
+    assert [error.field for error in errors(path)] == ["current_period"]
+
+
+def test_row_without_marks_is_named(tmp_path):
+    found = result_of("plan", grid(tmp_path, ["Asset", *MONTHS], ["Fan", *marks((5,))], ["Saw", *marks(())]))
+    assert "not on the calendar (1): 'Saw' (row 3)" in said(found)
+
+
+def test_marked_month_that_was_missed_is_overdue_in_the_next_plan(tmp_path):
+    path = grid(tmp_path, ["Asset", *MONTHS], ["Fan", *marks((2, 8))])
+    (tmp_path / "before.json").write_text(json.dumps(result_of("plan", path)))
+    again = ["--previous", tmp_path / "before.json", "--start", "2027-03-08"]
+    assert dates_by_job(result_of("plan", path, *again))["Fan", None][0] == "2027-03-08"
+    assert months_of(result_of("plan", path, *again, "--assume-done")) == [[8, 2]]
