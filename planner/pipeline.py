@@ -9,12 +9,12 @@ from planner.audit.plan import Audit
 from planner.calendar.build.bases import with_divided_bases
 from planner.calendar.build.layout import first_layout
 from planner.calendar.record import Calendar
-from planner.calendar.solver.solve import improved
+from planner.calendar.solver.solve import improve_calendar
 from planner.inventory.intake import Inventory, inventory_of, read_rows
 from planner.periods.choice import Periods, choose_periods
 from planner.periods.optima import Optima, find_optima
-from planner.replan.again import FreshStart, planned_again
-from planner.replan.matching import Sequel, continued
+from planner.replan.matching import PreviousMatch, match_previous
+from planner.replan.redating import FreshStart, plan_again
 from planner.replan.request import Request, request_of
 from planner.result import Plan
 from planner.settings import Settings
@@ -23,38 +23,42 @@ from planner.sheets.source import Source, as_source
 
 @dataclass(frozen=True)
 class Intake:
-    """An inventory, and how it matches the previous plan if there is one."""
+    """An intake is an inventory that has been read, with its match to the previous plan if there is one."""
 
     inventory: Inventory
-    sequel: Sequel | None
+    matched: PreviousMatch | None
 
 
 def take_in(source: Source, request: Request, for_audit: bool = False) -> Intake:
     """Read a run's files. It raises only if there is no table to show; all other problems are the inventory's."""
-    rows, sequel = read_rows(source, request.settings, request.shelf), None
+    rows, matched = read_rows(source, request.settings, request.shelf), None
     if request.previous:
         rows.files["previous"] = request.previous.file
         rows.exceptions.extend(request.previous.exceptions)
-        sequel = continued(rows.table, rows.who, rows.learnt, request.previous, request.settings)
-    return Intake(inventory_of(rows, sequel.work if sequel else [], for_audit), sequel)
+        matched = match_previous(rows.table, rows.who, rows.learnt, request.previous, request.settings)
+    return Intake(inventory_of(rows, matched.work if matched else [], for_audit), matched)
 
 
-def _lay_out(optima: Optima, periods: Periods, sequel: Sequel | None) -> tuple[Periods, Calendar, FreshStart | None]:
-    if sequel:
-        return planned_again(optima, periods, sequel)
+def _make_calendar(
+    optima: Optima, periods: Periods, matched: PreviousMatch | None
+) -> tuple[Periods, Calendar, FreshStart | None]:
+    if matched:
+        return plan_again(optima, periods, matched)
     periods, first = first_layout(optima, periods)
-    return periods, improved(first), None
+    return periods, improve_calendar(first), None
 
 
 def run(intake: Intake) -> Audit:
     """Plan an inventory that has been read."""
-    optima, sequel = find_optima(intake.inventory), intake.sequel
+    optima, matched = find_optima(intake.inventory), intake.matched
     fresh = with_divided_bases(optima, choose_periods(optima))
 
     def calendar_with(settings: Settings) -> Calendar:
-        return _lay_out(replace(optima, inventory=replace(optima.inventory, settings=settings)), fresh, sequel)[1]
+        return _make_calendar(replace(optima, inventory=replace(optima.inventory, settings=settings)), fresh, matched)[
+            1
+        ]
 
-    return Audit(optima, *_lay_out(optima, fresh, sequel), sequel, calendar_with)
+    return Audit(optima, *_make_calendar(optima, fresh, matched), matched, calendar_with)
 
 
 def plan(inventory: str | os.PathLike[str] | pd.DataFrame, /, **settings: object) -> Plan:

@@ -9,42 +9,42 @@ from typing import Any
 
 import numpy as np
 
-from planner.audit.advice import Advice, advice
-from planner.audit.alternatives import Alternative, compare
-from planner.audit.assets import PlannedAssets, planned_assets
-from planner.audit.attention import Finding, findings, plan_warnings
-from planner.audit.breaches import Breach, breach_warnings, breaches
-from planner.audit.changes import Adherence, Change, adherence, changes
-from planner.audit.curves import Curves, curves
-from planner.audit.dates import DatedLosses, dated_losses, faulty_services
-from planner.audit.days import Days, days_of, workload_warnings
-from planner.audit.doubts import assumed_units
-from planner.audit.enough import enough_capacity
-from planner.audit.events import Events, events_of
-from planner.audit.guesses import Guess, guess
-from planner.audit.instructions import (
+from planner.audit.advice.alternatives import Alternative, compare_alternatives
+from planner.audit.advice.better_options import BetterOptions, find_better_options
+from planner.audit.advice.capacity_needed import enough_capacity
+from planner.audit.advice.reasons import Remedies, base_reasons, reasons, remedies
+from planner.audit.advice.recommendations import Recommendations, recommendations
+from planner.audit.advice.trade_offs import TradeOff, trade_offs
+from planner.audit.costs.curves import Curves, curves
+from planner.audit.costs.date_losses import DatedLosses, dated_losses, faulty_services
+from planner.audit.costs.losses import Losses, Totals, known_sum
+from planner.audit.costs.period_ranges import PeriodRanges, period_ranges
+from planner.audit.costs.savings import Gains, gains
+from planner.audit.costs.sensitivity import Sensitivity, sensitivity
+from planner.audit.simulation.whole_plan import Simulated, simulate
+from planner.audit.tables.assets import PlannedAssets, planned_assets
+from planner.audit.tables.inputs import Inputs, describe_inputs
+from planner.audit.tables.next_weeks import NextWeeks, next_weeks
+from planner.audit.tables.services import Services, Visits, numbered_visits, real_visits, services_of
+from planner.audit.tables.workload import Workload, daily_workload, workload_warnings
+from planner.audit.warnings.attention import Finding, findings, plan_warnings
+from planner.audit.warnings.breaches import Breach, breach_warnings, breaches
+from planner.audit.warnings.doubts import assumed_units
+from planner.audit.warnings.guesses import Guess, describe_guess
+from planner.audit.weekly.calendar_events import Events, events_of
+from planner.audit.weekly.changes import Adherence, Change, adherence, changes
+from planner.audit.weekly.instructions import (
     Instruction,
     Pause,
     instructions,
+    lasting_exceptions,
     late_one_offs,
-    own_stops,
-    passed_limits,
+    own_stop_warnings,
+    passed_limit_warnings,
     pauses,
-    still_counting,
-    unheeded,
+    unused_order_warnings,
 )
-from planner.audit.losses import Losses, Totals, known_sum
-from planner.audit.origin import Origin, origin_of
-from planner.audit.outlook import Outlook, outlook
-from planner.audit.ranges import PeriodRanges, period_ranges
-from planner.audit.reasons import Remedies, base_reasons, reasons, remedies
-from planner.audit.recommendations import Recommendations, recommendations
-from planner.audit.savings import Gains, gains
-from planner.audit.sensitivity import Sensitivity, sensitivity
-from planner.audit.services import Services, Visits, numbered_visits, real_visits, services_of
-from planner.audit.simulation import Simulated, simulate
-from planner.audit.state import state_of
-from planner.audit.tradeoff import TradeOff, trade_offs
+from planner.audit.weekly.saved_state import state_of
 from planner.calendar.gaps import RealGaps, real_gaps
 from planner.calendar.moments import moments_of
 from planner.calendar.packages import Package, packages
@@ -57,8 +57,8 @@ from planner.history.work import Record
 from planner.inventory.exceptions import BAYS, CREW_HOURS, MOVE, SKIP, ExceptionRow
 from planner.periods.choice import Periods, System
 from planner.periods.optima import Optima
-from planner.replan.again import FreshStart
-from planner.replan.matching import Sequel
+from planner.replan.matching import PreviousMatch
+from planner.replan.redating import FreshStart
 from planner.settings import Settings
 
 
@@ -76,7 +76,7 @@ class PlannedSystem(System):
 
 @dataclass(frozen=True)
 class Headline:
-    """The whole plan in a few figures, for a year."""
+    """The headline sums up the whole plan in a few yearly figures."""
 
     least_downtime: float
     extra_downtime: float
@@ -89,7 +89,7 @@ class Headline:
 
 @dataclass(frozen=True)
 class Since:
-    """The plan against the previous one."""
+    """This compares the plan with the previous one."""
 
     start: date
     changes: list[Change]
@@ -99,13 +99,13 @@ class Since:
 
 @dataclass(frozen=True)
 class Audit:
-    """Lists with one entry for each system follow ``systems``."""
+    """An audit holds every table and figure of one plan. Its lists by system are in the order of ``systems``."""
 
     _optima: Optima
     _periods: Periods
     _calendar: Calendar
     _fresh_start: FreshStart | None
-    _sequel: Sequel | None
+    _matched: PreviousMatch | None
     _calendar_with: Callable[[Settings], Calendar]
     """Plans the same again, with another capacity."""
 
@@ -118,7 +118,7 @@ class Audit:
         return self._optima.inventory.days
 
     @property
-    def inputs(self) -> list[Path]:
+    def input_paths(self) -> list[Path]:
         return self._optima.inventory.paths
 
     @property
@@ -139,7 +139,7 @@ class Audit:
         return real_gaps(self._calendar)
 
     @cached_property
-    def _judged(self) -> tuple[list[Breach], Mask]:
+    def _all_breaches(self) -> tuple[list[Breach], Mask]:
         return breaches(faulty_services(self._calendar), self._periods.admissible)
 
     @property
@@ -151,7 +151,7 @@ class Audit:
             day = breach.stamp[:10]
             return any(row == breach.asset and (day == now or was <= day <= now) for row, was, now in told)
 
-        return [breach for breach in self._judged[0] if breach.times > 1 or not is_told(breach)]
+        return [breach for breach in self._all_breaches[0] if breach.times > 1 or not is_told(breach)]
 
     @cached_property
     def _instructions(self) -> list[tuple[int, Instruction]]:
@@ -164,8 +164,8 @@ class Audit:
     @cached_property
     def own_exceptions(self) -> list[ExceptionRow]:
         """Return the rows that were typed into a plan's workbook and still count."""
-        rows = self._sequel.previous.exceptions if self._sequel else []
-        lasting = still_counting(self._optima, self._calendar) if rows else set()
+        rows = self._matched.previous.exceptions if self._matched else []
+        lasting = lasting_exceptions(self._optima, self._calendar) if rows else set()
         return [row for row in rows if row in lasting or not row.is_past(self.settings.start)]
 
     @property
@@ -188,12 +188,12 @@ class Audit:
         return self._calendar.problem.capacity
 
     @cached_property
-    def origin(self) -> Origin:
-        return origin_of(self._optima.inventory)
+    def inputs(self) -> Inputs:
+        return describe_inputs(self._optima.inventory)
 
     @cached_property
     def assets(self) -> PlannedAssets:
-        return planned_assets(self._losses, self._periods, self._calendar, self._gaps, self._judged[1])
+        return planned_assets(self._losses, self._periods, self._calendar, self._gaps, self._all_breaches[1])
 
     @cached_property
     def visits(self) -> Visits:
@@ -221,12 +221,12 @@ class Audit:
         return [
             PlannedSystem(
                 **vars(system),
-                timed=bool(assets.timed[system.served[:1]].any()),
+                timed=bool(assets.timed[system.scheduled[:1]].any()),
                 visits=take(self.visits, slice(*starts[number : number + 2])),
                 best=best[number],
                 planned=planned[number],
                 levelled=self._calendar.levelled.get(number),
-                packages=packages(system.served, assets.first_visit, assets.multiple, self.settings.multiples),
+                packages=packages(system.scheduled, assets.first_visit, assets.multiple, self.settings.multiples),
             )
             for number, system in enumerate(self._periods.systems)
         ]
@@ -244,8 +244,8 @@ class Audit:
         )
 
     @cached_property
-    def outlook(self) -> Outlook:
-        return outlook(self.visits, self.days)
+    def next_weeks(self) -> NextWeeks:
+        return next_weeks(self.visits, self.days)
 
     @cached_property
     def gains(self) -> Gains | None:
@@ -268,36 +268,36 @@ class Audit:
         return dated_losses(self._losses, self._calendar, self._gaps)
 
     @cached_property
-    def workload(self) -> Days:
-        return days_of(self._calendar, self._optima.assets.crew)
+    def workload(self) -> Workload:
+        return daily_workload(self._calendar, self._optima.assets.crew)
 
     @cached_property
     def _enough_capacity(self) -> tuple[Cure, ...]:
-        def workload(settings: Settings) -> Days:
-            return days_of(self._calendar_with(settings), self._optima.assets.crew)
+        def workload(settings: Settings) -> Workload:
+            return daily_workload(self._calendar_with(settings), self._optima.assets.crew)
 
         by_day = any(one.what in (CREW_HOURS, BAYS) for one in self.exceptions)
         return enough_capacity(self.settings, self.workload, workload, self.days.count, by_day)
 
     @cached_property
     def events(self) -> Events:
-        return events_of(self._optima, self.assets, self.visits, self._sequel, self.origin.record["input"]["name"])
+        return events_of(self._optima, self.assets, self.visits, self._matched, self.inputs.record["input"]["name"])
 
     @cached_property
     def since(self) -> Since | None:
-        if (sequel := self._sequel) is None or (fresh := self._fresh_start) is None:
+        if (matched := self._matched) is None or (fresh := self._fresh_start) is None:
             return None
-        moves = changes(self._optima, self._calendar, self.assets, sequel, fresh.renewed)
-        kept = adherence(self._optima, self._calendar, sequel)
-        return Since(sequel.previous.settings.start, moves, kept, fresh)
+        moves = changes(self._optima, self._calendar, self.assets, matched, fresh.renewed)
+        kept = adherence(self._optima, self._calendar, matched)
+        return Since(matched.previous.settings.start, moves, kept, fresh)
 
     @cached_property
     def state(self) -> dict[str, Any]:
         return state_of(self._optima, self._periods, self._calendar, self.visits, self.events, self.own_exceptions)
 
     @cached_property
-    def advice(self) -> Advice | None:
-        return advice(self._losses, self._periods)
+    def better_options(self) -> BetterOptions | None:
+        return find_better_options(self._losses, self._periods)
 
     @property
     def worst_first(self) -> np.ndarray:
@@ -316,7 +316,7 @@ class Audit:
 
     @cached_property
     def alternatives(self) -> list[list[Alternative]]:
-        return compare(
+        return compare_alternatives(
             self._optima, self._periods, self.numbered_visits, self.visits, self.assets.first_visit, self._losses
         )
 
@@ -334,7 +334,7 @@ class Audit:
 
     @cached_property
     def guess(self) -> Guess | None:
-        return guess(self._optima)
+        return describe_guess(self._optima)
 
     @cached_property
     def findings(self) -> list[Finding]:
@@ -344,10 +344,10 @@ class Audit:
     def problems(self) -> list[Problem]:
         inventory = self._optima.inventory
         warnings = [
-            *passed_limits(self._optima, self._instructions),
-            *unheeded(self._optima, self._calendar),
+            *passed_limit_warnings(self._optima, self._instructions),
+            *unused_order_warnings(self._optima, self._calendar),
             *late_one_offs(self._optima, self._calendar),
-            *own_stops(self._optima, self._calendar),
+            *own_stop_warnings(self._optima, self._calendar),
             *breach_warnings(self._optima, self.assets, self._breaches),
             *plan_warnings(self._losses, self._periods, self.assets, self.visits),
             *workload_warnings(self.workload, self._enough_capacity, self.settings, self.days),

@@ -15,7 +15,7 @@ _LEAST_SHARE = 0.1  # of a service's labour, that counts as its own however much
 
 @dataclass(frozen=True)
 class Effort:
-    """What each service and each visit counts for, in labour hours."""
+    """This says how many labour hours each service and each visit counts for."""
 
     service: Floats
     """Less what it saves by replacing smaller ones."""
@@ -23,7 +23,7 @@ class Effort:
 
 
 def effort_of(problem: CalendarProblem) -> Effort:
-    """Without a --visit-time, a visit counts as a typical service. So does a service that states no hours."""
+    """Weigh services and visits. A service without hours, or a visit without --visit-time, counts as typical."""
     labour = problem.tasks.labour
     typical = float(np.median(labour[labour > 0])) if labour.any() else 1.0
     whole = np.where(labour > 0, labour, typical)

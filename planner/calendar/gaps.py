@@ -8,7 +8,7 @@ from planner.calendar import rules
 from planner.calendar.moments import DAY
 from planner.calendar.problem import Window
 from planner.calendar.record import Calendar
-from planner.calendar.rules import Fault
+from planner.calendar.rules import GapFault
 from planner.calendar.windows import plain_window, season_openings, window_after, with_tolerance
 from planner.common.arrays import Floats, Ints, Mask, chosen, groups, reduced, take
 
@@ -18,7 +18,7 @@ _BATCH = 200_000  # services that are judged at once
 
 @dataclass(frozen=True)
 class RealGaps:
-    """For each task, in seconds; NaN where there is no gap between two real dates."""
+    """These are each task's real gaps in seconds, with NaN where there is no gap between two real dates."""
 
     first: Floats
     """Up to its first service. If that is long overdue when the horizon ends, up to that end."""
@@ -26,7 +26,7 @@ class RealGaps:
     longest: Floats
 
 
-def between(calendar: Calendar) -> tuple[Ints, Floats, Floats]:
+def planned_gaps(calendar: Calendar) -> tuple[Ints, Floats, Floats]:
     """Return the series, beginning and end of each gap between two planned dates. A closed season is no gap."""
     turns = calendar.turns
     inner = np.flatnonzero(np.diff(turns.series) == 0)
@@ -39,7 +39,7 @@ def between(calendar: Calendar) -> tuple[Ints, Floats, Floats]:
 
 
 def _inner_gaps(calendar: Calendar) -> tuple[Floats, Floats]:
-    size, (series, begin, end) = calendar.series.max(initial=-1) + 1, between(calendar)
+    size, (series, begin, end) = calendar.series.max(initial=-1) + 1, planned_gaps(calendar)
     shortest, longest = (reduced(function, end - begin, series, size, np.nan) for function in (np.fmin, np.fmax))
     return shortest[calendar.series], longest[calendar.series]
 
@@ -47,8 +47,8 @@ def _inner_gaps(calendar: Calendar) -> tuple[Floats, Floats]:
 def real_gaps(calendar: Calendar) -> RealGaps:
     tasks, start, end = calendar.tasks, calendar.tasks.start, calendar.problem.end
     waited = end - start.aged_from
-    unserved = np.where(waited > tasks.own + tasks.gaps.period, waited, np.nan)
-    first = np.where(calendar.first_date < end, calendar.first_date - start.aged_from, unserved)
+    unserviced = np.where(waited > tasks.own + tasks.gaps.period, waited, np.nan)
+    first = np.where(calendar.first_date < end, calendar.first_date - start.aged_from, unserviced)
     real = np.where(np.isnan(first), np.nan, calendar.first_date - start.last_service)
     shortest, longest = _inner_gaps(calendar)
     return RealGaps(first, np.fmin(shortest, real), np.fmax(longest, real))
@@ -87,14 +87,14 @@ def windows_at(calendar: Calendar, task: Ints, turn: Ints, real: bool = True) ->
     return first, since, _excusing_orders(calendar, task, since, turns.date[turn], window)
 
 
-def suspects(calendar: Calendar) -> Mask:
+def may_break_a_rule(calendar: Calendar) -> Mask:
     """Return the tasks that might break a rule. Most are cleared by their shortest and longest gap alone."""
     tasks, gaps, (shortest, longest) = calendar.tasks, calendar.tasks.gaps, _inner_gaps(calendar)
     by_months = np.where(gaps.longest_months > 0, gaps.longest_months * _SHORTEST_MONTH, np.inf)
     most = np.minimum(np.minimum(gaps.longest, by_months) - gaps.margin, gaps.high)
     least = np.max([gaps.shortest, gaps.shortest_months * _LONGEST_MONTH, gaps.low, gaps.period / 2], axis=0)
     first, date = tasks.start.window, calendar.first_date
-    opening = (rules.faults(first, date) > Fault.NONE) | (rules.inside_margin(first, gaps.margin, date) > 0)
+    opening = (rules.faults(first, date) > GapFault.NONE) | (rules.inside_margin(first, gaps.margin, date) > 0)
     unusual = tasks.start.reckoned | (tasks.open_days > 0) | calendar.problem.has_terms
     return np.asarray((longest > most) | (shortest < least) | opening | unusual)
 
@@ -106,7 +106,7 @@ def batches(calendar: Calendar, some: Mask) -> list[Ints]:
     return [tasks[part] for part in groups(np.cumsum(sizes) // _BATCH)]
 
 
-def unserved_past_limit(calendar: Calendar) -> Mask:
+def past_limit_at_end(calendar: Calendar) -> Mask:
     """Return the tasks whose limit runs out in the horizon with no service to follow in it."""
     tasks, end, turns = calendar.tasks, calendar.problem.end, calendar.turns
     last = reduced(np.fmax, turns.date, turns.series, calendar.series.max(initial=-1) + 1, np.nan)[calendar.series]

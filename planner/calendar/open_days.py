@@ -14,7 +14,7 @@ MARGIN_DAYS = 400
 
 @dataclass(frozen=True, eq=False)
 class OpenDays:
-    """One flag for each day, from ``MARGIN_DAYS`` before the start of the plan."""
+    """This flags each day as open or closed, from ``MARGIN_DAYS`` before the start of the plan."""
 
     start: float
     flags: Mask

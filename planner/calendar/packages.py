@@ -24,11 +24,11 @@ def package_names(multiple: Ints, multiples: tuple[int, ...]) -> Texts:
 
 
 def packages(rows: Ints, first: Floats, own: Floats, multiples: tuple[int, ...]) -> list[Package]:
-    """Of the assets in ``rows``; the other arrays cover the fleet."""
+    """Return the packages that the assets in ``rows`` form. The other arrays cover the whole fleet."""
     members = {multiple: own[rows] == multiple for multiple in multiples if multiple in own[rows]}
 
     def nested(small: int, large: int) -> bool:
-        """Last services and levelling can shift the assets of a package out of step with a larger one."""
+        """Tell whether the small package falls due with the large one every time, which levelling can undo."""
         if small >= large or large % small:
             return False
         return len(np.unique(first[rows][members[small] | members[large]] % small)) == 1

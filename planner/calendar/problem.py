@@ -16,7 +16,7 @@ _LEAST_TIMED_PERIOD = 7 * DAY  # under which losing the time of day would shorte
 
 @dataclass(frozen=True)
 class VisitGrid:
-    """The moments that visits aim at: whole base periods from an origin. Each entry is a grid of its own."""
+    """A grid gives the moments that visits aim at, whole base periods from an origin. Each entry is one grid."""
 
     origin: Floats
     base: Floats
@@ -42,7 +42,7 @@ class VisitGrid:
 
 @dataclass(frozen=True)
 class Gaps:
-    """How long a task may go between two services, and how long it should. Months, where not 0, are calendar months."""
+    """These say how long each task may and should go between two services. Months are calendar months, or 0."""
 
     longest: Floats
     longest_months: Ints
@@ -71,7 +71,7 @@ class Gaps:
 
 @dataclass(frozen=True)
 class Window:
-    """When a service may be, given the one before it. The hard ends are limits, and the soft ones admissible gaps."""
+    """A window says when a service may be, given the one before. Its hard ends are limits; its soft ones admissible."""
 
     hard_min: Floats
     half_period: Floats
@@ -83,7 +83,7 @@ class Window:
 
 @dataclass(frozen=True)
 class Start:
-    """Where each task stands at the start of the plan.
+    """This says where each task stands at the start of the plan.
 
     Take a monthly job that was done on 10 November and whose service of 10 December was skipped. Its ``last_service``
     and ``aged_from`` are 10 November, its ``since`` and ``skipped`` 10 December, and its window aims at 10 January.
@@ -117,7 +117,7 @@ class Start:
 
 @dataclass(frozen=True)
 class Tasks:
-    """The tasks on the calendar: system after system, and within each in the file's order."""
+    """This table holds the tasks on the calendar, system after system, and within each in the file's order."""
 
     row: Ints
     system: Ints
@@ -157,7 +157,7 @@ class Tasks:
 
 @dataclass(frozen=True)
 class Capacity:
-    """What the workshop can take on each day from the start, for some time beyond the horizon too."""
+    """This is what the workshop can take on each day from the start until some time beyond the horizon."""
 
     crews: tuple[str, ...]
     """The first is '', for all labour together."""
@@ -177,7 +177,7 @@ Period = tuple[float, float]
 
 @dataclass(frozen=True)
 class DueDates:
-    """A series of due dates that stays put, whenever the work is done."""
+    """These due dates stay where they are, whenever the work is done."""
 
     dates: Floats
     early: float
@@ -188,7 +188,7 @@ class DueDates:
 
 @dataclass(frozen=True)
 class Meter:
-    """For a task that a meter counts: the parts of its limit and its period that go on while it stands still."""
+    """This holds the parts of a metered task's limit and period that go on running while its meter stands still."""
 
     limit: float
     limit_months: int
@@ -200,7 +200,7 @@ class Meter:
 
 @dataclass(frozen=True)
 class Terms:
-    """What holds for one task beyond its gaps. The days that this closes are in its open days too."""
+    """Terms are the rules for one task beyond its gaps. The days that they close are closed in its open days too."""
 
     due_dates: DueDates | None = None
     out_of_season: tuple[Period, ...] = ()
@@ -222,7 +222,7 @@ FIRST_SERVICE = -np.inf
 
 @dataclass(frozen=True)
 class Order:
-    """The user's word to move or skip the service that is nearest to a date."""
+    """An order is the user's instruction to move or skip the service that is nearest to a date."""
 
     tasks: tuple[int, ...]
     """They are of one asset. Of several, those are meant that share the nearest visit."""
@@ -238,7 +238,7 @@ class Order:
 
 @dataclass(frozen=True)
 class EarlierDates:
-    """What a previous plan asks of this one."""
+    """These are the dates that a previous plan asks this one to keep."""
 
     dates: dict[int, Floats] = field(default_factory=dict)
     """Each task's services that are not yet done. Those before the start were missed."""

@@ -13,7 +13,7 @@ from planner.common.arrays import Floats, Ints, Mask, expand, joined, take
 
 @dataclass(frozen=True)
 class SystemGrid:
-    """One system's grid: visit j aims at ``zero`` + j base periods from the origin."""
+    """This is one system's grid, on which visit j aims at ``zero`` + j base periods from the origin."""
 
     origin: float
     zero: int
@@ -25,7 +25,7 @@ class SystemGrid:
 
 @dataclass(frozen=True)
 class NumberedVisits:
-    """One system's visits, with work or without."""
+    """These are all the visits of one system, with work or without."""
 
     grid: SystemGrid
     dates: Floats
@@ -35,7 +35,7 @@ class NumberedVisits:
 
 @dataclass(frozen=True)
 class Turns:
-    """Each time that a series of tasks is serviced, by series and date."""
+    """A turn is one service of a series of tasks that share their dates. This table is by series and date."""
 
     series: Ints
     visit: Ints
@@ -47,7 +47,7 @@ class Turns:
 
 @dataclass(frozen=True)
 class Levelled:
-    """The labour hours of a system's busiest visit, before levelling and after."""
+    """This gives the labour hours of a system's busiest visit, before levelling and after."""
 
     peak_before: float
     peak: float
@@ -58,7 +58,7 @@ class Levelled:
 
 @dataclass(frozen=True)
 class Shifts:
-    """The labour of a task whose services each take several days."""
+    """Shifts spread the labour of a task whose services each take several days."""
 
     service: Floats
     """The date of the service that each shift belongs to."""
@@ -68,7 +68,7 @@ class Shifts:
 
 @dataclass(frozen=True)
 class Obeyed:
-    """A service that was moved or skipped at the user's word."""
+    """This records one service that was moved or skipped at the user's word."""
 
     task: int
     was: float
@@ -83,7 +83,7 @@ class Obeyed:
 
 @dataclass(frozen=True)
 class Calendar:
-    """Arrays follow the problem's tasks."""
+    """A calendar holds the dates of all systems. Its arrays are in the order of the problem's tasks."""
 
     problem: CalendarProblem
     series: Ints

@@ -97,8 +97,8 @@ def life_thrown_away(window: Window, period: Floats | float, linear: Mask | bool
     return np.where(linear, share, share**2)
 
 
-class Fault(IntEnum):
-    """What is wrong with the gap before a service. Of several, the greatest counts."""
+class GapFault(IntEnum):
+    """A fault says what is wrong with the gap before a service. Of several, the greatest counts."""
 
     NONE = 0
     SOON = 1
@@ -109,11 +109,11 @@ class Fault(IntEnum):
 
 
 _FAULTS = {
-    Fault.PAST_LIMIT: past_limit,
-    Fault.UNDER_MINIMUM: under_minimum,
-    Fault.LATE: too_late,
-    Fault.EARLY: too_early,
-    Fault.SOON: under_half_period,
+    GapFault.PAST_LIMIT: past_limit,
+    GapFault.UNDER_MINIMUM: under_minimum,
+    GapFault.LATE: too_late,
+    GapFault.EARLY: too_early,
+    GapFault.SOON: under_half_period,
 }
 
 

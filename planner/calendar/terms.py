@@ -34,12 +34,14 @@ def _while_the_meter_runs(moment: Floats, since: Floats, absences: tuple[Period,
 
 
 def _with_the_meter_stopped(
-    meter: Meter, absences: tuple[Period, ...], served: Floats, since: Floats, window: Window
+    meter: Meter, absences: tuple[Period, ...], serviced: Floats, since: Floats, window: Window
 ) -> Window:
-    """Put off what the meter counts, as far as the parts that the calendar counts from ``served`` allow."""
+    """Put off what the meter counts, as far as the parts that the calendar counts from ``serviced`` allow."""
 
     def put_off(moment: Floats, seconds: float, months: int) -> Floats:
-        by_clock = np.fmin(served + seconds, later(served, np.full(len(served), np.inf), np.full(len(served), months)))
+        by_clock = np.fmin(
+            serviced + seconds, later(serviced, np.full(len(serviced), np.inf), np.full(len(serviced), months))
+        )
         return np.fmax(np.fmin(_while_the_meter_runs(moment, since, absences), by_clock), moment)
 
     hard_max = put_off(window.hard_max, meter.limit, meter.limit_months)
@@ -48,7 +50,7 @@ def _with_the_meter_stopped(
     return replace(window, aim=window.aim + delay, soft_max=window.soft_max + delay, hard_max=hard_max)
 
 
-def _resting(rests: tuple[Period, ...], days: OpenDays, since: Floats, window: Window) -> Window:
+def _defer_out_of_season(rests: tuple[Period, ...], days: OpenDays, since: Floats, window: Window) -> Window:
     """Put off to the first day of the season whatever runs out while it is closed.
 
     A season is not left without its service for that: a drill for April and October that was late in May comes at the
@@ -126,7 +128,7 @@ def _until_the_end(ends: float, beyond: float, window: Window) -> Window:
     )
 
 
-def bent(
+def apply_terms(
     problem: CalendarProblem, task: int, since: Floats, window: Window, first: bool = False, obeyed: bool = True
 ) -> Window:
     """Apply one task's terms to its windows after services at these moments, or to its ``first`` window.
@@ -140,7 +142,9 @@ def bent(
     if terms.meter and terms.absences:
         counted = np.full(len(since), terms.meter.known_on) if first else since
         window = _with_the_meter_stopped(terms.meter, terms.absences, since, counted, window)
-    window = _around_absences(problem, task, terms, _resting(terms.out_of_season, days, since, window), obeyed)
+    window = _around_absences(
+        problem, task, terms, _defer_out_of_season(terms.out_of_season, days, since, window), obeyed
+    )
     if terms.shutdowns:
         window = _in_a_shutdown(terms.shutdowns, gaps.period, problem.start, window)
     if terms.ends < np.inf:

@@ -8,7 +8,7 @@ import numpy as np
 from planner.calendar.moments import DAY, later, moments_of, seconds_of
 from planner.calendar.open_days import OpenDays
 from planner.calendar.problem import CalendarProblem, Gaps, Window
-from planner.calendar.terms import bent
+from planner.calendar.terms import apply_terms
 from planner.common.arrays import Floats, Ints, chosen, groups, take
 
 
@@ -88,14 +88,14 @@ def with_terms(
         return window
     columns = {name: values.copy() for name, values in vars(window).items()}
     for part in map(rows.take, groups(task[rows])):
-        own = bent(problem, int(task[part[0]]), since[part], take(window, part), first, obeyed)
+        own = apply_terms(problem, int(task[part[0]]), since[part], take(window, part), first, obeyed)
         for name, values in vars(own).items():
             columns[name][part] = values
     return Window(**columns)
 
 
 def window_after(problem: CalendarProblem, task: Ints, since: Floats, obeyed: bool = True) -> Window:
-    """Return the window for each of these tasks after a service at that moment. See ``bent`` for ``obeyed``."""
+    """Return the window for each of these tasks after a service at that moment. See ``apply_terms`` for ``obeyed``."""
     window = with_tolerance(problem, task, since, plain_window(take(problem.tasks.gaps, task), since))
     window = resting_out_of_season(problem, task, since, window)
     return with_terms(problem, task, since, window, first=False, obeyed=obeyed)

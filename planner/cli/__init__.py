@@ -86,11 +86,11 @@ def template(file: Path, force: bool) -> None:
 @options.settings(ASSETS, HISTORY, READING)
 def audit(file: Path, output: str | None, formats: str | None, **given: Any) -> None:
     """Judge the current_period column. Exits 1 if any asset is outside its interval or fails its target."""
-    from planner.audit.practice import judge
+    from planner.audit.current_periods import judge_current_periods
     from planner.periods.optima import find_optima
     from planner.pipeline import take_in
     from planner.replan.request import request_of
-    from planner.report import practice as practice_report
+    from planner.report import current_periods as practice_report
     from planner.sheets.source import as_source
 
     request = request_of(given)
@@ -99,7 +99,7 @@ def audit(file: Path, output: str | None, formats: str | None, **given: Any) -> 
     )
     with working():
         inventory = take_in(as_source(file), request, for_audit=True).inventory
-        practice = judge(find_optima(inventory))
+        practice = judge_current_periods(find_optima(inventory))
         delivery.send(lambda name, stream: practice_report.render(practice, name, stream), inventory.paths)
     show_problems(practice.problems)
     table = practice_report.verdicts_table(practice, in_words=True)

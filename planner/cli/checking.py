@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from planner.audit.doubts import assumed_units
-from planner.audit.guesses import guess
-from planner.audit.origin import model_groups
+from planner.audit.tables.inputs import model_groups
+from planner.audit.warnings.doubts import assumed_units
+from planner.audit.warnings.guesses import describe_guess
 from planner.cli.terminal import echo, show_problems, show_table, working
 from planner.common.phrases import count
 from planner.common.problems import InventoryError
@@ -62,7 +62,7 @@ def check_file(path: Path, given: Mapping[str, object], in_full: bool) -> None:
     if inventory.history:
         _show_history(inventory.history)
     show_table(models_table(model_groups(inventory)))
-    notice = solved and guess(solved)
+    notice = solved and describe_guess(solved)
     show_problems(
         [*problems, *(assumed_units(solved) if solved else []), *([notice.problem] if notice else [])], in_full
     )

@@ -22,7 +22,7 @@ from planner.common.progress import listening
 from planner.report.output import OutputError
 
 if TYPE_CHECKING:
-    from planner.report.tables import Table
+    from planner.report.tables import ReportTable
 
 _TABLE_ROWS = 200
 
@@ -69,7 +69,7 @@ def show_problems(problems: Iterable[Problem], in_full: bool = False) -> None:
         echo([*lines, f"  … {group.rest()}"] if group.others else lines, err=True)
 
 
-def show_table(table: "Table", err: bool = False) -> None:
+def show_table(table: "ReportTable", err: bool = False) -> None:
     import numpy as np
     from rich import box
     from rich.console import Console

@@ -8,7 +8,7 @@ import pandas as pd
 from planner.common.arrays import Floats, Ints, Mask, Texts, kinds
 from planner.common.problems import Problem
 from planner.history.fields import FAILURE, RUNNING, SERVICE
-from planner.history.readings import mended_readings, odd_reading_warnings
+from planner.history.readings import mend_readings, odd_reading_warnings
 from planner.sheets.names import keys_of
 
 FIGURES = {
@@ -111,7 +111,7 @@ def log_of(orders: pd.DataFrame, register: Register, minimal: bool) -> Log:
     ids = np.where(np.array(by_name, dtype=bool) & (register.name != ""), register.name, register.id)
     asset, listed, names = _numbered(orders["asset"].to_numpy(), ids)
     task, listed_task, tasks = _numbered(orders["task"].to_numpy(), register.task)
-    mended, odd = mended_readings(asset, orders["date"].to_numpy(), orders["meter"].to_numpy())
+    mended, odd = mend_readings(asset, orders["date"].to_numpy(), orders["meter"].to_numpy())
     problems = odd_reading_warnings(orders, odd)
     orders = orders.assign(meter=mended, gauged=orders["meter"] == mended).reset_index(drop=True)
     assets = _assets(orders, asset, names, listed, register)

@@ -8,10 +8,10 @@ from planner.common.phrases import listing, quoted
 from planner.common.problems import Problem, refusal
 from planner.common.progress import announce
 from planner.history.fields import CORE_FIELDS, HISTORY_FIELDS
+from planner.history.most_failing import FailingAsset, most_failing
 from planner.history.reading import History, read_history
 from planner.history.recognising import VOCABULARY, is_history
 from planner.history.verdict import Verdict
-from planner.history.worst import Offender, most_failing
 from planner.reliability.laws import LAWS
 from planner.settings import HISTORY, READING, Settings, options_of
 from planner.sheets.files import InputFile, open_tabs
@@ -37,7 +37,7 @@ class Fits:
     problems: list[Problem]
     left_out: int
     hours_assumed: bool
-    worst: list[Offender]
+    worst: list[FailingAsset]
     record: dict[str, Any]
     end: date | None
     """The date on which a log was taken to end."""

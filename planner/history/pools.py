@@ -8,8 +8,8 @@ import numpy as np
 
 from planner.common.arrays import Floats, Ints, Mask, take
 from planner.common.durations import HOURS_PER_DAY, HOURS_PER_YEAR
-from planner.history.habits import Habit, habit_of
 from planner.history.records import Circumstances, Records
+from planner.history.usual_period import UsualPeriod, usual_period_of
 from planner.reliability.lives import Lives
 
 _CREDIBLE_AGE = 1.25  # times the usual age at service. A longer life mostly hides an order that was never written down
@@ -21,38 +21,38 @@ _FEWEST_BREAKDOWNS = 2  # one may be a miscoded order
 
 @dataclass(frozen=True, eq=False)
 class Pool:
-    """The records of one type and task in a log."""
+    """A pool is the records of one type and task in a log."""
 
     records: Records
     stated_period: float
     """The inventory's usual period for the pool in calendar hours, or NaN. It stands in where no service is logged."""
 
     @property
-    def _known(self) -> Circumstances:
+    def _circumstances(self) -> Circumstances:
         assert self.records.circumstances is not None
         return self.records.circumstances
 
     @cached_property
-    def habit(self) -> Habit:
-        return habit_of(self.records)
+    def habit(self) -> UsualPeriod:
+        return usual_period_of(self.records)
 
     @cached_property
     def _pace(self) -> float:
         """Return what the pool's clock counts in a calendar hour, or NaN for a meter without dates."""
-        lives, hours = self.records.lives, self._known.ended - self._known.began
+        lives, hours = self.records.lives, self._circumstances.ended - self._circumstances.began
         if self.records.dated or not (dated := hours > 0).any():
             return 1.0 if self.records.dated else math.nan
         return float((lives.time - lives.entry)[dated].sum() / hours[dated].sum()) or math.nan
 
     @cached_property
     def _calendar_age(self) -> Floats:
-        hours = self._known.ended - self._known.born
+        hours = self._circumstances.ended - self._circumstances.born
         return np.where((hours > 0) & (not self.records.dated), hours, self.records.lives.time / self._pace)
 
     @cached_property
     def before_the_log(self) -> Mask:
         """Return the lives that began so long before the log that a service or a repair may be missing from them."""
-        known, lives, habit = self._known, self.records.lives, self.habit
+        known, lives, habit = self._circumstances, self.records.lives, self.habit
         first_order = np.fmin.reduce(known.ended, initial=np.nan) if habit.known else self.records.log_dates[0]
         # A habit in km has no hours, and then no span is too long.
         if math.isnan(period := float(np.fmin(habit.hours, np.inf) if habit.known else self.stated_period)):
@@ -66,15 +66,17 @@ class Pool:
 
     @cached_property
     def _watched_from(self) -> Floats:
-        """Return the age from which each life counts: not in the days after a repair, when an order is its sequel."""
+        """Return the age from which each life counts. In the days after a repair, an order is the same repair."""
         lives, used = self.records.lives, ~self.before_the_log
         between = (lives.time - lives.entry)[used].sum() / max(int(lives.failed[used].sum()), 1)
         blind = np.fmin(_SAME_REPAIR_SHARE * between, _SAME_REPAIR_HOURS * self._pace)
-        return np.asarray(lives.entry + blind * self._known.after_repair)
+        return np.asarray(lives.entry + blind * self._circumstances.after_repair)
 
     @cached_property
     def _usable(self) -> Mask:
-        return ~self.before_the_log & ~(self._known.after_repair & (self.records.lives.time <= self._watched_from))
+        return ~self.before_the_log & ~(
+            self._circumstances.after_repair & (self.records.lives.time <= self._watched_from)
+        )
 
     @cached_property
     def _credible_age(self) -> Floats:
@@ -122,12 +124,12 @@ class Pool:
     @property
     def streams(self) -> Ints:
         """Return the stream of each of the ``whole_lives``."""
-        return self._known.stream[self._usable]
+        return self._circumstances.stream[self._usable]
 
     @cached_property
     def shows_breakdowns(self) -> bool:
         """Tell whether most failures were reported between services, and so were noticed without one."""
-        known, failed = self._known, self.records.lives.failed & self._usable
+        known, failed = self._circumstances, self.records.lives.failed & self._usable
         phase = ((known.ended - known.last_service) / self.habit.hours)[failed & ~np.isnan(known.last_service)]
         at_service = known.serviced[failed & ~np.isnan(known.last_service)]
         between = int((~at_service & (np.abs(phase - np.rint(phase)) > _NEAR_A_SERVICE)).sum())
@@ -137,8 +139,10 @@ class Pool:
     def yearly_orders(self) -> tuple[float, float]:
         """Return the repairs and the services that the log records for one asset in a year, or NaN without dates."""
         lives, used = self.records.lives, ~self.before_the_log
-        hours = self._known.ended - self._known.began
+        hours = self._circumstances.ended - self._circumstances.began
         hours = np.where(np.isnan(hours), (lives.time - lives.entry) / self._pace, hours)
         if not (years := float(hours[used].sum()) / HOURS_PER_YEAR) > 0:
             return math.nan, math.nan
-        return int((lives.failed & self._usable).sum()) / years, int((self._known.serviced & used).sum()) / years
+        return int((lives.failed & self._usable).sum()) / years, int(
+            (self._circumstances.serviced & used).sum()
+        ) / years

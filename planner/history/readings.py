@@ -46,7 +46,7 @@ def _odd_ends(asset: Ints, date: Floats, meter: Floats) -> Mask:
     )
 
 
-def mended_readings(asset: Ints, date: Floats, meter: Floats) -> tuple[Floats, Ints]:
+def mend_readings(asset: Ints, date: Floats, meter: Floats) -> tuple[Floats, Ints]:
     """Return the readings with blanks filled in between their neighbours, and the positions of those set aside.
 
     Those would make a meter run backwards, or imply several times the usual usage.

@@ -47,27 +47,31 @@ class Verdict:
 
     @property
     def safest(self) -> Fit | None:
-        """Weibull unless another law is clearly better. Services cut most lives short, and laws that explain those
-        equally well can differ wildly in the tail that decides a period.
+        """Return the Weibull fit, unless another law is clearly better.
+
+        Services cut most lives short, and laws that explain those equally well can differ wildly in the tail that
+        decides a period.
         """
         near = (fit for fit in self.ranking if fit.law == "weibull" and not fit.aicc > self.ranking[0].aicc + _CLEARLY)
         return next(near, self.best)
 
     @cached_property
-    def _judge(self) -> Fit | None:
-        """Laws that never have a constant rate are judged by the Weibull fit."""
+    def _wear_fit(self) -> Fit | None:
+        """Return the fit whose shape tells whether it wears. It is Weibull unless the best law is of gamma form."""
         if self.best is None or self.law == "exponential":
             return None
         return self.best.likelihood.fit("gamma" if self.best.law in ("gamma", "erlang") else "weibull")
 
     @property
     def shows_wear(self) -> bool:
-        return bool(self._judge and self._judge.shape_bounds[0] > 1 and self.best and self.best.law != "exponential")
+        return bool(
+            self._wear_fit and self._wear_fit.shape_bounds[0] > 1 and self.best and self.best.law != "exponential"
+        )
 
     @property
     def no_wear(self) -> str:
-        """Records that leave strong wear open are no proof against it."""
-        if self._judge is None or self._judge.shape_bounds[1] < _STRONG_WEAR:
+        """Say that the records show no wear, and add that they are few if they leave strong wear open."""
+        if self._wear_fit is None or self._wear_fit.shape_bounds[1] < _STRONG_WEAR:
             return NO_WEAR
         failures = count(self.records.lives.failures, "failure")
         return (
@@ -76,21 +80,26 @@ class Verdict:
 
     @property
     def least_mean(self) -> float:
-        """With no failures: the mean life that they prove with 95% confidence, at a constant rate. Else NaN."""
+        """Return the mean life that records without a failure prove with 95% confidence, or NaN if any unit failed."""
         lives = self.records.lives
         return math.nan if lives.failures or not lives.exposure else lives.exposure / -math.log(0.05)
 
     @cached_property
     def remark(self) -> str:
-        """Why there is no fit, or what to beware of in it."""
+        """Say why there is no fit, or what to beware of in the fit."""
         if not math.isnan(self.least_mean):
             return (
                 f"{self.obstacle} At a constant rate, the mean life is above {amount(self.least_mean)} "
                 f"{self.records.unit} with 95% confidence."
             )
-        return " ".join(filter(None, (self.obstacle, self._stops(), self._wear(), self._reach(), self.trend_remark)))
+        return " ".join(
+            filter(
+                None,
+                (self.obstacle, self._bound_remark(), self._wear_remark(), self._reach_remark(), self.trend_remark),
+            )
+        )
 
-    def _stops(self) -> str:
+    def _bound_remark(self) -> str:
         if not (laws := [law for law in self.stopped if law != "erlang" or len(self.stopped) == 1]):
             return ""
         low, high = LAWS[laws[0]].shape_range
@@ -98,8 +107,8 @@ class Verdict:
         outcome = "and is not among those compared" if self.best else "so these records do not settle a law"
         return f"The search for {listing(laws)} stopped at its own bound{bound}, {outcome}."
 
-    def _wear(self) -> str:
-        judge, best = self._judge, self.best
+    def _wear_remark(self) -> str:
+        judge, best = self._wear_fit, self.best
         if (
             best is None
             or self.law == "exponential"
@@ -117,7 +126,7 @@ class Verdict:
             return f"The bounds on the shape ({bounds}) do not rule out a constant failure rate."
         return "The bounds on the shape of a Weibull fit to the same records do not rule out a constant failure rate."
 
-    def _reach(self) -> str:
+    def _reach_remark(self) -> str:
         if (
             self.best is None
             or self.best.scale < _FAR_BEYOND * (longest := self.records.lives.time.max())

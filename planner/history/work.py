@@ -15,7 +15,7 @@ METER_UNITS = {Dimension.DISTANCE: "km", Dimension.CYCLES: "cycles", Dimension.R
 
 @dataclass(frozen=True)
 class Record:
-    """A service on some day, or a reading of the asset's meter, which belongs to no task."""
+    """A record is a service on some day, or a reading of the asset's meter, which belongs to no task."""
 
     key: Key
     day: date

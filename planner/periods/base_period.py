@@ -9,8 +9,8 @@ import numpy as np
 
 from planner.common.arrays import Ints, Mask
 from planner.common.durations import HOURS_PER_MONTH, SLACK, Span
-from planner.periods.longest import STEP_HOURS, ceilings, fewest_visits, longest_bases, steps_from
-from planner.periods.multiples import BurdenAt, Ladder, Needs, Options
+from planner.periods.longest_base import STEP_HOURS, ceilings, fewest_visits, longest_bases, steps_from
+from planner.periods.multiples import BurdenAt, Ladder, MultipleOptions, Needs
 
 _MINUTE = 1 / 60
 _ONE_PASS, _MOST_AT_ONCE = 2_000, 200  # so few periods, and bases, are quicker to try than to bound
@@ -29,7 +29,7 @@ def _count(step: str, hours: float) -> int:
 
 
 def least_reliable(needs: Needs) -> Mask:
-    """The assets that share the shortest optimal period."""
+    """Tell which assets share the shortest optimal period."""
     return np.asarray(needs.optimum <= needs.optimum.min() * (1 + SLACK))
 
 
@@ -40,8 +40,8 @@ class BaseSearch:
     ladder: Ladder
     burden_at: BurdenAt
 
-    def textbook(self, step: str) -> Span:
-        """The least reliable asset's period, in the nearer whole step that suits it and breaks no max_period."""
+    def of_least_reliable(self, step: str) -> Span:
+        """Return the shortest optimal period, rounded to the nearer whole step that suits it and breaks no limit."""
         needs, setting = self.needs, least_reliable(self.needs)
         optimum, low = float(needs.optimum.min()), float(needs.low[setting].max())
         high = float(min(needs.high[setting].min(), needs.longest.min()))
@@ -56,10 +56,13 @@ class BaseSearch:
         return Span(optimum)
 
     def admitted(self, base: Span) -> Mask:
-        return Options(self.needs, base.hours, self.ladder).admissible
+        return MultipleOptions(self.needs, base.hours, self.ladder).admissible
 
-    def giving_way(self, base: Span, step: str, floor: float) -> Span | None:
-        """A shorter base that admits every asset: in months or weeks, unless days allow one twice as long."""
+    def shorten_to_admit_all(self, base: Span, step: str, floor: float) -> Span | None:
+        """Return the longest base up to this one that admits every asset, or None if there is none.
+
+        Whole months are preferred to weeks, and weeks to days, unless the finer unit allows a base twice as long.
+        """
         found = [
             self._longest(name, base.hours, floor) for name in steps_from("week" if step == "week" else "month")[:-2]
         ]
@@ -78,23 +81,23 @@ class BaseSearch:
         return _span(longest_bases(self.needs, self._one, self.ladder, step, np.array([ceiling]), floor)[0], step)
 
     def fewest_visits(self, step: str, floor: float = 0.0) -> tuple[Span, str] | None:
-        """The longest base that admits every asset, and the step that it was found in."""
+        """Return the longest base that admits every asset, and the step in which it was found."""
         hours, used = fewest_visits(self.needs, self._one, 1, self.ladder, step, self.horizon, floor)
         name = list(STEP_HOURS)[used[0]]
         return (base, step if name == "month" else name) if (base := _span(hours[0], name)) else None
 
     def _cheapest(self, bases: Sequence[Span], overhead: float) -> tuple[float, Span]:
-        """The least total of the assets' burdens at their best admissible multiples and the overhead per hour."""
+        """Return the least hourly total of the assets' burdens and the visits' overhead, and the base that gives it."""
         needs, hours = self.needs, np.array([base.hours for base in bases])
         size = len(needs.rows)
-        options = Options(needs[np.tile(np.arange(size), len(bases))], np.repeat(hours, size), self.ladder)
+        options = MultipleOptions(needs[np.tile(np.arange(size), len(bases))], np.repeat(hours, size), self.ladder)
         with np.errstate(invalid="ignore"):
             burdens = options.best(self.burden_at)[1].reshape(-1, size)  # infinite for an asset that is not admitted
         totals = burdens @ needs.quantity + overhead / hours
         return float(totals.min()), bases[int(totals.argmin())]
 
     def _bound(self, shortest: float, longest: float, overhead: float) -> float:
-        """No base between these two has a smaller total."""
+        """Return a lower bound of the total for every base between these two."""
         needs = self.needs
         below = self.ladder.at_most(needs.optimum / shortest)
         above = self.ladder.at_least(np.where(below > 0, below + 0.5, 0.0))
@@ -113,14 +116,14 @@ class BaseSearch:
 
     @property
     def _humped_floor(self) -> np.ndarray:
-        """An asset held at max_period against its will does better below it, so only 0 is a sure bound."""
+        """Return a lower bound of each humped burden. It is 0 at a max_period, as shorter periods may do better."""
         return np.where(self.needs.optimum >= self.needs.longest, 0.0, self.needs.least_burden)
 
     def optimal(self, step: str, overhead: float, floor: float = 0.0) -> tuple[Span, str] | None:
-        """Branch and bound over whole steps (minutes for step 'none'), starting from the other two methods' bases."""
+        """Find the base of least total by branch and bound over whole steps, which are minutes for the step 'none'."""
         if (longest := self.fewest_visits(step, floor)) is None:
             return None
-        used, default = longest[1], self.textbook(step)
+        used, default = longest[1], self.of_least_reliable(step)
         least, best = self._cheapest([longest[0], default], overhead)
         ranges = [(0.0, _count(used, floor) + 1, _count(used, longest[0].hours))]
         at_once = min(max(_ONE_PASS // len(self.needs.rows), 1), _MOST_AT_ONCE)

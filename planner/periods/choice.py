@@ -16,7 +16,7 @@ from planner.common.problems import Cure, Problem
 from planner.common.progress import announce
 from planner.periods.base_period import BaseSearch, least_reliable
 from planner.periods.guards import safest_multiples
-from planner.periods.multiples import Ladder, Multiples, Needs, Options, Why
+from planner.periods.multiples import Ladder, MultipleOptions, Multiples, Needs, Why
 from planner.periods.optima import Optima
 
 _WEEK = 7  # days
@@ -27,7 +27,8 @@ class System:
     name: str
     rows: Ints
     """All its assets, on the calendar or not."""
-    served: Ints
+    scheduled: Ints
+    """Those that are on the calendar."""
     base_row: int | None
     base: Span | None
     continued: bool
@@ -36,7 +37,7 @@ class System:
 
 @dataclass(frozen=True)
 class Periods:
-    """Arrays cover the whole fleet; an asset that is off the calendar has NaN, 0 or False."""
+    """These are the bases and multiples of the whole fleet. An asset off the calendar has NaN, 0 or False."""
 
     systems: list[System]
     base: Floats
@@ -60,7 +61,7 @@ class Periods:
 
 @dataclass(frozen=True)
 class Chooser:
-    """The choices that the plan and the audit's alternatives share."""
+    """The chooser makes the choices that the plan and the audit's alternatives share."""
 
     optima: Optima
 
@@ -93,9 +94,9 @@ class Chooser:
         return BaseSearch(needs, self.optima.inventory.days.hours, self.ladder, self.optima.burden_at)
 
     def multiples(self, rule: str, base: Floats, sets_base: Mask) -> Multiples:
-        """For the whole fleet at once."""
+        """Choose the multiples of these bases by this rule, for the whole fleet at once."""
         rows = np.flatnonzero(~np.isnan(base))
-        options = Options(self.needs(rows), base[rows], self.ladder)
+        options = MultipleOptions(self.needs(rows), base[rows], self.ladder)
         found = options.choose(rule, sets_base[rows], self.optima.burden_at)
         whole = Multiples(
             np.full(len(base), np.nan), np.zeros(len(base), dtype=bool), np.zeros(len(base), dtype=np.int64)
@@ -106,9 +107,9 @@ class Chooser:
         return whole
 
     def best_multiples(self, base: Floats, interval: tuple[Floats, Floats]) -> Floats:
-        """The multiples that lose least within other intervals than the plan's."""
+        """Return the multiples that lose least within other intervals than the plan's."""
         rows, multiple = np.flatnonzero(~np.isnan(base)), np.full(len(base), np.nan)
-        options = Options(self.needs(rows, interval), base[rows], self.ladder)
+        options = MultipleOptions(self.needs(rows, interval), base[rows], self.ladder)
         multiple[rows] = options.best(self.optima.burden_at)[0]
         return multiple
 
@@ -118,10 +119,13 @@ def _base(chooser: Chooser, name: str, needs: Needs, problems: list[Problem]) ->
     if isinstance(settings.base, Span):
         return settings.base
     if settings.base == "least-reliable":
-        base, routine = search.textbook(settings.step), chooser.optima.must_be_admitted[needs.rows]
+        base, routine = search.of_least_reliable(settings.step), chooser.optima.must_be_admitted[needs.rows]
         if routine.any() and not (admitted := search.admitted(base))[routine].all():
             return (
-                chooser.search(needs[admitted | routine]).giving_way(base, settings.step, chooser.shortest_base) or base
+                chooser.search(needs[admitted | routine]).shorten_to_admit_all(
+                    base, settings.step, chooser.shortest_base
+                )
+                or base
             )
         return base
     if settings.base == "optimal":
@@ -180,7 +184,7 @@ def _keep_weekdays(optima: Optima, base: Floats, own_base: Mask, chosen: Multipl
 
 
 def choose_periods(optima: Optima, divided: Mapping[str, Span] = MappingProxyType({})) -> Periods:
-    """``divided`` are the bases of systems whose due dates are scattered."""
+    """Choose every base and multiple. ``divided`` gives the bases of systems whose due dates are scattered."""
     announce("Choosing the base period")
     settings, chooser, size = optima.settings, Chooser(optima), optima.fleet.size
     codes, names = pd.factorize(optima.assets.who.system)
@@ -188,17 +192,17 @@ def choose_periods(optima: Optima, divided: Mapping[str, Span] = MappingProxyTyp
     systems: list[System] = []
     problems: list[Problem] = []
     for name, rows in zip(names, groups(codes), strict=True):
-        served, base_row, span = rows[optima.scheduled[rows]], None, None
-        if len(served):
-            needs = chooser.needs(served, optima.close_interval if settings.base == "least-reliable" else None)
-            base_row = int(served[least_reliable(needs).argmax()])
+        scheduled, base_row, span = rows[optima.scheduled[rows]], None, None
+        if len(scheduled):
+            needs = chooser.needs(scheduled, optima.close_interval if settings.base == "least-reliable" else None)
+            base_row = int(scheduled[least_reliable(needs).argmax()])
             if span := divided.get(name) or _base(chooser, name, needs, problems):
-                base[served] = span.hours
+                base[scheduled] = span.hours
                 own = settings.base == "least-reliable" and name not in divided
-                if own and optima.must_be_admitted[served].any():
-                    own = span == chooser.search(needs).textbook(settings.step)
-                sets_base[served] = least_reliable(needs) & own
-        systems.append(System(name, rows, served, base_row, span, False))
+                if own and optima.must_be_admitted[scheduled].any():
+                    own = span == chooser.search(needs).of_least_reliable(settings.step)
+                sets_base[scheduled] = least_reliable(needs) & own
+        systems.append(System(name, rows, scheduled, base_row, span, False))
     problems += _too_many_visits(optima, systems)
     chosen = chooser.multiples(settings.rule_used, base, sets_base)
     _keep_weekdays(optima, base, np.bincount(codes, sets_base)[codes] > 0, chosen)
@@ -213,8 +217,8 @@ def choose_periods(optima: Optima, divided: Mapping[str, Span] = MappingProxyTyp
     return Periods(systems, base, sets_base, chosen.multiple, chosen.admissible, chosen.why, problems)
 
 
-def lengthened(optima: Optima, periods: Periods, rows: Ints, gaps: Floats) -> Periods | None:
-    """With longer multiples for assets whose real gaps fell under their min_period; None if none can have one."""
+def lengthen_for_minimum(optima: Optima, periods: Periods, rows: Ints, gaps: Floats) -> Periods | None:
+    """Give longer multiples to assets whose real gaps fell under their min_period; None if none can have one."""
     chooser, base, multiple = Chooser(optima), periods.base[rows], periods.multiple[rows]
     needs = chooser.needs(rows)
     wanted = chooser.ladder.at_least(multiple + np.maximum((needs.shortest - gaps) / base, 1))

@@ -8,20 +8,23 @@ import numpy as np
 from planner.common.arrays import Floats, Ints, Mask
 from planner.common.durations import HOURS_PER_MONTH, SLACK
 from planner.inventory.assets import Assets
-from planner.periods.advised import advise, leeway
+from planner.periods.from_logs import advise, routine_interval
+from planner.periods.guarded_periods import GuardedPeriods, Step
 from planner.periods.multiples import Ladder, Needs
-from planner.periods.steps import Step, Steps
 from planner.reliability.fleet import Equipment, Figures, Fleet, Optimum
 from planner.reliability.optimiser import Status
 from planner.settings import Settings
 
 
 class _Guards:
-    """Each rule sees the periods that the rules before it have left."""
+    """This applies the guards one after another. Each sees the periods that those before it have left."""
 
     def __init__(self, assets: Assets, fleet: Fleet, optimum: Optimum, settings: Settings) -> None:
         self.assets, self.fleet, self.optimum, self.settings = assets, fleet, optimum, settings
-        self.steps, self.today = Steps.none(fleet.size), np.clip(assets.today.period, fleet.shortest, fleet.longest)
+        self.steps, self.today = (
+            GuardedPeriods.none(fleet.size),
+            np.clip(assets.today.period, fleet.shortest, fleet.longest),
+        )
 
     def _own(self, rows: Ints) -> tuple[Floats, Floats, Floats]:
         """Return the rows' periods and the ends of their intervals as they stand."""
@@ -34,7 +37,7 @@ class _Guards:
         )
 
     def _hold(self, rows: Ints, step: Step) -> None:
-        interval = leeway(self.today[rows], self.fleet.equipment.tolerance[rows], self.fleet, rows)
+        interval = routine_interval(self.today[rows], self.fleet.equipment.tolerance[rows], self.fleet, rows)
         self.steps.put(rows, step, self.today[rows], interval)
         self.steps.fallback[rows] = self.today[rows]
 
@@ -79,9 +82,9 @@ class _Guards:
 
 
 class GuardedFleet(Fleet):
-    """A fleet whose guarded rows keep the period and the interval of their step, whatever μ it is solved for."""
+    """In this fleet, a guarded row keeps its guarded period and interval, whatever μ it is solved for."""
 
-    def __init__(self, equipment: Equipment, steps: Steps) -> None:
+    def __init__(self, equipment: Equipment, steps: GuardedPeriods) -> None:
         super().__init__(equipment)
         self._steps = steps
 
@@ -115,7 +118,7 @@ class GuardedFleet(Fleet):
         return self.guarded(super().optimise(criterion, mus, max_loss, advance), criterion)
 
 
-def _as_routines(assets: Assets, steps: Steps, routine: Mask) -> Assets:
+def _as_routines(assets: Assets, steps: GuardedPeriods, routine: Mask) -> Assets:
     """Make the held rows routines, and keep a period in calendar months if today's is and it comes to whole ones."""
     months = np.where(np.isfinite(steps.period), steps.period, 0) / HOURS_PER_MONTH
     monthly = (assets.today.months > 0) & (months > 0.5) & (np.abs(months - np.rint(months)) < SLACK)
@@ -129,7 +132,7 @@ def _as_routines(assets: Assets, steps: Steps, routine: Mask) -> Assets:
 
 def with_guards(
     assets: Assets, fleet: Fleet, optimum: Optimum, settings: Settings
-) -> tuple[Assets, Fleet, Optimum, Steps]:
+) -> tuple[Assets, Fleet, Optimum, GuardedPeriods]:
     """Apply every guard to the optimum of the formulas. A row that keeps today's period becomes a routine."""
     guards = _Guards(assets, fleet, optimum, settings)
     advise(steps := guards.steps, assets, fleet, settings)
@@ -151,7 +154,7 @@ def _nearest(ratio: Floats, least: Floats, most: Floats, ladder: Ladder) -> Floa
     return np.where(too_short | (above - ratio < ratio - below), above, below)
 
 
-def safest_multiples(steps: Steps, rows: Ints, needs: Needs, base: Floats, ladder: Ladder) -> Floats:
+def safest_multiples(steps: GuardedPeriods, rows: Ints, needs: Needs, base: Floats, ladder: Ladder) -> Floats:
     """Return the multiples of guarded rows that have no admissible one, within their caps.
 
     That is one that still gains over today's period, and otherwise the nearest to today's.

@@ -1,4 +1,4 @@
-"""The multiple of the base period that each asset is served at."""
+"""The multiple of the base period that each asset is serviced at."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ BurdenAt = Callable[[Floats, Ints], Floats]
 
 @dataclass(frozen=True)
 class Needs:
-    """What the compromise must know of some scheduled assets. All periods are hours."""
+    """This is what the choice of a base and multiples must know of some scheduled assets. Periods are hours."""
 
     rows: Ints
     """Their positions in the fleet."""
@@ -36,12 +36,12 @@ class Needs:
 
 @dataclass(frozen=True)
 class Ladder:
-    """The multiples that may be used: these, or with none given, every whole number."""
+    """A ladder lists the multiples that may be used. Without any rungs, it allows every whole number."""
 
     rungs: tuple[int, ...] = ()
 
     def at_most(self, ratio: Floats) -> Floats:
-        """0 where there is none."""
+        """Return the largest allowed multiple that is not above each ratio, or 0 where there is none."""
         whole = np.floor(ratio + np.minimum(ratio * SLACK, 0.1))
         return (
             np.array([0.0, *self.rungs])[np.searchsorted(self.rungs, whole, "right")]
@@ -50,13 +50,13 @@ class Ladder:
         )
 
     def at_least(self, ratio: Floats) -> Floats:
-        """Infinite where there is none."""
+        """Return the smallest allowed multiple that is not below each ratio, or infinity where there is none."""
         whole = np.maximum(np.ceil(ratio - np.minimum(ratio * SLACK, 0.1)), 1)
         return np.array([*self.rungs, np.inf])[np.searchsorted(self.rungs, whole)] if self.rungs else whole
 
 
 class Why(IntEnum):
-    """How a multiple came to be chosen."""
+    """This says how a multiple came to be chosen."""
 
     SETS_BASE = 0
     BY_RULE = 1
@@ -77,7 +77,7 @@ class Multiples:
 
 
 def least_burden(candidates: Floats, base: Floats, rows: Ints, burden_at: BurdenAt) -> tuple[Floats, Floats]:
-    """The best of each column of multiples, NaN being no candidate, and its burden. A tie goes to the longer."""
+    """Return the best multiple in each column, and its burden. NaN is no candidate, and a tie goes to the longer."""
     burdens = np.full(candidates.shape, np.inf)
     line, column = np.nonzero(~np.isnan(candidates))
     burdens[line, column] = np.nan_to_num(burden_at(candidates[line, column] * base[column], rows[column]), nan=0.0)
@@ -85,8 +85,8 @@ def least_burden(candidates: Floats, base: Floats, rows: Ints, burden_at: Burden
     return np.where(burdens == least, np.nan_to_num(candidates), 0.0).max(axis=0, initial=0.0), least
 
 
-class Options:
-    """The multiples of a base that are open to each asset."""
+class MultipleOptions:
+    """These are the multiples of a base that are open to each asset."""
 
     def __init__(self, needs: Needs, base: Floats | float, ladder: Ladder) -> None:
         self.needs, self.base, self.ladder = needs, np.broadcast_to(base, needs.rows.shape), ladder
@@ -96,7 +96,7 @@ class Options:
         self.admissible: Mask = (self.first <= self.last) & np.isfinite(self.first)
 
     def around(self, period: Floats) -> tuple[Floats, Floats]:
-        """The admissible multiples on either side of a period; the same one twice if a side has none."""
+        """Return the admissible multiples on either side of a period; the same one twice if a side has none."""
         ratio = period / self.base
         return (
             np.clip(self.ladder.at_most(ratio), self.first, self.last),
@@ -104,7 +104,7 @@ class Options:
         )
 
     def best(self, burden_at: BurdenAt) -> tuple[Floats, Floats]:
-        """The admissible multiple of least burden, and that burden."""
+        """Return each asset's admissible multiple of least burden, and that burden."""
         needs = self.needs
         below, above = self.around(needs.optimum)
         candidates = [below, np.where(above == below, np.nan, above)]
@@ -124,7 +124,7 @@ class Options:
         return np.where(np.isfinite(self.needs.high), self.last, above) if rule == "longest" else above
 
     def _fallback(self, part: Ints, burden_at: BurdenAt) -> Floats:
-        """The better of the two multiples around the optimum, keeping to min_period if one does."""
+        """Return the better of the two multiples around the optimum, keeping to min_period if either does."""
         needs, base, most = self.needs[part], self.base[part], self.most[part]
         ratio = needs.optimum / base
         pair = np.array([np.minimum(self.ladder.at_most(ratio), most), self.ladder.at_least(ratio)])

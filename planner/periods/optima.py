@@ -10,8 +10,8 @@ from planner.common.durations import HOURS_PER_MONTH, SLACK
 from planner.common.progress import announce
 from planner.inventory.assets import Assets
 from planner.inventory.intake import Inventory
+from planner.periods.guarded_periods import GuardedPeriods
 from planner.periods.guards import with_guards
-from planner.periods.steps import Steps
 from planner.reliability.fleet import Fleet, Optimum
 from planner.reliability.optimiser import Status
 from planner.settings import Settings
@@ -25,7 +25,7 @@ class Optima:
     assets: Assets
     fleet: Fleet
     optimum: Optimum
-    steps: Steps
+    steps: GuardedPeriods
 
     @property
     def settings(self) -> Settings:
@@ -41,7 +41,7 @@ class Optima:
         return self.steps.close_part(*self.interval)
 
     def outside(self, period: Floats, rows: Rows = ALL) -> tuple[Mask, Mask]:
-        """Which of these periods are too short, and which too long. NaN is neither."""
+        """Tell which of these periods are too short for their intervals, and which too long. NaN is neither."""
         low, high = self.interval
         return period < low[rows] * (1 - SLACK), period > high[rows] * (1 + SLACK)
 
@@ -56,12 +56,12 @@ class Optima:
 
     @property
     def own_period(self) -> Floats:
-        """T*, or NaN for an asset that is off the calendar."""
+        """Return each asset's own best period T*, or NaN for an asset that is off the calendar."""
         return np.where(self.scheduled, self.optimum.period, np.nan)
 
     @cached_property
     def own_months(self) -> Ints:
-        """T* in calendar months, where a limit or a routine in months sets it; else 0."""
+        """Return T* in calendar months where a limit or a routine in months sets it, and else 0."""
         own = self.fleet.routine | (self.assets.routine_months > 0)
         months = np.where(own, self.assets.routine_months, self.assets.longest.months)
         return np.where(np.abs(months * HOURS_PER_MONTH - self.optimum.period) < SLACK * HOURS_PER_MONTH, months, 0)
@@ -80,7 +80,7 @@ class Optima:
         return self.optimum.burden + np.divide(stand_in, self.optimum.period, out=0 * stand_in, where=stand_in > 0)
 
     def burden_at(self, periods: Floats, rows: Ints) -> Floats:
-        """A routine is no better for being late, nor a row that is held to its target for being early."""
+        """Return the rows' burdens at these periods. A routine, or a row run to a target, is best at its own."""
         burden = self._burden_at(periods, rows)
         if (paced := self.fleet.routine[rows] | self.fleet.equipment.least_work[rows]).any():
             off = np.abs(periods / self.optimum.period[rows] - 1)

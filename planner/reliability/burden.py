@@ -10,17 +10,17 @@ _LIMIT_DISTANCE = 230.0
 
 
 def availability(downtime_ratio: Floats) -> Floats:
-    """K from down/up."""
+    """Return the availability K that a ratio of downtime to uptime gives."""
     return 1 / (1 + downtime_ratio)
 
 
 def unavailability(downtime_ratio: Floats) -> Floats:
-    """1 − K from down/up, with its digits kept."""
+    """Return 1 − K from the ratio of downtime to uptime, without losing the digits of a small result."""
     return downtime_ratio / (1 + downtime_ratio)
 
 
 def threshold(least_burden: Floats, mu: float, criterion: str, max_loss: float | None = None) -> Floats:
-    """The burden at which K = μ·Kmax, or C = Cmin/μ; or the least with ``max_loss`` on top, if that is lower."""
+    """Return the greatest admissible burden: that of μ·Kmax or Cmin/μ, or the least plus ``max_loss`` if lower."""
     by_mu = (least_burden + (0.0 if criterion == "cost" else 1 - mu)) / mu
     return by_mu if max_loss is None else np.minimum(by_mu, least_burden * (1 + max_loss))
 
@@ -33,7 +33,7 @@ def _weighted(weights: Floats, terms: Terms, rows: Rows) -> Floats:
 
 
 class Burden:
-    """A model's cycle, reduced once to the weight that each of its terms has in up, down and cost."""
+    """A burden reduces a model's cycle, once, to the weight that each of its terms has in up, down and cost."""
 
     def __init__(self, model: Model, charge_downtime: bool = True) -> None:
         self.model = model
@@ -51,13 +51,13 @@ class Burden:
         return self.model.grid()
 
     def log_period(self, period: Floats, rows: Rows = ALL) -> Floats:
-        """ln(period), with 0 and infinity replaced by periods at which the limits are reached."""
+        """Return ln(period), with 0 and infinity replaced by periods at which the formulas reach their limits."""
         centre = self._log_scale[rows]
         with np.errstate(divide="ignore"):
             return np.clip(np.log(period), centre - _LIMIT_DISTANCE, centre + _LIMIT_DISTANCE)
 
     def figures(self, period: Floats, rows: Rows) -> tuple[Floats, Floats]:
-        """down/up and cost/up."""
+        """Return the downtime and the cost for each hour of uptime, at these periods."""
         terms, _ = self.model.terms(np.exp(self.log_period(period, rows)), rows)
         up = _weighted(self._up, terms, rows)
         return _weighted(self._spent["availability"], terms, rows) / up, _weighted(
@@ -69,7 +69,7 @@ class Burden:
         return _weighted(self._spent[criterion], terms, rows) / _weighted(self._up, terms, rows)
 
     def value_and_slope(self, criterion: str, log_period: Floats, rows: Rows) -> tuple[Floats, Floats]:
-        """The burden, and the slope of its logarithm against ln(period)."""
+        """Return the burden, and the slope of its logarithm against ln(period)."""
         terms, slopes = self.model.terms(np.exp(log_period), rows)
         spent, up = _weighted(self._spent[criterion], terms, rows), _weighted(self._up, terms, rows)
         spending = _weighted(self._spent[criterion], slopes, rows) / np.maximum(spent, 1e-300)

@@ -16,21 +16,21 @@ from scipy import special
 from planner.common.arrays import Floats
 from planner.reliability.laws import LAWS
 from planner.reliability.lives import Lives
-from planner.reliability.posterior import Posterior, ShapePrior, binned, counted_failures, lattice, sample, zoomed
+from planner.reliability.posterior import Posterior, ShapePrior, bin_lives, counted_failures, lattice, sample, zoom_in
 
 _REFERENCE = 0.9  # the quantile of all ages that is the reference. Under a service period, it is that period
 _EARLY_AGE = 0.1  # of the reference age: the mean age of an early failure
 _RARITY = 6  # the share w is a uniform number to this power: under 5% for six pools in ten, over 30% for two
 
 
-class _Density:
-    """The posterior density over ln(shape) and the root of the early share, with H integrated out."""
+class _EarlyFailureDensity:
+    """This is the posterior density over ln(shape) and the root of the early share, with H integrated out."""
 
     def __init__(self, lives: Lives, prior: ShapePrior, cautious: bool) -> None:
         self.age, self.prior = float(np.quantile(lives.time, _REFERENCE)), prior
         self.failures = lives.failures + counted_failures(lives, cautious)
-        self.failed = binned(lives.count[lives.failed], lives.time[lives.failed] / self.age)
-        self.ended, self.entered = (binned(lives.count, ages / self.age) for ages in (lives.time, lives.entry))
+        self.failed = bin_lives(lives.count[lives.failed], lives.time[lives.failed] / self.age)
+        self.ended, self.entered = (bin_lives(lives.count, ages / self.age) for ages in (lives.time, lives.entry))
         early = np.exp(-lives.entry / self.age / _EARLY_AGE) - np.exp(-lives.time / self.age / _EARLY_AGE)
         self.early_exposure = float(early @ lives.count)
 
@@ -50,8 +50,8 @@ class _Density:
 
 def posterior_with_early_failures(lives: Lives, prior: ShapePrior, cautious: bool = False) -> Posterior:
     """Return the laws that these lives leave plausible. Every failure must have been seen when it came."""
-    density = _Density(lives, prior, cautious)
-    grid = zoomed(density.logarithm, prior.reach(LAWS["weibull"]), (0.0, 0.999))  # a share of 1 has no wear
+    density = _EarlyFailureDensity(lives, prior, cautious)
+    grid = zoom_in(density.logarithm, prior.reach(LAWS["weibull"]), (0.0, 0.999))  # a share of 1 has no wear
     log_shapes, roots = sample(*grid, lattice(2))
     shapes, shares = np.exp(log_shapes), roots**_RARITY
     hazards = special.gammaincinv(density.failures, lattice(1)) / density.exposure(shapes, shares)

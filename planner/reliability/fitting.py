@@ -9,8 +9,14 @@ from scipy import optimize, special
 
 from planner.common.arrays import Floats, kinds
 from planner.reliability.laws import LAWS, Law
+from planner.reliability.likelihood_search import (
+    Surface,
+    level_crossing,
+    maximum_of_curve,
+    newton_maximum,
+    profile_bound,
+)
 from planner.reliability.lives import Lives, tally
-from planner.reliability.summits import Surface, crossing, edge, peak, summit
 
 _WIDEST = 120.0  # ln(scale) is sought this far from the data
 _PLENTY = 5_000  # failures, with which the likelihood is so near a parabola that its curvature gives the bounds
@@ -20,7 +26,7 @@ Bounds = tuple[float, float]
 
 @dataclass(frozen=True)
 class Fit:
-    """A converged fit with 95% bounds. The exponential law has no shape, which is NaN."""
+    """This is a fit that has converged, with its 95% bounds. The exponential law has no shape, which is NaN."""
 
     law: str
     shape: float
@@ -56,7 +62,7 @@ class Fit:
 
 
 class Likelihood:
-    """Works in units of the longest life, so that the unit of time changes nothing but the scale."""
+    """This fits laws to lives. It works in units of the longest life, so the unit of time changes only the scale."""
 
     def __init__(self, lives: Lives) -> None:
         self.unit, self.size, self.failures = float(lives.time.max()), float(lives.count.sum()), lives.failures
@@ -105,7 +111,7 @@ class Likelihood:
         return Fit(law.name, shape, scale * self.unit, float(value), float(aicc), errors, self)
 
     def _weibull_start(self) -> Floats:
-        """The best scale for a shape has a closed form, and what is left is concave in the shape."""
+        """Find a first Weibull fit. The best scale has a closed form, and the rest is concave in the shape."""
 
         log_times = self._log_times + float(np.log(self._middles[0]) @ self._middles[1])
 
@@ -145,8 +151,8 @@ class Likelihood:
         def surface(point: Floats) -> float:
             return self._log_likelihood(law, *np.exp(point))
 
-        top = summit(surface, self._weibull_start()) if law.name == "weibull" else None
-        if (top := top or summit(surface, self._climb(law, surface))) is None:
+        top = newton_maximum(surface, self._weibull_start()) if law.name == "weibull" else None
+        if (top := top or newton_maximum(surface, self._climb(law, surface))) is None:
             return None
         (shape, scale), errors = np.exp(top[0]), np.sqrt(np.diag(top[1]))
         if not law.shape_range[0] <= shape <= law.shape_range[1] or abs(top[0][1]) > _WIDEST:
@@ -160,7 +166,7 @@ class Likelihood:
         if law.name in ("weibull", "exponential") and not len(self._unseen[0]):
             return scale
         centre = math.log(scale)
-        found, top = peak(
+        found, top = maximum_of_curve(
             lambda x: self._log_likelihood(law, shape, math.exp(x)), centre, 0.5, (centre - 30, centre + 30)
         )
         return None if self._log_likelihood(law, shape, math.exp(found - 1)) > top - 1e-6 else math.exp(found)
@@ -191,19 +197,21 @@ class Likelihood:
             return self._log_likelihood(law, shape, mean / float(law.mean(shape)))
 
         def profile(log_mean: float) -> float:
-            return peak(lambda x: at(np.array([x, log_mean])), math.log(fit.shape), fit.errors[0], shapes)[1]
+            return maximum_of_curve(lambda x: at(np.array([x, log_mean])), math.log(fit.shape), fit.errors[0], shapes)[
+                1
+            ]
 
         def bound(side: int) -> float:
             best, stride = np.array([math.log(fit.shape), top]), side * z * fit.errors[1]
-            found = edge(at, best, 1, stride, floor := at(best) - z * z / 2)
-            found = crossing(profile, top, stride, top + side * _WIDEST, floor) if found is None else found
+            found = profile_bound(at, best, 1, stride, floor := at(best) - z * z / 2)
+            found = level_crossing(profile, top, stride, top + side * _WIDEST, floor) if found is None else found
             return self.unit * math.exp(found)
 
         with np.errstate(all="ignore"):
             return bound(-1), bound(1)
 
     def bounds(self, fit: Fit, which: int, level: float = 0.95) -> Bounds:
-        """Likelihood-ratio bounds of the shape (0) or the scale (1).
+        """Return likelihood-ratio bounds of the shape if ``which`` is 0, or of the scale if it is 1.
 
         A side that the data leave open is 0 or infinite.
         """
@@ -222,30 +230,30 @@ class Likelihood:
         def profile(held: float) -> float:
             if fit.law == "exponential":
                 return at(held, 0.0)
-            return peak(partial(at, held), top[1 - which], fit.errors[1 - which], ends[1 - which])[1]
+            return maximum_of_curve(partial(at, held), top[1 - which], fit.errors[1 - which], ends[1 - which])[1]
 
         def bound(stride: float, end: float) -> float:
             floor, found = at(top[which], top[1 - which]) - z * z / 2, None
             if fit.law != "exponential":
-                found = edge(
+                found = profile_bound(
                     lambda point: self._log_likelihood(law, *np.exp(point)), np.array(top), which, stride, floor
                 )
             return own * math.exp(
-                (crossing(profile, top[which], stride, end, floor) if found is None else found) - top[which]
+                (level_crossing(profile, top[which], stride, end, floor) if found is None else found) - top[which]
             )
 
         with np.errstate(all="ignore"):
             return bound(-z * fit.errors[which], ends[which][0]), bound(z * fit.errors[which], ends[which][1])
 
     def _erlang(self) -> Fit | None:
-        """The better whole shape beside the gamma fit's."""
+        """Fit the better of the two whole shapes on either side of the gamma fit's shape."""
         if (gamma := self.fit("gamma")) is None:
             return None
         law, centre = LAWS["erlang"], math.log(gamma.mean / self.unit)
 
         def at(shape: int) -> Fit | None:
             ends = centre - _WIDEST, centre + _WIDEST
-            found = peak(
+            found = maximum_of_curve(
                 lambda log_mean: self._log_likelihood(law, shape, math.exp(log_mean) / shape), centre, 0.01, ends
             )[0]
             inside = abs(found - centre) < _WIDEST - 1
@@ -255,7 +263,7 @@ class Likelihood:
         return max((fit for fit in fits if fit), key=lambda fit: fit.log_likelihood, default=None)
 
     def fit(self, name: str) -> Fit | None:
-        """None where the search ends at a bound of its own, or on a ridge that leads to one.
+        """Fit the named law, or return None if the search ends at its own bound or on a ridge that leads to one.
 
         There must be at least one failure.
         """

@@ -20,7 +20,7 @@ _KEPT_ASSETS = 200_000  # beyond this, batches are rebuilt on use, so that memor
 
 
 class Figures(NamedTuple):
-    """down/up and cost/up; NaN where the data do not allow the figure."""
+    """These are the downtime and the cost for each hour of uptime, or NaN where the data do not give them."""
 
     downtime_ratio: Floats
     cost_rate: Floats
@@ -31,7 +31,7 @@ class Figures(NamedTuple):
 
 @dataclass(frozen=True)
 class Optimum:
-    """Each asset's own best period: infinite for run-to-failure, zero for continuous."""
+    """This holds each asset's own best period, which is infinite for run-to-failure and zero for continuous service."""
 
     status: Ints
     period: Floats
@@ -46,7 +46,7 @@ class Optimum:
 
 @dataclass(frozen=True)
 class Equipment:
-    """Checked columns in hours. ``model`` and ``law`` index MODEL_NAMES and LAW_NAMES."""
+    """These are the assets' checked figures, in hours. ``model`` and ``law`` index MODEL_NAMES and LAW_NAMES."""
 
     model: Array
     law: Array
@@ -59,7 +59,7 @@ class Equipment:
     """The period of a ``fixed`` task that has no limit, else NaN."""
     tolerance: Floats
     in_season: Floats
-    """The share of the year in which it is served."""
+    """The share of the year in which it is serviced."""
     quantity: Floats
     needed: Floats
     """NaN unless the row is a group."""
@@ -76,7 +76,7 @@ class Equipment:
 
 
 class _Batch(Mapping[str, Floats]):
-    """Some rows of the fleet's columns, with blanks as 0."""
+    """A batch gives some rows of the fleet's columns, with blanks as 0."""
 
     def __init__(self, equipment: Equipment, rows: Ints) -> None:
         self._columns, self._rows = equipment.parameters | vars(equipment), rows
@@ -122,11 +122,11 @@ class Fleet:
         self._kept: dict[int, Burden] = {}
 
     def variant(self, rows: Ints, **changed: Any) -> "Fleet":
-        """Some of the assets, with some columns (given for those rows) replaced."""
+        """Return a fleet of these rows alone, with the given columns replaced."""
         return Fleet(replace(take(self.equipment, rows), **changed))
 
     def model(self, rows: Ints) -> Model:
-        """The model of rows that share a model and a law."""
+        """Build the model of these rows, which must share a model and a law."""
         name, law = MODEL_NAMES[int(self.equipment.model[rows[0]])], LAW_NAMES[int(self.equipment.law[rows[0]])]
         return MODELS[name](LAWS[law], _Batch(self.equipment, rows))
 
@@ -140,7 +140,7 @@ class Fleet:
         return burden
 
     def _parts(self, wanted: Mask, rows: Ints) -> Iterator[tuple[Burden, Ints, Ints]]:
-        """Each burden, with positions in ``rows`` and the same assets' places in it."""
+        """Yield each batch's burden, with its assets' positions in ``rows`` and their positions in the batch."""
         batches = np.where(wanted, self._batch_of[rows], np.int16(-1))
         for members in groups(batches):
             if (batch := int(batches[members[0]])) < 0:
@@ -154,7 +154,7 @@ class Fleet:
                 yield burden, members[start : start + _BATCH], places[start : start + _BATCH]
 
     def figures(self, periods: Floats, rows: Ints | None = None) -> Figures:
-        """The figures at the given periods; ``rows`` says whose they are and may repeat. NaN gives NaN."""
+        """Return the figures at these periods. ``rows`` says whose they are, and may repeat. NaN gives NaN."""
         rows = np.arange(self.size) if rows is None else rows
         result = np.full((2, len(rows)), np.nan)
         with np.errstate(all="ignore"):
@@ -163,7 +163,7 @@ class Fleet:
         return self._allowed(result, rows)
 
     def unavailability(self, periods: Floats, unit_ratio: Floats, rows: Rows = ALL) -> Floats:
-        """Each row's Q: a group's own, and for any other row 1 − K^quantity, from one unit's down/up."""
+        """Return each row's unavailability Q: a group's own, and for any other row 1 − K^quantity."""
         result = -np.expm1(-self.equipment.quantity[rows] * np.log1p(unit_ratio))
         with np.errstate(all="ignore"):
             for burden, members, places in self._parts(
@@ -174,9 +174,9 @@ class Fleet:
         return np.asarray(result)
 
     def meeting_targets(self) -> tuple[Floats, Floats, Floats]:
-        """All rows must have one. The period with the least Q, and the range around it that meets the target."""
+        """Return each row's period of least Q, and the range around it that meets its target. All must have one."""
         found, equipment = np.full((3, self.size), np.nan), self.equipment
-        # No group can be served more often than its round of checks and a repair take.
+        # No group can be serviced more often than its round of checks and a repair take.
         busy = np.where(
             self.grouped, equipment.quantity * equipment.stop + np.nan_to_num(equipment.parameters["repair_time"]), 0
         )
@@ -191,7 +191,7 @@ class Fleet:
         return found[0], found[1] * (1 + 1e-8), found[2] * (1 - 1e-8)
 
     def fixed_burdens(self, periods: Floats, rows: Rows = ALL) -> Figures:
-        """What the stops of ``fixed`` tasks take for each hour of the calendar; NaN for other assets."""
+        """Return what the stops of ``fixed`` tasks take for each hour of the calendar, and NaN for other assets."""
         spent = np.array([self.equipment.stop[rows], self.equipment.stop_cost[rows]])
         return Figures(*np.where(self.fixed[rows], spent * self.equipment.in_season[rows] / periods, np.nan))
 

@@ -20,7 +20,7 @@ _NUDGE = 1e-7
 
 
 def at_least(down: int, units: int, chance: Floats) -> Floats:
-    """The chance that so many of the units are down. Every term is positive, so a small sum keeps its digits."""
+    """Return the chance that at least ``down`` units are down. All terms are positive, so a small sum is precise."""
     if not 0 < down <= units:
         return np.full_like(chance, down <= 0)
     if units > 12:
@@ -34,7 +34,7 @@ def at_least(down: int, units: int, chance: Floats) -> Floats:
 
 
 class Group:
-    """A batch of groups with the same model, law and numbers of units."""
+    """This is a batch of groups with the same model, law and numbers of units."""
 
     def __init__(self, model: Model) -> None:
         assets, process = model.assets, model.process()
@@ -61,7 +61,7 @@ class Group:
         )
 
     def _in_repair(self, time: Floats, rows: Ints) -> Floats:
-        """The chance that a unit is down for a failure that showed: about the outage times the rate of failures."""
+        """Return the chance that a unit is down for a failure that showed: about the outage times the failure rate."""
         life, outage = self.life[rows], self.outage[rows]
         if self.steady:
             share = self.shown[rows] * outage / life.scale
@@ -79,7 +79,7 @@ class Group:
         return np.asarray(np.minimum(first + later_failures(life, time) * outage / (life.mean + outage), 1))
 
     def _chances(self, time: Floats, rows: Ints) -> tuple[Floats, Floats, Floats, Floats]:
-        """That a unit is down by itself and that all are together, unnoticed; then the same under repair."""
+        """Return the chances that one unit, and that all together, are down unnoticed; then the same under repair."""
         common, repair = self.common[rows], self._in_repair(time, rows)
         if self.evident:
             return np.zeros(1), np.zeros(1), repair * (1 - common), repair * common
@@ -107,17 +107,19 @@ class Group:
         return np.asarray(self._up_to_edges[edge, rows] + self._integral(self._edges[edge, rows], period, rows))
 
     def _at_a_visit(self, period: Floats, rows: Ints) -> Floats:
-        """Hours down while the units are served in turn, and until enough of those found failed are repaired."""
+        """Return the hours down while the units are serviced in turn, and until enough failed ones are repaired."""
         units, fatal, stop, repair = self.units, self.fatal, self.stop[rows], self.repair[rows]
         own, together, in_repair, _ = self._chances(period + stop, rows)
         hours = np.zeros(len(rows))
         if self.evident:
             fresh = self._in_repair(np.zeros(len(rows)), rows) * (1 - self.common[rows])
-            for served in range(units):
-                waited = (served / 2 + 1) * stop / np.maximum(repair, 1e-300)
-                after = in_repair * np.maximum(1 - waited, 0) + fresh * np.minimum(waited * served / (served + 2), 1)
+            for serviced in range(units):
+                waited = (serviced / 2 + 1) * stop / np.maximum(repair, 1e-300)
+                after = in_repair * np.maximum(1 - waited, 0) + fresh * np.minimum(
+                    waited * serviced / (serviced + 2), 1
+                )
                 hours += stop * at_least(
-                    fatal - 1, units - 1, in_repair + (after - in_repair) * served / max(units - 1, 1)
+                    fatal - 1, units - 1, in_repair + (after - in_repair) * serviced / max(units - 1, 1)
                 )
             return hours
         for back in range(units):  # the units that are sure to be back at work
@@ -132,7 +134,7 @@ class Group:
         return np.asarray(np.minimum(hours / (period + self.stop[rows]), 1))
 
     def odds(self, period: Floats, rows: Rows, with_slope: bool = False) -> tuple[Floats, Floats]:
-        """Q/(1 − Q) and, if asked for, its slope against ln(period)."""
+        """Return the odds Q/(1 − Q) that the group is down and, if asked for, their slope against ln(period)."""
         rows = np.arange(len(self.common))[rows]
         share = self.share(period, rows, visit := self._at_a_visit(period, rows))
         up, slope = np.maximum(1 - share, 1e-12), np.zeros(len(rows))
@@ -143,7 +145,7 @@ class Group:
 
 
 class GroupBurden(Burden):
-    """A unit's, but lost production is charged on the group's downtime, of which each unit bears its share.
+    """This is a unit's burden in a group. Lost production is charged on the group's downtime, shared by its units.
 
     The criterion 'group' is the group's own down/up.
     """

@@ -13,7 +13,7 @@ _SQRT_2 = np.sqrt(2.0)
 
 
 class Law(ABC):
-    """One family of life distributions."""
+    """A law is one family of life distributions."""
 
     name: str
     shape_range: tuple[float, float]
@@ -22,39 +22,39 @@ class Law(ABC):
 
     @abstractmethod
     def mean(self, shape: Floats) -> Floats:
-        """Mean life divided by the scale."""
+        """Return the mean life divided by the scale."""
 
     @abstractmethod
     def tails(self, x: Floats, shape: Floats) -> tuple[Floats, Floats]:
-        """F and S, each computed on its own so that the small one keeps its digits."""
+        """Return the chances of failure F and survival S, computed apart so that the small one keeps its digits."""
 
     @abstractmethod
     def log_density(self, x: Floats, shape: Floats) -> Floats:
-        """ln(x·f(x)), the density of the logarithm of life. It is bounded even where f is not."""
+        """Return ln(x·f(x)), the log-density of the logarithm of life. It is bounded even where f is not."""
 
     @abstractmethod
     def log_survival(self, x: Floats, shape: Floats) -> Floats:
-        """ln S, finite where S itself underflows."""
+        """Return ln S, which stays finite where S itself underflows."""
 
     @abstractmethod
     def mean_share(self, x: Floats, shape: Floats) -> Floats:
-        """The share of the mean that lives shorter than x contribute."""
+        """Return the share of the mean life that lives shorter than x contribute."""
 
     def profile(self, x: Floats, shape: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-        """F, S, x·f and ``mean_share`` together, for laws in which they share their work."""
+        """Return F, S, x·f and ``mean_share`` together, which saves work in laws where they share terms."""
         return *self.tails(x, shape), np.exp(self.log_density(x, shape)), self.mean_share(x, shape)
 
     @abstractmethod
     def landmarks(self, z: Floats, shape: Floats) -> Floats:
-        """Points near the quantiles with normal scores z: where a search or a quadrature should look."""
+        """Return points near the quantiles with normal scores z, where a search or a quadrature should look."""
 
     @abstractmethod
     def sample(self, rng: np.random.Generator, shape: float, size: int) -> Floats:
-        """Random lives."""
+        """Draw random lives with a scale of 1."""
 
 
 class Weibull(Law):
-    """F = 1 − exp(−x^shape)."""
+    """The Weibull law has F = 1 − exp(−x^shape)."""
 
     name = "weibull"
     shape_range = (0.1, 200.0)
@@ -92,7 +92,7 @@ class Weibull(Law):
 
 
 class Exponential(Weibull):
-    """F = 1 − exp(−x). Its shape is always passed as 1."""
+    """The exponential law has F = 1 − exp(−x). Its shape is always passed as 1."""
 
     name = "exponential"
 
@@ -101,7 +101,7 @@ class Exponential(Weibull):
 
 
 class Gamma(Law):
-    """F = P(shape, x), the regularised incomplete gamma function."""
+    """The gamma law has F = P(shape, x), the regularised incomplete gamma function."""
 
     name = "gamma"
     shape_range = (0.1, 10_000.0)
@@ -138,14 +138,14 @@ class Gamma(Law):
 
 
 class Erlang(Gamma):
-    """A gamma law whose shape is a whole number of stages."""
+    """The Erlang law is a gamma law whose shape is a whole number of stages."""
 
     name = "erlang"
     shape_range = (1.0, 10_000.0)
 
 
 class Lognormal(Law):
-    """F = Φ(ln x / shape)."""
+    """The lognormal law has F = Φ(ln x / shape)."""
 
     name = "lognormal"
     shape_range = (0.005, 6.0)
@@ -174,7 +174,7 @@ class Lognormal(Law):
 
 
 class _Diffusion(Law):
-    """What the two diffusion laws share: a = (x − 1)/(shape·√x) and b = (x + 1)/(shape·√x)."""
+    """Both diffusion laws are written with a = (x − 1)/(shape·√x) and b = (x + 1)/(shape·√x)."""
 
     shape_range = (0.005, 20.0)
 
@@ -187,7 +187,7 @@ class _Diffusion(Law):
         return (x + 1) / (shape * np.sqrt(x))
 
     def _reflection(self, x: Floats, shape: Floats) -> Floats:
-        """exp(2/shape²)·Φ(−b), in a form in which neither factor overflows."""
+        """Return exp(2/shape²)·Φ(−b), in a form in which neither factor overflows."""
         return np.asarray(0.5 * special.erfcx(self._b(x, shape) / _SQRT_2) * np.exp(-0.5 * self._a(x, shape) ** 2))
 
     def landmarks(self, z: Floats, shape: Floats) -> Floats:
@@ -195,7 +195,7 @@ class _Diffusion(Law):
 
 
 class DiffusionMonotonic(_Diffusion):
-    """Birnbaum–Saunders: F = Φ(a)."""
+    """This is the Birnbaum–Saunders law, with F = Φ(a)."""
 
     name = "dm"
 
@@ -222,7 +222,7 @@ class DiffusionMonotonic(_Diffusion):
 
 
 class DiffusionNonMonotonic(_Diffusion):
-    """Inverse Gaussian with mean 1 and coefficient of variation ``shape``: F = Φ(a) + exp(2/shape²)·Φ(−b)."""
+    """This is the inverse Gaussian law with mean 1 and variation ``shape``: F = Φ(a) + exp(2/shape²)·Φ(−b)."""
 
     name = "dn"
 
@@ -260,7 +260,7 @@ LAWS: dict[str, Law] = {
 
 @dataclass(frozen=True, slots=True)
 class Life:
-    """One law with a scale and a shape for each asset. Times are hours."""
+    """A life is one law with a scale and a shape for each asset. Times are hours."""
 
     law: Law
     scale: Floats
@@ -278,13 +278,13 @@ class Life:
         return self.law.tails(time / self.scale, self.shape)
 
     def density(self, time: Floats) -> Floats:
-        """time·f(time), the slope of F against ln(time)."""
+        """Return time·f(time), which is the slope of F against ln(time)."""
         return np.exp(self.law.log_density(time / self.scale, self.shape))
 
     def partial_mean(self, time: Floats) -> Floats:
-        """∫ t·f(t) dt from 0 to ``time``."""
+        """Return ∫ t·f(t) dt from 0 to ``time``."""
         return self.mean * self.law.mean_share(time / self.scale, self.shape)
 
     def landmarks(self, z: Floats) -> Floats:
-        """Times near the quantiles with normal scores z; one row for each score."""
+        """Return times near the quantiles with normal scores z, in one row for each score."""
         return self.scale * np.maximum(self.law.landmarks(z[:, None], self.shape), 1e-90)

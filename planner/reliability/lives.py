@@ -14,7 +14,7 @@ def tally(values: Floats, counts: Floats) -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True)
 class Lives:
-    """Units seen from age ``entry`` to age ``time``, at which they had failed or were still running."""
+    """Each life is a unit that was watched from age ``entry`` to age ``time``, when it had failed or still ran."""
 
     time: Floats
     failed: Mask
@@ -40,7 +40,7 @@ class Lives:
         return int(self.count[~self.failed].sum())
 
     def kaplan_meier(self) -> tuple[Floats, Floats]:
-        """The failure times and the estimate of survival just after each; a unit is at risk only after its entry.
+        """Return the failure times and the estimated survival just after each. A unit is at risk only after its entry.
 
         A failure that nobody saw stands in the middle of its interval.
         """

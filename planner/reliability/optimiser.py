@@ -17,7 +17,7 @@ _NEWTON_STEPS = 7
 
 
 class Status(IntEnum):
-    """Whether an asset belongs on the calendar."""
+    """A status says whether an asset belongs on the calendar."""
 
     SCHEDULED = 0
     RUN_TO_FAILURE = 1
@@ -33,7 +33,7 @@ class Status(IntEnum):
 
 
 class Landscape:
-    """A burden sampled at its limits, on the model's grid and at every turning point between.
+    """A landscape samples a burden at its limits, on the model's grid and at every turning point between.
 
     The burden is monotone between neighbouring nodes. So the lowest node is the global optimum, and the first
     node above a threshold on either side brackets an end of the unbroken interval.
@@ -90,14 +90,14 @@ class Landscape:
         self.solved &= np.isfinite(self.least)
 
     def _period(self, log_period: Floats) -> Floats:
-        """Back to hours, with the limits exactly as they were given."""
+        """Turn ln(period) back into hours, with the limits exactly as they were given."""
         shortest, longest = self._limits
         return np.select(
             [log_period >= self._nodes[-1], log_period <= self._nodes[0]], [longest, shortest], np.exp(log_period)
         )
 
     def _crossings(self, ceiling: Floats, cells: Ints, rows: Ints) -> Floats:
-        """Where the burden meets the ceiling in each cell, by Newton's steps; NaN where a few of those do not settle.
+        """Find where the burden meets the ceiling in each cell, or NaN where a few of Newton's steps do not settle.
 
         The steps work on √ln(burden/least), which is nearly straight even beside a smooth optimum.
         """
@@ -119,7 +119,7 @@ class Landscape:
         return found
 
     def interval(self, ceiling: Floats) -> tuple[Floats, Floats]:
-        """The unbroken range of periods around the optimum in which the burden is at most ``ceiling``."""
+        """Return the unbroken range of periods around the optimum in which the burden is at most ``ceiling``."""
         position = np.arange(len(self._nodes))[:, None]
         over = self._values > ceiling * (1 + 1e-14)
         before, after = over & (position < self._best), over & (position > self._best)
@@ -147,7 +147,7 @@ class Landscape:
         )
 
     def rival(self) -> Floats:
-        """The best local optimum other than the chosen one, limits included; NaN where the burden has no hump."""
+        """Return the best local optimum other than the chosen one, limits included, or NaN if there is none."""
         rival = np.full(len(self._columns), np.nan)
         rows = np.flatnonzero(self._peaks.any(axis=0) | self.wants_min_period)
         candidates = np.ones((len(self._nodes), len(rows)), dtype=bool)

@@ -34,7 +34,7 @@ def lattice(dimension: int) -> Floats:
 
 @dataclass(frozen=True)
 class ShapePrior:
-    """A normal law for ln(shape). A spread of 0 makes the shape known."""
+    """The prior is a normal law for ln(shape). A spread of 0 makes the shape known."""
 
     median: float
     spread: float = 0.0
@@ -51,7 +51,7 @@ class ShapePrior:
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """One central law, and ``DRAWS`` equally likely ones around it."""
+    """A posterior holds one central law, and ``DRAWS`` equally likely laws around it."""
 
     shape: float
     scale: float
@@ -70,7 +70,7 @@ class Posterior:
         return replace(self, scale=scale, stretches=self.stretches * self.scale / scale)
 
 
-def binned(counts: Floats, *ages: Floats) -> tuple[Floats, ...]:
+def bin_lives(counts: Floats, *ages: Floats) -> tuple[Floats, ...]:
     """Return the count of each bin of nearly equal ages, and then its mean ages."""
     used = ages[0] > 0
     bins = kinds(*(np.rint(np.log(np.maximum(age[used], 1e-300)) / _AGE_BIN) for age in ages))[1]
@@ -79,7 +79,7 @@ def binned(counts: Floats, *ages: Floats) -> tuple[Floats, ...]:
 
 
 class _Density:
-    """The posterior density over ln(shape) and the logarithm of the cumulative hazard at a typical age of failure.
+    """This is the posterior density over ln(shape) and ln(cumulative hazard) at a typical age of failure.
 
     The lives settle those two almost independently, so a plain grid holds the posterior however narrow it is.
     """
@@ -87,10 +87,10 @@ class _Density:
     def __init__(self, lives: Lives, law: Law, prior: ShapePrior, extra_failures: float) -> None:
         self.law, self.prior, self.extra_failures = law, prior, extra_failures
         seen, unseen = lives.failed & ~lives.unseen, lives.unseen
-        self.failed = binned(lives.count[seen], lives.time[seen])
-        self.running = binned(lives.count[~lives.failed], lives.time[~lives.failed])
-        self.entered = binned(lives.count, lives.entry)
-        self.unseen = binned(lives.count[unseen], lives.time[unseen], lives.after[unseen])
+        self.failed = bin_lives(lives.count[seen], lives.time[seen])
+        self.running = bin_lives(lives.count[~lives.failed], lives.time[~lives.failed])
+        self.entered = bin_lives(lives.count, lives.entry)
+        self.unseen = bin_lives(lives.count[unseen], lives.time[unseen], lives.after[unseen])
         typical = (lives.failed if lives.failures else lives.time == lives.time.max()) & (lives.time > 0)
         self.age = math.exp(np.average(np.log(lives.time[typical]), weights=lives.count[typical]))
 
@@ -123,7 +123,7 @@ def _occupied(axis: Floats, weighty: Mask | np.bool) -> Ends:
     return axis[max(places[0] - 1, 0)], axis[min(places[-1] + 1, len(axis) - 1)]
 
 
-def zoomed(logarithm: Callable[[Floats, Floats], Floats], shapes: Ends, others: Ends) -> tuple[Floats, Floats, Floats]:
+def zoom_in(logarithm: Callable[[Floats, Floats], Floats], shapes: Ends, others: Ends) -> tuple[Floats, Floats, Floats]:
     """Zoom in on the part of a density over ln(shape) and one more figure that has weight.
 
     Returns the two axes of the last grid, and its weights.
@@ -169,7 +169,7 @@ def posterior(lives: Lives, law: Law, prior: ShapePrior, cautious: bool = False)
     chi-squared upper bounds of the rate.
     """
     density = _Density(lives, law, prior, counted_failures(lives, cautious))
-    log_shapes, log_hazards, weights = zoomed(density.logarithm, prior.reach(law), _LOG_HAZARDS)
+    log_shapes, log_hazards, weights = zoom_in(density.logarithm, prior.reach(law), _LOG_HAZARDS)
     shapes, hazards = sample(log_shapes, log_hazards, weights, lattice(1) if prior.spread else lattice(0)[::-1])
     # The mean hazard makes the central law the one of maximum likelihood wherever a Weibull shape is known.
     centre = np.asarray(np.average(log_shapes, weights=(by_shape := weights.sum(axis=1))))

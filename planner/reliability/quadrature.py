@@ -11,13 +11,15 @@ _ALARM_COUNTS = np.array([1e-4, 1e-3, 0.01, 0.05, 0.2, 0.6, 1.5, 3.0, 6.0, 10.0,
 
 
 def quiet_hours(time: Floats, rate: Floats) -> Floats:
-    """∫ exp(−rate·t) dt from 0 to ``time``."""
+    """Return the expected hours before a false alarm, up to ``time``: ∫ exp(−rate·t) dt."""
     count = np.maximum(rate * time, 1e-300)
     return time * (-np.expm1(-count) / count)
 
 
 class AlarmRace:
-    """∫ f·e, ∫ t·f·e and ∫ f·quiet_hours from 0 to T, where e = exp(−rate·t).
+    """This integrates failures that come before a false alarm.
+
+    It gives ∫ f·e, ∫ t·f·e and ∫ f·quiet_hours from 0 to T, where e = exp(−rate·t).
 
     Gauss–Legendre panels in ln t end at the law's quantiles and at the steps of the alarm's decay. Their running
     sums are worked out as far as they are needed and kept, so a new T costs one panel.
@@ -33,7 +35,7 @@ class AlarmRace:
         self.columns, self.known = np.arange(len(rate)), np.zeros(len(rate), dtype=np.int64)
 
     def _head(self, time: Floats, rows: Rows) -> Floats:
-        """Before the first knot, alarms are too rare to count."""
+        """Return the integrals up to a time before the first knot, where alarms are too rare to count."""
         life = self.life[rows]
         moment = life.partial_mean(time)
         return np.array([life.tails(time)[0], moment, moment])

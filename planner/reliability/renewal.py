@@ -14,7 +14,7 @@ _STEPS, _SPACING = 60, 0.04  # in a mean life, and between the logarithms of two
 
 @lru_cache(maxsize=2048)
 def _table(name: str, node: int) -> Floats:
-    """The renewal equation, step by step, for a mean of 1."""
+    """Solve the renewal equation step by step, for a law with a mean of 1."""
     law, shape, size = LAWS[name], np.asarray(np.exp(node * _SPACING)), REACH * _STEPS + 1
     first = np.diff(law.tails((np.arange(size) + 0.5) / _STEPS * law.mean(shape), shape)[0], prepend=0.0)
     every = np.zeros(size)
@@ -24,7 +24,10 @@ def _table(name: str, node: int) -> Floats:
 
 
 def later_failures(life: Life, time: Floats) -> Floats:
-    """Their rate at each time, in failures for each mean life. The last axis of ``time`` follows the assets."""
+    """Return the rate of second and later failures at each time, in failures for each mean life.
+
+    The last axis of ``time`` follows the assets.
+    """
     place = np.log(life.shape) / _SPACING
     below = np.floor(place).astype(np.int64)
     nodes = range(int(below.min(initial=0)), int(below.max(initial=0)) + 2)

@@ -14,10 +14,10 @@ from planner.replan.previous import EarlierAsset, EarlierSystem
 
 
 class ContinuedVisits:
-    """One system's visits as the previous plan numbered them, with more on the same grid up to the new horizon."""
+    """These are a system's visits as the previous plan numbered them, with more up to the new horizon."""
 
     def __init__(self, earlier: EarlierSystem, timed: bool, routines: bool, clock: CrewClock) -> None:
-        """``routines`` is whether its most frequent task is one, so that visits take the nearest working day."""
+        """Extend the visits. If ``routines``, the most frequent task is one, so visits take the nearest working day."""
         base = earlier.base.hours * HOUR
         self.grid = SystemGrid(earlier.origin, earlier.zero, base, earlier.base.months, min(base // 1, DAY) * timed)
         self.clock, self.routines, self.exact, self.known = clock, routines, earlier.exact, len(earlier.dates)

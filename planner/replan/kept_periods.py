@@ -9,21 +9,21 @@ from planner.common.durations import SLACK
 from planner.periods.choice import Chooser, Periods
 from planner.periods.multiples import Why
 from planner.periods.optima import Optima
-from planner.replan.matching import Sequel
+from planner.replan.matching import PreviousMatch
 from planner.settings import PERIODS, options_of
 
 _SAME_FIGURE = 1e-5  # wider than the optimiser's own error, and narrower than any edit of the data
 _OF_PERIODS = (*options_of(PERIODS), "criterion", "mu", "max_loss", "group", "tolerance")
 
 
-def unchanged_multiples(optima: Optima, sequel: Sequel) -> Floats:
+def unchanged_multiples(optima: Optima, matched: PreviousMatch) -> Floats:
     """Return the previous multiple of each row whose own period, interval and system are as they were; else NaN."""
-    previous = sequel.previous
+    previous = matched.previous
     now, multiple = (
         np.nan_to_num([optima.own_period, *optima.interval], posinf=-1).T,
         np.full(optima.fleet.size, np.nan),
     )
-    for row, place in enumerate(sequel.earlier[optima.kept].tolist()):
+    for row, place in enumerate(matched.earlier[optima.kept].tolist()):
         if place >= 0 and (asset := previous.assets[place]).multiple and asset.system == optima.assets.who.system[row]:
             before = (-1 if figure is None else figure for figure in asset.figures)
             if all(abs(a - b) <= _SAME_FIGURE * abs(b) for a, b in zip(before, now[row].tolist(), strict=True)):
@@ -31,17 +31,17 @@ def unchanged_multiples(optima: Optima, sequel: Sequel) -> Floats:
     return multiple
 
 
-def kept_periods(optima: Optima, fresh: Periods, sequel: Sequel) -> Periods:
+def keep_periods(optima: Optima, fresh: Periods, matched: PreviousMatch) -> Periods:
     """Keep a system's base unless that fails a new or changed row, and a row's multiple unless the row has changed.
 
     A season's calendar starts anew at each opening, so it keeps nothing but its frozen dates.
     """
-    previous, settings, multiple = sequel.previous, optima.settings, unchanged_multiples(optima, sequel)
+    previous, settings, multiple = matched.previous, optima.settings, unchanged_multiples(optima, matched)
     same_options = all(getattr(settings, name) == getattr(previous.settings, name) for name in _OF_PERIODS)
     base = fresh.base.copy()
     for system in fresh.systems:
         if same_options and system.name in previous.systems:
-            base[system.served] = previous.systems[system.name].base.hours
+            base[system.scheduled] = previous.systems[system.name].base.hours
     anew = Chooser(optima).multiples(settings.rule_used, base, np.zeros(len(base), dtype=bool))
     unchanged = same_options & ~np.isnan(multiple) & (multiple * base <= optima.fleet.longest * (1 + SLACK))
     fails = ~unchanged & ((anew.multiple == 0) | (fresh.admissible & ~anew.admissible))
@@ -51,10 +51,10 @@ def kept_periods(optima: Optima, fresh: Periods, sequel: Sequel) -> Periods:
         if (
             earlier
             and system.base
-            and optima.assets.seasons.months[system.served[0]] == 12
-            and ((same_options and not fails[system.served].any()) or earlier.base == system.base)
+            and optima.assets.seasons.months[system.scheduled[0]] == 12
+            and ((same_options and not fails[system.scheduled].any()) or earlier.base == system.base)
         ):
-            stays[system.served], system = same_options, replace(system, base=earlier.base, continued=True)
+            stays[system.scheduled], system = same_options, replace(system, base=earlier.base, continued=True)
         systems.append(system)
     base = np.where(stays, base, fresh.base)
     multiple = np.where(stays, np.where(unchanged, multiple, anew.multiple), fresh.multiple)
@@ -69,7 +69,7 @@ def kept_periods(optima: Optima, fresh: Periods, sequel: Sequel) -> Periods:
     )
 
 
-def renewed_periods(kept: Periods, fresh: Periods, renewed: list[int]) -> Periods:
+def renew_periods(kept: Periods, fresh: Periods, renewed: list[int]) -> Periods:
     """Return the kept periods, but the fresh ones for these systems."""
     systems, anew = list(kept.systems), np.isin(kept.system_of, renewed)
     for number in renewed:

@@ -14,8 +14,8 @@ from planner.common.problems import InventoryError, Problem, raise_errors, refus
 from planner.history.work import READING, Key, Record, in_order
 from planner.inventory import exceptions
 from planner.inventory.exceptions import ExceptionRow
-from planner.replan.previous import Previous, plan_in
-from planner.replan.typed import MOVE_TO, Move, Typed, Written, has_work_list, typed_in
+from planner.replan.previous import Previous, read_plan
+from planner.replan.workbook_entries import MOVE_TO, Move, Typed, WrittenParts, has_work_list, read_entries
 from planner.sheets.files import InputFile, open_tabs, read_sheet
 from planner.sheets.names import name_key
 from planner.sheets.reading import ReadingOptions
@@ -25,7 +25,7 @@ STATE_SHEET = "Plan data"
 Row = TypeVar("Row", Record, ExceptionRow)
 
 
-def _embedded(workbook: InputFile) -> bytes | None:
+def _embedded_plan(workbook: InputFile) -> bytes | None:
     tab = next((tab for tab in open_tabs(workbook, None, lambda row: set()) if tab.name == STATE_SHEET), None)
     if tab is None:
         return None
@@ -36,7 +36,7 @@ def _embedded(workbook: InputFile) -> bytes | None:
         return b'{"format_version"'
 
 
-def _keyed(typed: list[Record], plan: Previous, problems: list[Problem]) -> list[Record]:
+def _match_to_tasks(typed: list[Record], plan: Previous, problems: list[Problem]) -> list[Record]:
     """Give each typed record the key of its task in the plan. System may be blank where nothing else has that name."""
     keys: dict[Key, set[Key]] = {}
     known = [(asset.system, asset.key) for asset in plan.assets] + [(r.key[0], r.key) for r in plan.records]
@@ -62,7 +62,7 @@ def _keyed(typed: list[Record], plan: Previous, problems: list[Problem]) -> list
     return found
 
 
-def _merged(carried: list[Row], written: list[Row], listed: list[Row] | None, added: list[Row]) -> list[Row]:
+def _apply_edits(carried: list[Row], written: list[Row], listed: list[Row] | None, added: list[Row]) -> list[Row]:
     """Apply a sheet's edits to the rows that a plan carries. The sheet was ``written`` from that plan or an older one.
 
     A row that an older workbook still lists may have been deleted since, and must not come back.
@@ -73,7 +73,7 @@ def _merged(carried: list[Row], written: list[Row], listed: list[Row] | None, ad
     return [row for row in carried if row not in gone] + [row for row in typed if row not in dropped]
 
 
-def _ordered(plan: Previous, moves: list[Move], problems: list[Problem]) -> list[ExceptionRow]:
+def _moves_as_exceptions(plan: Previous, moves: list[Move], problems: list[Problem]) -> list[ExceptionRow]:
     """Turn what was typed under Move to into rows of the Exceptions sheet."""
     for move in (move for move in moves if move.to and move.to < plan.settings.start):
         message = f"{MOVE_TO} {move.to} is before that plan began, on {plan.settings.start}. Correct it."
@@ -92,7 +92,7 @@ def _ordered(plan: Previous, moves: list[Move], problems: list[Problem]) -> list
             cell=service.cell,
         )
         for move in moves
-        for service in _keyed([move.service], plan, problems)
+        for service in _match_to_tasks([move.service], plan, problems)
         for system, code, task in [service.key]
     ]
 
@@ -100,19 +100,22 @@ def _ordered(plan: Previous, moves: list[Move], problems: list[Problem]) -> list
 def with_typed(plan: Previous, written: Previous, typed: Typed) -> Previous:
     """Return a plan with what was typed into the workbook that was ``written`` from it, or from an older one."""
     problems: list[Problem] = []
-    work, listed = _keyed(typed.work, written, problems), typed.records and _keyed(typed.records, written, problems)
-    ordered = _ordered(written, typed.moves, problems)
+    work, listed = (
+        _match_to_tasks(typed.work, written, problems),
+        typed.records and _match_to_tasks(typed.records, written, problems),
+    )
+    ordered = _moves_as_exceptions(written, typed.moves, problems)
     raise_errors(problems)
     known = {record for record in plan.records if not record.is_new}
-    records = _merged(plan.records, written.records, listed, work)
+    records = _apply_edits(plan.records, written.records, listed, work)
     records = in_order([replace(record, is_new=record not in known) for record in records])
     deleted = {(r.key, r.day) for r in plan.records} - {(r.key, r.day) for r in records}
-    said = {row: row for row in _merged(plan.exceptions, written.exceptions, typed.exceptions, ordered)}
+    said = {row: row for row in _apply_edits(plan.exceptions, written.exceptions, typed.exceptions, ordered)}
     return replace(plan, records=records, deleted=plan.deleted | deleted, exceptions=list(said.values()))
 
 
 @contextmanager
-def _named_after(file_name: str) -> Iterator[None]:
+def _blaming_file(file_name: str) -> Iterator[None]:
     """Make any error one of the previous plan, so that it is not taken for one of the inventory."""
     try:
         yield
@@ -123,12 +126,15 @@ def _named_after(file_name: str) -> Iterator[None]:
 
 
 def load_previous(name: str, shelf: Shelf, options: ReadingOptions) -> Previous:
-    """Either file will do. Only the other of the same name is looked for, never a file that the plan names."""
+    """Load a previous plan from its JSON or its workbook, with whatever has been typed into the workbook.
+
+    Only the other file of the same name is looked for, never a file that the plan names.
+    """
     file = shelf.load(name)
     beside = name.removesuffix(PurePath(name).suffix) + (".json" if file.is_workbook else ".xlsx")
-    with _named_after(file.name if file.is_workbook else PurePath(beside).name):
+    with _blaming_file(file.name if file.is_workbook else PurePath(beside).name):
         workbook = file if file.is_workbook else shelf.load(beside) if shelf.has(beside) else None
-        embedded = _embedded(workbook) if workbook else None
+        embedded = _embedded_plan(workbook) if workbook else None
         if workbook and embedded is None and not has_work_list(workbook):
             workbook = None
     if not file.is_workbook:
@@ -143,17 +149,17 @@ def load_previous(name: str, shelf: Shelf, options: ReadingOptions) -> Previous:
             f"{quoted(STATE_SHEET)}. Put its {PurePath(beside).name} beside it."
         )
         raise refusal(message, field="previous")
-    plan = plan_in(text, file)
+    plan = read_plan(text, file)
     if workbook is None:
         return plan
-    written = plan if file.is_workbook or embedded is None else plan_in(embedded, workbook)
+    written = plan if file.is_workbook or embedded is None else read_plan(embedded, workbook)
     options = replace(
         options,
         date_order=options.date_order or plan.settings.date_order,
         decimal=options.decimal or plan.settings.decimal,
     )
     modern = written.has_records_sheet
-    held = Written(
+    held = WrittenParts(
         tasks=any(asset.key[2] for asset in written.assets),
         dates=not written.first_release,
         meters=modern,
@@ -161,5 +167,5 @@ def load_previous(name: str, shelf: Shelf, options: ReadingOptions) -> Previous:
         moves=written.notes is not None,
         exceptions=len(written.exceptions),
     )
-    with _named_after(workbook.name):
-        return with_typed(plan, written, typed_in(workbook, held, options))
+    with _blaming_file(workbook.name):
+        return with_typed(plan, written, read_entries(workbook, held, options))

@@ -13,7 +13,7 @@ from planner.history.work import ASSUMED, DONE, READING, Key, Record, in_order
 from planner.inventory.identity import Identity
 from planner.inventory.learnt import Learnt
 from planner.replan.previous import EarlierAsset, Previous
-from planner.replan.typed import DONE_ON
+from planner.replan.workbook_entries import DONE_ON
 from planner.settings import Settings
 from planner.sheets.misfits import IGNORED_CELL
 from planner.sheets.names import name_key
@@ -23,8 +23,8 @@ _ZERO, _DAY = date(1970, 1, 1), 86_400
 
 
 @dataclass(frozen=True)
-class Sequel:
-    """Arrays follow the inventory's rows. Moments are seconds since 1970."""
+class PreviousMatch:
+    """This links each row of the inventory to the previous plan. Moments are seconds since 1970."""
 
     previous: Previous
     earlier: Ints
@@ -42,12 +42,15 @@ def _seconds(day: date) -> float:
     return float((day - _ZERO).days * _DAY)
 
 
-def _loosely(key: Key) -> Key:
+def _loose_key(key: Key) -> Key:
     return name_key(key[0]), key[1], key[2]
 
 
-def _discharged(asset: EarlierAsset, day: float) -> float:
-    """The planned service that is nearest to this day, unless the one before the plan is."""
+def _service_stood_for(asset: EarlierAsset, day: float) -> float:
+    """Return the planned service that work on this day counts as: the nearest one.
+
+    The result is minus infinity if the service before the plan is nearer still.
+    """
     if not asset.dates:
         return -np.inf
     dates = [max(asset.dates[0] - asset.period, asset.last_service or -np.inf), *asset.dates]
@@ -58,13 +61,13 @@ def _discharged(asset: EarlierAsset, day: float) -> float:
     return dates[nearest] if nearest else -np.inf
 
 
-def _checked(records: list[Record], known: set[Key], start: date, problems: list[Problem]) -> list[Record]:
+def _records_up_to_start(records: list[Record], known: set[Key], start: date, problems: list[Problem]) -> list[Record]:
     """Return the records up to the start, and report those that are later or whose asset has left."""
     for record in records:
         if record.day > start:
             message = f"{DONE_ON} {record.day} is after the start, {start}. Correct it, or move --start."
             problems.append(record.problem("error", message, "done later", Cure("start")))
-        elif record.is_new and record.kind == DONE and _loosely(record.key) not in known:
+        elif record.is_new and record.kind == DONE and _loose_key(record.key) not in known:
             message = (
                 f"{DONE_ON} {record.day} is for {quoted(record.key[1])}, which has left the inventory. "
                 "It is kept in case that returns."
@@ -76,9 +79,9 @@ def _checked(records: list[Record], known: set[Key], start: date, problems: list
 def _stored_keys(who: Identity, previous: Previous, stored: set[Key]) -> list[Key]:
     """Return the key under which the previous plan knew each row."""
     exact = who.keys
-    spellings, claimed, found = {_loosely(key): key for key in sorted(stored)}, set(exact), []
+    spellings, claimed, found = {_loose_key(key): key for key in sorted(stored)}, set(exact), []
     for row, spelt in enumerate(exact):
-        key = spelt if spelt in stored else spellings.get(_loosely(spelt), spelt)
+        key = spelt if spelt in stored else spellings.get(_loose_key(spelt), spelt)
         if key not in stored and previous.first_release:  # which knew fewer headers of ids and tasks
             ids = spelt[1], who.name[row], str(who.row[row])
             older = ((spelt[0], code, task) for code in ids for task in (spelt[2], ""))
@@ -96,13 +99,13 @@ def _known_service(asset: EarlierAsset, previous: Previous) -> float:
     return _seconds(previous.settings.start) - (_DAY if asset.first == 0 else 0)
 
 
-def _forgotten(asset: EarlierAsset, previous: Previous, key: Key) -> list[Record]:
+def _recover_last_service(asset: EarlierAsset, previous: Previous, key: Key) -> list[Record]:
     """Keep a last service that has dropped out of the register or the log, unless the user deleted its record."""
     day = asset.last_service and _ZERO + timedelta(asset.last_service // _DAY)
     return [Record(key, day)] if day and (asset.key, day) not in previous.deleted else []
 
 
-def _doubt_old_dates(records: list[Record], asset: EarlierAsset, previous: Previous, problems: list[Problem]) -> None:
+def _warn_of_old_dates(records: list[Record], asset: EarlierAsset, previous: Previous, problems: list[Problem]) -> None:
     """Name a date that was just typed, yet changes nothing because it is before the last service."""
     last = _ZERO + timedelta((asset.last_service or 0) // _DAY)
     for record in records:
@@ -126,10 +129,12 @@ def _report_mismatch(who: Identity, earlier: Ints, previous: Previous, problems:
         problems.append(Problem("warning", message, field="previous"))
 
 
-def continued(table: Table, who: Identity, learnt: Learnt, previous: Previous, settings: Settings) -> Sequel:
+def match_previous(
+    table: Table, who: Identity, learnt: Learnt, previous: Previous, settings: Settings
+) -> PreviousMatch:
     """Give each row its last service: of the inventory's, the typed and the assumed, the latest wins."""
     start, size = _seconds(settings.start), len(table)
-    records = _checked(previous.records, set(map(_loosely, who.keys)), settings.start, table.problems)
+    records = _records_up_to_start(previous.records, set(map(_loose_key, who.keys)), settings.start, table.problems)
     work: dict[Key, list[Record]] = {}
     for record in (record for record in records if record.kind != READING):
         work.setdefault(record.key, []).append(record)
@@ -142,8 +147,12 @@ def continued(table: Table, who: Identity, learnt: Learnt, previous: Previous, s
     for row, (key, stated) in enumerate(zip(keys, last.tolist(), strict=True)):
         own = [replace(record, key=who.keys[row]) for record in work.get(key, [])]
         if key in places:
-            own += _forgotten(previous.assets[places[key]], previous, who.keys[row]) if not (own or stated) else []
-            _doubt_old_dates(own, previous.assets[places[key]], previous, table.problems)
+            own += (
+                _recover_last_service(previous.assets[places[key]], previous, who.keys[row])
+                if not (own or stated)
+                else []
+            )
+            _warn_of_old_dates(own, previous.assets[places[key]], previous, table.problems)
         day = max(filter(None, [stated, *(record.day for record in own)]), default=None)
         if key in places:
             earlier[row], asset = places[key], previous.assets[places[key]]
@@ -151,7 +160,7 @@ def continued(table: Table, who: Identity, learnt: Learnt, previous: Previous, s
             days = sorted({*(record.day for record in own if record.kind == DONE), *filter(None, [stated])})
             recorded += [(row, moment) for moment in map(_seconds, days) if moment > known]
             if day and _seconds(day) > known:
-                through[row] = _discharged(asset, _seconds(day))
+                through[row] = _service_stood_for(asset, _seconds(day))
             if settings.assume_done and (past := [moment for moment in asset.dates if through[row] < moment < start]):
                 through[row], assumed = past[-1], _ZERO + timedelta(past[-1] // _DAY)
                 own = [*(record for record in own if record.kind != ASSUMED), Record(who.keys[row], assumed, ASSUMED)]
@@ -163,11 +172,11 @@ def continued(table: Table, who: Identity, learnt: Learnt, previous: Previous, s
     _hand_on_readings(who, learnt, records)
     _report_mismatch(who, earlier, previous, table.problems)
     carried += [record for key in work.keys() - set(keys) for record in work[key]]
-    return Sequel(previous, earlier, through, recorded, in_order(carried), newly)
+    return PreviousMatch(previous, earlier, through, recorded, in_order(carried), newly)
 
 
 def _hand_on_readings(who: Identity, learnt: Learnt, records: list[Record]) -> None:
     rows = {(name_key(system), code): row for row, (system, code, _) in enumerate(who.keys)}
     for record in (record for record in records if record.kind == READING and record.meter is not None):
-        if (row := rows.get(_loosely(record.key)[:2])) is not None:
+        if (row := rows.get(_loose_key(record.key)[:2])) is not None:
             learnt.readings.append((row, record))

@@ -24,7 +24,7 @@ _EPOCH = datetime(1970, 1, 1)
 
 @dataclass(frozen=True)
 class Event:
-    """A visit as a calendar program knows it."""
+    """An event is a visit as a calendar program knows it."""
 
     uid: str
     sequence: int
@@ -35,7 +35,7 @@ class Event:
 
 @dataclass(frozen=True)
 class Withdrawn:
-    """An event that has left the plan. Its UID may be needed again, and must then go on from its sequence."""
+    """This event has left the plan. Its UID may be needed again, and must then go on from its sequence."""
 
     system: str
     stamp: str
@@ -44,7 +44,7 @@ class Withdrawn:
 
 @dataclass(frozen=True)
 class EarlierSystem:
-    """Moments are seconds since 1970."""
+    """This is one system's base and visits in the previous plan. Moments are seconds since 1970."""
 
     base: Span
     dates: list[float]
@@ -76,7 +76,7 @@ class EarlierAsset:
 
 @dataclass(frozen=True)
 class TaskNote:
-    """What a plan remembers of a task beyond its dates. Moments are seconds since 1970, or None."""
+    """A note is what a plan remembers of a task beyond its dates. Moments are seconds since 1970, or None."""
 
     next_due: float | None = None
     """As the inventory stated it."""
@@ -114,7 +114,7 @@ class Previous:
     """The records that it carried, and that the user has since deleted or changed."""
 
 
-def _of(value: Any, *kinds: type | None) -> Any:
+def _require_type(value: Any, *kinds: type | None) -> Any:
     if not any(value is None if kind is None else type(value) is kind for kind in kinds):
         raise TypeError(f"{str(value)[:30]!r} is out of place")
     return value
@@ -128,17 +128,17 @@ def one_of(words: tuple[str, ...], value: Any) -> str:
 
 
 def _number(value: Any, low: float, high: float, *kinds: type) -> Any:
-    if not low <= _of(value, int, *kinds) <= high:
+    if not low <= _require_type(value, int, *kinds) <= high:
         raise ValueError(f"{value} is impossible")
     return value
 
 
 @lru_cache(maxsize=2**14)
 def _moment(stamp: Any) -> float:
-    return (datetime.fromisoformat(_of(stamp, str)) - _EPOCH).total_seconds()
+    return (datetime.fromisoformat(_require_type(stamp, str)) - _EPOCH).total_seconds()
 
 
-def _stamp(text: Any) -> str:
+def _checked_date_text(text: Any) -> str:
     _moment(text)
     return str(text)
 
@@ -146,9 +146,9 @@ def _stamp(text: Any) -> str:
 def _key(record: Any) -> Key:
     system = record["parent_system"] if "parent_system" in record else record["system"]
     return (
-        ("" if system == "All assets" else _of(system, str, None) or ""),
-        _of(record["id"], str),
-        _of(record["task"], str, None) or "",
+        ("" if system == "All assets" else _require_type(system, str, None) or ""),
+        _require_type(record["id"], str),
+        _require_type(record["task"], str, None) or "",
     )
 
 
@@ -166,9 +166,10 @@ def _asset(record: Any, systems: Mapping[str, Any], start: float) -> EarlierAsse
         )
     return EarlierAsset(
         _key(record),
-        _of(record["system"], str),
+        _require_type(record["system"], str),
         tuple(
-            _of(record[key], float, int, None) for key in ("optimal_period_h", "admissible_low_h", "admissible_high_h")
+            _require_type(record[key], float, int, None)
+            for key in ("optimal_period_h", "admissible_low_h", "admissible_high_h")
         ),
         period,
         multiple,
@@ -182,7 +183,12 @@ def _asset(record: Any, systems: Mapping[str, Any], start: float) -> EarlierAsse
 
 def _event(entry: Any, settings: Settings) -> Event:
     uid, sequence, digest, revised = [*entry, str(settings.start)][:4]
-    return Event(_of(uid, str), _number(sequence, 0, 2**30), _of(digest, str), date.fromisoformat(revised).isoformat())
+    return Event(
+        _require_type(uid, str),
+        _number(sequence, 0, 2**30),
+        _require_type(digest, str),
+        date.fromisoformat(revised).isoformat(),
+    )
 
 
 def _records(state: Any) -> list[Record]:
@@ -192,7 +198,7 @@ def _records(state: Any) -> list[Record]:
             date.fromisoformat(entry["date"]),
             one_of(KINDS, entry["kind"]),
             None if entry["meter"] is None else float(_number(entry["meter"], 0, MOST_METER, float)),
-            _of(entry["unit"], str),
+            _require_type(entry["unit"], str),
         )
         for entry in state.get("records", [])
     ]
@@ -205,24 +211,26 @@ def _records(state: Any) -> list[Record]:
 def _note(entry: Any) -> TaskNote:
     next_due, series_due = (entry[name] and _moment(entry[name]) for name in ("next_due", "series_due"))
     skipped, orders = tuple(map(_moment, entry["skipped"])), tuple(map(_exception, entry.get("orders", [])))
-    return TaskNote(next_due, _of(entry["pinned"], bool), series_due, skipped, orders)
+    return TaskNote(next_due, _require_type(entry["pinned"], bool), series_due, skipped, orders)
 
 
 def _exception(entry: Any) -> ExceptionRow:
     first, last, what, who, task, value = entry
     dates = date.fromisoformat(first), date.fromisoformat(last)
     what = one_of(exceptions.KINDS, what)
-    return ExceptionRow(*dates, what, _of(who, str), _of(task, str), float(_number(value, 0, 1e15, float)))
+    return ExceptionRow(
+        *dates, what, _require_type(who, str), _require_type(task, str), float(_number(value, 0, 1e15, float))
+    )
 
 
 def _system(record: Any, state: Any, assets: list[EarlierAsset], settings: Settings) -> EarlierSystem:
     hours, visits = (
         float(_number(record["base_period_h"], 1e-9, 1e12 * HOURS_PER_YEAR, float)),
-        _of(record["visits"], list),
+        _require_type(record["visits"], list),
     )
     stamps = [visit["date"] for visit in visits]
     dates = list(map(_moment, stamps))
-    if (exact := _of((state or {}).get("exact", True), bool)) and dates != sorted(dates):
+    if (exact := _require_type((state or {}).get("exact", True), bool)) and dates != sorted(dates):
         raise ValueError("visits are out of order")
     if state:
         months, origin, zero = (
@@ -232,7 +240,9 @@ def _system(record: Any, state: Any, assets: list[EarlierAsset], settings: Setti
         )
         # The release before listed each event under the number of its visit.
         events = {
-            _stamp(when) if isinstance(when, str) else stamps[_number(when, 0, len(dates) - 1)]: _event(entry, settings)
+            _checked_date_text(when) if isinstance(when, str) else stamps[_number(when, 0, len(dates) - 1)]: _event(
+                entry, settings
+            )
             for when, *entry in state["events"]
         }
         if months and months * HOURS_PER_MONTH != hours:
@@ -249,10 +259,13 @@ def _system(record: Any, state: Any, assets: list[EarlierAsset], settings: Setti
     return EarlierSystem(Span(hours, months), dates, events, origin, zero, exact)
 
 
-def _parsed(document: Any, file: InputFile) -> Previous:
-    recorded, state = _of(document["settings"], dict), _of(document.get("state", {}), dict)
-    settings, records = Settings.of(**recorded), {_of(s["name"], str): s for s in _of(document["systems"], list)}
-    assets = [_asset(record, records, _moment(recorded["start"])) for record in _of(document["assets"], list)]
+def _parse_plan(document: Any, file: InputFile) -> Previous:
+    recorded, state = _require_type(document["settings"], dict), _require_type(document.get("state", {}), dict)
+    settings, records = (
+        Settings.of(**recorded),
+        {_require_type(s["name"], str): s for s in _require_type(document["systems"], list)},
+    )
+    assets = [_asset(record, records, _moment(recorded["start"])) for record in _require_type(document["assets"], list)]
     members: dict[str, list[EarlierAsset]] = {}
     for asset in assets:
         members.setdefault(asset.system, []).append(asset)
@@ -261,7 +274,7 @@ def _parsed(document: Any, file: InputFile) -> Previous:
     return Previous(
         file,
         settings,
-        _of(document["input"]["name"], str),
+        _require_type(document["input"]["name"], str),
         [name for name, option in OPTIONS.items() if option.names_file and name != "previous" and recorded.get(name)],
         [date.fromisoformat(day).isoformat() for day in state["holidays"]] if "holidays" in state else None,
         {
@@ -273,9 +286,9 @@ def _parsed(document: Any, file: InputFile) -> Previous:
         _records(state),
         not state,
         "records" in state,
-        _of(state.get("diary"), str, None),
+        _require_type(state.get("diary"), str, None),
         [
-            Withdrawn(_of(system, str), _stamp(stamp), _event(entry, settings))
+            Withdrawn(_require_type(system, str), _checked_date_text(stamp), _event(entry, settings))
             for system, stamp, *entry in state.get("withdrawn", [])
         ],
         {_key(entry): _note(entry) for entry in state["tasks"]} if "tasks" in state else None,
@@ -283,7 +296,7 @@ def _parsed(document: Any, file: InputFile) -> Previous:
     )
 
 
-def plan_in(text: bytes, file: InputFile) -> Previous:
+def read_plan(text: bytes, file: InputFile) -> Previous:
     def refused(words: str) -> InventoryError:
         return refusal(f"The previous plan {quoted(file.name)} {words}", field="previous")
 
@@ -304,7 +317,7 @@ def plan_in(text: bytes, file: InputFile) -> Previous:
             f"has the setting {listing(list(map(quoted, unknown)))} of a newer planner. Upgrade planner to continue it."
         )
     try:
-        return _parsed(document, file)
+        return _parse_plan(document, file)
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
         what = f"it lacks {error}" if isinstance(error, KeyError) else " ".join(str(error).split())[:120]
         raise refused(f"is damaged ({what.rstrip('.')}). {again}") from None

@@ -22,14 +22,14 @@ _WRITERS = {
 
 
 def render_plan(audit: "Audit", format_name: str, stream: BinaryIO) -> None:
-    """Writers are loaded on use, so a run pays only for the libraries of its own formats."""
+    """Write a plan in one format. Writers are loaded on use, so a run pays only for the libraries that it needs."""
     announce(f"Writing schedule.{format_name}")
     import_module(f"{__name__}.{_WRITERS[format_name]}").write(audit, stream)
 
 
 def write_plan(audit: "Audit", directory: Path, formats: str | Iterable[str]) -> list[Path]:
     paths = [directory / f"schedule.{name}" for name in check_formats(formats, FORMATS)]
-    check_targets(paths, audit.inputs)
+    check_targets(paths, audit.input_paths)
     keep_typed(paths, audit.settings.start)
-    write_files(paths, lambda path, stream: render_plan(audit, path.suffix[1:], stream), audit.inputs)
+    write_files(paths, lambda path, stream: render_plan(audit, path.suffix[1:], stream), audit.input_paths)
     return paths

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from planner.audit.costs.savings import Disagreement, Gains
 from planner.audit.plan import Audit
-from planner.audit.savings import Disagreement, Gains
 from planner.common.arrays import Ints, Mask, take
 from planner.common.phrases import amount, count, duration, listing, loss, rough, span
-from planner.report.tables import Column, Table
+from planner.report.tables import Column, ReportTable
 
 LOOK_AGAIN = "Lengthen to this now, and look again in a year."
 _NAMED = 3
@@ -140,12 +140,12 @@ def advice_entries(audit: Audit) -> Ints:
     return np.flatnonzero(~np.isnan(audit.recommendations.failures))
 
 
-def advice_table(audit: Audit) -> Table:
+def advice_table(audit: Audit) -> ReportTable:
     """List the advice that rests on records, with its ranges in words."""
     found = take(audit.recommendations, entries := advice_entries(audit))
     savings = zip(found.saving.tolist(), found.saving_low.tolist(), found.saving_high.tolist(), strict=True)
     saves = [f"{rough(saving)} ({rough(low)} to {rough(high)})" if low < high else "" for saving, low, high in savings]
-    return Table(
+    return ReportTable(
         Column("Asset", "text", [_name(audit, entry) for entry in entries]),
         Column("Failures", "whole", found.failures),
         Column("Today", "period", found.today, True),

@@ -4,10 +4,10 @@ from datetime import date
 
 import numpy as np
 
-from planner.audit.attention import UNDATED
-from planner.audit.days import WORKLOAD
-from planner.audit.instructions import OWN_STOP
 from planner.audit.plan import Audit
+from planner.audit.tables.workload import WORKLOAD
+from planner.audit.warnings.attention import UNDATED
+from planner.audit.weekly.instructions import OWN_STOP
 from planner.common.phrases import count, day_name, listing, percents, quoted
 from planner.inventory.logged_laws import VERDICT
 from planner.inventory.meters import STALE_METERS
@@ -28,7 +28,7 @@ def attention(audit: Audit) -> list[str]:
             "Today's period misses the target of "
             f"{listing(list(map(audit.assets.who.label, missed.tolist())), _NAMED)}{bound}."
         )
-    if left_out := audit.origin.left_out:
+    if left_out := audit.inputs.left_out:
         rows = listing(list(dict.fromkeys(str(item.row) for item in left_out)), 8)
         lines.append(f"Left out as invalid ({len(left_out):,}): {'rows' if len(left_out) > 1 else 'row'} {rows}.")
     for finding in audit.findings:
@@ -63,7 +63,7 @@ def guesses(audit: Audit) -> list[str]:
         )
     if audit.log_end:
         found.append(log_ending(audit.log_end))
-    if bare := [quoted(r.header) for r in audit.origin.readings if r.assumed and r.unit == "hours" and r.letter]:
+    if bare := [quoted(r.header) for r in audit.inputs.readings if r.assumed and r.unit == "hours" and r.letter]:
         found.append(f"Taken as hours, for want of a unit: {listing(bare, 5)}.")
     if fitted := int((assets.fitted != "").sum()):
         found.append(

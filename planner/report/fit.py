@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from typing import Any, BinaryIO
 
-from planner.audit.doubts import doubts
+from planner.audit.warnings.doubts import doubts
 from planner.common.phrases import amount, count, listing, quoted
 from planner.common.problems import grouped
 from planner.history.fits import Fits
@@ -16,8 +16,8 @@ from planner.report.cautions import log_ending
 from planner.report.page.charts import survival_chart
 from planner.report.page.frame import write_page
 from planner.report.plain.json_text import problem_lines, write_json
-from planner.report.tables import Column, Table, failing_table, problems_table, readings_table, record_lines
-from planner.report.workbook.book import Front, new_book
+from planner.report.tables import Column, ReportTable, failing_table, problems_table, readings_table, record_lines
+from planner.report.workbook.book import SummarySheet, new_book
 
 TITLE = "Life laws from failure history"
 CHARTED_TYPES = 200
@@ -83,8 +83,8 @@ def _figure_columns(found: Sequence[Fit | None]) -> list[Column]:
     ]
 
 
-def records_table(every: Sequence[Records]) -> Table:
-    return Table(
+def records_table(every: Sequence[Records]) -> ReportTable:
+    return ReportTable(
         Column("Type", "text", [records.type for records in every]),
         Column("Task", "text", [records.task for records in every], True),
         Column("Failures", "whole", [records.lives.failures for records in every]),
@@ -92,8 +92,8 @@ def records_table(every: Sequence[Records]) -> Table:
     )
 
 
-def fits_table(verdicts: Sequence[Verdict]) -> Table:
-    return Table(
+def fits_table(verdicts: Sequence[Verdict]) -> ReportTable:
+    return ReportTable(
         *records_table([verdict.records for verdict in verdicts]).columns,
         *_figure_columns([verdict.best for verdict in verdicts]),
         Column("Mean life, 95% low", "number", [_mean_bounds(verdict)[0] for verdict in verdicts], True),
@@ -106,11 +106,11 @@ def fits_table(verdicts: Sequence[Verdict]) -> Table:
     )
 
 
-def ranking_table(verdicts: Sequence[Verdict]) -> Table:
-    """Every law that was tried, the best first."""
+def ranking_table(verdicts: Sequence[Verdict]) -> ReportTable:
+    """List every law that was tried for each type, the best first."""
     ranked = [(verdict, fit) for verdict in verdicts for fit in verdict.ranking]
     behind = [fit.aicc - verdict.ranking[0].aicc for verdict, fit in ranked]
-    return Table(
+    return ReportTable(
         Column("Type", "text", [verdict.records.label for verdict, _ in ranked]),
         *_figure_columns([fit for _, fit in ranked]),
         Column("AICc behind the best", "number", [round(gap, 2) if math.isfinite(gap) else math.nan for gap in behind]),
@@ -153,7 +153,7 @@ def _json(fits: Fits, stream: BinaryIO) -> None:
 
 def _workbook(fits: Fits, stream: BinaryIO) -> None:
     with new_book(stream) as book:
-        front = Front(book, TITLE)
+        front = SummarySheet(book, TITLE)
         front.lines(answer(fits))
         front.section("Made from", record_lines(fits.record))
         book.table("Fits", fits_table(fits.verdicts))

@@ -75,7 +75,7 @@ def _move_into_place(drafts: dict[Path, Path], backups: dict[Path, Path]) -> Non
 
 
 def _typed_in(path: Path) -> bool:
-    """Whether a workbook has been saved by another program, which gives it a new date, or has changed otherwise."""
+    """Tell whether a workbook has been saved by another program, or has changed in any other way."""
     try:
         with zipfile.ZipFile(path) as archive:
             untouched = len({entry.date_time for entry in archive.infolist()}) == 1
@@ -103,7 +103,7 @@ def keep_typed(paths: Iterable[Path], day: date) -> list[Path]:
 
 
 def write_files(paths: Sequence[Path], render: Callable[[Path, BinaryIO], None], inputs: Iterable[Path] = ()) -> None:
-    """Nothing is moved into place until everything is written, and a failed move undoes the ones before it."""
+    """Write all these files or none. Each is drafted first, and a failed move undoes the moves before it."""
     check_targets(paths, inputs)
     drafts = {path: _beside(path, "tmp") for path in paths}
     backups: dict[Path, Path] = {}

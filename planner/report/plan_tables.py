@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from planner.audit.losses import Totals
+from planner.audit.costs.losses import Totals
 from planner.audit.plan import Audit
-from planner.audit.services import Services
+from planner.audit.tables.services import Services
 from planner.common.arrays import joined, take
 from planner.common.durations import HOURS_PER_DAY, HOURS_PER_MONTH, HOURS_PER_WEEK
 from planner.report.advice import saving_columns
-from planner.report.tables import Column, Kind, Table, identity_columns
+from planner.report.tables import Column, Kind, ReportTable, identity_columns
 
 
 def date_kind(audit: Audit) -> Kind:
@@ -23,10 +23,10 @@ def _totals_columns(totals: list[Totals]) -> list[Column]:
     ]
 
 
-def systems_table(audit: Audit) -> Table:
+def systems_table(audit: Audit) -> ReportTable:
     systems = audit.systems
     levelled, totals = [system.levelled for system in systems], [(system.best, system.planned) for system in systems]
-    return Table(
+    return ReportTable(
         Column("System", "text", [system.name for system in systems]),
         Column("Assets", "whole", [len(system.rows) for system in systems]),
         Column("Base period", "period", [s.base.hours if s.base else np.nan for s in systems]),
@@ -50,13 +50,13 @@ def _extra(least: float, planned: float) -> float:
     return 0.0 if abs(planned - least) < 1e-12 * least else planned - least
 
 
-def assets_table(audit: Audit) -> Table:
+def assets_table(audit: Audit) -> ReportTable:
     assets = audit.assets
     optimum, low, high = (
         np.where(assets.scheduled & ~assets.once, hours, np.nan)
         for hours in (assets.own_period, assets.low, assets.high)
     )
-    return Table(
+    return ReportTable(
         *identity_columns(assets.who, joined=False),
         *([Column("Quantity", "whole", assets.quantity)] if (assets.quantity != 1).any() else []),
         Column("Model", "text", assets.model),
@@ -88,8 +88,8 @@ def assets_table(audit: Audit) -> Table:
     )
 
 
-def programme_table(audit: Audit) -> Table:
-    """For a maintenance system's importer. A period that is no whole number of hours is rounded down."""
+def programme_table(audit: Audit) -> ReportTable:
+    """List each task's period for a maintenance system's importer. Odd periods are rounded down."""
     assets = audit.assets
     own = assets.own_months >= 0
     hours = np.nan_to_num(np.where(own, assets.own_period, assets.period))
@@ -97,7 +97,7 @@ def programme_table(audit: Audit) -> Table:
     whole = [np.abs(hours / length - np.rint(hours / length)) < 1e-9 for length in (HOURS_PER_WEEK, HOURS_PER_DAY)]
     unit = np.select([months > 0, *whole, hours >= 1], [0, 1, 2, 3], 4)
     length = np.array([HOURS_PER_MONTH, HOURS_PER_WEEK, HOURS_PER_DAY, 1, 1 / 60])[unit]
-    return Table(
+    return ReportTable(
         *identity_columns(assets.who, joined=False),
         Column("Frequency", "whole", np.maximum(np.floor(hours / length + 1e-6), 1)),
         Column("Frequency unit", "text", np.array(["months", "weeks", "days", "hours", "minutes"], dtype=object)[unit]),
@@ -119,7 +119,7 @@ def simulated_columns(audit: Audit) -> list[Column]:
     ]
 
 
-def audit_table(audit: Audit) -> Table:
+def audit_table(audit: Audit) -> ReportTable:
     assets = audit.assets
     availability = [
         Column("Best availability", "percent", assets.availability_best, True),
@@ -134,7 +134,7 @@ def audit_table(audit: Audit) -> Table:
         ]
     else:
         judged = [availability[0], Column("Threshold", "percent", assets.threshold, True), availability[1]]
-    return Table(
+    return ReportTable(
         *identity_columns(assets.who, joined=False),
         *judged,
         Column("Strict availability", "percent", assets.availability_strict, True),
@@ -162,11 +162,11 @@ def first_services(audit: Audit, most: int) -> Services:
     return take(joined(batches), slice(most))
 
 
-def alternatives_table(audit: Audit) -> Table:
+def alternatives_table(audit: Audit) -> ReportTable:
     entries = [
         (system.name, other) for system, ways in zip(audit.systems, audit.alternatives, strict=True) for other in ways
     ]
-    return Table(
+    return ReportTable(
         Column("System", "text", [name for name, _ in entries]),
         Column("Way of working", "text", [other.name for _, other in entries]),
         Column("Service days (a year)", "number", [other.service_days for _, other in entries]),
@@ -176,14 +176,14 @@ def alternatives_table(audit: Audit) -> Table:
     )
 
 
-def trade_off_table(audit: Audit) -> Table:
+def trade_off_table(audit: Audit) -> ReportTable:
     entries = [
         (system.name, "This plan" if point is trade_off.plan else "Fewest visits", point)
         for system, trade_off in zip(audit.systems, audit.trade_offs, strict=True)
         for point in (*trade_off.points, trade_off.plan)
         if point
     ]
-    return Table(
+    return ReportTable(
         Column("System", "text", [name for name, _, _ in entries]),
         Column("Plan", "text", [kind for _, kind, _ in entries]),
         Column("μ", "raw", [point.mu for _, _, point in entries]),
@@ -193,10 +193,10 @@ def trade_off_table(audit: Audit) -> Table:
     )
 
 
-def visits_table(audit: Audit) -> Table:
+def visits_table(audit: Audit) -> ReportTable:
     visits = audit.visits
 
-    return Table(
+    return ReportTable(
         Column("Date", date_kind(audit), visits.date),
         Column("System", "text", np.array([system.name for system in audit.systems], dtype=object)[visits.system]),
         Column("Visit", "whole", visits.number),
@@ -206,8 +206,8 @@ def visits_table(audit: Audit) -> Table:
     ).take(visits.by_date)
 
 
-def packages_table(audit: Audit) -> Table:
-    """One row for each asset of each package."""
+def packages_table(audit: Audit) -> ReportTable:
+    """List the service packages, with one row for each asset of each."""
     assets = audit.assets
     entries = [
         (system.name, f"{package.name} check", assets.every[row], ", ".join(package.includes), assets.who.labels[row])
@@ -216,12 +216,14 @@ def packages_table(audit: Audit) -> Table:
         for row in package.rows.tolist()
     ]
     titles = ("System", "Package", "Every", "Done together with", "Asset")
-    return Table(*(Column(title, "text", [entry[place] for entry in entries]) for place, title in enumerate(titles)))
+    return ReportTable(
+        *(Column(title, "text", [entry[place] for entry in entries]) for place, title in enumerate(titles))
+    )
 
 
-def days_table(audit: Audit) -> Table:
+def days_table(audit: Audit) -> ReportTable:
     days = audit.workload
-    return Table(
+    return ReportTable(
         Column("Date", "date", days.date),
         Column("Crew", "text", days.crew, True),
         Column("Labour (h)", "number", days.labour),
@@ -232,10 +234,10 @@ def days_table(audit: Audit) -> Table:
     )
 
 
-def changes_table(audit: Audit) -> Table:
+def changes_table(audit: Audit) -> ReportTable:
     changes = audit.since.changes if audit.since else []
     was, now = (np.array([getattr(change, key) for change in changes], dtype="datetime64[s]") for key in ("was", "now"))
-    return Table(
+    return ReportTable(
         Column("System", "text", [change.system for change in changes]),
         Column("ID", "text", [change.id for change in changes]),
         Column("Task", "text", [change.task or "" for change in changes], True),
@@ -245,11 +247,11 @@ def changes_table(audit: Audit) -> Table:
     )
 
 
-def instructions_table(audit: Audit) -> Table:
+def instructions_table(audit: Audit) -> ReportTable:
     """List what each of the user's own moves and skips costs, and each absence that passes a limit."""
     found = audit.instructions
     was, now = (np.array([getattr(one, key) for one in found], dtype="datetime64[s]") for key in ("was", "now"))
-    return Table(
+    return ReportTable(
         Column("ID", "text", [one.id for one in found]),
         Column("Task", "text", [one.task or "" for one in found], True),
         Column("What", "text", [one.what for one in found]),

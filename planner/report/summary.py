@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.audit.doubts import doubts
-from planner.audit.origin import Origin
-from planner.audit.outlook import WEEKS
 from planner.audit.plan import Audit
+from planner.audit.tables.inputs import Inputs
+from planner.audit.tables.next_weeks import WEEKS
+from planner.audit.warnings.doubts import doubts
 from planner.common.arrays import Ints, runs
 from planner.common.phrases import amount, count, day_name, listing, loss, period_name
 from planner.inventory.exceptions import MOVE, SKIP
@@ -20,7 +20,7 @@ _WORTH_A_WORD = 0.001
 
 
 @dataclass(frozen=True)
-class Point:
+class KeyFigure:
     title: str
     figure: str
     """The one number to remember."""
@@ -33,7 +33,7 @@ class Answer:
     doubts: list[str]
     """Readings that may have made all the rest wrong."""
     lead: str
-    points: list[Point]
+    points: list[KeyFigure]
     remarks: list[str]
     """Targets, and what has happened since the previous plan."""
     gains: list[str]
@@ -54,11 +54,11 @@ class Answer:
         return [(title, lines) for title, lines in titled if lines]
 
 
-def left_out_line(origin: Origin) -> str:
-    """For formats that have one cell or line to spare: every row, by name if there are few, else as ranges."""
-    if len(origin.left_out) <= 500:
-        return "; ".join(f"row {item.row}: {item.id[:80]}" for item in origin.left_out)
-    rows = np.array([item.row for item in origin.left_out])
+def left_out_line(inputs: Inputs) -> str:
+    """Name the rows that were left out in one line: by name if there are few, and else as ranges."""
+    if len(inputs.left_out) <= 500:
+        return "; ".join(f"row {item.row}: {item.id[:80]}" for item in inputs.left_out)
+    rows = np.array([item.row for item in inputs.left_out])
     return "rows " + " ".join(str(a) if a == b else f"{a}-{b}" for a, b in runs(rows))
 
 
@@ -93,8 +93,8 @@ def _named(audit: Audit, rows: Ints) -> str:
     return listing([*map(audit.assets.who.label, rows[:_FEW]), *[""] * (len(rows) - _FEW)], _FEW)
 
 
-def _due(audit: Audit) -> Point:
-    assets, soon = audit.assets, audit.outlook
+def _due(audit: Audit) -> KeyFigure:
+    assets, soon = audit.assets, audit.next_weeks
     if soon.services:
         hours = f" and {amount(soon.labour)} labour hours" if soon.labour else ""
         coming = (
@@ -106,34 +106,36 @@ def _due(audit: Audit) -> Point:
             f"; the first service is on {day_name(first)}." if first else "."
         )
     if not len(late := np.flatnonzero(assets.overdue)):
-        return Point(f"Due in {WEEKS} weeks", count(soon.services, "service"), f"Nothing is overdue. {coming}")
+        return KeyFigure(f"Due in {WEEKS} weeks", count(soon.services, "service"), f"Nothing is overdue. {coming}")
     late = late[np.argsort(assets.first_due[late], kind="stable")]
     words = (
         f"{len(late):,} overdue, and served by {day_name(assets.first_service[late].max().item())}: "
         f"{_named(audit, late)}."
     )
-    return Point("Overdue", count(len(late), "task"), f"{words} {coming}", urgent=True)
+    return KeyFigure("Overdue", count(len(late), "task"), f"{words} {coming}", urgent=True)
 
 
-def _against_today(audit: Audit) -> Point | None:
-    return Point("Against today", *advice.against_today(audit, audit.gains)) if audit.gains else None
+def _against_today(audit: Audit) -> KeyFigure | None:
+    return KeyFigure("Against today", *advice.against_today(audit, audit.gains)) if audit.gains else None
 
 
-def _workload(audit: Audit) -> Point:
+def _workload(audit: Audit) -> KeyFigure:
     services, hours = count(int(audit.visits.services.sum()), "service"), float(audit.workload.labour.sum())
     if not hours:
-        return Point("Workload", services, f"In all there are {services}. Give their durations to see the workload.")
+        return KeyFigure(
+            "Workload", services, f"In all there are {services}. Give their durations to see the workload."
+        )
     peak = int(audit.workload.day_labour.argmax())
     busiest = (
         f"{day_name(audit.workload.date[peak].item())} is the busiest day, with "
         f"{amount(audit.workload.day_labour[peak])}"
     )
-    return Point(
+    return KeyFigure(
         "Workload", f"{amount(hours)} h", f"In all there are {services} and {amount(hours)} labour hours; {busiest}."
     )
 
 
-def _compromise(audit: Audit) -> Point | None:
+def _compromise(audit: Audit) -> KeyFigure | None:
     figures, by_cost = audit.headline, audit.settings.criterion == "cost"
     hours, money, dates = (
         figures.extra_downtime,
@@ -159,12 +161,12 @@ def _compromise(audit: Audit) -> Point | None:
         words += " That counts the smaller services that larger ones replace."
     if dates >= 0.05:
         words += f" Early first services and moved visits account for {loss(dates)}{'' if by_cost else ' hours'}."
-    return Point("The compromise costs", f"{loss(max(main, 0))}{'' if by_cost else ' h'} a year", words)
+    return KeyFigure("The compromise costs", f"{loss(max(main, 0))}{'' if by_cost else ' h'} a year", words)
 
 
 def _gains(audit: Audit) -> list[str]:
     assets, found, measure = audit.assets, advice.best_changes(audit), _measure(audit)
-    if better := audit.advice:
+    if better := audit.better_options:
         words = (
             f"With {' '.join(map(str, better.options))} the periods would save {loss(better.saving)} {measure}, "
             f"in {amount(better.visits, 2)} visits a year against {amount(better.visits_now, 2)}."
@@ -244,8 +246,8 @@ def answer(audit: Audit) -> Answer:
 def system_line(audit: Audit, number: int) -> str:
     if (system := audit.systems[number]).base is None:
         return f"{system.name}: nothing to schedule."
-    if audit.assets.once[system.served].all():
-        return f"{system.name}: {count(len(system.served), 'one-off job')}."
+    if audit.assets.once[system.scheduled].all():
+        return f"{system.name}: {count(len(system.scheduled), 'one-off job')}."
     line = (
         f"{system.name}: {count(len(system.visits.date), 'visit')} on a base period of "
         f"{period_name(system.base)}, {audit.base_reasons[number]}."

@@ -6,11 +6,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from planner.audit.origin import ModelGroup, Origin
+from planner.audit.tables.inputs import Inputs, ModelGroup
 from planner.common.arrays import Array, Ints, runs
 from planner.common.phrases import ABSENT, amount, count, duration, loss, percents, small
 from planner.common.problems import Problem
-from planner.history.worst import Offender
+from planner.history.most_failing import FailingAsset
 from planner.inventory.identity import Identity
 from planner.sheets.reading import Reading
 
@@ -58,7 +58,7 @@ class Column:
         return self.kind != "raw" and bool(np.isnan(np.asarray(self.values)).all())
 
 
-class Table:
+class ReportTable:
     def __init__(self, *columns: Column, note: str = "") -> None:
         self.columns = [column for column in columns if not (column.optional and column.empty)]
         self.note = note
@@ -67,21 +67,21 @@ class Table:
     def __len__(self) -> int:
         return len(self.columns[0].values)
 
-    def take(self, rows: Ints) -> "Table":
+    def take(self, rows: Ints) -> "ReportTable":
         def taken(values: Array | Sequence[Any]) -> Array | list[Any]:
             return values[rows] if isinstance(values, np.ndarray) else [values[row] for row in rows.tolist()]
 
-        return Table(*(replace(column, values=taken(column.values)) for column in self.columns), note=self.note)
+        return ReportTable(*(replace(column, values=taken(column.values)) for column in self.columns), note=self.note)
 
-    def without(self, *titles: str) -> "Table":
-        return Table(*(column for column in self.columns if column.title not in titles), note=self.note)
+    def without(self, *titles: str) -> "ReportTable":
+        return ReportTable(*(column for column in self.columns if column.title not in titles), note=self.note)
 
     def in_words(self) -> list[tuple[str, ...]]:
         return list(zip(*self.columns_in_words(), strict=True))
 
     def columns_in_words(self) -> list[Sequence[str]]:
-        """Percentages get the digits to differ along their row."""
-        texts = [_words(column) for column in self.columns]
+        """Return every column as text. Percentages get enough digits to differ along their row."""
+        texts = [_column_in_words(column) for column in self.columns]
         if places := [place for place, column in enumerate(self.columns) if column.kind == "percent"]:
             shares = np.array([self.columns[place].values for place in places], dtype=float)
             by_column = zip(*(percents(*row) for row in shares.T.tolist()), strict=True)
@@ -90,7 +90,7 @@ class Table:
         return texts
 
 
-def _words(column: Column) -> Sequence[str]:
+def _column_in_words(column: Column) -> Sequence[str]:
     if column.kind in ("text", "prose", "raw"):
         return list(map(str, column.values))
     if column.kind in ("date", "moment"):
@@ -103,7 +103,7 @@ def _words(column: Column) -> Sequence[str]:
 
 
 def identity_columns(who: Identity, joined: bool) -> list[Column]:
-    """Id, name and task apart for a workbook, or ``joined`` in one label for a page."""
+    """Return the columns that name each row: id, name and task apart, or ``joined`` in one label."""
     system = [Column("System", "text", who.system)] if not joined or (who.system != who.system[0]).any() else []
     if joined:
         return [Column("Asset", "text", who.labels), *system]
@@ -115,8 +115,8 @@ def identity_columns(who: Identity, joined: bool) -> list[Column]:
     ]
 
 
-def readings_table(readings: Sequence[Reading]) -> Table:
-    return Table(
+def readings_table(readings: Sequence[Reading]) -> ReportTable:
+    return ReportTable(
         Column("Sheet", "text", [reading.sheet for reading in readings], True),
         Column("Column", "text", [reading.letter for reading in readings]),
         Column("Header", "text", [reading.header for reading in readings]),
@@ -129,8 +129,8 @@ def readings_table(readings: Sequence[Reading]) -> Table:
     )
 
 
-def models_table(groups: Sequence[ModelGroup]) -> Table:
-    return Table(
+def models_table(groups: Sequence[ModelGroup]) -> ReportTable:
+    return ReportTable(
         Column("Model", "text", [group.model for group in groups]),
         Column("Chosen", "text", [group.chosen for group in groups]),
         Column("Assets", "whole", [len(group.rows) for group in groups]),
@@ -138,8 +138,8 @@ def models_table(groups: Sequence[ModelGroup]) -> Table:
     )
 
 
-def failing_table(worst: Sequence[Offender]) -> Table:
-    return Table(
+def failing_table(worst: Sequence[FailingAsset]) -> ReportTable:
+    return ReportTable(
         Column("Fails most", "text", [asset.id for asset in worst]),
         Column("Type", "text", [asset.type or "" for asset in worst], True),
         Column("Failures", "whole", [asset.failures for asset in worst]),
@@ -155,9 +155,9 @@ def _ranges(rows: Ints, most: int = 8) -> str:
     return ", ".join(str(a) if a == b else f"{a}–{b}" for a, b in found[:most]) + (", …" if len(found) > most else "")
 
 
-def problems_table(problems: Sequence[Problem], most: int = 5_000) -> Table:
+def problems_table(problems: Sequence[Problem], most: int = 5_000) -> ReportTable:
     listed = problems[:most]
-    return Table(
+    return ReportTable(
         Column("Severity", "text", [problem.severity for problem in listed]),
         Column("Where", "text", [problem.place for problem in listed]),
         Column("Field", "text", [problem.field or "" for problem in listed]),
@@ -168,16 +168,16 @@ def problems_table(problems: Sequence[Problem], most: int = 5_000) -> Table:
     )
 
 
-def left_out_table(origin: Origin) -> Table:
-    return Table(
-        Column("Row", "whole", [item.row for item in origin.left_out]),
-        Column("Asset", "text", [item.id for item in origin.left_out]),
-        Column("Why it was left out", "prose", [item.reason for item in origin.left_out]),
+def left_out_table(inputs: Inputs) -> ReportTable:
+    return ReportTable(
+        Column("Row", "whole", [item.row for item in inputs.left_out]),
+        Column("Asset", "text", [item.id for item in inputs.left_out]),
+        Column("Why it was left out", "prose", [item.reason for item in inputs.left_out]),
     )
 
 
 def record_lines(record: dict[str, Any]) -> list[tuple[str, str]]:
-    """An output's record as labelled lines."""
+    """Return the files, version and settings that an output was made from, as labelled lines."""
     source = record["input"]
     lines = [("Input", source["name"]), ("SHA-256", source["sha256"])]
     for role in source:

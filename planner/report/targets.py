@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from planner.audit.assets import JudgedAssets, PlannedAssets
+from planner.audit.tables.assets import JudgedAssets, PlannedAssets
 from planner.common.phrases import count, duration, listing, small
-from planner.report.tables import Column, Table
+from planner.report.tables import Column, ReportTable
 
 CAVEAT = (
     "These are planning figures and not a SIL verification, which also needs architectural limits and systematic "
@@ -13,15 +13,15 @@ CAVEAT = (
 )
 
 
-def concerned(assets: JudgedAssets) -> np.ndarray:
+def group_and_target_rows(assets: JudgedAssets) -> np.ndarray:
     return np.flatnonzero(~np.isnan(assets.needed) | ~np.isnan(assets.target))
 
 
-def targets_table(assets: JudgedAssets) -> Table:
-    rows = concerned(assets)
+def targets_table(assets: JudgedAssets) -> ReportTable:
+    rows = group_and_target_rows(assets)
     share, target = assets.unavailability[rows], assets.target[rows]
     voting = np.where(np.isnan(assets.needed), assets.quantity, assets.needed)[rows], assets.quantity[rows]
-    return Table(
+    return ReportTable(
         Column("Asset", "text", list(map(assets.who.label, rows))),
         Column("System", "text", assets.who.system[rows]),
         Column("Needs", "text", [f"{needed:.0f} of {units:.0f}" for needed, units in zip(*voting, strict=True)]),
@@ -36,16 +36,16 @@ def targets_table(assets: JudgedAssets) -> Table:
 
 
 def loops(assets: JudgedAssets) -> pd.DataFrame:
-    """By system, over its rows with targets: their number, and the sums of Q and of the targets."""
+    """Return for each system the number of its rows with a target, and the sums of their Q and of their targets."""
     rows = pd.DataFrame(
         {"rows": 1, "unavailability": assets.unavailability, "target": assets.target}, assets.who.system
     )
     return rows.dropna().groupby(level=0, sort=False).sum()
 
 
-def loops_table(assets: JudgedAssets) -> Table:
+def loops_table(assets: JudgedAssets) -> ReportTable:
     sums = loops(assets)
-    return Table(
+    return ReportTable(
         Column("System", "text", sums.index.tolist()),
         Column("Rows with a target", "whole", sums["rows"].to_numpy()),
         Column("Sum of unavailabilities", "small", sums["unavailability"].to_numpy()),

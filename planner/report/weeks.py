@@ -6,18 +6,17 @@ from statistics import median_low
 
 import numpy as np
 
-from planner.audit.instructions import Pause
 from planner.audit.plan import Audit
+from planner.audit.weekly.instructions import Pause
 from planner.common.arrays import Ints, Mask, Texts
 from planner.common.phrases import period_name
-from planner.common.working_days import DAY
 
 _FEW_SYSTEMS = 12
 _LARGE = 1.5  # times the labour of its usual visit, from which a visit takes a different kind of booking
 
 
 @dataclass(frozen=True)
-class Lines:
+class CalendarLines:
     by_system: bool
     owners: Ints
     """Each line's system, or its asset."""
@@ -46,14 +45,16 @@ def _large(labour: Counter[int]) -> tuple[int, ...]:
     return tuple(sorted(day for day, hours in labour.items() if hours > 0 and hours >= _LARGE * usual))
 
 
-def calendar_lines(audit: Audit) -> Lines:
-    assets, start = audit.assets, audit.days.start.astype(DAY)
+def calendar_lines(audit: Audit) -> CalendarLines:
+    assets, start = audit.assets, audit.days.start.astype("datetime64[D]")
     known: dict[int, tuple[int, ...]] = {}
 
     def days_of(stamps: list[str]) -> tuple[int, ...]:
-        if id(stamps) not in known:  # tasks that are served together share one list
+        if id(stamps) not in known:  # tasks that are serviced together share one list
             known[id(stamps)] = tuple(
-                dict.fromkeys((np.array(stamps, dtype="datetime64[s]").astype(DAY) - start).astype(int).tolist())
+                dict.fromkeys(
+                    (np.array(stamps, dtype="datetime64[s]").astype("datetime64[D]") - start).astype(int).tolist()
+                )
             )
         return known[id(stamps)]
 
@@ -66,9 +67,12 @@ def calendar_lines(audit: Audit) -> Lines:
         return labour
 
     if audit.settings.group == "system" and len(audit.systems) <= _FEW_SYSTEMS:
-        rows, line_of_row = np.concatenate([system.served for system in audit.systems]), np.full(len(assets.dates), -1)
+        rows, line_of_row = (
+            np.concatenate([system.scheduled for system in audit.systems]),
+            np.full(len(assets.dates), -1),
+        )
         line_of_row[rows] = np.arange(len(rows))
-        return Lines(
+        return CalendarLines(
             by_system=False,
             owners=rows,
             names=np.array(assets.who.labels, dtype=object)[rows],
@@ -81,15 +85,15 @@ def calendar_lines(audit: Audit) -> Lines:
     numbers = [number for number, system in enumerate(audit.systems) if system.base]
     systems, line_of_row = [audit.systems[number] for number in numbers], np.full(len(assets.dates), -1)
     for line, system in enumerate(systems):
-        line_of_row[system.served] = line
-    visits = [labour_by_day(system.served) for system in systems]
-    return Lines(
+        line_of_row[system.scheduled] = line
+    visits = [labour_by_day(system.scheduled) for system in systems]
+    return CalendarLines(
         by_system=True,
         owners=np.array(numbers, dtype=np.int64),
         names=np.array([system.name for system in systems], dtype=object),
         every=np.array([period_name(system.base) for system in systems if system.base], dtype=object),
         days=[tuple(sorted(labour)) for labour in visits],
         large=list(map(_large, visits)),
-        late=np.array([assets.overdue[system.served].any() for system in systems], dtype=bool),
+        late=np.array([assets.overdue[system.scheduled].any() for system in systems], dtype=bool),
         pauses=_pauses(audit, line_of_row, len(systems)),
     )

@@ -141,7 +141,7 @@ class Jobs:
         intake = take_in(file, request)
         if previous:
             crews = sorted(set(intake.inventory.assets.crew) - {""})
-            job.found["week"] = week_of(previous, start, intake.sequel) | {"crews": crews}
+            job.found["week"] = week_of(previous, start, intake.matched) | {"crews": crews}
         inventories.append(inventory := intake.inventory)
         job.found["columns"] = list(map(asdict, inventory.readings))
         audit = run(intake)

@@ -7,7 +7,7 @@ from planner.common.phrases import listing, quoted
 from planner.common.problems import InventoryError, refusal
 from planner.inventory.sources import PLAN_FIELDS, VOCABULARY, headers_of, is_history
 from planner.replan.loading import STATE_SHEET
-from planner.replan.typed import WORK_LIST
+from planner.replan.workbook_entries import WORK_LIST
 from planner.sheets.files import InputFile, open_tabs
 from planner.sheets.reading import ReadingOptions
 

@@ -17,9 +17,9 @@ from planner.history.work import Record
 from planner.inventory import exceptions
 from planner.inventory.exceptions import ExceptionRow
 from planner.replan.loading import with_typed
-from planner.replan.matching import Sequel
+from planner.replan.matching import PreviousMatch
 from planner.replan.previous import MOST_METER, Previous, one_of
-from planner.replan.typed import Move, Typed
+from planner.replan.workbook_entries import Move, Typed
 
 _DAYS_AHEAD = 14  # work that is listed beyond the start, so that it can be moved before it is missed
 _MOST_JOBS = 1_500  # whose marks still fit into one request
@@ -34,11 +34,11 @@ def _row(said: ExceptionRow) -> dict[str, Any]:
     return dates | {"what": said.what, "who": said.who, "task": said.task, "value": said.value}
 
 
-def week_of(previous: Previous, start: date, sequel: Sequel | None) -> dict[str, Any]:
+def week_of(previous: Previous, start: date, matched: PreviousMatch | None) -> dict[str, Any]:
     """List the previous plan's work up to a little beyond the start, and its own exceptions."""
     through = np.full(len(previous.assets) + 1, -np.inf)
-    if sequel:
-        through[sequel.earlier] = sequel.through
+    if matched:
+        through[matched.earlier] = matched.through
     until = str(start + timedelta(_DAYS_AHEAD))
     jobs = {
         (stamp[:10], *asset.key): bool(moment <= through[number])

@@ -5,14 +5,14 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 
-from planner.calendar.solver.path import Steps, shortest_path
+from planner.calendar.solver.path import GapCosts, shortest_path
 
 
 @pytest.mark.parametrize("seed", range(30))
 def test_path_is_the_cheapest_of_all_chains(seed):
     rng = np.random.default_rng(seed)
     size, offset, shortest, width = 9, int(rng.integers(3)), int(rng.integers(1, 4)), int(rng.integers(4))
-    steps = Steps(shortest, rng.normal(-1, 2, (3, width)), rng.integers(3, size=size + offset))
+    steps = GapCosts(shortest, rng.normal(-1, 2, (3, width)), rng.integers(3, size=size + offset))
     entry, stay, leave = rng.normal(0, 2, (3, size))
     stay[rng.integers(size)] = np.inf
 

@@ -5,7 +5,7 @@ import pytest
 
 from planner.calendar import rules
 from planner.calendar.problem import Window
-from planner.calendar.rules import Fault
+from planner.calendar.rules import GapFault
 
 WINDOW = Window(*np.array([[2.0], [5], [8], [10], [12], [14]]))
 DATES = np.array([1.0, 2, 5, 8, 10, 12, 14, 17])
@@ -31,7 +31,7 @@ def test_rule_gives_the_amount_by_which_it_is_broken(rule, amounts):
 
 
 def test_gravest_fault_counts():
-    names = [Fault(fault).name for fault in rules.faults(WINDOW, DATES)]
+    names = [GapFault(fault).name for fault in rules.faults(WINDOW, DATES)]
     assert names == ["UNDER_MINIMUM", "EARLY", "EARLY", "NONE", "NONE", "NONE", "LATE", "PAST_LIMIT"]
 
 

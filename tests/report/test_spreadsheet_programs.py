@@ -3,7 +3,7 @@
 import openpyxl
 import pytest
 
-from planner.report.workbook.body import fitting
+from planner.report.workbook.body import fit_to_cell
 from tests.support import SAMPLES, every, plan, run
 
 WRENCH = "\N{WRENCH}"  # two UTF-16 units
@@ -17,8 +17,8 @@ def units(text):
     "text", ["a" * 32_767, "ж" * 32_767, WRENCH * 16_383 + "a"], ids=["ascii", "cyrillic", "emoji"]
 )
 def test_text_is_whole_up_to_the_limit_and_cut_one_unit_beyond(text):
-    assert fitting(text) == text
-    assert "(cut" in fitting(text + "a")
+    assert fit_to_cell(text) == text
+    assert "(cut" in fit_to_cell(text + "a")
 
 
 @pytest.mark.parametrize("lead", ["", "a"], ids=["between pairs", "inside a pair"])
@@ -26,7 +26,7 @@ def test_cell_is_cut_between_two_characters(lead, tmp_path):
     (path,) = plan([every("30d", id="pump", name=lead + WRENCH * 20_000)]).write(tmp_path, "xlsx")
     cells = [cell for sheet in openpyxl.load_workbook(path) for row in sheet.values for cell in row]
     assert max(units(cell) for cell in cells if isinstance(cell, str)) <= 32_767
-    kept, _, note = fitting(lead + WRENCH * 20_000).partition(" … ")
+    kept, _, note = fit_to_cell(lead + WRENCH * 20_000).partition(" … ")
     assert (set(kept.removeprefix(lead)), note) == ({WRENCH}, "(cut: Excel's limit for a cell)")
     assert units(kept) > 32_000
     assert f"{kept} … {note}" in cells

@@ -1,4 +1,4 @@
-"""Divides the base of a system of fixed tasks whose due dates are scattered, so that none is served much too early."""
+"""Divides the base of a system whose due dates are scattered, so that no task is serviced much too early."""
 
 from dataclasses import replace
 
@@ -9,7 +9,7 @@ from planner.calendar.solver.origins import best_origins, first_visits
 from planner.common.arrays import Floats, Ints, kinds
 from planner.common.durations import HOURS_PER_DAY, HOURS_PER_MONTH, HOURS_PER_WEEK, SLACK, Span
 from planner.periods.choice import Chooser, Periods, choose_periods
-from planner.periods.multiples import Options
+from planner.periods.multiples import MultipleOptions
 from planner.periods.optima import Optima
 
 _LADDER = (
@@ -21,7 +21,7 @@ _OF_A_LIMIT = 0.1  # by this share of its limit, a first service may be early
 _MORE_SERVICES = 1.02  # a finer base may add this much to the services
 
 
-def _scattered(optima: Optima, periods: Periods) -> set[int]:
+def _scattered_systems(optima: Optima, periods: Periods) -> set[int]:
     """Return the systems in which some first service would be far from its due date."""
     problem = replace(calendar_problem(optima, periods), vehicles=False)
     tasks, start, grid = problem.tasks, problem.tasks.start, best_origins(problem)
@@ -38,13 +38,13 @@ def _scattered(optima: Optima, periods: Periods) -> set[int]:
     )
 
 
-def _finer(chooser: Chooser, rows: Ints, base: Span, period: Floats) -> Span | None:
-    """Find the next rung that admits every task, and does not add services for ever to spare a first one."""
+def _finer_base(chooser: Chooser, rows: Ints, base: Span, period: Floats) -> Span | None:
+    """Find the next shorter base that admits every task, and adds hardly any services in the long run."""
     needs, settings = chooser.needs(rows, chooser.optima.close_interval), chooser.optima.settings
     for finer in (rung for rung in _LADDER if chooser.shortest_base < rung.hours < base.hours * (1 - SLACK)):
         if (
             not (finer.months and settings.step == "week")
-            and (options := Options(needs, finer.hours, chooser.ladder)).admissible.all()
+            and (options := MultipleOptions(needs, finer.hours, chooser.ladder)).admissible.all()
         ):
             found = options.choose("nearest", np.zeros(len(rows), dtype=bool), chooser.optima.burden_at).multiple
             if (1 / (found * finer.hours)).sum() <= _MORE_SERVICES * (1 / np.minimum(period, needs.optimum)).sum():
@@ -63,15 +63,17 @@ def with_divided_bases(optima: Optima, periods: Periods) -> Periods:
         number
         for number, system in enumerate(periods.systems)
         if system.base
-        and (optima.fleet.fixed | optima.steps.guarded)[system.served].all()
-        and (ids[system.served] != ids[system.served[0]]).any()
+        and (optima.fleet.fixed | optima.steps.guarded)[system.scheduled].all()
+        and (ids[system.scheduled] != ids[system.scheduled[0]]).any()
     }
     divided: dict[str, Span] = {}
 
-    while candidates and (candidates := candidates & _scattered(optima, periods)):
+    while candidates and (candidates := candidates & _scattered_systems(optima, periods)):
         for number in sorted(candidates):
             system = periods.systems[number]
-            if system.base and (finer := _finer(chooser, system.served, system.base, periods.period[system.served])):
+            if system.base and (
+                finer := _finer_base(chooser, system.scheduled, system.base, periods.period[system.scheduled])
+            ):
                 divided[system.name] = finer
             else:
                 candidates.remove(number)

@@ -14,7 +14,7 @@ from planner.periods.optima import Optima
 
 @dataclass(frozen=True)
 class Pending:
-    """What a previous plan had in store for each row of the fleet."""
+    """This is what a previous plan had in store for each row of the fleet."""
 
     date: Floats
     """Its next service that is not yet done, or NaN."""
@@ -37,7 +37,7 @@ class Pending:
 
 @dataclass(frozen=True)
 class _Known:
-    """What the inventory says of each task's last and next service. NaN is nothing."""
+    """This is what the inventory says of each task's last and next service, with NaN where it says nothing."""
 
     last: Floats
     since: Floats

@@ -6,8 +6,8 @@ import numpy as np
 
 from planner.calendar.build.capacity import capacity_of, crew_numbers
 from planner.calendar.build.first_due import Pending, start_of, with_open_days
-from planner.calendar.build.first_terms import with_first_terms
-from planner.calendar.build.own_terms import with_own_terms
+from planner.calendar.build.start_terms import with_first_terms
+from planner.calendar.build.task_terms import with_own_terms
 from planner.calendar.moments import DAY, HOUR, dates_of, seconds_of, whole_seconds
 from planner.calendar.open_days import MARGIN_DAYS, OpenDays
 from planner.calendar.problem import CalendarProblem, Gaps, Tasks, VisitGrid
@@ -88,8 +88,8 @@ def calendar_problem(optima: Optima, periods: Periods, pending: Pending | None =
     """Describe the calendar that these periods call for."""
     settings, assets, days = optima.settings, optima.assets, _working_days(optima.inventory.days)
     pending = pending or Pending.nothing(optima.fleet.size)
-    rows = np.concatenate([system.served for system in periods.systems])
-    system = np.repeat(np.arange(len(periods.systems)), [len(system.served) for system in periods.systems])
+    rows = np.concatenate([system.scheduled for system in periods.systems])
+    system = np.repeat(np.arange(len(periods.systems)), [len(system.scheduled) for system in periods.systems])
     months = np.array([system.base.months if system.base else 0 for system in periods.systems], dtype=np.int64)[system]
     base, period = periods.base[rows] * HOUR, np.maximum(whole_seconds(periods.period[rows]), 1)
     planned_months = np.minimum(months * periods.multiple[rows], 1e6)

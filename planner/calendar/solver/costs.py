@@ -9,7 +9,7 @@ from planner.calendar import rules
 from planner.calendar.effort import effort_of
 from planner.calendar.moments import DAY, midnight
 from planner.calendar.problem import CalendarProblem, Window
-from planner.calendar.solver.path import Steps
+from planner.calendar.solver.path import GapCosts
 from planner.calendar.solver.series import latest_first_service
 from planner.calendar.solver.tuning import TUNING
 from planner.calendar.windows import last_chance, window_after
@@ -30,7 +30,7 @@ def _breach(amount: Floats, cost: float, per: float) -> Floats:
 
 @dataclass(frozen=True)
 class _Kind:
-    """What all tasks with the same gaps and open days share. Arrays are by day of the horizon."""
+    """These cost tables are shared by all tasks with the same gaps and open days. Arrays are by day of the horizon."""
 
     window: Window
     last_chance: Floats
@@ -39,14 +39,14 @@ class _Kind:
     breaches: Floats
     waste: Floats
     stretch: Floats
-    """By row and gap, as in ``Steps``."""
+    """By row and gap, as in ``GapCosts``."""
 
 
 @dataclass(frozen=True)
 class TaskCosts:
-    """Arrays are by day of the horizon, as ``shortest_path`` takes them."""
+    """These are one task's costs for each day of the horizon, as ``shortest_path`` takes them."""
 
-    steps: Steps
+    steps: GapCosts
     entry: Floats
     stay: Floats
     leave: Floats
@@ -55,10 +55,10 @@ class TaskCosts:
 
 
 class Costs:
-    """Prices dates by the rules. Tables are made when they are first asked for."""
+    """This prices each task's dates by the rules. Its tables are made when they are first asked for."""
 
     def __init__(self, problem: CalendarProblem, on_grid: list[Floats]) -> None:
-        """``on_grid`` are each task's dates in the first calendar."""
+        """Prepare to price a problem's dates. ``on_grid`` are each task's dates in the first calendar."""
         self.problem, self.tasks, self.on_grid, effort = problem, problem.tasks, list(on_grid), effort_of(problem)
         unit = max(effort.service.max(), effort.visit)
         self.service, self.visit = effort.service / unit, effort.visit / unit
@@ -66,7 +66,7 @@ class Costs:
         self._end, self._sooner = problem.start + len(self.days) * DAY, _LATER_WINS * np.linspace(1, 0, len(self.days))
         self._closed = cache(lambda number: np.where(problem.open_days[number].holds(self.days), 0.0, np.inf))
         self._first_window = cache(lambda task: take(self._first_windows[0], np.array([task])))
-        self._onwards: dict[tuple[int, float, bool], tuple[Steps, Floats]] = {}
+        self._onwards: dict[tuple[int, float, bool], tuple[GapCosts, Floats]] = {}
         self._stiffness, self._usual_visit = 1.0, self.visit
         self._known_until: dict[int, float] = {}
         self._kinds: dict[int, _Kind] = {}
@@ -123,7 +123,7 @@ class Costs:
         return np.asarray(np.fmax(date - window.aim, 0) / self.tasks.gaps.aim[task] * chosen)
 
     def _effort(self, task: int, waste: Floats, stretch: Floats) -> Floats:
-        """Price both. An interval is for fitting in, so the work that a stretched period saves is no gain."""
+        """Price early and late dates. A stretched period pays back the work that it saves, so that it gains nothing."""
         saved = (
             self.visit * self._sets_the_visits[task] if self.tasks.routine[task] else self.visit + self.service[task]
         )
@@ -202,13 +202,13 @@ class Costs:
         cost[problem.day_numbers(coming)] = -np.where(coming < freeze_end, TUNING.frozen, beyond * steady)
         return cost
 
-    def _staying(self, task: int) -> Floats:
+    def _day_costs(self, task: int) -> Floats:
         share = self._sooner + (TUNING.counted * self.tasks.held_by_limit[task] + TUNING.on_grid)
         share[self.problem.day_numbers(self.on_grid[task])] -= TUNING.on_grid
         closed: Floats = self._closed(self.tasks.open_days[task])
         return np.asarray(self.service[task] * share + self._keeping_earlier_dates(task) + closed)
 
-    def _onward(self, task: int) -> tuple[Steps, Floats]:
+    def _gap_costs(self, task: int) -> tuple[GapCosts, Floats]:
         """Return what each gap costs, and being the last service. Tasks of one kind and size share them."""
         key = int(self._kind_of[task]), float(self.service[task]), bool(self._sets_the_visits[task])
         if (found := self._onwards.get(key)) is None:
@@ -216,7 +216,7 @@ class Costs:
             leave = self.after(task, np.arange(len(self.days)), self.best_date(task, kind.window, end))
             # The visit that is next needed beyond the horizon counts for as much of it as is used up by then.
             used_up = np.minimum((end - self.days) / self.tasks.gaps.aim[task], _MOST_USED)
-            steps = Steps(
+            steps = GapCosts(
                 kind.shortest,
                 kind.breaches + self._stiffness * self._effort(task, kind.waste, kind.stretch),
                 kind.row_of_day,
@@ -227,9 +227,9 @@ class Costs:
     def of(self, task: int) -> TaskCosts:
         """Return all the tables of one task."""
         if (found := self._tasks.get(task)) is None:
-            steps, leave = self._onward(task)
+            steps, leave = self._gap_costs(task)
             first = self.first(task, np.append(self.days, self.best_date(task, self._first_window(task), self._end)))
-            found = self._tasks[task] = TaskCosts(steps, first[:-1], self._staying(task), leave, float(first[-1]))
+            found = self._tasks[task] = TaskCosts(steps, first[:-1], self._day_costs(task), leave, float(first[-1]))
         return found
 
     def stiffen(self, stiff: bool) -> None:

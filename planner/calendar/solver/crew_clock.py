@@ -10,7 +10,10 @@ from planner.calendar.problem import CalendarProblem
 
 
 class CrewClock:
-    """No moment is moved to before the first working day. A ``step`` is by which a time of day moves, or 0."""
+    """This moves single moments to working days, and never to before the first one.
+
+    A ``step`` is the length by which a moment with a time of day moves, or 0 for whole days.
+    """
 
     def __init__(self, problem: CalendarProblem) -> None:
         self.days, self.start, self.end = problem.working_days, problem.start, problem.end

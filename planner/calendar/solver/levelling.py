@@ -22,7 +22,7 @@ _MUTING = threading.Lock()
 
 @contextmanager
 def _output_muted() -> Iterator[None]:
-    """HiGHS prints a debugging line whatever its options say, which would spoil JSON on standard output."""
+    """Silence standard output, where HiGHS prints a debugging line that would spoil JSON."""
     with _MUTING, open(os.devnull, "wb") as nowhere, ExitStack() as undo:
         with suppress(OSError):  # a windowed program has no standard output
             kept = os.dup(1)
@@ -33,7 +33,9 @@ def _output_muted() -> Iterator[None]:
 
 
 class Leveller:
-    """An asset may start at any visit from ``earliest`` to ``due``, and each visit earlier wastes its ``worth``.
+    """This chooses the first visit of each asset in one system, so that the busiest visit is light.
+
+    An asset may start at any visit from ``earliest`` to ``due``, and each visit earlier wastes its ``worth``.
 
     ``slots`` maps merged visits to one.
     """
@@ -63,7 +65,7 @@ class Leveller:
         return np.asarray(padded.reshape(-1, multiple).max(axis=0)[: self.due[asset] - self.earliest[asset] + 1])
 
     def greedy(self, fixed_first: bool) -> Ints:
-        """By rising multiple, then falling labour, each asset takes the first visit with the lowest peak so far.
+        """Give each asset the first visit with the lowest peak so far, by rising multiple and then falling labour.
 
         With ``fixed_first``, the assets that have no choice are placed before the others.
         """
@@ -110,7 +112,10 @@ class Leveller:
         return free[example], kind.ravel(), number
 
     def lower_bound(self) -> float:
-        """No peak is below the fixed work, one asset's best place on top of it, or the average of the least work."""
+        """Return a load that no choice of first visits can bring the peak below.
+
+        It is the greatest of the fixed work, one asset's best place on top of that, and the average of the least work.
+        """
         fixed = self._load(self.due, np.flatnonzero(~self.free))
         examples, _, numbers = self._kinds()
         bound, total = float(fixed.max(initial=0.0)), float(fixed[1:].sum())
@@ -123,7 +128,7 @@ class Leveller:
             )
         return max(bound, total / max(int(np.count_nonzero(np.unique(self.slots))), 1))
 
-    def postponed(self, first: Ints, peak: float) -> Ints:
+    def postpone(self, first: Ints, peak: float) -> Ints:
         """Put each asset as late as the peak allows, the most valuable first, until none can move."""
         first, load, moving = first.copy(), self._load(first, self.order), True
         while moving:
@@ -198,7 +203,7 @@ class Leveller:
         if peak > bound + _SAME and (solved := self.exact(budget)):
             consider(solved[0])
             bound, variables = max(bound, solved[1]), solved[2]
-        best = self.postponed(best, peak)
+        best = self.postpone(best, peak)
         if (best < self.due).sum() > 1 and (solved := self.exact(budget, peak)):
             variables = solved[2]
             if self.peak(solved[0]) <= peak + _SAME and (solved[0] - best) @ self.worth > _SAME:

@@ -19,18 +19,18 @@ from planner.common.arrays import Floats, Ints, groups
 _MERGING_BASE = 7 * DAY  # under which several visits often fall on one day
 
 
-def _slice(visits: Floats, first: int, multiple: int, count: int) -> Ints:
+def _visit_numbers(visits: Floats, first: int, multiple: int, count: int) -> Ints:
     """Return the numbers of a task's first so many visits, of which those on one date count once."""
     known = np.arange(first, len(visits), multiple)
     distinct = known[np.diff(visits[known], prepend=-np.inf) > 0][:count]
     return np.append(distinct, first + multiple * (len(known) + np.arange(count - len(distinct))))
 
 
-def _best_slice(visits: Floats, dates: Floats, multiple: int) -> Ints:
+def _nearest_visit_numbers(visits: Floats, dates: Floats, multiple: int) -> Ints:
     """Return the visits that lie nearest to a task's dates."""
     nearest = visits[np.abs(visits - dates[0]).argmin()]
     firsts = range(np.searchsorted(visits, nearest), np.searchsorted(visits, nearest, "right"))
-    slices = [_slice(visits, first, multiple, len(dates)) for first in firsts]
+    slices = [_visit_numbers(visits, first, multiple, len(dates)) for first in firsts]
     return min(slices, key=lambda numbers: np.abs(visits[np.minimum(numbers, len(visits) - 1)] - dates).sum())
 
 
@@ -49,7 +49,7 @@ def _own_visits(
     return None
 
 
-def _lengthened(visits: NumberedVisits, size: int) -> Floats:
+def _extend_visits(visits: NumberedVisits, size: int) -> Floats:
     """Return at least so many visits, with more at the pace of the grid."""
     last = len(visits.dates) - 1
     more = [grid_point(visits.grid, n) - grid_point(visits.grid, last) for n in range(last + 1, size)]
@@ -70,8 +70,8 @@ def _number_system(
         elif (found := known.get(key := (multiple, dates[task].tobytes()))) is not None:
             numbers[task] = found
         else:
-            numbers[task] = known[key] = _best_slice(aims, dates[task], multiple)
-    aims = _lengthened(replace(visits, dates=aims), max(own.max(initial=0) for own in numbers.values()) + 1)
+            numbers[task] = known[key] = _nearest_visit_numbers(aims, dates[task], multiple)
+    aims = _extend_visits(replace(visits, dates=aims), max(own.max(initial=0) for own in numbers.values()) + 1)
     exact = not by_day and all(np.array_equal(aims[own], dates[task]) for task, own in numbers.items())
     return NumberedVisits(visits.grid, aims, exact), numbers
 
@@ -93,7 +93,7 @@ def _after_horizon(calendar: Calendar, tasks: Ints) -> Floats:
     return found
 
 
-def numbered(calendar: Calendar, redated: list[int]) -> Calendar:
+def number_visits(calendar: Calendar, redated: list[int]) -> Calendar:
     """Number the services of these tasks, each of which is a series of its own."""
     problem, dates, tasks = calendar.problem, calendar.all_dates(), np.array(sorted(redated), dtype=np.int64)
     visits, first, number = dict(calendar.visits), calendar.first_visit.copy(), calendar.turns.visit.copy()

@@ -44,7 +44,7 @@ def _where_it_was(router: Router, task: int, order: Order) -> float:
     return order.date if order.date <= latest else float(midnight(window.aim)[0])
 
 
-def _meant(router: Router, order: Order) -> dict[int, float]:
+def _services_meant(router: Router, order: Order) -> dict[int, float]:
     """Return the service that an order means, for each task that has one at the visit nearest to its date."""
     if order.is_due_date:
         return dict.fromkeys(order.tasks, order.date)
@@ -62,7 +62,7 @@ def obey(router: Router, orders: list[Order]) -> None:
     """Apply each order to the dates as they stand. A task that a moved or skipped one includes goes with it."""
     problem = router.problem
     for order in orders:
-        meant = _meant(router, order)
+        meant = _services_meant(router, order)
         if not order.is_due_date:
             meant |= {smaller: was for task, was in meant.items() for smaller in problem.includes.get(task, [])}
         for task, was in meant.items():

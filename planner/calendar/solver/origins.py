@@ -23,7 +23,7 @@ _FAR = 1e10  # seconds; an origin further away could not be written as a date
 
 @dataclass(frozen=True)
 class FirstVisits:
-    """Each task's first visit and what that costs, the gravest first."""
+    """These are each task's first visit and the costs of starting there, from the gravest to the slightest."""
 
     visit: Floats
     date: Floats
@@ -52,7 +52,7 @@ def _waste(tasks: Tasks, date: Floats, second_gap: Floats) -> Floats:
     return np.asarray(np.minimum(waste, _MOST_WASTE) * tasks.price)
 
 
-def _priced(tasks: Tasks, grid: VisitGrid, first_day: float, zero: Floats, visit: Floats) -> FirstVisits:
+def _price_first_visit(tasks: Tasks, grid: VisitGrid, first_day: float, zero: Floats, visit: Floats) -> FirstVisits:
     window, gaps, at_start = tasks.start.window, tasks.gaps, visit == 0
     on_grid = np.where(at_start, first_day, grid.at(zero + visit))
     short_month = (gaps.longest_months > 0) & (on_grid - window.hard_max <= _LONGEST_PULL) & (grid.months == 0)
@@ -80,7 +80,9 @@ def first_visits(tasks: Tasks, grid: VisitGrid, first_day: float) -> FirstVisits
     zero, start = grid.count(np.full(len(tasks), first_day)), tasks.start
     most = np.where(start.reckoned, np.inf, tasks.multiple)
     before = np.where(start.at_once, 0, np.clip(grid.count(start.window.aim) - zero, _only_spread(tasks), most))
-    one, other = (_priced(tasks, grid, first_day, zero, n) for n in (before, np.where(start.at_once, 0, before + 1)))
+    one, other = (
+        _price_first_visit(tasks, grid, first_day, zero, n) for n in (before, np.where(start.at_once, 0, before + 1))
+    )
     worse = (100 * (other.broken - one.broken) + 10 * (other.strained - one.strained)) * _MOST_WASTE
     return chosen(worse + other.waste - one.waste > -1e-12, one, other)
 

@@ -9,8 +9,8 @@ from planner.common.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
-class Steps:
-    """What each gap costs. Days whose windows are alike share a row."""
+class GapCosts:
+    """This table says what a gap of each length costs. Days whose windows are alike share a row."""
 
     shortest: int
     """The days in the gap of the first column."""
@@ -18,7 +18,9 @@ class Steps:
     row_of_day: Ints
 
 
-def shortest_path(steps: Steps, entry: Floats, stay: Floats, leave: Floats, offset: int = 0) -> tuple[float, list[int]]:
+def shortest_path(
+    steps: GapCosts, entry: Floats, stay: Floats, leave: Floats, offset: int = 0
+) -> tuple[float, list[int]]:
     """Return the cost and the days of the cheapest chain of one or more services, in a stretch from ``offset``.
 
     For each day of the stretch, ``entry`` is the cost of being the first service, ``stay`` of being one, and ``leave``

@@ -19,15 +19,15 @@ _BETTER = 1e-6  # the least gain for which dates are changed
 
 
 @dataclass(frozen=True)
-class Saved:
-    """Some tasks as they were."""
+class Snapshot:
+    """A snapshot keeps the dates and bookings of some tasks, so that they can be restored."""
 
     dates: dict[int, Floats]
     bookings: dict[int, Booking]
 
 
 class Router:
-    """Holds every task's dates, and keeps the workshop's bookings in step with them."""
+    """The router holds every task's dates, and keeps the workshop's bookings in step with them."""
 
     def __init__(self, problem: CalendarProblem, dates: list[Floats], shop: Workshop) -> None:
         self.problem, self.tasks, self.shop = problem, problem.tasks, shop
@@ -54,14 +54,14 @@ class Router:
             self._days[task] = self.dates[task], (days := self.problem.day_numbers(self.dates[task]))
         return days
 
-    def _covered(self, task: int) -> Ints:
+    def _replaced_days(self, task: int) -> Ints:
         """Return the days on which a larger service, of those that are booked, stands in for this one."""
         larger = [
             self.shop.bookings[n].dates for n in self.problem.included_in.get(task, []) if n in self.shop.bookings
         ]
         return np.unique(np.concatenate(larger)) if larger else np.empty(0, dtype=np.int64)
 
-    def _ordered(self, task: int) -> dict[int, float]:
+    def _ordered_days(self, task: int) -> dict[int, float]:
         """Return the days that the user's orders fix, each with the date at which its service would have been."""
         dates = np.array([(one.date, one.was) for one in self.obeyed.get(task, [])]).reshape(-1, 2)
         days = np.minimum(self.problem.day_numbers(dates[:, 0]), self.shop.size)
@@ -72,7 +72,7 @@ class Router:
 
     def listed(self, task: int) -> Mask:
         """Tell which of a task's services are neither skipped nor replaced by a larger one."""
-        return ~np.isin(self.days(task), self._covered(task)) & ~self.skipped(task)
+        return ~np.isin(self.days(task), self._replaced_days(task)) & ~self.skipped(task)
 
     def _book(self, task: int) -> None:
         days, whole = self.days(task), task not in self.problem.included_in and task not in self.obeyed
@@ -85,11 +85,11 @@ class Router:
         for task in sorted(tasks, key=lambda n: (-len(includes.get(n, [])), self.shop.is_long[n], self.tasks.rank[n])):
             self._book(task)
 
-    def save(self, tasks: Iterable[int]) -> Saved:
+    def save(self, tasks: Iterable[int]) -> Snapshot:
         tasks = list(tasks)
-        return Saved({n: self.dates[n] for n in tasks}, {n: self.shop.bookings[n] for n in tasks})
+        return Snapshot({n: self.dates[n] for n in tasks}, {n: self.shop.bookings[n] for n in tasks})
 
-    def restore(self, saved: Saved) -> None:
+    def restore(self, saved: Snapshot) -> None:
         for task, booking in saved.bookings.items():
             if self.shop.bookings.get(task) is not booking:
                 self.shop.release(task)
@@ -100,7 +100,7 @@ class Router:
         """Return the days in the horizon that a task must take in: those of larger services, and those ordered."""
         if task not in self.problem.included_in and task not in self.obeyed:
             return []
-        return sorted({*self._covered(task).tolist(), *self._ordered(task)} - {self.shop.size})
+        return sorted({*self._replaced_days(task).tolist(), *self._ordered_days(task)} - {self.shop.size})
 
     def misses_a_fixed_day(self, task: int) -> bool:
         return bool(fixed := self._fixed_days(task)) and not set(self.days(task).tolist()).issuperset(fixed)
@@ -118,7 +118,7 @@ class Router:
             apart[self.days(other)] = False
         return apart
 
-    def _company(self, task: int) -> Floats:
+    def _sharing_cost(self, task: int) -> Floats:
         """Price each day by who else is serviced on it: the task's system, its asset, and what it includes."""
         system, booked = int(self.tasks.system[task]), self.shop.bookings
         cost: Floats = self.costs.visit * (self.shop.serviced[system][: self.shop.size] == 0)
@@ -133,7 +133,7 @@ class Router:
                 cost += TUNING.frozen * (put_off & self._apart_from([task]))
         return cost
 
-    def _arriving(self, task: int, since: Ints | None, day: int) -> Floats:
+    def _arrival_cost(self, task: int, since: Ints | None, day: int) -> Floats:
         """Price a service on a fixed day, after one on each of these days or else as the first.
 
         One that was moved is priced where it would have been, so that the services before it stay as they are. So is
@@ -141,7 +141,7 @@ class Router:
         """
         costs, date = self.costs, self.problem.start + day * DAY
         put_off = (one.was for one in self.obeyed.get(task, []) if FIRST_SERVICE < one.was < date < one.date)
-        was = self._ordered(task).get(day, min(put_off, default=date))
+        was = self._ordered_days(task).get(day, min(put_off, default=date))
         if was == FIRST_SERVICE:
             return np.zeros(1) if since is None else np.full(len(since), np.inf)
         if since is None:
@@ -151,7 +151,7 @@ class Router:
 
     def _counted_from(self, task: int, day: int) -> Ints:
         """Return the day that the service after a fixed one counts from. Due dates take no notice of a move."""
-        terms, was = self.problem.terms.get(task), self._ordered(task).get(day, -np.inf)
+        terms, was = self.problem.terms.get(task), self._ordered_days(task).get(day, -np.inf)
         if terms and terms.due_dates and was > self.costs.days[day]:
             return np.minimum(self.problem.day_numbers(np.array([was])), self.shop.size - 1)
         return np.array([day])
@@ -164,8 +164,8 @@ class Router:
         for after, until in pairwise([-1, *self._fixed_days(task), size]):
             stretch, since = np.arange(after + 1, until), None if after < 0 else self._counted_from(task, after)
             entry = entry[stretch] if since is None else self.costs.after(task, since, self.costs.days[stretch])
-            if until < size or (task in self.obeyed and size in self._ordered(task)):
-                (direct,), leave = self._arriving(task, since, until), self._arriving(task, stretch, until)
+            if until < size or (task in self.obeyed and size in self._ordered_days(task)):
+                (direct,), leave = self._arrival_cost(task, since, until), self._arrival_cost(task, stretch, until)
             else:
                 direct, leave = own.none if since is None else own.leave[since[0]], own.leave[stretch]
             cost, between = shortest_path(own.steps, entry, stay[stretch], leave, after + 1)
@@ -179,7 +179,7 @@ class Router:
         """Date one task among those that are booked. ``waiting`` are others of its system that are dated next."""
         own, smaller = self.costs.of(task), [n for n in self.problem.includes.get(task, []) if n in self.shop.bookings]
         self.shop.release(task)
-        company, entry, period = self._company(task), own.entry, self.tasks.gaps.period
+        company, entry, period = self._sharing_cost(task), own.entry, self.tasks.gaps.period
         for other in smaller:
             self.shop.release(other)
         alike = [n for n in waiting if period[n] == period[task] and self.tasks.asset[n] == self.tasks.asset[task]]
@@ -237,14 +237,14 @@ class Router:
             return np.inf
         best, before, lost = self.save(order), self._own_cost(order), None
         least = before + self.shop.cost()
-        for attempt in self._orders(order):
+        for attempt in self._sequences_to_try(order):
             self._place_all(attempt)
             if (cost := (own := self._own_cost(order)) + self.shop.cost()) < least - _BETTER:
                 best, least, lost = self.save(order), cost, own - before
         self.restore(best)
         return lost
 
-    def _orders(self, order: list[int]) -> list[list[int]]:
+    def _sequences_to_try(self, order: list[int]) -> list[list[int]]:
         """Return the orders to try. Where tasks run to their own limits, the second may do better to set the visits."""
         gaps = self.tasks.gaps
         if len(order) < 2 or (gaps.aim[order] == gaps.period[order]).all() or order[1] in self.problem.includes:

@@ -170,7 +170,7 @@ class Search:
         self.shed(among)
 
     def shed(self, among: list[int]) -> None:
-        """With new overload forbidden, shed what these tasks can of any that is left, and win back what moving cost."""
+        """Move these tasks off any days that are still over, without overloading others, then undo needless moves."""
         self.shop.price[:], budget = TUNING.highest_price, self.router.work + TUNING.work
         if self.shop.overload().any():
             self._round(among, budget)

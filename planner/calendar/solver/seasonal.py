@@ -14,7 +14,10 @@ _MOST_MERGED = 2_000
 
 
 class SeasonalDater(VisitDater):
-    """The visits that a closed season swallows merge at its next opening, so that each task keeps its multiple."""
+    """This dates the visits of a system that works only in a season.
+
+    The visits that fall while the season is closed merge at its next opening, so that each task keeps its multiple.
+    """
 
     def __init__(
         self, series: Sequence[Series], grid: SystemGrid, clock: CrewClock, opening: float, months: int

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from planner.calendar import rules
-from planner.calendar.gaps import batches, suspects, windows_at
+from planner.calendar.gaps import batches, may_break_a_rule, windows_at
 from planner.calendar.moments import DAY, midnight
 from planner.calendar.open_days import OpenDays
 from planner.calendar.record import Calendar
-from planner.calendar.rules import Fault
-from planner.calendar.solver.numbering import numbered
+from planner.calendar.rules import GapFault
+from planner.calendar.solver.numbering import number_visits
 from planner.calendar.solver.orders import obey
 from planner.calendar.solver.routing import Router
 from planner.calendar.solver.search import Search
@@ -22,7 +22,7 @@ from planner.common.arrays import ALL, Floats, Mask
 
 @dataclass(frozen=True)
 class Flaws:
-    """For each task, the date of its last service that another day might mend; minus infinity if none."""
+    """These are the dates of each task's last service that another day might mend, or minus infinity if none."""
 
     grave: Floats
     """It breaks a limit, or is on a closed day."""
@@ -30,19 +30,19 @@ class Flaws:
     """Its gap is not admissible, or it uses the margin."""
 
 
-def flaws(calendar: Calendar, some: Mask) -> Flaws:
+def find_flaws(calendar: Calendar, some: Mask) -> Flaws:
     """Judge the services of these tasks by the rules, less the limits that run out before the next open day."""
     problem, tasks, found = calendar.problem, calendar.tasks, Flaws(*np.full((2, len(calendar.tasks)), -np.inf))
     for task, turn in map(calendar.turns_of, batches(calendar, some)):
         date, (first, since, window) = calendar.turns.date[turn], windows_at(calendar, task, turn, real=False)
         fault = rules.faults(window, date)
         next_day = by_open_days(problem, task, np.where(first, problem.start, since + DAY), OpenDays.on_or_after)
-        forced = (date <= next_day) & ((fault == Fault.PAST_LIMIT) | (fault == Fault.LATE))
+        forced = (date <= next_day) & ((fault == GapFault.PAST_LIMIT) | (fault == GapFault.LATE))
         closed = by_open_days(problem, task, date, OpenDays.on_or_before) != midnight(date)
-        outside = (fault == Fault.SOON) | ((fault > Fault.SOON) & tasks.admissible[task])
+        outside = (fault == GapFault.SOON) | ((fault > GapFault.SOON) & tasks.admissible[task])
         slight = outside | (rules.inside_margin(window, tasks.gaps.margin[task], date) > 0)
         for dates, rows in (
-            (found.grave, closed | ((fault >= Fault.UNDER_MINIMUM) & ~forced)),
+            (found.grave, closed | ((fault >= GapFault.UNDER_MINIMUM) & ~forced)),
             (found.slight, slight & ~forced),
         ):
             np.maximum.at(dates, task[rows], date[rows])
@@ -53,13 +53,13 @@ def needing_search(calendar: Calendar) -> list[int]:
     """Return the tasks of a first calendar that must be dated by themselves, whatever the workshop holds."""
     problem = calendar.problem
     may_move = (problem.tasks.gaps.margin > 0) | problem.capacity.limited
-    found = flaws(calendar, may_move & suspects(calendar)) if may_move.any() else None
+    found = find_flaws(calendar, may_move & may_break_a_rule(calendar)) if may_move.any() else None
     flawed = np.flatnonzero(np.maximum(found.grave, found.slight) > -np.inf).tolist() if found else []
     skipped_last = np.flatnonzero(~np.isnan(problem.tasks.start.skipped)).tolist()
     return sorted({*flawed, *problem.includes, *problem.terms, *skipped_last})
 
 
-def finished(calendar: Calendar, router: Router, redated: Iterable[int] = ()) -> Calendar:
+def finish_calendar(calendar: Calendar, router: Router, redated: Iterable[int] = ()) -> Calendar:
     """Return a calendar with the router's dates, for these tasks and for all that it has changed."""
     problem, obeyed = calendar.problem, [one for own in router.obeyed.values() for one in own]
     changed = {task for task, dates in enumerate(router.dates) if dates is not router.original[task]}
@@ -70,12 +70,12 @@ def finished(calendar: Calendar, router: Router, redated: Iterable[int] = ()) ->
     listed = calendar.turns.listed.copy()
     for task in problem.included_in:
         listed[calendar.turns_of(np.array([task]))[1]] = router.listed(task)[real.get(task, ALL)]
-    return numbered(
+    return number_visits(
         replace(calendar, turns=replace(calendar.turns, listed=listed), shifts=shifts, obeyed=obeyed), tasks
     )
 
 
-def improved(first: Calendar) -> Calendar:
+def improve_calendar(first: Calendar) -> Calendar:
     """Mend a first calendar where it breaks a rule or overloads the workshop. Any other is left as it is."""
     problem = first.problem
     if not len(problem.tasks) or not ((flawed := needing_search(first)) or problem.capacity.limited or problem.orders):
@@ -85,4 +85,4 @@ def improved(first: Calendar) -> Calendar:
     (search := Search(router)).mend(flawed)
     obey(router, problem.orders)
     search.fit(everyone)
-    return finished(first, router)
+    return finish_calendar(first, router)

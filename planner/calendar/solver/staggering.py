@@ -16,7 +16,7 @@ _WEEK = 7 * DAY
 
 
 class Stagger:
-    """Books the systems one after another. Each takes the nearest place for its grid where it overloads no day."""
+    """This books systems one after another, and moves each grid to the nearest place where it overloads no day."""
 
     def __init__(self, problem: CalendarProblem, series: AllSeries, visits: Mapping[int, DatedVisits]) -> None:
         self.problem, self.series, self.visits, tasks = problem, series, dict(visits), problem.tasks

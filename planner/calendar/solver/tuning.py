@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Tuning:
-    """Costs are in units of the dearest service, so that the effort of any one service is about 1 at most.
+    """These are the solver's costs and limits. Costs are in units of the dearest service, which so costs about 1.
 
     Each rule costs far more than all that the weaker ones can add up to for one task, which keeps their order.
     """

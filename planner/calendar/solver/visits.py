@@ -12,7 +12,7 @@ from planner.calendar.solver.tuning import TUNING
 
 
 class VisitWindow(NamedTuple):
-    """When a series may next be serviced, on working days."""
+    """This window says when a series may next be serviced, on working days."""
 
     hard_min: float
     soft_min: float
@@ -23,7 +23,7 @@ class VisitWindow(NamedTuple):
 
 
 class Series(NamedTuple):
-    """Tasks that are always serviced together, with the tightest of their ``Gaps`` and first windows."""
+    """A series is tasks that are always serviced together. It has the tightest of their gaps and first windows."""
 
     first_visit: int
     multiple: int
@@ -62,7 +62,7 @@ def grid_point(grid: SystemGrid, visit: int) -> float:
 
 
 class VisitDater:
-    """Applies the rules from the weakest to the strongest, so that the strongest hold where not all can."""
+    """This dates one system's visits. It applies the weakest rule first, so that the strongest has the last word."""
 
     def __init__(self, series: Sequence[Series], grid: SystemGrid, clock: CrewClock) -> None:
         self.series, self.grid, self.clock, self.step = series, grid, clock, grid.step

@@ -22,7 +22,7 @@ _STEEPER = 0.25  # the weight of the square of an overload, so that one that can
 
 @dataclass(frozen=True)
 class Booking:
-    """What one task takes. Days count from the start, and none is repeated."""
+    """A booking is the days and hours that one task takes. Days count from the start, and none is repeated."""
 
     dates: Ints
     days: Ints
@@ -43,7 +43,7 @@ def _penalty(overload: Floats) -> Floats:
 
 
 class Workshop:
-    """Overload is counted in typical services, and one system too many counts as one."""
+    """The workshop holds all bookings. It counts overload in typical services, and one system too many as one."""
 
     def __init__(self, problem: CalendarProblem) -> None:
         self.problem, self.capacity, tasks = problem, problem.capacity, problem.tasks

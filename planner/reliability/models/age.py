@@ -10,7 +10,7 @@ _MOST_EARLY = 2.0  # a cumulative hazard; beyond it, early failures are the life
 
 
 class Age(EvidentFailures):
-    """up = U, down = S·stop + F·repair_time."""
+    """The asset is renewed at a failure or at a set age, so up = U and down = S·stop + F·repair_time."""
 
     name = "age"
     assumes = (

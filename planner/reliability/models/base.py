@@ -21,7 +21,7 @@ FINE_SCORES = np.linspace(-8.5, 8.5, 35)
 
 
 class Cycle(NamedTuple):
-    """Expected hours and counts in one renewal cycle."""
+    """These are the expected hours and counts in one renewal cycle."""
 
     up: Amount
     down: Amount
@@ -33,7 +33,7 @@ class Cycle(NamedTuple):
 
 
 class Process(NamedTuple):
-    """A model told as events, for simulation on a fixed calendar."""
+    """A process describes a model as events, for simulation on a fixed calendar."""
 
     life: Life
     stop: Amount
@@ -51,7 +51,7 @@ class Process(NamedTuple):
 
 
 class Model(ABC):
-    """A batch of assets that share a model and a life law. Blank fields arrive as 0."""
+    """A model gives the formulas for a batch of assets that share a life law. Blank fields arrive as 0."""
 
     name: ClassVar[str]
     assumes: ClassVar[str]
@@ -71,27 +71,27 @@ class Model(ABC):
         self.life = self._life(law)
 
     def _life(self, law: Law) -> Life:
-        """Life in calendar hours."""
+        """Return the assets' lives in calendar hours."""
         return Life.of(law, self.assets["scale"] / self.assets["duty"], self.assets["shape"])
 
     @abstractmethod
     def terms(self, period: Floats, rows: Rows) -> tuple[Terms, Terms]:
-        """The terms at ``period`` for the given assets, and their slopes against ln(period)."""
+        """Return the terms at ``period`` for the given assets, and their slopes against ln(period)."""
 
     @abstractmethod
     def cycle(self, terms: Terms) -> Cycle:
-        """The cycle of every asset in the batch. It must be linear in the terms, with no constant part."""
+        """Return the cycle of every asset in the batch. It must be linear in the terms, with no constant part."""
 
     @abstractmethod
     def process(self) -> Process:
-        """The same equipment as a sequence of events."""
+        """Describe the same equipment as a sequence of events."""
 
     def grid(self) -> Floats:
-        """Rising periods, one row each, so close that the burden turns at most once between neighbours."""
+        """Return rising periods, one to a row, so close that the burden turns at most once between neighbours."""
         return self.life.landmarks(FINE_SCORES)
 
     def cost(self, cycle: Cycle) -> Floats:
-        """Money spent in one cycle."""
+        """Return the money that is spent in one cycle."""
         price = self.assets
         return (
             cycle.services * price["service_cost"]
@@ -104,7 +104,7 @@ class Model(ABC):
 
 
 class EvidentFailures(Model):
-    """Models in which a cycle ends at the first failure or at the service: the terms are U, S and F."""
+    """In these models a cycle ends at the first failure or at the service. The terms are U, S and F."""
 
     def terms(self, period: Floats, rows: Rows) -> tuple[Terms, Terms]:
         life = self.life[rows]

@@ -23,7 +23,10 @@ def _exposure(hours: Floats, rate: Floats) -> tuple[Terms, Terms]:
 
 
 class DutyCycleStrict(Model):
-    """up = (1 − exp(−λ̄·T))/λ̄, down = T − up + stop + q·(repair_time + retest_time)."""
+    """A failed asset is down whether it is switched on or off.
+
+    So up = (1 − exp(−λ̄·T))/λ̄, and down = T − up + stop + q·(repair_time + retest_time).
+    """
 
     name = "duty-cycle-strict"
     assumes = (
@@ -80,7 +83,7 @@ class DutyCycleStrict(Model):
 
 
 class DutyCycle(DutyCycleStrict):
-    """The published form: up = (1 − exp(−λ₁·d·T))/λ₁ + (1 − exp(−λ₂·(1 − d)·T))/λ₂."""
+    """This is the published form, with up = (1 − exp(−λ₁·d·T))/λ₁ + (1 − exp(−λ₂·(1 − d)·T))/λ₂."""
 
     name = "duty-cycle"
     assumes = (

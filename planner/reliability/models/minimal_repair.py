@@ -9,7 +9,7 @@ _MOST, _STEP = 1e120, 1e-5
 
 
 class MinimalRepair(Model):
-    """up = T, down = stop + H·repair_time, with H = −ln S the expected number of failures."""
+    """A repair leaves the age as it was, so up = T and down = stop + H·repair_time, with H = −ln S failures."""
 
     name = "minimal-repair"
     assumes = (

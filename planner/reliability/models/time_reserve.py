@@ -31,7 +31,7 @@ class TimeReserve(EvidentFailures):
         self.service_down = self.switching * self._late(assets["switch_time"], assets["switch_reserve"])
 
     def _late(self, work: Floats, reserve: Floats) -> Floats:
-        """The chance that work of this mean length outlasts the reserve."""
+        """Return the chance that work of this mean length outlasts the reserve."""
         ratio = reserve / np.maximum(work, 1e-100)
         return np.where(self.assets["fixed_reserve"] > 0, np.exp(-ratio), 1 / (1 + ratio))
 

@@ -7,8 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from planner.audit.advice.trade_offs import TradeOff
 from planner.audit.plan import Audit
-from planner.audit.tradeoff import TradeOff
 from planner.common.arrays import Floats
 from planner.common.phrases import amount
 from planner.history.verdict import Verdict
@@ -60,7 +60,7 @@ def bands(spans: list[tuple[int, int]], height: float) -> str:
 
 @dataclass(frozen=True)
 class Timeline:
-    """The horizon in days, from its start."""
+    """A timeline lays out the horizon for a chart, in days from its start."""
 
     days: int
     months: list[tuple[float, str]]
@@ -108,7 +108,7 @@ def _level_line(levels: Floats) -> str:
 
 
 def workload_chart(audit: Audit, timeline: Timeline) -> Chart | None:
-    """A bar for each day, drawn in days and hours. Without any labour hours, it counts the systems that are in."""
+    """Lay out a bar of labour hours for each day. Without any labour hours, count the systems that are in."""
     days = audit.workload
     if not len(first := np.unique(days.date, return_index=True)[1]):
         return None
@@ -145,7 +145,7 @@ def workload_chart(audit: Audit, timeline: Timeline) -> Chart | None:
 
 
 def trade_off_chart(trade_off: TradeOff) -> Chart | None:
-    """Downtime against visits; cost stands in where the data give no downtime."""
+    """Lay out downtime against visits. Cost stands in where the data give no downtime."""
     if (plan := trade_off.plan) is None or not trade_off.points:
         return None
     by_downtime = not math.isnan(plan.totals.downtime)
@@ -174,7 +174,7 @@ def trade_off_chart(trade_off: TradeOff) -> Chart | None:
 
 
 def survival_chart(verdict: Verdict) -> Chart | None:
-    """The fitted curve over the Kaplan–Meier steps."""
+    """Lay out the fitted survival curve over the Kaplan–Meier steps."""
     lives, fit = verdict.records.lives, verdict.best
     if not lives.failures:
         return None

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.audit.curves import BAND_STRIDE, Curves
+from planner.audit.costs.curves import BAND_STRIDE, Curves
 from planner.audit.plan import Audit
 from planner.common.arrays import Floats
 from planner.common.phrases import amount, duration, percents, small
@@ -44,7 +44,7 @@ class Curve(NamedTuple):
 
 
 class _Axis:
-    """A logarithmic period axis for each asset."""
+    """This is the logarithmic axis of periods for each asset of a batch."""
 
     def __init__(self, audit: Audit, sampled: Curves) -> None:
         assets, self.first, self.last = audit.assets, sampled.first, sampled.last
@@ -60,7 +60,7 @@ def _pixels(values: Floats) -> list[int]:
 
 
 def _multiples(axis: _Axis, base: Floats, allowed: tuple[int, ...]) -> list[str]:
-    """A tick at each multiple, and a solid bar where they come too close to tell apart."""
+    """Draw a tick at each multiple of the base, and a solid bar where they come too close to tell apart."""
     numbers = (
         np.array(allowed, dtype=float)[:, None]
         if allowed
@@ -82,7 +82,7 @@ _TICK_PATHS = [f"M{x} {BOTTOM}v-16" for x in range(RIGHT + 1)]
 
 
 class _Heights:
-    """The criterion's figure at the optimum, at the threshold, as planned and along the curve."""
+    """This turns the criterion's figures into heights: the optimum, the threshold, the plan and the curve."""
 
     def __init__(self, audit: Audit, sampled: Curves) -> None:
         assets, rows, self.by_cost = audit.assets, sampled.assets, audit.settings.criterion == "cost"
@@ -115,7 +115,7 @@ class _Heights:
         return np.asarray(np.where(self.risky, by_decades, by_depth))
 
     def labels(self) -> list[list[str]]:
-        """For each asset, the best figure and the threshold, with the digits to differ."""
+        """Write each asset's best figure and its threshold, with enough digits to tell them apart."""
         return [
             list(map(small, pair))
             if risky
@@ -193,7 +193,7 @@ def _batch(audit: Audit, sampled: Curves) -> Iterator[Curve]:
 
 
 def curves(audit: Audit, each_side: int) -> dict[int, Curve]:
-    """By row, for every asset that has a formula."""
+    """Return the drawing of each asset that has a formula, by the asset's row."""
     return {
         row: curve
         for sampled in audit.curves(each_side)

@@ -78,8 +78,10 @@ def _dates(audit: Audit) -> Iterator[str]:
 def facts(audit: Audit) -> list[Facts]:
     assets = audit.assets
     intervals = (
-        f"{span(low, high).capitalize()}{f': {ENDLESS}' if high == np.inf else ''}." if served else "Not judged."
-        for low, high, served in zip(assets.low.tolist(), assets.high.tolist(), assets.scheduled.tolist(), strict=True)
+        f"{span(low, high).capitalize()}{f': {ENDLESS}' if high == np.inf else ''}." if scheduled else "Not judged."
+        for low, high, scheduled in zip(
+            assets.low.tolist(), assets.high.tolist(), assets.scheduled.tolist(), strict=True
+        )
     )
     models = np.where(_plain_routines(audit), "routine", assets.model) + np.where(
         assets.fitted == "", ", from its own figures.", ": " + assets.fitted + "."

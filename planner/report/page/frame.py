@@ -15,7 +15,7 @@ from planner.common import phrases
 from planner.common.arrays import Ints
 from planner.common.resources import TEMPLATES
 from planner.report.plain.json_text import packed
-from planner.report.tables import Table, record_lines
+from planner.report.tables import ReportTable, record_lines
 
 WHOLE_TABLE_ROWS = 1_500
 PAGE_ROWS = 20
@@ -28,7 +28,7 @@ _NAMED = {"Asset": "opens", "Note": "late", "Flag": "late"} | dict.fromkeys(
 
 @dataclass(frozen=True)
 class PageTable:
-    """It is written out whole if it is short. Else its first page is, and the page's script unpacks the rest."""
+    """This is a table for a page. A long one has only its first rows written out; a script unpacks the rest."""
 
     titles: list[str]
     classes: list[str]
@@ -39,7 +39,7 @@ class PageTable:
     note: str
 
     @classmethod
-    def of(cls, table: Table, **keys: Ints) -> "PageTable":
+    def of(cls, table: ReportTable, **keys: Ints) -> "PageTable":
         columns, long = table.columns_in_words(), len(table) > WHOLE_TABLE_ROWS
         titles = [column.title for column in table.columns]
         classes = [f"{_CLASSES.get(c.kind, 'number')} {_NAMED.get(c.title, '')}".strip() for c in table.columns]
@@ -52,19 +52,19 @@ class PageTable:
 
 @cache
 def asset(name: str) -> Markup:
-    """One of our own style sheets or scripts, to be put inline."""
+    """Return one of our own style sheets or scripts, to be put inline."""
     return Markup((TEMPLATES / name).read_text(encoding="utf-8"))
 
 
 def inline_hashes(names: Iterable[str]) -> str:
-    """The sources by which a content security policy allows these inline assets."""
+    """Return the hashes by which a content security policy allows these inline style sheets and scripts."""
     return " ".join(
         f"'sha256-{base64.b64encode(hashlib.sha256(asset(name).encode()).digest()).decode()}'" for name in names
     )
 
 
 def _flags(text: str) -> Markup:
-    """Options are kept on one line."""
+    """Mark each option in a text as code, which keeps it on one line."""
     parts = re.split(r"(?<!\S)(--[a-z][a-z-]*)", text)
     return Markup().join(
         Markup("<code>{}</code>").format(part) if place % 2 else part for place, part in enumerate(parts)

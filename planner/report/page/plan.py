@@ -20,7 +20,10 @@ _ASSETS_A_PACK = 1_000
 
 
 def _details(audit: Audit) -> dict[str, object]:
-    """The script fills blank templates from the packs. A small plan has them written out too, to be read without it."""
+    """Pack each asset's facts and curve, from which the page's script fills blank templates.
+
+    A small plan has them written out too, so that it can be read without scripts.
+    """
     few, labels = len(audit.assets.period) <= WRITTEN_ASSETS, audit.assets.who.labels
     drawn = curves(audit, 30 if few else 12)
     pairs = [(words, drawn.get(row)) for row, words in enumerate(facts(audit))]
@@ -35,7 +38,7 @@ def _details(audit: Audit) -> dict[str, object]:
 
 
 def _index(audit: Audit) -> dict[str, object]:
-    """What the filter knows of each asset."""
+    """Return what the page's filter needs to know of each asset."""
     assets = audit.assets
     flagged = assets.overdue.copy()
     for finding in audit.findings:
@@ -71,12 +74,12 @@ def write(audit: Audit, stream: BinaryIO) -> None:
     write_page(
         "plan.html",
         stream,
-        record=audit.origin.record,
+        record=audit.inputs.record,
         settings=audit.settings,
         answer=summary.answer(audit),
         since=summary.since_previous(audit),
         window=summary.window(audit),
-        soon=audit.outlook.services,
+        soon=audit.next_weeks.services,
         timeline=timeline,
         due=views.due(audit),
         calendar=views.calendar(audit),
@@ -88,10 +91,10 @@ def write(audit: Audit, stream: BinaryIO) -> None:
         audits=views.audits(audit),
         trade_offs=[(system.name, chart) for system, trade_off in charted if (chart := trade_off_chart(trade_off))],
         changes=views.changes(audit),
-        assumptions=audit.origin.assumptions,
-        readings=readings_table(audit.origin.readings),
-        models=models_table(audit.origin.models),
-        left_out=left_out_table(audit.origin),
+        assumptions=audit.inputs.assumptions,
+        readings=readings_table(audit.inputs.readings),
+        models=models_table(audit.inputs.models),
+        left_out=left_out_table(audit.inputs),
         problems=grouped(audit.problems, 12),
         **_index(audit),
         **_details(audit),

@@ -7,20 +7,19 @@ import numpy as np
 from planner.audit.plan import Audit
 from planner.common.arrays import Ints, Moments, Texts
 from planner.common.phrases import count, day_name
-from planner.common.working_days import DAY
 from planner.inventory.exceptions import AWAY, BAYS, CREW_HOURS, SHUTDOWN
 from planner.report import plan_tables
 from planner.report.advice import advice_entries, advice_table, saving_columns
 from planner.report.page.charts import bands
 from planner.report.page.frame import PageTable
-from planner.report.tables import Column, Table, failing_table
-from planner.report.targets import concerned, loops_table, targets_table
+from planner.report.tables import Column, ReportTable, failing_table
+from planner.report.targets import group_and_target_rows, loops_table, targets_table
 from planner.report.weeks import calendar_lines
 
 DUE_ROWS = 20_000
 
 
-def _named(moments: Moments, timed: bool = False) -> Texts:
+def _dates_in_words(moments: Moments, timed: bool = False) -> Texts:
     distinct, place = np.unique(moments.astype("datetime64[s]"), return_inverse=True)
     words = [
         f"{day:%a} {day_name(day)}" + (f", {day:%H:%M}" if timed else "") if day else "" for day in distinct.tolist()
@@ -29,7 +28,7 @@ def _named(moments: Moments, timed: bool = False) -> Texts:
 
 
 def _day_numbers(audit: Audit, moments: Moments) -> Ints:
-    return np.asarray(moments.astype(DAY) - audit.days.start.astype(DAY)).astype(np.int64)
+    return np.asarray(moments.astype("datetime64[D]") - audit.days.start.astype("datetime64[D]")).astype(np.int64)
 
 
 def _who(audit: Audit) -> list[Column]:
@@ -38,10 +37,10 @@ def _who(audit: Audit) -> list[Column]:
 
 
 def _of_assets(audit: Audit, rows: Ints, *columns: Column) -> PageTable:
-    return PageTable.of(Table(*Table(*_who(audit), *columns).take(rows).columns), assets=rows)
+    return PageTable.of(ReportTable(*ReportTable(*_who(audit), *columns).take(rows).columns), assets=rows)
 
 
-def _of_systems(audit: Audit, table: Table) -> PageTable:
+def _of_systems(audit: Audit, table: ReportTable) -> PageTable:
     numbers = {system.name: number for number, system in enumerate(audit.systems)}
     systems = np.array([numbers.get(name, -1) for name in table.columns[0].values], dtype=np.int64)
     return PageTable.of(table.without("System") if len(numbers) == 1 else table, systems=systems)
@@ -54,15 +53,18 @@ def due(audit: Audit) -> PageTable:
         plan_tables.date_kind(audit) == "moment",
     )
     total, rows = int(audit.visits.services.sum()), work.asset
-    table = Table(
-        Column("Date", "text", _named(work.date, timed)),
-        *Table(*_who(audit)).take(rows).columns,
+    table = ReportTable(
+        Column("Date", "text", _dates_in_words(work.date, timed)),
+        *ReportTable(*_who(audit)).take(rows).columns,
         Column("Every", "text", assets.every[rows]),
         Column("Check", "text", assets.package[rows], True),
         Column("Labour (h)", "number", np.where(assets.labour.any(), assets.labour[rows], np.nan), True),
         Column("Crew", "text", assets.crew[rows], True),
         Column(
-            "At the latest", "text", _named(np.where(work.overdue, np.datetime64("NaT", "s"), work.latest), timed), True
+            "At the latest",
+            "text",
+            _dates_in_words(np.where(work.overdue, np.datetime64("NaT", "s"), work.latest), timed),
+            True,
         ),
         Column("Note", "text", work.flags, True),
         note=f"This list stops after {DUE_ROWS:,} of {count(total, 'service')}. The CSV output holds every one."
@@ -85,7 +87,7 @@ def calendar(audit: Audit) -> PageTable:
         ))
         for days, large, late, pauses in zip(lines.days, lines.large, lines.late.tolist(), lines.pauses, strict=True)
     ]  # fmt: skip
-    table = Table(
+    table = ReportTable(
         Column("Calendar" if lines.by_system else "Asset", "text", lines.names),
         Column("Every", "text", lines.every),
         Column("Weeks", "text", marks),
@@ -97,12 +99,12 @@ def calendar(audit: Audit) -> PageTable:
 def exceptions(audit: Audit) -> PageTable:
     """Return the absences, shutdowns and changes of capacity that the calendar and the workload show."""
     said = sorted(audit.exceptions)
-    first, last = (np.array([getattr(one, end) for one in said], dtype=DAY) for end in ("first", "last"))
+    first, last = (np.array([getattr(one, end) for one in said], dtype="datetime64[D]") for end in ("first", "last"))
     words = {CREW_HOURS: "{:g} crew hours a day", BAYS: "bays: {:g}"}
     return PageTable.of(
-        Table(
-            Column("From", "text", _named(first)),
-            Column("To", "text", _named(last)),
+        ReportTable(
+            Column("From", "text", _dates_in_words(first)),
+            Column("To", "text", _dates_in_words(last)),
             Column("What", "text", [words.get(one.what, one.what).format(one.value) for one in said]),
             Column("Who", "text", [" ".join((one.who or "all", one.task)).strip() for one in said]),
         )
@@ -112,7 +114,7 @@ def exceptions(audit: Audit) -> PageTable:
 def workload(audit: Audit) -> PageTable:
     dates = audit.workload.date
     return PageTable.of(
-        Table(Column("Date", "text", _named(dates)), *plan_tables.days_table(audit).columns[1:]),
+        ReportTable(Column("Date", "text", _dates_in_words(dates)), *plan_tables.days_table(audit).columns[1:]),
         days=_day_numbers(audit, dates),
     )
 
@@ -128,20 +130,20 @@ def assets(audit: Audit) -> PageTable:
         Column("Every", "text", found.every),
         Column("Own period", "period", np.where(found.once, np.nan, found.own_period)),
         *([Column("Today", "period", audit.gains.current)] if audit.gains else []),
-        Column("Next service", "text", _named(found.next_service)),
+        Column("Next service", "text", _dates_in_words(found.next_service)),
         Column("Note", "text", notes, True),
     )
 
 
 def audits(audit: Audit) -> dict[str, PageTable]:
-    """By title, those that have rows."""
+    """Return the tables of the Audit view that have any rows, by their titles."""
     found, simulated, worst = audit.assets, audit.simulated, audit.worst_first
     sensitive = audit.sensitivity.phrases
     tables = {
         "Advice from records": PageTable.of(
             advice_table(audit), assets=audit.recommendations.row[advice_entries(audit)]
         ),
-        "Groups and targets": PageTable.of(targets_table(found), assets=concerned(found)),
+        "Groups and targets": PageTable.of(targets_table(found), assets=group_and_target_rows(found)),
         "The sum over each loop": PageTable.of(loops_table(found)),
         "What the calendar loses, worst first": _of_assets(
             audit,
@@ -154,7 +156,7 @@ def audits(audit: Audit) -> dict[str, PageTable]:
             Column("Strict availability", "percent", found.availability_strict, True),
         ),
         "What your own changes cost": PageTable.of(plan_tables.instructions_table(audit)),
-        "The assets that fail most": PageTable.of(failing_table(audit.origin.most_failing)),
+        "The assets that fail most": PageTable.of(failing_table(audit.inputs.most_failing)),
         "Systems and their bases": _of_systems(
             audit, plan_tables.systems_table(audit).without("Availability at own optima")
         ),
@@ -180,9 +182,10 @@ def changes(audit: Audit) -> PageTable:
     who, moved = audit.assets.who, audit.since.changes if audit.since else []
     rows = {key: row for row, key in enumerate(zip(who.system, who.id, who.task, strict=True))} if moved else {}
     was, now = (
-        _named(np.array([getattr(change, key) for change in moved], dtype="datetime64[s]")) for key in ("was", "now")
+        _dates_in_words(np.array([getattr(change, key) for change in moved], dtype="datetime64[s]"))
+        for key in ("was", "now")
     )
-    table = Table(
+    table = ReportTable(
         Column("Asset", "text", [change.id + (f" ({change.task})" if change.task else "") for change in moved]),
         Column("Was", "text", was),
         Column("Now", "text", now),

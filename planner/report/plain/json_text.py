@@ -24,14 +24,14 @@ def finite(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-class Lines:
-    """A long list whose records already hold no NaN or infinity."""
+class JsonLines:
+    """This marks a long list to be written one record to a line. Its records must hold no NaN or infinity."""
 
     def __init__(self, records: Iterable[dict[str, Any]]) -> None:
         self.records = records
 
     @classmethod
-    def of_columns(cls, columns: Mapping[str, Any]) -> "Lines":
+    def of_columns(cls, columns: Mapping[str, Any]) -> "JsonLines":
         lists = []
         for values in columns.values():
             series = pd.Series(values, dtype=object if isinstance(values, list) else None)
@@ -41,7 +41,7 @@ class Lines:
 
 
 class Compact:
-    """A value for programs alone, on one line."""
+    """This marks a value that only programs read, to be written on one line."""
 
     def __init__(self, value: object) -> None:
         self.value = value
@@ -51,7 +51,7 @@ def _pieces(value: Any, indent: str) -> Iterator[str]:
     inner = indent + "  "
     if isinstance(value, Compact):
         yield _encode(value.value)
-    elif isinstance(value, Lines):
+    elif isinstance(value, JsonLines):
         yield "["
         records, comma = iter(value.records), ""
         while some := list(islice(records, 2000)):
@@ -77,12 +77,12 @@ def write_json(document: dict[str, Any], stream: BinaryIO) -> None:
     stream.write(b"\n")
 
 
-def problem_lines(problems: Iterable[Problem]) -> Lines:
+def problem_lines(problems: Iterable[Problem]) -> JsonLines:
     keys = ("severity", "sheet", "cell", "field", "message")
-    return Lines({key: getattr(problem, key) for key in keys} for problem in problems)
+    return JsonLines({key: getattr(problem, key) for key in keys} for problem in problems)
 
 
 def packed(data: object) -> str:
-    """JSON, gzipped and in base64: a fifth of the size, and nothing that a user wrote can close its script tag."""
+    """Return data as gzipped JSON in base64, which is a fifth of the size and cannot close a script tag."""
     text = json.dumps(data, ensure_ascii=False, separators=(",", ":")).encode(errors="replace")
     return base64.b64encode(gzip.compress(text, 3, mtime=0)).decode()

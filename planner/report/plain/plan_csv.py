@@ -18,7 +18,7 @@ _RECORD = ("input", "input_sha256", "planner_version", "settings", "left_out")
 
 
 def as_text(text: str) -> str:
-    """A spreadsheet would run text that starts like a formula; an apostrophe keeps it text."""
+    """Put an apostrophe before text that starts like a formula, so that a spreadsheet does not run it."""
     return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r", "＝", "＋", "－", "＠")) else text
 
 
@@ -40,13 +40,13 @@ def _cells(values: Array) -> list[str]:
 
 def write(audit: Audit, stream: BinaryIO) -> None:
     # CSV has no place for a preamble that importers would skip, so the record rides on the first row.
-    record, source = audit.origin.record, audit.origin.record["input"]
+    record, source = audit.inputs.record, audit.inputs.record["input"]
     facts = (
         source["name"],
         source["sha256"],
         record["planner_version"],
         json.dumps(record["settings"]),
-        left_out_line(audit.origin),
+        left_out_line(audit.inputs),
     )
     endings = chain([",".join(map(_cell, facts))], repeat(",,,,"))
     for number, batch in enumerate(audit.services()):

@@ -5,8 +5,8 @@ import re
 from datetime import datetime, timedelta
 from typing import BinaryIO
 
-from planner.audit.events import CANCELLED
 from planner.audit.plan import Audit
+from planner.audit.weekly.calendar_events import CANCELLED
 from planner.common.phrases import amount, count
 from planner.replan.previous import Event
 from planner.report.summary import left_out_line
@@ -20,12 +20,12 @@ _UTC = (
 
 
 def _one_line(text: str) -> str:
-    """iCalendar text cannot hold control characters."""
+    """Replace control characters, which iCalendar text cannot hold, with spaces."""
     return re.sub(r"[\x00-\x1f\x7f\x85\u2028\u2029]+", " ", text)
 
 
 def _text_property(name: str, text: str) -> bytes:
-    """A property escaped and folded as RFC 5545 asks (3.3.11 and 3.1).
+    """Return a property that is escaped and folded as RFC 5545 asks (3.3.11 and 3.1).
 
     The icalendar library folds one character at a time, which takes most of a minute for the lists of a large fleet.
     """
@@ -35,7 +35,7 @@ def _text_property(name: str, text: str) -> bytes:
 
 
 def _times(first: str, last: str, hours: float) -> str:
-    """Whole days, or so many hours from a time of day."""
+    """Return an event's start and end: whole days, or so many hours from a time of day."""
     begin = datetime.fromisoformat(first)
     if "T" in first:
         end = begin + timedelta(seconds=max(round(3600 * hours), 60))
@@ -54,7 +54,7 @@ def _event(event: Event, times: str, **texts: str) -> bytes:
 
 
 def write(audit: Audit, stream: BinaryIO) -> None:
-    assets, visits, record = audit.assets, audit.visits, audit.origin.record
+    assets, visits, record = audit.assets, audit.visits, audit.inputs.record
     stream.write(
         f"BEGIN:VCALENDAR\r\nVERSION:2.0\r\nPRODID:-//planner//planner {record['planner_version']}//EN\r\n".encode()
     )
@@ -63,14 +63,14 @@ def write(audit: Audit, stream: BinaryIO) -> None:
         ("SHA256", record["input"]["sha256"]),
         ("VERSION", record["planner_version"]),
         ("SETTINGS", json.dumps(record["settings"])),
-        ("LEFT-OUT", left_out_line(audit.origin)),
+        ("LEFT-OUT", left_out_line(audit.inputs)),
     ):
         if text:
             stream.write(_text_property(f"X-PLANNER-{name}", _one_line(text)))
     labels = [_one_line(label) for label in assets.who.labels]
     left_out = (
-        [f"\n{count(len(audit.origin.left_out), 'invalid row')} of the inventory left out."]
-        if audit.origin.left_out
+        [f"\n{count(len(audit.inputs.left_out), 'invalid row')} of the inventory left out."]
+        if audit.inputs.left_out
         else []
     )
     for visit, work in zip(

@@ -5,15 +5,15 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from planner.audit.days import Days
-from planner.audit.losses import Totals
+from planner.audit.advice.trade_offs import TradeOffPoint
+from planner.audit.costs.losses import Totals
 from planner.audit.plan import Audit
-from planner.audit.tradeoff import Point
-from planner.report.plain.json_text import Compact, Lines, finite, problem_lines, write_json
+from planner.audit.tables.workload import Workload
+from planner.report.plain.json_text import Compact, JsonLines, finite, problem_lines, write_json
 from planner.report.plain.records import asset_columns, system_records
 from planner.version import FORMAT_VERSION
 
-_SEQUEL_KEYS = (
+_CONTINUATION_KEYS = (
     "system", "parent_system", "id", "task", "optimal_period_h", "admissible_low_h", "admissible_high_h", "multiple",
     "first_visit", "next_service", "dates", "last_service", "counted_from",
 )  # fmt: skip
@@ -23,7 +23,7 @@ def _totals(totals: Totals) -> dict[str, float]:
     return {"availability": totals.availability, "downtime_h_per_year": totals.downtime, "cost_per_year": totals.cost}
 
 
-def _point(point: Point) -> dict[str, float]:
+def _point(point: TradeOffPoint) -> dict[str, float]:
     return {"mu": point.mu, "base_period_h": point.base, "visits_per_year": point.visits} | _totals(point.totals)
 
 
@@ -54,7 +54,7 @@ def _system_audit(audit: Audit, number: int) -> dict[str, Any]:
     }
 
 
-def _asset_audit(audit: Audit) -> Lines:
+def _asset_audit(audit: Audit) -> JsonLines:
     assets = audit.assets
     columns = {
         "index": np.arange(len(assets.period)),
@@ -75,7 +75,7 @@ def _asset_audit(audit: Audit) -> Lines:
         "dates_extra_cost_per_year": audit.on_dates.extra_cost,
         "fitted": np.array([note or None for note in assets.fitted], dtype=object),
     }
-    return Lines.of_columns({name: values[audit.worst_first] for name, values in columns.items()})
+    return JsonLines.of_columns({name: values[audit.worst_first] for name, values in columns.items()})
 
 
 def _against_today(audit: Audit) -> dict[str, Any] | None:
@@ -87,7 +87,7 @@ def _against_today(audit: Audit) -> dict[str, Any] | None:
     return found | {"disagreement": gains.disagreement and gains.disagreement._asdict()}
 
 
-def _day_columns(days: Days) -> dict[str, Any]:
+def _day_columns(days: Workload) -> dict[str, Any]:
     return {
         "date": np.datetime_as_string(days.date, "D").tolist(),
         "crew": [crew or None for crew in days.crew],
@@ -99,19 +99,19 @@ def _day_columns(days: Days) -> dict[str, Any]:
     }
 
 
-def sequel_document(audit: Audit) -> dict[str, Any]:
-    """The part of the JSON that --previous reads."""
+def continuation_document(audit: Audit) -> dict[str, Any]:
+    """Return the part of the JSON that --previous reads."""
     columns = asset_columns(audit)
     return (
         {"format_version": FORMAT_VERSION}
-        | audit.origin.record
+        | audit.inputs.record
         | {
             "systems": [
                 {"name": system["name"], "base_period_h": system["base_period_h"]}
                 | {"visits": [{"date": visit["date"]} for visit in system["visits"]]}
                 for system in system_records(audit)
             ],
-            "assets": list(Lines.of_columns({key: columns[key] for key in _SEQUEL_KEYS}).records),
+            "assets": list(JsonLines.of_columns({key: columns[key] for key in _CONTINUATION_KEYS}).records),
             "state": audit.state,
         }
     )
@@ -120,31 +120,31 @@ def sequel_document(audit: Audit) -> dict[str, Any]:
 def write(audit: Audit, stream: BinaryIO) -> None:
     systems = system_records(audit)
     document = {
-        "systems": [system | {"visits": Lines(system["visits"])} for system in systems],
-        "assets": Lines.of_columns(asset_columns(audit)),
-        "days": Lines.of_columns(_day_columns(audit.workload)),
-        "changes": Lines(map(asdict, audit.since.changes if audit.since else [])),
-        "instructions": Lines(finite(asdict(one)) for one in audit.instructions),
+        "systems": [system | {"visits": JsonLines(system["visits"])} for system in systems],
+        "assets": JsonLines.of_columns(asset_columns(audit)),
+        "days": JsonLines.of_columns(_day_columns(audit.workload)),
+        "changes": JsonLines(map(asdict, audit.since.changes if audit.since else [])),
+        "instructions": JsonLines(finite(asdict(one)) for one in audit.instructions),
         "adherence": audit.since and asdict(audit.since.adherence),
         "audit": {
-            "systems": Lines(finite(_system_audit(audit, number)) for number in range(len(systems))),
+            "systems": JsonLines(finite(_system_audit(audit, number)) for number in range(len(systems))),
             "assets": _asset_audit(audit),
             "extra_downtime_h_per_year": audit.headline.extra_downtime,
             "extra_cost_per_year": audit.headline.extra_cost,
             "against_today": _against_today(audit),
-            "better_plan": (better := audit.advice)
+            "better_plan": (better := audit.better_options)
             and {"options": {c.setting: c.value for c in better.options}, "saving_per_year": better.saving},
         },
-        "most_failures": list(map(asdict, audit.origin.most_failing)),
-        "left_out": Lines(map(asdict, audit.origin.left_out)),
+        "most_failures": list(map(asdict, audit.inputs.most_failing)),
+        "left_out": JsonLines(map(asdict, audit.inputs.left_out)),
         "problems": problem_lines(audit.problems),
         "state": audit.state
         | {
-            "records": Lines(audit.state["records"]),
-            "tasks": Lines(audit.state["tasks"]),
-            "exceptions": Lines(audit.state["exceptions"]),
+            "records": JsonLines(audit.state["records"]),
+            "tasks": JsonLines(audit.state["tasks"]),
+            "exceptions": JsonLines(audit.state["exceptions"]),
             "systems": Compact(audit.state["systems"]),
-            "withdrawn": Lines(audit.state["withdrawn"]),
+            "withdrawn": JsonLines(audit.state["withdrawn"]),
         },
     }
-    write_json(audit.origin.record | document, stream)
+    write_json(audit.inputs.record | document, stream)

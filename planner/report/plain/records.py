@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from planner.audit.plan import Audit
-from planner.audit.services import Services, Visits, stamps
+from planner.audit.tables.services import Services, Visits, stamps
 from planner.common.arrays import Array, Floats
 from planner.report.targets import loops
 

@@ -6,7 +6,7 @@ from planner.common.phrases import column_letter
 from planner.history.fields import HISTORY_FIELDS
 from planner.inventory import exceptions
 from planner.inventory.fields import FIELDS
-from planner.report.tables import Column, Table
+from planner.report.tables import Column, ReportTable
 from planner.report.workbook.book import HEADER, Book, new_book
 from planner.sheets.schema import CHOICE, DATE, DURATION, LIFE, MONEY_RATE, PERIOD, RATE, TEXT, Field, words
 
@@ -82,7 +82,7 @@ def _form(book: Book, title: str, fields: list[Field], examples: list[dict[str, 
 
 def write(stream: BinaryIO) -> None:
     fields = sorted(FIELDS.values(), key=lambda field: not field.common)
-    guide = Table(
+    guide = ReportTable(
         Column("Field", "text", [field.name for field in fields]),
         Column("Meaning", "prose", [field.help for field in fields]),
         Column("Kind", "text", [field.kind.name for field in fields]),

@@ -25,11 +25,11 @@ Tails = Callable[[slice], list[str]]
 
 
 def serial(moments: Any) -> Any:
-    """Excel's number for a date."""
+    """Return the numbers that Excel uses for these dates."""
     return (np.asarray(moments) - _DAY_ZERO) / np.timedelta64(1, "D")
 
 
-def fitting(text: str) -> str:
+def fit_to_cell(text: str) -> str:
     """Return text that a cell can hold. Text that is too long is cut between two characters, and says so."""
     text = text if text.isascii() else re.sub("[\ud800-\udfff]", "?", text)
     if 2 * len(text) <= _CELL_UNITS or len(encoded := text.encode("utf-16-le")) <= 2 * _CELL_UNITS:
@@ -43,8 +43,8 @@ def _styled(style: Any) -> str:
 
 
 def _text(text: str, style: str) -> str:
-    """Always text, and never a formula or a link."""
-    safe = _UNSAFE.sub(lambda sign: f"_x{ord(sign[0]):04X}_", escape(fitting(text)))
+    """Return the XML of a cell that is always text, and never a formula or a link."""
+    safe = _UNSAFE.sub(lambda sign: f"_x{ord(sign[0]):04X}_", escape(fit_to_cell(text)))
     space = ' xml:space="preserve"' if safe[:1].isspace() or safe[-1:].isspace() else ""
     return f'{style} t="inlineStr"><is><t{space}>{safe}</t></is></c>' if text else ""
 
@@ -71,7 +71,7 @@ def numbers(values: np.ndarray, style: Any) -> Tails:
 
 
 def cells(values: Sequence[Cell], style_of: Callable[..., Any]) -> Tails:
-    """The user's own cells, as they were."""
+    """Return the XML of the user's own cells, with the types and formats that they had."""
 
     def number(value: float, code: str | None) -> str:
         return f"{_styled(code and style_of(num_format=code))}><v>{value:.16G}</v></c>"
@@ -92,7 +92,7 @@ def cells(values: Sequence[Cell], style_of: Callable[..., Any]) -> Tails:
 
 
 class TableSheet(Worksheet):  # type: ignore[misc]
-    """XlsxWriter writes all but the rows under the last header. The methods that this extends are not public."""
+    """This sheet writes its table's rows itself and leaves the rest to XlsxWriter, whose private methods it uses."""
 
     dim_rowmax: int | None
     _body: tuple[range, list[Tails]] = (range(0), [])

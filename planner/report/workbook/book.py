@@ -12,7 +12,7 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from planner.common.phrases import count
-from planner.report.tables import Column, Table
+from planner.report.tables import Column, ReportTable
 from planner.report.workbook import body
 from planner.sheets.cells import shown
 
@@ -51,15 +51,15 @@ class Book:
         return sheet
 
     def text(self, sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
-        """Never a formula, a link or markup, whatever the text looks like."""
-        text = body.fitting(text)
+        """Write a cell as plain text: never as a formula, a link or markup, whatever it looks like."""
+        text = body.fit_to_cell(text)
         if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would pass this on as XML
             sheet.write_rich_string(row, column, "<", "r", text[2:], *([style] if style else []))
         elif text:
             sheet.write_string(row, column, text, style)
 
     def _prepared(self, column: Column) -> tuple[body.Tails, float]:
-        """A column's cells, and its width."""
+        """Return the XML of a column's cells, and the column's width."""
         if column.kind in ("text", "prose", "raw"):
             values = list(column.values)
             longest = max((len(shown(value)) for value in values[:: max(len(values) // 2000, 1)]), default=0)
@@ -80,7 +80,7 @@ class Book:
         width = max(len(code), len(f"{known.max(initial=0):,.0f}{code.partition('.')[2]}") + 1) + 3
         return body.numbers(numbers, self.style(num_format=f"{code}_)_)")), width  # '_)' is a small gap
 
-    def rows(self, sheet: Any, top: int, table: Table, more: Sequence[body.Tails] = ()) -> int:
+    def rows(self, sheet: Any, top: int, table: ReportTable, more: Sequence[body.Tails] = ()) -> int:
         """Write a table with its header at ``top``, and return the row after it. Nothing may follow it on the sheet."""
         prepared = [self._prepared(column) for column in table.columns]
         lines, whole_width = 1, 0.0
@@ -99,8 +99,8 @@ class Book:
         sheet.set_body(range(top + 1, top + 1 + len(table)), [*(tails for tails, _ in prepared), *more])
         return top + 1 + len(table)
 
-    def table(self, name: str, table: Table, frozen_columns: int = 1) -> Any:
-        """A sheet that holds one table, with its note on top if it has one."""
+    def table(self, name: str, table: ReportTable, frozen_columns: int = 1) -> Any:
+        """Add a sheet that holds one table, with its note on top if it has one."""
         if len(table) > MOST_ROWS:
             table.note = (
                 f"Excel holds only the first {MOST_ROWS:,} of {count(len(table), 'row')}; the JSON output has all."
@@ -115,8 +115,8 @@ class Book:
         return sheet
 
 
-class Front:
-    """A first sheet of headings, sentences and small tables."""
+class SummarySheet:
+    """This is a workbook's first sheet, which holds headings and sentences."""
 
     def __init__(self, book: Book, title: str) -> None:
         self.book, self.sheet, self.row, self.last = book, book.sheet("Summary"), 1, 7
@@ -133,7 +133,7 @@ class Front:
         self.row += 2
 
     def lines(self, lines: Iterable[str | tuple[str, str]]) -> None:
-        """Sentences across the sheet, each with or without a label."""
+        """Write sentences across the sheet, each with or without a label."""
         wrapped = self.book.style(text_wrap=True, valign="top")
         for line in lines:
             label, text = ("", line) if isinstance(line, str) else line

@@ -8,7 +8,7 @@ import numpy as np
 from planner.audit.plan import Audit
 from planner.inventory.exceptions import AWAY, SHUTDOWN
 from planner.report import plan_tables
-from planner.report.tables import Column, Table, identity_columns
+from planner.report.tables import Column, ReportTable, identity_columns
 from planner.report.weeks import calendar_lines
 from planner.report.workbook import body
 from planner.report.workbook.book import HEADER, Book
@@ -20,8 +20,8 @@ _MARK = {"align": "center", "bg_color": "#DCE9F5", "font_color": "#1F4E79", "bor
 
 def by_date(book: Book, audit: Audit, dates: np.ndarray) -> None:
     assets, sheet = audit.assets, book.sheet("Calendar", pages_wide=max(-(-len(dates) // _DATES_A_PAGE), 1))
-    rows = np.concatenate([system.served for system in audit.systems])
-    left = Table(*identity_columns(assets.who, joined=False), Column("Every", "text", assets.every)).take(rows)
+    rows = np.concatenate([system.scheduled for system in audit.systems])
+    left = ReportTable(*identity_columns(assets.who, joined=False), Column("Every", "text", assets.every)).take(rows)
     first, timed = len(left.columns), plan_tables.date_kind(audit) == "moment"
     line, marks = np.zeros(len(assets.period), dtype=np.int64), np.full((len(dates), len(rows)), "", dtype=object)
     line[rows] = np.arange(len(rows))
@@ -42,7 +42,7 @@ def by_date(book: Book, audit: Audit, dates: np.ndarray) -> None:
 
 
 def by_week(book: Book, audit: Audit) -> None:
-    """Half a year to a page. Each mark is the day of the month."""
+    """Write the Weeks sheet, with half a year to a page. Each mark is the day of the month."""
     if (len(audit.systems) if audit.settings.group == "asset" else audit.assets.scheduled.sum()) > WEEK_LINES:
         return
     lines, start = calendar_lines(audit), audit.settings.start
@@ -60,7 +60,7 @@ def by_week(book: Book, audit: Audit) -> None:
                 signs += "*" * (not set(lines.large[row]).isdisjoint([first, *others]))
                 marks[week, row] = f"{(start + timedelta(first)).day}{signs}"
     sheet = book.sheet("Weeks", pages_wide=-(-size // _WEEKS_A_PAGE))
-    left = Table(
+    left = ReportTable(
         Column("Calendar" if lines.by_system else "Asset", "text", lines.names), Column("Every", "text", lines.every)
     )
     book.rows(sheet, 1, left, [body.texts(column, book.style(**_MARK)) for column in marks.tolist()])

@@ -9,14 +9,14 @@ from planner.common.phrases import count
 from planner.history.work import READING
 from planner.inventory import exceptions
 from planner.replan.loading import STATE_SHEET
-from planner.replan.typed import DONE_ON, ESTIMATE, KIND, METER, MOVE_TO, RECORDS, WORK_LIST
+from planner.replan.workbook_entries import DONE_ON, ESTIMATE, KIND, METER, MOVE_TO, RECORDS, WORK_LIST
 from planner.report import plan_tables, summary
 from planner.report.plain.json_text import packed
-from planner.report.plain.plan_json import sequel_document
+from planner.report.plain.plan_json import continuation_document
 from planner.report.tables import (
     Column,
     Kind,
-    Table,
+    ReportTable,
     failing_table,
     identity_columns,
     left_out_table,
@@ -27,7 +27,7 @@ from planner.report.tables import (
 from planner.report.targets import loops_table, targets_table
 from planner.report.workbook import calendars
 from planner.report.workbook.body import DATE
-from planner.report.workbook.book import Book, Front, new_book
+from planner.report.workbook.book import Book, SummarySheet, new_book
 
 WORK_LIST_ROWS = 20_000
 _MORE_EXCEPTIONS = 200  # rows that are set up for typing
@@ -37,7 +37,7 @@ GRID_ASSETS, GRID_DATES, GRID_SERVICES = 2_000, 800, 100_000
 
 
 def _summary(book: Book, audit: Audit, notes: list[str]) -> None:
-    answer, front = summary.answer(audit), Front(book, "Service calendar")
+    answer, front = summary.answer(audit), SummarySheet(book, "Service calendar")
     front.lines(
         [
             *answer.doubts,
@@ -53,24 +53,24 @@ def _summary(book: Book, audit: Audit, notes: list[str]) -> None:
         [summary.system_line(audit, n) for n in range(len(audit.systems))] if len(audit.systems) <= 12 else [],
     )
     front.section("What this workbook leaves to other formats", notes)
-    front.section("What the models assume", list(audit.origin.assumptions.items()))
-    front.section("Made from", record_lines(audit.origin.record))
+    front.section("What the models assume", list(audit.inputs.assumptions.items()))
+    front.section("Made from", record_lines(audit.inputs.record))
 
 
-def _assets(audit: Audit) -> Table:
-    carried = [Column(header, "raw", cells) for header, cells in audit.origin.carried]
-    return Table(*plan_tables.assets_table(audit).columns, *carried)
+def _assets(audit: Audit) -> ReportTable:
+    carried = [Column(header, "raw", cells) for header, cells in audit.inputs.carried]
+    return ReportTable(*plan_tables.assets_table(audit).columns, *carried)
 
 
-def _work_list(audit: Audit) -> Table:
+def _work_list(audit: Audit) -> ReportTable:
     assets, total = audit.assets, int(audit.visits.services.sum())
     work = plan_tables.first_services(audit, WORK_LIST_ROWS)
     rows, dated = work.asset, plan_tables.date_kind(audit)
     note = f"This list stops after {WORK_LIST_ROWS:,} of {count(total, 'service')}. --format csv holds every one."
-    return Table(
+    return ReportTable(
         Column("Date", dated, work.date),
         Column("Visit", "whole", work.number),
-        *Table(*identity_columns(assets.who, joined=False)).take(rows).columns,
+        *ReportTable(*identity_columns(assets.who, joined=False)).take(rows).columns,
         Column("Package", "text", assets.package[rows], True),
         Column("Labour (h)", "number", assets.labour[rows]),
         Column("Flag", "text", work.flags, True),
@@ -84,7 +84,7 @@ def _work_list(audit: Audit) -> Table:
     )
 
 
-def _ready_for_typing(book: Book, sheet: Any, work: Table) -> None:
+def _ready_for_typing(book: Book, sheet: Any, work: ReportTable) -> None:
     titles, top = [column.title for column in work.columns], 2 if work.note else 1
     number = {"validate": "decimal", "criteria": ">=", "value": 0, "error_message": "Enter the reading as a number."}
     for title, code, rule in (
@@ -109,7 +109,8 @@ def _exceptions(book: Book, audit: Audit) -> None:
         ("raw", [row.value if row.what in with_value else None for row in rows]),
     ]
     sheet = book.table(
-        exceptions.SHEET, Table(*(Column(t, *column) for t, column in zip(exceptions.TITLES, columns, strict=True)))
+        exceptions.SHEET,
+        ReportTable(*(Column(t, *column) for t, column in zip(exceptions.TITLES, columns, strict=True))),
     )
     for place, (width, code) in enumerate([(14, DATE), (14, DATE), (14, "@"), (26, "@"), (26, "@"), (10, "General")]):
         sheet.set_column(place, place, width, book.style(num_format=code, bg_color=_TO_TYPE_IN))
@@ -120,13 +121,13 @@ def _exceptions(book: Book, audit: Audit) -> None:
         sheet.data_validation(1, place, last, place, {"validate": "any", "input_message": exceptions.FIELDS[name].help})
 
 
-def _records(audit: Audit) -> Table:
+def _records(audit: Audit) -> ReportTable:
     """List every record that the plan carries, the latest first. The next plan reads this sheet back."""
     records, who = audit.records, audit.assets.who
     lasts = zip(who.keys, audit.assets.last_service.tolist(), strict=True) if records else ()
     estimates = dict(zip(lasts, audit.assets.estimated_meter.tolist(), strict=False))
     estimated = [np.nan if r.kind == READING else estimates.get((r.key, r.day), np.nan) for r in records]
-    return Table(
+    return ReportTable(
         Column(DONE_ON, "date", np.array([record.day for record in records], dtype="datetime64[s]")),
         Column("ID", "text", [record.key[1] for record in records]),
         Column("Task", "text", [record.key[2] for record in records]),
@@ -138,8 +139,8 @@ def _records(audit: Audit) -> Table:
 
 
 def _plan_data(book: Book, audit: Audit) -> None:
-    """With this the workbook alone is enough for --previous."""
-    sheet, text = book.sheet(STATE_SHEET), packed(sequel_document(audit))
+    """Write the hidden sheet that makes the workbook alone enough for --previous."""
+    sheet, text = book.sheet(STATE_SHEET), packed(continuation_document(audit))
     book.text(sheet, 0, 0, "planner reads this sheet to continue the plan. Leave it as it is.")
     for row, start in enumerate(range(0, len(text), 30_000), 1):
         book.text(sheet, row, 0, text[start : start + 30_000])
@@ -174,16 +175,16 @@ def write(audit: Audit, stream: BinaryIO) -> None:
             book.table("Visits", visits)
         book.table("Alternatives", plan_tables.alternatives_table(audit))
         book.table("Trade-off", plan_tables.trade_off_table(audit))
-        book.table("Columns", readings_table(audit.origin.readings))
+        book.table("Columns", readings_table(audit.inputs.readings))
         for name, table in (
             ("Days", plan_tables.days_table(audit)),
             ("Changes", plan_tables.changes_table(audit)),
             ("Your changes", plan_tables.instructions_table(audit)),
             ("Groups and targets", targets_table(assets)),
             ("Loops", loops_table(assets)),
-            ("Most failures", failing_table(audit.origin.most_failing)),
+            ("Most failures", failing_table(audit.inputs.most_failing)),
             ("Packages", plan_tables.packages_table(audit)),
-            ("Left out", left_out_table(audit.origin)),
+            ("Left out", left_out_table(audit.inputs)),
             ("Problems", problems),
         ):
             if len(table):

@@ -1,0 +1,1 @@
+"""Why each period was chosen, and which other choices would do better."""

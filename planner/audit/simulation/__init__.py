@@ -1,0 +1,1 @@
+"""Checks the formulas' availability by simulating failures on the fixed calendar."""

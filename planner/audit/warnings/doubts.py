@@ -1,0 +1,101 @@
+"""Readings that may have made the whole answer wrong, and so stand before it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from planner.audit.weekly.instructions import OBEYED
+from planner.common.durations import HOURS_PER_DAY
+from planner.common.phrases import duration, listing, percent, quoted
+from planner.common.problems import Cure, Problem, grouped
+from planner.history.ending import STRAY_DATES
+from planner.history.readings import ODD_READING
+from planner.history.statuses import UNCLEAR_STATUS
+from planner.inventory.exceptions import UNMATCHED
+from planner.inventory.fields import FIELDS, LIFE_FIELDS
+from planner.inventory.targets import TARGET_FINDING
+from planner.inventory.today import CONTRADICTED
+from planner.periods.optima import Optima
+from planner.reliability.burden import availability
+from planner.sheets.mapping import column_option
+from planner.sheets.misfits import CARRIED, IGNORED_CELL
+from planner.sheets.schema import RATE
+
+ASSUMED = "assumed unit"
+PLAUSIBLE_AVAILABILITY = 0.9
+_DOUBTS = (
+    OBEYED,
+    TARGET_FINDING,
+    UNMATCHED,
+    UNCLEAR_STATUS,
+    ODD_READING,
+    CONTRADICTED,
+    ASSUMED,
+    IGNORED_CELL,
+    STRAY_DATES,
+    CARRIED,
+)
+_WITH_A_PLACE = (UNMATCHED, ODD_READING, IGNORED_CELL)
+_EACH_IN_FULL, _MOST_IN_FULL = (OBEYED, UNMATCHED, TARGET_FINDING, ODD_READING, CONTRADICTED, CARRIED), 3
+
+
+def assumed_units(optima: Optima) -> Iterator[Problem]:
+    """Warn of each rate or period that had no unit and gives a result that is hard to believe."""
+    table, assets, own = optima.inventory.table, optima.assets, optima.own_period
+    best, limit = availability(optima.optimum.figures.downtime_ratio), assets.equipment.max_period
+    by_life = (own < HOURS_PER_DAY) & ~(own >= limit)
+    periods = dict.fromkeys(LIFE_FIELDS, np.where(by_life, own, np.nan)) | {
+        "max_period": limit,
+        "current_period": assets.current_period,
+    }
+    for grid, reading in (
+        (each.grid, reading) for each in (table, *optima.inventory.by_type) for reading in each.readings
+    ):
+        if not reading.assumed or (name := reading.field) not in periods:
+            continue
+        bare = table.trait(name, "bare")
+        poor = (best < PLAUSIBLE_AVAILABILITY) & (name in LIFE_FIELDS) & ~(limit < HOURS_PER_DAY)
+        own_rows = table.supplied.get(name, np.zeros(len(table), dtype=bool)) == (not reading.letter)
+        if not len(
+            rows := np.flatnonzero(
+                (poor | (periods[name] < HOURS_PER_DAY)) & (bare & own_rows & table.given(name))[optima.kept]
+            )
+        ):
+            continue
+        row = int(rows[np.where(poor, best, periods[name])[rows].argmin()])
+        result = (
+            f"an availability of {percent(best[row], 0)}"
+            if poor[row]
+            else f"a period of {duration(periods[name][row])}"
+        )
+        taken, other = (
+            ("per hour", "1/year")
+            if FIELDS[name].kind is RATE
+            else ("hours", "years" if name in LIFE_FIELDS else "months")
+        )
+        if reading.letter:
+            subject, cure = quoted(reading.header), column_option(reading.reference, f"{name}:{other}", example=True)
+        else:
+            subject, cure = (
+                f"--set {name}",
+                Cure("set", f"{name}={reading.example} {other.removeprefix('1')}", example=True),
+            )
+        message = (
+            f"{subject} has no unit and was taken as {taken}, which gives {quoted(assets.who.label(row))} {result}. "
+            f"If that is wrong, name the unit, as in {cure}."
+        )
+        place = f"{reading.letter}{grid.header_row}" if reading.letter else None
+        yield Problem("warning", message, grid.sheet, place, name, None, ASSUMED, (cure,))
+
+
+def doubts(problems: list[Problem]) -> list[str]:
+    """Return one line for each kind of doubt and each field, the gravest first."""
+    lines = []
+    for kind in _DOUBTS:
+        for group in grouped((problem for problem in problems if problem.kind == kind), in_full=len(problems)):
+            shown = group.shown if kind in _EACH_IN_FULL else group.shown[:1]
+            lines += [str(problem) if kind in _WITH_A_PLACE else problem.message for problem in shown[:_MOST_IN_FULL]]
+            if others := group.shown[min(len(shown), _MOST_IN_FULL) :]:
+                cells = listing([other.cell or other.place for other in others], 5)
+                lines[-1] += f" Your changes lists {len(others):,} more." if kind == OBEYED else f" Likewise {cells}."
+    return lines

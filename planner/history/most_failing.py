@@ -1,0 +1,51 @@
+"""The assets that fail most."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.history.events import Log
+
+_MOST = 20
+
+
+@dataclass(frozen=True)
+class FailingAsset:
+    id: str
+    type: str | None
+    failures: int
+    share: float
+    """Of all failures in the log."""
+    downtime_h: float
+    cost: float
+    """Summed over the repairs that give them; NaN if none does."""
+    task: str | None
+    """What failed most often."""
+
+
+def most_failing(log: Log | None) -> list[FailingAsset]:
+    if log is None:
+        return []
+    failures = log.events[log.events["failed"]].join(log.streams, on="stream")
+    by_asset = failures.groupby("asset")
+    totals = (
+        by_asset[["repair_time", "repair_cost"]]
+        .sum(min_count=1)
+        .assign(failures=by_asset.size())
+        .join(log.assets[["id", "type"]])
+    )
+    worst = totals.sort_values(
+        ["failures", "repair_time", "repair_cost", "id"], ascending=[False, False, False, True]
+    ).head(_MOST)
+    return [
+        FailingAsset(
+            row["id"] or "The asset",
+            row["type"] or None,
+            int(row["failures"]),
+            row["failures"] / len(failures),
+            float(row["repair_time"]),
+            float(row["repair_cost"]),
+            failures["task"][np.asarray(failures["asset"] == asset)].mode().iat[0] or None,
+        )
+        for asset, row in worst.iterrows()
+    ]
