@@ -60,6 +60,20 @@ def register(size: int) -> pd.DataFrame:
     )
 
 
+def often_checked(size: int) -> pd.DataFrame:
+    """Assets with hidden failures, whose best periods are from 5 days to 2 weeks. Four need a visit a week or so."""
+    rng = np.random.default_rng(0)
+    return pd.DataFrame(
+        {
+            "id": [f"A{number}" for number in range(size)],
+            "hidden_failures": "yes",
+            "mtbf": rng.uniform(8_000, 40_000, size).round(),
+            "check_time": rng.uniform(1, 1.5, size).round(1),
+            "repair_time": rng.uniform(12, 60, size).round(1),
+        }
+    )
+
+
 def seconds(work: Callable[[], object], repeats: int = 3) -> float:
     """The best of a few runs."""
     times = []

@@ -3,7 +3,7 @@
 import tempfile
 from pathlib import Path
 
-from benchmarks.common import START, heading, process, register, row
+from benchmarks.common import START, heading, often_checked, process, register, row
 
 COPY = "import sys, pandas; pandas.read_excel(sys.argv[1], engine='openpyxl').to_excel(sys.argv[2], engine='openpyxl')"
 
@@ -21,16 +21,25 @@ def main(folder: Path) -> None:
         figures = f"{run.seconds:.2f}", f"{ratio:.2f} × the row above", f"{run.megabytes:.0f}", f"{html:.1f}"
         row(f"`planner plan`, {name} assets", *figures)
         before = run
-    heading("10,000 assets in", "Seconds", "× one system")
-    times = []
-    for systems in (1, 2500):
-        register(10_000).assign(system=[f"S{n % systems}" for n in range(10_000)]).to_excel(small, index=False)
-        times.append(
-            process("-m", "planner", "plan", small, "--start", START, "-o", folder / "plan", repeats=3).seconds
-        )
-        row(f"{systems:,} system{'s' * (systems > 1)}", f"{times[-1]:.2f}", f"{times[-1] / times[0]:.2f}")
+
+
+def many_systems(folder: Path) -> None:
+    """The same assets in one system and in 2,500, whose calendars have few visits or many."""
+    heading("10,000 assets", "One system, seconds", "2,500 systems, seconds", "Ratio")
+    path = folder / "systems.xlsx"
+    for name, assets in (
+        ("Half wear out; few visits", register(10_000)),
+        ("Hidden failures; a visit every week or so", often_checked(10_000)),
+    ):
+        times = []
+        for systems in (1, 2500):
+            assets.assign(system=[f"S{n % systems}" for n in range(len(assets))]).to_excel(path, index=False)
+            run = process("-m", "planner", "plan", path, "--start", START, "-o", folder / "plan", repeats=3)
+            times.append(run.seconds)
+        row(name, f"{times[0]:.2f}", f"{times[1]:.2f}", f"{times[1] / times[0]:.2f}")
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         main(Path(scratch))
+        many_systems(Path(scratch))

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from planner.common.durations import HOURS_PER_MONTH, HOURS_PER_YEAR, Span
 from planner.common.phrases import listing, quoted
@@ -22,8 +22,7 @@ MOST_METER = 1e15  # beyond which a float no longer counts every unit
 _EPOCH = datetime(1970, 1, 1)
 
 
-@dataclass(frozen=True)
-class Event:
+class Event(NamedTuple):
     """An event is a visit as a calendar program knows it."""
 
     uid: str

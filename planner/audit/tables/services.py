@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from planner.calendar import rules
 from planner.calendar.gaps import windows_at
@@ -29,7 +30,8 @@ _FAULT_WORDS = (
 
 def stamps(moments: Moments, timed: Mask) -> Texts:
     """Return moments as ISO dates, with the time of day where ``timed`` is set. A missing moment gives None."""
-    distinct, place = np.unique(moments, return_inverse=True)
+    place, numbers = pd.factorize(moments.view(np.int64))  # far quicker than sorting, above all with NaT
+    distinct = np.asarray(numbers).view(moments.dtype)
     forms = np.array([np.datetime_as_string(distinct, unit).tolist() for unit in ("D", "s")], dtype=object)
     forms[:, np.isnat(distinct)] = None
     return np.asarray(forms[timed.astype(np.int64), place])

@@ -1,10 +1,10 @@
 """Each visit's identity in a calendar program, which it keeps from plan to plan."""
 
 import hashlib
-import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cache, lru_cache
 from pathlib import PurePath
 
 from planner.audit.tables.assets import PlannedAssets
@@ -27,9 +27,13 @@ class Events:
     """What tells this inventory's UIDs from another's."""
 
 
+@lru_cache(maxsize=1)  # visits come system after system
+def _uid_ending(system: str, diary: str) -> str:
+    return hashlib.sha256(f"{diary}\n{system}".encode(errors="replace")).hexdigest()[:20]
+
+
 def _uid(stamp: str, system: str, diary: str) -> str:
-    digest = hashlib.sha256(f"{diary}\n{system}".encode(errors="replace")).hexdigest()[:20]
-    return f"{re.sub('[-:]', '', stamp)}-{digest}@planner"
+    return f"{stamp.replace('-', '').replace(':', '')}-{_uid_ending(system, diary)}@planner"
 
 
 def _diary(optima: Optima, matched: PreviousMatch | None, source: str) -> str:
@@ -47,7 +51,7 @@ def _earlier_events(previous: Previous) -> dict[tuple[str, str], Event]:
         # The first release stored no UIDs, and made them of the system's name, or of the file's if there was none.
         diary = PurePath(previous.source).stem if name == ONLY_SYSTEM else ""
         for stamp, event in system.events.items():
-            found[name, stamp] = replace(event, uid=event.uid or _uid(stamp, name, diary))
+            found[name, stamp] = event._replace(uid=event.uid or _uid(stamp, name, diary))
     return found
 
 
@@ -61,12 +65,16 @@ def _digests(assets: PlannedAssets, visits: Visits) -> list[str]:
     shared: dict[tuple[int, int], tuple[list[str], int]] = {}  # tasks that are serviced together share one list
     for system, dates, mark in zip(assets.system.tolist(), assets.dates, marks, strict=True):
         shared[system, id(dates)] = dates, shared.get((system, id(dates)), ([], 0))[1] + mark
-    sums = Counter[tuple[int, str]]()
+    sums = defaultdict[int, dict[str, int]](dict)
     for (system, _), (dates, mark) in shared.items():
-        sums.update({(system, stamp): mark for stamp in dates})
-    columns = visits.system.tolist(), visits.stamp, visits.services, visits.labour, visits.end
+        by_date = sums[system]
+        for stamp in set(dates):
+            by_date[stamp] = by_date.get(stamp, 0) + mark
+    work = cache(lambda services, mark, hours: f"{services}-{mark:x}-{hours:g}-")  # visits repeat their work
+    columns = (column.tolist() for column in (visits.system, visits.stamp, visits.services, visits.labour, visits.end))
     return [
-        f"{n}-{sums[system, stamp]:x}-{hours:g}-{end}" for system, stamp, n, hours, end in zip(*columns, strict=True)
+        work(services, sums[system].get(stamp, 0), hours) + end
+        for system, stamp, services, hours, end in zip(*columns, strict=True)
     ]
 
 
@@ -87,16 +95,22 @@ def events_of(
 ) -> Events:
     """Give each visit its event. One keeps the event of its date, or else that of the date which its work had."""
     digests, today, diary = _digests(assets, visits), str(optima.settings.start), _diary(optima, matched, source)
-    before = _earlier_events(matched.previous) if matched else {}
-    withdrawn = {gone.event.uid: gone for gone in (matched.previous.withdrawn if matched else [])}
     names = dict(zip(assets.system.tolist(), assets.who.system, strict=True))
     keys = [(names[system], stamp) for system, stamp in zip(visits.system.tolist(), visits.stamp, strict=True)]
+    if matched is None:
+        first = [
+            Event(_uid(stamp, name, diary), 0, digest, today)
+            for (name, stamp), digest in zip(keys, digests, strict=True)
+        ]
+        return Events(first, [], diary)
+    before = _earlier_events(matched.previous)
+    withdrawn = {gone.event.uid: gone for gone in matched.previous.withdrawn}
     taken, places, found = {event.uid for event in before.values()}, {key: n for n, key in enumerate(keys)}, {}
     for visit, key in enumerate(keys):
         if event := before.pop(key, None):
             same = event.digest in (digests[visit], str(visits.services[visit]))
-            found[visit] = replace(event, digest=digests[visit]) if same else _revise(event, digests[visit], today)
-    for name, was, now in _moves(optima, assets, matched) if matched and before else ():
+            found[visit] = event._replace(digest=digests[visit]) if same else _revise(event, digests[visit], today)
+    for name, was, now in _moves(optima, assets, matched) if before else ():
         visit, event = places[name, now], before.get((name, was))
         # A visit that has passed is this one only if all its work is being caught up.
         if event and visit not in found and (was >= today or event.digest.split("-")[0] == str(visits.services[visit])):

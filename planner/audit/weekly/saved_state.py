@@ -1,6 +1,5 @@
 """What a later plan needs of this one, beyond its assets and visits. ``replan.previous`` reads it back."""
 
-from dataclasses import astuple
 from typing import Any
 
 import numpy as np
@@ -61,18 +60,20 @@ def state_of(
     optima: Optima, periods: Periods, calendar: Calendar, visits: Visits, events: Events, said: list[ExceptionRow]
 ) -> dict[str, Any]:
     inventory, systems = optima.inventory, {}
+    entries = [(stamp, *event) for stamp, event in zip(visits.stamp.tolist(), events.of_visit, strict=True)]
+    edges = np.searchsorted(visits.system, np.arange(len(periods.systems) + 1)).tolist()
     for number, own in calendar.visits.items():
         grid = {"months": own.grid.months, "origin": str(moments_of(np.array(own.grid.origin))), "zero": own.grid.zero}
-        systems[periods.systems[number].name] = grid | {"exact": own.exact, "events": []}
-    for visit, event in enumerate(events.of_visit):
-        listed: Any = systems[periods.systems[visits.system[visit]].name]["events"]
-        listed.append([visits.stamp[visit], *astuple(event)])
+        systems[periods.systems[number].name] = grid | {
+            "exact": own.exact,
+            "events": entries[edges[number] : edges[number + 1]],
+        }
     records = [
         dict[str, object](zip(("system", "id", "task"), record.key, strict=True))
         | {"date": str(record.day), "kind": record.kind, "meter": record.meter, "unit": record.unit}
         for record in inventory.records
     ]
-    withdrawn = [[gone.system, gone.stamp, *astuple(gone.event)] for gone in events.withdrawn]
+    withdrawn = [[gone.system, gone.stamp, *gone.event] for gone in events.withdrawn]
     holidays = (
         {"holidays": inventory.days.calendar.holidays.astype(str).tolist()}
         if "holidays" in inventory.other_files

@@ -7,7 +7,7 @@ from math import inf
 from planner.calendar.moments import DAY, months_later
 from planner.calendar.record import SystemGrid
 from planner.calendar.solver.crew_clock import CrewClock
-from planner.calendar.solver.visits import Series, VisitDater, VisitWindow, grid_point
+from planner.calendar.solver.visits import DatedVisits, Series, VisitDater, VisitWindow, grid_point
 
 _TRIED = 60  # visits, beyond the least that must merge at an opening
 _MOST_MERGED = 2_000
@@ -27,6 +27,9 @@ class SeasonalDater(VisitDater):
         self.limit_is_base = False
         for number, one in enumerate(series):
             self._set_window(number, self._resting(self.windows[number], one.opening.soft_max, one.opening.hard_max))
+
+    def date_visits(self) -> DatedVisits:
+        return self._visit_by_visit()
 
     def _resting(self, window: VisitWindow, soft_max: float, hard_max: float) -> VisitWindow:
         """Return a window less the ends that run out after the close."""

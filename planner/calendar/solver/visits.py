@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import count, repeat
 from math import floor, inf
+from operator import itemgetter, sub
 from typing import NamedTuple
 
 from planner.calendar.moments import DAY, months_later
@@ -59,6 +61,21 @@ def grid_point(grid: SystemGrid, visit: int) -> float:
     if grid.months:
         return months_later(grid.origin, (grid.zero + visit) * grid.months)
     return grid.origin + floor((grid.zero + visit) * grid.base + 1e-3)
+
+
+def _keeps_every_rule(one: Series, first: VisitWindow, dates: list[float]) -> bool:
+    """Tell whether a series can take its turns at these visits as they are. The last is beyond the horizon."""
+    if not (own := dates[one.first_visit :: one.multiple]):
+        return dates[-1] <= first.hard_max
+    if one.longest_months or one.shortest_months:
+        return False
+    limit = one.longest - one.margin
+    shortest, longest = max(one.shortest, one.low), min(one.high, TUNING.widest_gap * one.period, limit)
+    return (
+        max(first.hard_min, first.soft_min) <= own[0] <= min(first.soft_max, first.hard_max)
+        and all(shortest <= gap <= longest for gap in set(map(sub, own[1:], own)))
+        and dates[-1] - own[-1] <= limit
+    )
 
 
 class VisitDater:
@@ -154,7 +171,33 @@ class VisitDater:
         date = self._date(visit, due, before)
         return date, [number for number in due if self.last[number] < date], visit
 
+    def _on_the_grid(self) -> DatedVisits | None:
+        """Return the visits at the working days of their grid, or None unless it is certain that no rule moves one.
+
+        In most calendars none does, and this dates them several times faster than going visit by visit.
+        """
+        grid, clock = self.grid, self.clock
+        if grid.months or self.step or grid.base % DAY or any(one.routine for one in self.series):
+            return None
+        dates, aim = [clock.first], grid_point(grid, 1)
+        while dates[-1] < clock.end:
+            if (date := clock.back(aim)) <= dates[-1]:
+                return None
+            dates.append(date)
+            aim += grid.base
+        services: list[tuple[int, int, float]] = []
+        for number, (one, window) in enumerate(zip(self.series, self.windows, strict=True)):
+            if not _keeps_every_rule(one, window, dates):
+                return None
+            own = dates[one.first_visit : -1 : one.multiple]
+            services += zip(repeat(number), count(one.first_visit, one.multiple), own)
+        services.sort(key=itemgetter(1))
+        return DatedVisits(dates[:-1], services, dates[-1])
+
     def date_visits(self) -> DatedVisits:
+        return self._on_the_grid() or self._visit_by_visit()
+
+    def _visit_by_visit(self) -> DatedVisits:
         found, visit, slot, before = DatedVisits(), 0, 0, self.clock.first
         while True:
             date, serviced, final = self._next(visit, before)

@@ -8,12 +8,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from typing import Any, BinaryIO
 
+import numpy as np
 import pandas as pd
 
+from planner.common.arrays import Array
 from planner.common.problems import Problem
 from planner.version import FORMAT_VERSION
 
-_encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+_encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, check_circular=False).encode
 
 
 def finite(value: Any) -> Any:
@@ -40,6 +42,24 @@ class JsonLines:
         return cls(dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True))
 
 
+class EncodedLines:
+    """This marks a list whose records are JSON already, to be written one to a line."""
+
+    def __init__(self, records: list[str]) -> None:
+        self.records = records
+
+
+def encode_records(columns: Mapping[str, Array]) -> list[str]:
+    """Return the JSON of each row of these columns. Each distinct value is encoded once, which suits visits."""
+    pieces = []
+    for place, (key, values) in enumerate(columns.items()):
+        codes, distinct = pd.factorize(values)  # None gets the code -1
+        before, after = "{" * (place == 0), "}" * (place == len(columns) - 1)
+        texts = [f"{before}{_encode(key)}: {_encode(value)}{after}" for value in (*distinct.tolist(), None)]
+        pieces.append(np.array(texts, dtype=object)[codes].tolist())
+    return list(map(", ".join, zip(*pieces, strict=True)))
+
+
 class Compact:
     """This marks a value that only programs read, to be written on one line."""
 
@@ -51,6 +71,8 @@ def _pieces(value: Any, indent: str) -> Iterator[str]:
     inner = indent + "  "
     if isinstance(value, Compact):
         yield _encode(value.value)
+    elif isinstance(value, EncodedLines):
+        yield "[" + f"\n{inner}" * bool(value.records) + f",\n{inner}".join(value.records) + f"\n{indent}]"
     elif isinstance(value, JsonLines):
         yield "["
         records, comma = iter(value.records), ""
@@ -84,5 +106,5 @@ def problem_lines(problems: Iterable[Problem]) -> JsonLines:
 
 def packed(data: object) -> str:
     """Return data as gzipped JSON in base64, which is a fifth of the size and cannot close a script tag."""
-    text = json.dumps(data, ensure_ascii=False, separators=(",", ":")).encode(errors="replace")
+    text = json.dumps(data, ensure_ascii=False, separators=(",", ":"), check_circular=False).encode(errors="replace")
     return base64.b64encode(gzip.compress(text, 3, mtime=0)).decode()

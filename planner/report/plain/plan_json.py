@@ -9,8 +9,16 @@ from planner.audit.advice.trade_offs import TradeOffPoint
 from planner.audit.costs.losses import Totals
 from planner.audit.plan import Audit
 from planner.audit.tables.workload import Workload
-from planner.report.plain.json_text import Compact, JsonLines, finite, problem_lines, write_json
-from planner.report.plain.records import asset_columns, system_records
+from planner.report.plain.json_text import (
+    Compact,
+    EncodedLines,
+    JsonLines,
+    encode_records,
+    finite,
+    problem_lines,
+    write_json,
+)
+from planner.report.plain.records import asset_columns, split_by_system, systems_with, visit_columns
 from planner.version import FORMAT_VERSION
 
 _CONTINUATION_KEYS = (
@@ -101,15 +109,16 @@ def _day_columns(days: Workload) -> dict[str, Any]:
 
 def continuation_document(audit: Audit) -> dict[str, Any]:
     """Return the part of the JSON that --previous reads."""
-    columns = asset_columns(audit)
+    columns, stamps = asset_columns(audit), audit.numbered_visits.stamp.tolist()
+    of_date = {stamp: {"date": stamp} for stamp in set(stamps)}
+    visits = split_by_system(audit, [of_date[stamp] for stamp in stamps])
     return (
         {"format_version": FORMAT_VERSION}
         | audit.inputs.record
         | {
             "systems": [
-                {"name": system["name"], "base_period_h": system["base_period_h"]}
-                | {"visits": [{"date": visit["date"]} for visit in system["visits"]]}
-                for system in system_records(audit)
+                {"name": system.name, "base_period_h": system.base and system.base.hours, "visits": own}
+                for system, own in zip(audit.systems, visits, strict=True)
             ],
             "assets": list(JsonLines.of_columns({key: columns[key] for key in _CONTINUATION_KEYS}).records),
             "state": audit.state,
@@ -118,9 +127,10 @@ def continuation_document(audit: Audit) -> dict[str, Any]:
 
 
 def write(audit: Audit, stream: BinaryIO) -> None:
-    systems = system_records(audit)
+    visits = split_by_system(audit, encode_records(visit_columns(audit.numbered_visits)))
+    systems = systems_with(audit, list(map(EncodedLines, visits)))
     document = {
-        "systems": [system | {"visits": JsonLines(system["visits"])} for system in systems],
+        "systems": systems,
         "assets": JsonLines.of_columns(asset_columns(audit)),
         "days": JsonLines.of_columns(_day_columns(audit.workload)),
         "changes": JsonLines(map(asdict, audit.since.changes if audit.since else [])),

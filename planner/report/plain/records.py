@@ -1,7 +1,8 @@
 """The columns of assets, systems and services, which the JSON, the CSV and the DataFrames share."""
 
+from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,8 @@ from planner.audit.plan import Audit
 from planner.audit.tables.services import Services, Visits, stamps
 from planner.common.arrays import Array, Floats
 from planner.report.targets import loops
+
+Entry = TypeVar("Entry")
 
 
 def _whole(values: Floats) -> pd.arrays.IntegerArray:
@@ -88,8 +91,8 @@ def service_columns(audit: Audit, services: Services) -> dict[str, Array]:
     }
 
 
-def visit_records(visits: Visits) -> list[dict[str, Any]]:
-    columns = {
+def visit_columns(visits: Visits) -> dict[str, Array]:
+    return {
         "date": visits.stamp,
         "services": visits.services,
         "labour_hours": visits.labour,
@@ -98,12 +101,23 @@ def visit_records(visits: Visits) -> list[dict[str, Any]]:
         "overruns": visits.overruns,
         "end": visits.end,
     }
-    return [dict(zip(columns, row, strict=True)) for row in zip(*(c.tolist() for c in columns.values()), strict=True)]
+
+
+def split_by_system(audit: Audit, entries: list[Entry]) -> list[list[Entry]]:
+    """Split a list with one entry for each numbered visit into a list for each system."""
+    edges = np.searchsorted(audit.numbered_visits.system, np.arange(len(audit.systems) + 1)).tolist()
+    return [entries[head:tail] for head, tail in pairwise(edges)]
 
 
 def system_records(audit: Audit) -> list[dict[str, Any]]:
-    visits = visit_records(audit.numbered_visits)
-    edges = np.searchsorted(audit.numbered_visits.system, np.arange(len(audit.systems) + 1)).tolist()
+    """Return a record for each system, with a record for each of its visits."""
+    columns = visit_columns(audit.numbered_visits)
+    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+    return systems_with(audit, split_by_system(audit, [dict(zip(columns, row, strict=True)) for row in rows]))
+
+
+def systems_with(audit: Audit, visits: Sequence[object]) -> list[dict[str, Any]]:
+    """Return a record for each system, with its visits in the form given."""
     sums = loops(audit.assets)["unavailability"].to_dict()
     return [
         {
@@ -112,8 +126,8 @@ def system_records(audit: Audit) -> list[dict[str, Any]]:
             "base_asset": None if system.base_row is None else audit.assets.who.id[system.base_row],
             "availability_best": system.best.availability,
             "availability": system.planned.availability,
-            "visits": visits[head:tail],
+            "visits": own,
             "unavailability_sum": sums.get(system.name, np.nan),
         }
-        for system, (head, tail) in zip(audit.systems, pairwise(edges), strict=True)
+        for system, own in zip(audit.systems, visits, strict=True)
     ]
