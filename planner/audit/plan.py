@@ -140,7 +140,7 @@ class Audit:
 
     @cached_property
     def _all_breaches(self) -> tuple[list[Breach], Mask]:
-        return breaches(faulty_services(self._calendar), self._periods.admissible)
+        return breaches(faulty_services(self._calendar, self._periods.admissible), self._periods.admissible)
 
     @property
     def _breaches(self) -> list[Breach]:

@@ -87,14 +87,20 @@ def windows_at(calendar: Calendar, task: Ints, turn: Ints, real: bool = True) ->
     return first, since, _excusing_orders(calendar, task, since, turns.date[turn], window)
 
 
-def may_break_a_rule(calendar: Calendar) -> Mask:
-    """Return the tasks that might break a rule. Most are cleared by their shortest and longest gap alone."""
+def may_break_a_rule(calendar: Calendar, by_interval: Mask | bool = True) -> Mask:
+    """Return the tasks that might break a rule. Most are cleared by their shortest and longest gap alone.
+
+    A task that is not judged ``by_interval`` is cleared even if its gaps are outside its admissible interval.
+    """
     tasks, gaps, (shortest, longest) = calendar.tasks, calendar.tasks.gaps, _inner_gaps(calendar)
     by_months = np.where(gaps.longest_months > 0, gaps.longest_months * _SHORTEST_MONTH, np.inf)
-    most = np.minimum(np.minimum(gaps.longest, by_months) - gaps.margin, gaps.high)
-    least = np.max([gaps.shortest, gaps.shortest_months * _LONGEST_MONTH, gaps.low, gaps.period / 2], axis=0)
+    most = np.minimum(np.minimum(gaps.longest, by_months) - gaps.margin, np.where(by_interval, gaps.high, np.inf))
+    least = np.maximum(gaps.shortest, gaps.shortest_months * _LONGEST_MONTH)
+    least = np.maximum(least, np.maximum(gaps.low * by_interval, gaps.period / 2))
     first, date = tasks.start.window, calendar.first_date
-    opening = (rules.faults(first, date) > GapFault.NONE) | (rules.inside_margin(first, gaps.margin, date) > 0)
+    fault = rules.faults(first, date)
+    opening = (fault > GapFault.NONE) & (by_interval | ((fault != GapFault.EARLY) & (fault != GapFault.LATE)))
+    opening |= rules.inside_margin(first, gaps.margin, date) > 0
     unusual = tasks.start.reckoned | (tasks.open_days > 0) | calendar.problem.has_terms
     return np.asarray((longest > most) | (shortest < least) | opening | unusual)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from planner.common.arrays import ALL, Floats, Rows
-from planner.reliability.models.base import Model, Terms
+from planner.reliability.models.base import Amount, Model, Terms
 
 # A period this many natural-log units from the life's scale stands for the limit at zero or infinity.
 _LIMIT_DISTANCE = 230.0
@@ -25,11 +25,21 @@ def threshold(least_burden: Floats, mu: float, criterion: str, max_loss: float |
     return by_mu if max_loss is None else np.minimum(by_mu, least_burden * (1 + max_loss))
 
 
-def _weighted(weights: Floats, terms: Terms, rows: Rows) -> Floats:
-    total = np.zeros_like(terms[0])
-    for weight, term in zip(weights, terms, strict=True):
-        total += weight[rows] * term
-    return total
+class _Weights:
+    """This holds each asset's weight for each term. Terms that count for no asset, as half do, are never summed."""
+
+    def __init__(self, by_term: list[Amount]) -> None:
+        self._used = [(term, weights) for term, weights in enumerate(np.array(by_term)) if weights.any()]
+
+    def total(self, terms: Terms, rows: Rows) -> Floats:
+        """Return the weighted sum of the terms of these assets."""
+        if not self._used:
+            return np.zeros_like(terms[0])
+        (term, weights), *others = self._used
+        total: Floats = weights[rows] * terms[term]
+        for term, weights in others:
+            total += weights[rows] * terms[term]
+        return total
 
 
 class Burden:
@@ -40,10 +50,10 @@ class Burden:
         scale = model.life.scale
         count = len(model.terms(scale[:0], slice(0))[0])
         cycles = [model.cycle(tuple(np.full_like(scale, value) for value in unit)) for unit in np.eye(count)]
-        self._up = np.array([cycle.up for cycle in cycles])
+        self._up = _Weights([cycle.up for cycle in cycles])
         self._spent = {
-            "availability": np.array([cycle.down for cycle in cycles]),
-            "cost": np.array([model.cost(cycle if charge_downtime else cycle._replace(down=0.0)) for cycle in cycles]),
+            "availability": _Weights([cycle.down for cycle in cycles]),
+            "cost": _Weights([model.cost(cycle if charge_downtime else cycle._replace(down=0.0)) for cycle in cycles]),
         }
         self._log_scale = np.log(scale)
 
@@ -59,18 +69,16 @@ class Burden:
     def figures(self, period: Floats, rows: Rows) -> tuple[Floats, Floats]:
         """Return the downtime and the cost for each hour of uptime, at these periods."""
         terms, _ = self.model.terms(np.exp(self.log_period(period, rows)), rows)
-        up = _weighted(self._up, terms, rows)
-        return _weighted(self._spent["availability"], terms, rows) / up, _weighted(
-            self._spent["cost"], terms, rows
-        ) / up
+        up = self._up.total(terms, rows)
+        return self._spent["availability"].total(terms, rows) / up, self._spent["cost"].total(terms, rows) / up
 
     def value(self, criterion: str, log_period: Floats, rows: Rows) -> Floats:
         terms, _ = self.model.terms(np.exp(log_period), rows)
-        return _weighted(self._spent[criterion], terms, rows) / _weighted(self._up, terms, rows)
+        return self._spent[criterion].total(terms, rows) / self._up.total(terms, rows)
 
     def value_and_slope(self, criterion: str, log_period: Floats, rows: Rows) -> tuple[Floats, Floats]:
         """Return the burden, and the slope of its logarithm against ln(period)."""
         terms, slopes = self.model.terms(np.exp(log_period), rows)
-        spent, up = _weighted(self._spent[criterion], terms, rows), _weighted(self._up, terms, rows)
-        spending = _weighted(self._spent[criterion], slopes, rows) / np.maximum(spent, 1e-300)
-        return spent / up, np.where(spent > 1e-300, spending - _weighted(self._up, slopes, rows) / up, 0.0)
+        spent, up = self._spent[criterion].total(terms, rows), self._up.total(terms, rows)
+        spending = self._spent[criterion].total(slopes, rows) / np.maximum(spent, 1e-300)
+        return spent / up, np.where(spent > 1e-300, spending - self._up.total(slopes, rows) / up, 0.0)

@@ -60,7 +60,9 @@ class Landscape:
         burden, criterion = self._burden, self._criterion
         first, last = (burden.log_period(limit) for limit in self._limits)
         grid = np.vstack([first, np.clip(np.log(burden.grid(criterion)), first, last), last])
-        values, slopes = np.array([burden.value_and_slope(criterion, row, ALL) for row in grid]).swapaxes(0, 1)
+        values, slopes = np.empty((2, *grid.shape))
+        for node, log_period in enumerate(grid):
+            values[node], slopes[node] = burden.value_and_slope(criterion, log_period, ALL)
         self.solved &= ~(np.isnan(values) | np.isnan(slopes)).any(axis=0)
 
         valleys, peaks = (slopes[:-1] < 0) & (slopes[1:] >= 0), (slopes[:-1] > 0) & (slopes[1:] < 0)
@@ -71,7 +73,8 @@ class Landscape:
             rows,
         )
         # Each grid point stands twice; its second place goes to the turning point that follows it, if any.
-        self._nodes, self._values = np.repeat(grid, 2, axis=0)[:-1], np.repeat(values, 2, axis=0)[:-1]
+        twice = np.arange(2 * len(grid) - 1) // 2
+        self._nodes, self._values = grid[twice], values[twice]
         self._nodes[2 * cells + 1, rows] = turns
         self._values[2 * cells + 1, rows] = burden.value(criterion, turns, rows)
         self._valleys, self._peaks = valleys, peaks

@@ -17,9 +17,9 @@ from planner.common.durations import HOURS_PER_YEAR
 _BATCH = 200_000
 
 
-def faulty_services(calendar: Calendar) -> Iterator[Services]:
-    """Yield the services that break a rule."""
-    for batch in services_of(calendar, may_break_a_rule(calendar)):
+def faulty_services(calendar: Calendar, admissible: Mask) -> Iterator[Services]:
+    """Yield the services that break a rule. An interval binds only rows whose period is ``admissible``."""
+    for batch in services_of(calendar, may_break_a_rule(calendar, admissible[calendar.tasks.row])):
         yield take(batch, batch.fault > GapFault.NONE)
 
 

@@ -142,8 +142,11 @@ def _spacing(due: DueDates | None, usual: float) -> float:
 
 def with_own_terms(optima: Optima, problem: CalendarProblem) -> CalendarProblem:
     """Give each task its open days, and its terms if it has any."""
-    tasks, builder = problem.tasks, _Builder(optima, problem)
+    tasks = problem.tasks
     seasonal, bound = tasks.seasons.allowed != ALL_YEAR, tasks.by_itself
+    if not (seasonal.any() or bound.any() or optima.inventory.exceptions):
+        return problem
+    builder = _Builder(optima, problem)
     special = bound | np.isin(np.arange(len(tasks)), [*builder.away, *builder.no_crew])
     known, open_days, terms = {problem.working_days.flags.tobytes(): 0}, [problem.working_days], {}
     number, by_season = np.zeros(len(tasks), dtype=np.int64), dict[int, int]()

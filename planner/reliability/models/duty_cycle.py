@@ -17,8 +17,10 @@ def _exposure(hours: Floats, rate: Floats) -> tuple[Terms, Terms]:
     x = np.maximum(rate * hours, 1e-300)
     failed = -np.expm1(-x)
     sound_share = failed / x
-    small = np.minimum(x, 1e-3)  # here 1 − sound_share would cancel
-    lost_share = np.where(x < 1e-3, small * (1 / 2 - small * (1 / 6 - small * (1 / 24 - small / 120))), 1 - sound_share)
+    lost_share = 1 - sound_share
+    if (cancels := x < 1e-3).any():  # there the subtraction loses its digits, and a series is exact
+        small = x[cancels]
+        lost_share[cancels] = small * (1 / 2 - small * (1 / 6 - small * (1 / 24 - small / 120)))
     return (hours * sound_share, hours * lost_share), (hours * np.exp(-x), hours * failed)
 
 

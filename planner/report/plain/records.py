@@ -16,7 +16,8 @@ Entry = TypeVar("Entry")
 
 
 def _whole(values: Floats) -> pd.arrays.IntegerArray:
-    return pd.arrays.IntegerArray(np.minimum(np.nan_to_num(values), 2.0**62).astype(np.int64), np.isnan(values))
+    absent = np.isnan(values)
+    return pd.arrays.IntegerArray(np.where(absent, 0, np.minimum(values, 2.0**62)).astype(np.int64), absent)
 
 
 def asset_columns(audit: Audit) -> dict[str, Any]:
