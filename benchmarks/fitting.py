@@ -34,7 +34,7 @@ def lives(folder: Path) -> None:
 
 
 def log(folder: Path) -> None:
-    """20,000 assets of 100 types have 50 orders each, and are served a year after each renewal."""
+    """20,000 assets of 100 types have 50 orders each, and are serviced a year after each renewal."""
     rng, asset = np.random.default_rng(0), np.arange(1_000_000) // 50
     shape = rng.uniform(1.5, 4, 100)
     life = np.maximum(np.rint(300 * rng.weibull(shape[asset % 100])), 1)

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -58,6 +59,18 @@ def case(name, **settings):
 def run(*arguments):
     """The command line in this process. An exception that would be a traceback fails the test."""
     return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+
+
+def sentences(printed):
+    """Each entry of a printed summary as one line, however it was wrapped."""
+    entries, in_a_list = [], False
+    for line in printed.splitlines():
+        if line.startswith("    " if in_a_list else "  "):
+            entries[-1] += f" {line.strip()}"
+        else:
+            entries.append(line.strip())
+            in_a_list = line.startswith("  ") or bool(re.fullmatch(r"(Needs|What|Systems).*:", line))
+    return entries
 
 
 def write_csv(path, rows, delimiter=",", encoding="utf-8"):

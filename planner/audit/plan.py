@@ -31,6 +31,7 @@ from planner.audit.warnings.attention import Finding, findings, plan_warnings
 from planner.audit.warnings.breaches import Breach, breach_warnings, breaches
 from planner.audit.warnings.doubts import assumed_units
 from planner.audit.warnings.guesses import Guess, describe_guess
+from planner.audit.warnings.one_offs import one_off_warnings
 from planner.audit.weekly.calendar_events import Events, events_of
 from planner.audit.weekly.changes import Adherence, Change, adherence, changes
 from planner.audit.weekly.instructions import (
@@ -38,7 +39,6 @@ from planner.audit.weekly.instructions import (
     Pause,
     instructions,
     lasting_exceptions,
-    late_one_offs,
     own_stop_warnings,
     passed_limit_warnings,
     pauses,
@@ -144,6 +144,11 @@ class Audit:
 
     @property
     def _breaches(self) -> list[Breach]:
+        """Return the breaches of recurring tasks that the user did not ask for. One-off jobs have their own warning."""
+        return [breach for breach in self._unasked_breaches if not self.assets.once[breach.asset]]
+
+    @property
+    def _unasked_breaches(self) -> list[Breach]:
         """Return the breaches that the user did not ask for."""
         told = [(row, one.was or "", one.now or "9") for row, one in self._instructions]
 
@@ -346,7 +351,7 @@ class Audit:
         warnings = [
             *passed_limit_warnings(self._optima, self._instructions),
             *unused_order_warnings(self._optima, self._calendar),
-            *late_one_offs(self._optima, self._calendar),
+            *one_off_warnings(self._optima, self._calendar, {breach.asset for breach in self._unasked_breaches}),
             *own_stop_warnings(self._optima, self._calendar),
             *breach_warnings(self._optima, self.assets, self._breaches),
             *plan_warnings(self._losses, self._periods, self.assets, self.visits),

@@ -11,7 +11,6 @@ from planner.cli.terminal import Commands, echo, show_problems, show_table, work
 from planner.settings import ASSETS, DEFAULT_FORMATS, FORMATS, GROUPS, HISTORY, READING, Settings
 from planner.version import __version__
 
-_SUMMARY_LINES = 24
 _FILE = click.argument("file", type=click.Path(path_type=Path))
 
 
@@ -27,11 +26,12 @@ def main() -> None:
 @options.settings(*GROUPS)
 def plan(file: Path, output: str, formats: str | None, **given: Any) -> None:
     """Plan an inventory and write the calendar."""
+    from planner.common.problems import Cure
     from planner.pipeline import run, take_in
     from planner.replan.request import request_of
-    from planner.report import render_plan, summary
-    from planner.report.cautions import IN_THE_SUMMARY
+    from planner.report import render_plan
     from planner.report.output import keep_typed
+    from planner.report.terminal_summary import screen_of
     from planner.sheets.source import as_source
 
     request, delivery = request_of(given), Delivery.of(output, "schedule", formats, FORMATS)
@@ -41,11 +41,13 @@ def plan(file: Path, output: str, formats: str | None, **given: Any) -> None:
         audit = run(intake)
         copies = keep_typed(delivery.files, request.settings.start)
         delivery.send(lambda name, stream: render_plan(audit, name, stream), inventory.paths)
-    show_problems(problem for problem in audit.problems if problem.kind not in IN_THE_SUMMARY)
-    unread = "" if request.previous else " Its Done on dates count only if you give it as --previous."
-    kept = [f"The workbook that was typed in is kept as {copy}.{unread}" for copy in copies]
-    closing = [*delivery.receipt(), *kept]
-    echo([*summary.in_lines(audit, _SUMMARY_LINES - len(closing)), *closing], err=delivery.to_stdout)
+    closing = delivery.receipt()
+    for copy in copies:
+        unread = f" To count its Done on dates, plan again with {Cure('previous', str(copy))}."
+        closing.append(f"The workbook that was typed in is kept as {copy}.{'' if request.previous else unread}")
+    screen = screen_of(audit, closing)
+    show_problems(screen.unsaid)
+    echo(screen.lines, err=delivery.to_stdout)
 
 
 @main.command()
@@ -91,6 +93,7 @@ def audit(file: Path, output: str | None, formats: str | None, **given: Any) -> 
     from planner.pipeline import take_in
     from planner.replan.request import request_of
     from planner.report import current_periods as practice_report
+    from planner.report.terminal_summary import wrap
     from planner.sheets.source import as_source
 
     request = request_of(given)
@@ -101,11 +104,12 @@ def audit(file: Path, output: str | None, formats: str | None, **given: Any) -> 
         inventory = take_in(as_source(file), request, for_audit=True).inventory
         practice = judge_current_periods(find_optima(inventory))
         delivery.send(lambda name, stream: practice_report.render(practice, name, stream), inventory.paths)
-    show_problems(practice.problems)
+    show_problems(practice_report.unsaid_problems(practice))
     table = practice_report.verdicts_table(practice, in_words=True)
     narrow = table.without("Availability today", "Best availability", "Strict availability today", "Status")
     show_table(narrow, err=delivery.to_stdout)
-    echo([*practice_report.answer(practice), *delivery.receipt()], err=delivery.to_stdout)
+    closing = [*practice_report.answer(practice), *delivery.receipt()]
+    echo([line for sentence in closing for line in wrap(sentence)], err=delivery.to_stdout)
     raise SystemExit(0 if practice.passes else 1)
 
 

@@ -297,7 +297,7 @@ def _guessed_age_warnings(records: Records, assets: int) -> Iterator[Problem]:
     if assets:
         message = (
             f"For {quoted(records.label)}, the age of {count(assets, 'asset')} counts from its first record, as it has "
-            "no service and no in_service. That understates wear: give in_service."
+            "no service and no date of entry into service. That understates wear, so give that date."
         )
         yield Problem("warning", message, field="history", kind="unknown age")
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 from functools import cached_property
 from types import MappingProxyType
 
@@ -18,8 +19,24 @@ from planner.periods.base_period import BaseSearch, least_reliable
 from planner.periods.guards import safest_multiples
 from planner.periods.multiples import Ladder, MultipleOptions, Multiples, Needs, Why
 from planner.periods.optima import Optima
+from planner.settings import Settings
 
 _WEEK = 7  # days
+
+
+class BaseReason(Enum):
+    """This says how a system came by its base period."""
+
+    SHORTEST_PERIOD = auto()
+    """It is the period of the task that needs service most often."""
+    SHORTENED = auto()
+    """It is shorter than that, so that every routine and every guarded period has a multiple near it."""
+    DIVIDED = auto()
+    """It is shorter than that, so that scattered due dates each have a visit near them."""
+    STATED = auto()
+    FEWEST_VISITS = auto()
+    LEAST_TOTAL = auto()
+    AS_BEFORE = auto()
 
 
 @dataclass(frozen=True)
@@ -33,6 +50,7 @@ class System:
     base: Span | None
     continued: bool
     """Its visits are those of the previous plan."""
+    base_reason: BaseReason | None
 
 
 @dataclass(frozen=True)
@@ -133,14 +151,16 @@ def _base(chooser: Chooser, name: str, needs: Needs, problems: list[Problem]) ->
     else:
         found = search.fewest_visits(settings.step, chooser.shortest_base)
     if found is None:
+        usual = Cure("base", "least-reliable")
         message = (
-            f"No base period admits every asset of {quoted(name)}. Lower --mu, allow more --multiples, or drop --base."
+            f"No base period suits every asset of {quoted(name)}. Allow more multiples or wider intervals, or take "
+            f"the nearest fit with {usual}."
         )
-        problems.append(Problem("error", message, field="base", cures=(Cure("mu"), Cure("multiples"), Cure("base"))))
+        problems.append(Problem("error", message, field="base", cures=(Cure("mu"), Cure("multiples"), usual)))
         return None
     base, step = found
     if step != settings.step:
-        message = f"No base of whole {settings.step}s admits every asset of {quoted(name)}, so a finer step was used."
+        message = f"No base of whole {settings.step}s suits every asset of {quoted(name)}, so a finer step was used."
         problems.append(Problem("warning", message, field="step", kind="finer step"))
     if np.isinf(needs.high).all():
         message = (
@@ -150,17 +170,27 @@ def _base(chooser: Chooser, name: str, needs: Needs, problems: list[Problem]) ->
     return base
 
 
+def _base_reason(settings: Settings, is_shortest_period: bool, divided: bool) -> BaseReason:
+    if isinstance(settings.base, Span):
+        return BaseReason.STATED
+    if settings.base != "least-reliable":
+        return BaseReason.LEAST_TOTAL if settings.base == "optimal" else BaseReason.FEWEST_VISITS
+    if divided:
+        return BaseReason.DIVIDED
+    return BaseReason.SHORTEST_PERIOD if is_shortest_period else BaseReason.SHORTENED
+
+
 def _too_many_visits(optima: Optima, systems: list[System]) -> Iterator[Problem]:
     who, reach = optima.assets.who, optima.inventory.days.reach
     bases = [(system.base.hours, system.base_row or 0) for system in systems if system.base]
     cure, cures = (
-        "Shorten --horizon, give a min_period or a longer --base, or check the units",
+        "Plan less far ahead, give a longer base period or a shortest allowed period, or check the units",
         (Cure("horizon"), Cure("base")),
     )
     crowded = [(hours, row) for hours, row in bases if reach / hours > limits.VISITS_PER_SYSTEM]
     for hours, row in crowded:
         message = (
-            f"A base period of {duration(hours)} makes {reach / hours:,.0f} visits in the horizon, and the "
+            f"A base period of {duration(hours)} makes {reach / hours:,.0f} visits in the plan, and the "
             f"limit is {limits.VISITS_PER_SYSTEM:,}. {cure} of {quoted(who.label(row))}."
         )
         yield who.problem(row, "error", message, "horizon", "visits", *cures)
@@ -192,7 +222,7 @@ def choose_periods(optima: Optima, divided: Mapping[str, Span] = MappingProxyTyp
     systems: list[System] = []
     problems: list[Problem] = []
     for name, rows in zip(names, groups(codes), strict=True):
-        scheduled, base_row, span = rows[optima.scheduled[rows]], None, None
+        scheduled, base_row, span, reason = rows[optima.scheduled[rows]], None, None, None
         if len(scheduled):
             needs = chooser.needs(scheduled, optima.close_interval if settings.base == "least-reliable" else None)
             base_row = int(scheduled[least_reliable(needs).argmax()])
@@ -202,15 +232,16 @@ def choose_periods(optima: Optima, divided: Mapping[str, Span] = MappingProxyTyp
                 if own and optima.must_be_admitted[scheduled].any():
                     own = span == chooser.search(needs).of_least_reliable(settings.step)
                 sets_base[scheduled] = least_reliable(needs) & own
-        systems.append(System(name, rows, scheduled, base_row, span, False))
+                reason = _base_reason(settings, own, name in divided)
+        systems.append(System(name, rows, scheduled, base_row, span, continued=False, base_reason=reason))
     problems += _too_many_visits(optima, systems)
     chosen = chooser.multiples(settings.rule_used, base, sets_base)
     _keep_weekdays(optima, base, np.bincount(codes, sets_base)[codes] > 0, chosen)
     for row in np.flatnonzero(chosen.multiple == 0).tolist():
         who, smallest = optima.assets.who, duration(base[row] * min(settings.multiples, default=1))
         message = (
-            f"{quoted(who.label(row))} has a max_period of {duration(optima.fleet.longest[row])}, which is less than "
-            f"the shortest period on offer, {smallest}. Shorten --base."
+            f"{quoted(who.label(row))} has a limit of {duration(optima.fleet.longest[row])}, which is less than "
+            f"the shortest period on offer, {smallest}. Give a shorter base period."
         )
         problems.append(who.problem(row, "error", message, "max_period", "limit", Cure("base")))
     optima.inventory.raise_errors(problems)

@@ -88,7 +88,8 @@ class Optima:
         return burden
 
     def limit_name(self, row: int) -> str:
-        return "target's limit" if self.assets.target_period[row] <= self.fleet.longest[row] else "max_period"
+        """Say what caps a row's period, in words that can follow 'its'."""
+        return "target's limit" if self.assets.target_period[row] <= self.fleet.longest[row] else "limit"
 
     def _burden_at(self, periods: Floats, rows: Ints) -> Floats:
         criterion, fixed = self.settings.criterion, self.fleet.fixed[rows]

@@ -6,7 +6,7 @@ import numpy as np
 
 from planner.common.arrays import Floats
 from planner.common.durations import SLACK
-from planner.periods.choice import Chooser, Periods
+from planner.periods.choice import BaseReason, Chooser, Periods
 from planner.periods.multiples import Why
 from planner.periods.optima import Optima
 from planner.replan.matching import PreviousMatch
@@ -54,7 +54,9 @@ def keep_periods(optima: Optima, fresh: Periods, matched: PreviousMatch) -> Peri
             and optima.assets.seasons.months[system.scheduled[0]] == 12
             and ((same_options and not fails[system.scheduled].any()) or earlier.base == system.base)
         ):
-            stays[system.scheduled], system = same_options, replace(system, base=earlier.base, continued=True)
+            reason = system.base_reason if earlier.base == system.base else BaseReason.AS_BEFORE
+            stays[system.scheduled] = same_options
+            system = replace(system, base=earlier.base, continued=True, base_reason=reason)
         systems.append(system)
     base = np.where(stays, base, fresh.base)
     multiple = np.where(stays, np.where(unchanged, multiple, anew.multiple), fresh.multiple)

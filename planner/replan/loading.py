@@ -9,7 +9,7 @@ from pathlib import PurePath
 from typing import TypeVar
 
 from planner.common import limits
-from planner.common.phrases import quoted
+from planner.common.phrases import day_name, quoted
 from planner.common.problems import InventoryError, Problem, raise_errors, refusal
 from planner.history.work import READING, Key, Record, in_order
 from planner.inventory import exceptions
@@ -55,7 +55,7 @@ def _match_to_tasks(typed: list[Record], plan: Previous, problems: list[Problem]
             found.append(replace(record, key=min(matches)))
             continue
         message = (
-            f"The date {record.day} stands beside {quoted(f'{code} {task}')}, which is not "
+            f"The date {day_name(record.day)} stands beside {quoted(f'{code} {task}')}, which is not "
             f"{'one task of' if matches else 'in'} that plan. Write its ID, Task and System as Assets has them."
         )
         problems.append(record.problem("error", message, "done for nobody"))
@@ -75,8 +75,12 @@ def _apply_edits(carried: list[Row], written: list[Row], listed: list[Row] | Non
 
 def _moves_as_exceptions(plan: Previous, moves: list[Move], problems: list[Problem]) -> list[ExceptionRow]:
     """Turn what was typed under Move to into rows of the Exceptions sheet."""
-    for move in (move for move in moves if move.to and move.to < plan.settings.start):
-        message = f"{MOVE_TO} {move.to} is before that plan began, on {plan.settings.start}. Correct it."
+    for move in moves:
+        if not move.to or move.to >= plan.settings.start:
+            continue
+        message = (
+            f"{MOVE_TO} {day_name(move.to)} is before that plan began, on {day_name(plan.settings.start)}. Correct it."
+        )
         problems.append(move.service.problem("error", message, "moved to the past"))
     systems: dict[str, set[str]] = {}
     for asset in plan.assets:

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from planner.common.arrays import Floats, Ints
-from planner.common.phrases import quoted
+from planner.common.phrases import day_name, quoted
 from planner.common.problems import Cure, Problem
 from planner.history.work import ASSUMED, DONE, READING, Key, Record, in_order
 from planner.inventory.identity import Identity
@@ -65,11 +65,14 @@ def _records_up_to_start(records: list[Record], known: set[Key], start: date, pr
     """Return the records up to the start, and report those that are later or whose asset has left."""
     for record in records:
         if record.day > start:
-            message = f"{DONE_ON} {record.day} is after the start, {start}. Correct it, or move --start."
+            message = (
+                f"{DONE_ON} {day_name(record.day)} is after the start, {day_name(start)}. "
+                "Correct it, or start the plan later."
+            )
             problems.append(record.problem("error", message, "done later", Cure("start")))
         elif record.is_new and record.kind == DONE and _loose_key(record.key) not in known:
             message = (
-                f"{DONE_ON} {record.day} is for {quoted(record.key[1])}, which has left the inventory. "
+                f"{DONE_ON} {day_name(record.day)} is for {quoted(record.key[1])}, which has left the inventory. "
                 "It is kept in case that returns."
             )
             problems.append(record.problem("warning", message, "done for dropped"))
@@ -110,7 +113,10 @@ def _warn_of_old_dates(records: list[Record], asset: EarlierAsset, previous: Pre
     last = _ZERO + timedelta((asset.last_service or 0) // _DAY)
     for record in records:
         if record.is_new and record.day < last and (asset.key, last) not in previous.deleted:
-            message = f"{DONE_ON} {record.day} is before the last service, of {last}, so it changes nothing. Check it."
+            message = (
+                f"{DONE_ON} {day_name(record.day)} is before the last service, of {day_name(last)}, "
+                "so it changes nothing. Check it."
+            )
             problems.append(record.problem("warning", message, IGNORED_CELL))
 
 
@@ -118,13 +124,13 @@ def _report_mismatch(who: Identity, earlier: Ints, previous: Previous, problems:
     if not (earlier >= 0).any():
         message = (
             f"No asset of the previous plan, which was made from {quoted(previous.source)}, is in this inventory. "
-            "Give the right plan, or plan without --previous."
+            "Give the right plan, or plan without a previous one."
         )
         problems.append(Problem("error", message, field="previous"))
     elif (who.id == who.row.astype(str)).all():
         message = (
-            "The rows have no id, so they are matched to the previous plan by their number. "
-            "Add ids before you insert or sort rows."
+            "The rows have no ID, so they are matched to the previous plan by their number. "
+            "Add IDs before you insert or sort rows."
         )
         problems.append(Problem("warning", message, field="previous"))
 

@@ -17,7 +17,7 @@ from planner.settings import OPTIONS, Settings
 from planner.sheets.files import InputFile
 from planner.version import FORMAT_VERSION
 
-_FOREIGN = "is not a plan. Give --previous the schedule.json or schedule.xlsx that planner wrote."
+_FOREIGN = "is not a plan. Give the schedule.json or schedule.xlsx that planner wrote."
 MOST_METER = 1e15  # beyond which a float no longer counts every unit
 _EPOCH = datetime(1970, 1, 1)
 
@@ -299,7 +299,7 @@ def read_plan(text: bytes, file: InputFile) -> Previous:
     def refused(words: str) -> InventoryError:
         return refusal(f"The previous plan {quoted(file.name)} {words}", field="previous")
 
-    again = "Give the other of its two files or a copy, or plan without --previous."
+    again = "Give the other of its two files or a copy, or plan without a previous one."
     try:
         document = json.loads(text)
     except (ValueError, RecursionError):

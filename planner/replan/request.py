@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from planner.common.phrases import quoted
+from planner.common.phrases import day_name, listing, quoted
 from planner.common.problems import Cure, refusal
 from planner.inventory.days_off import place_of
 from planner.replan.loading import load_previous
@@ -40,13 +40,16 @@ def request_of(given: Mapping[str, object], shelf: Shelf | None = None) -> Reque
         files += ["holidays"] * (previous.holidays is None)
     for setting in (setting for setting in files if setting not in own):
         used = previous.settings.record()[setting]
+        names = used if isinstance(used, list) else [used]
+        again = [Cure(setting, name, example=True) for name in names]
         message = (
-            f"The previous plan used the file {quoted(', '.join(used) if isinstance(used, list) else used)}, "
-            "and a plan never opens files by "
-            f"itself. Give it again with --{setting}, or go on without it with --{setting} none."
+            f"The previous plan used {listing(list(map(quoted, names)))}, and a plan never opens files by itself. "
+            f"Add {' '.join(map(str, again))} again, or do without by adding {Cure(setting, 'none')}."
         )
-        raise refusal(message, Cure(setting), field=setting)
+        raise refusal(message, *again, field=setting)
     if opening.start < previous.settings.start:
-        message = f"The previous plan starts on {previous.settings.start}, after this one. Give a later --start."
+        message = (
+            f"The previous plan starts on {day_name(previous.settings.start)}, after this one. Give a later start."
+        )
         raise refusal(message, Cure("start"), field="start")
     return Request(Settings.of(**defaults | own), shelf, previous)

@@ -248,7 +248,7 @@ def read_entries(workbook: InputFile, written: WrittenParts, options: ReadingOpt
         if needed and not found:
             message = (
                 f"The sheet {quoted(name)} is gone. If it was renamed, give it that name again. If it was deleted, "
-                "give --previous the plan's schedule.json, in a folder without this workbook."
+                "continue from the plan's schedule.json, in a folder without this workbook."
             )
             problems.append(Problem("error", message, workbook.name))
     raise_errors(problems)

@@ -6,36 +6,46 @@ import numpy as np
 
 from planner.audit.costs.savings import Disagreement, Gains
 from planner.audit.plan import Audit
+from planner.audit.wording import agreeing, every, with_unit
 from planner.common.arrays import Ints, Mask, take
 from planner.common.phrases import amount, count, duration, listing, loss, rough, span
 from planner.report.tables import Column, ReportTable
 
 LOOK_AGAIN = "Lengthen to this now, and look again in a year."
 _NAMED = 3
-_WORTH_SAYING = 0.05  # hours or money a year
+WORTH_SAYING = 0.05  # hours or money a year
 
 
 def _by_cost(audit: Audit) -> bool:
     return audit.settings.criterion == "cost"
 
 
-def _yearly(audit: Audit) -> str:
+def _yearly_unit(audit: Audit) -> str:
     return "a year" if _by_cost(audit) else "h a year"
 
 
-def _with_range(saving: float, low: float, high: float, measure: str) -> str:
-    """Write 'saves about 210 hours a year (120 to 280)', with no more digits than such a range can bear."""
+def yearly(number: str, by_cost: bool) -> str:
+    """Write '210 hours of downtime a year', or '5,000 a year in cost'."""
+    return f"{number} a year in cost" if by_cost else f"{with_unit(number, 'hour')} of downtime a year"
+
+
+def _with_range(saving: float, low: float, high: float, by_cost: bool) -> str:
+    """Write a saving with its range, with no more digits than such a range can bear."""
     if saving < 0:
-        return f"adds about {rough(-saving)} {measure} ({rough(-high)} to {rough(-low)})"
-    return f"saves about {rough(saving)} {measure} ({rough(low)} to {rough(high)})"
+        return f"adds about {yearly(rough(-saving), by_cost)} ({rough(-high)} to {rough(-low)})"
+    return f"saves about {yearly(rough(saving), by_cost)} ({rough(low)} to {rough(high)})"
+
+
+def _figure(value: float, what: str) -> str:
+    return with_unit(loss(value), "hour") if what == "downtime" else loss(value)
 
 
 def _disagreeing(audit: Audit, found: Disagreement) -> tuple[str, str]:
-    what, unit = ("cost", "") if _by_cost(audit) else ("downtime", " hours")
+    what = "cost" if _by_cost(audit) else "downtime"
     return "No saving claimed", (
-        f"No saving is claimed: the model puts today's {what} at {loss(found.modelled)}{unit} a year, but the log "
-        f"records {loss(found.recorded)} for the same tasks. Check their stated lives, hidden_failures and "
-        "current_period against the log."
+        f"No saving is claimed: the model puts today's {what} at {_figure(found.modelled, what)} a year, but the log "
+        f"records {loss(found.recorded)} for the same tasks. Check against the log how often they fail, whether "
+        "their failures stay hidden, and today's periods."
     )
 
 
@@ -43,32 +53,32 @@ def against_today(audit: Audit, gains: Gains) -> tuple[str, str]:
     """Return the one figure to remember, and the sentences that set the plan against today's periods."""
     if gains.disagreement:
         return _disagreeing(audit, gains.disagreement)
-    measures = [(*gains.downtime, "downtime", " hours", " h"), (*gains.cost, "cost", "", "")]
+    measures = [(*gains.downtime, "downtime", " h"), (*gains.cost, "cost", "")]
     changed = [
-        (before, after, what, unit, sign)
-        for before, after, what, unit, sign in measures[:: -1 if _by_cost(audit) else 1]
+        (before, after, what, sign)
+        for before, after, what, sign in measures[:: -1 if _by_cost(audit) else 1]
         if before > 0 and loss(before) != loss(after)
     ]
     size = len(audit.assets.period)
-    opening = "Against today's periods" + f", known for {gains.rows:,} of {size:,}" * (gains.rows < size)
+    opening = "Against today's periods" + f", known for {gains.rows:,} of {size:,} tasks" * (gains.rows < size)
     today, planned = (amount(number, 2) for number in gains.services)
-    services = f"{planned} service{'s' * (planned != '1')} a year" + (
+    services = f"{with_unit(planned, 'service')} a year" + (
         ", as today" if planned == today else f" instead of {today}"
     )
     if not changed:
-        return "No change", f"{opening}, it takes {services}."
+        return "No change", f"{opening}, the plan takes {services}."
     changes = listing(
         [
-            f"{'cuts' if after <= before else 'raises'} {what} from {loss(before)} to {loss(after)}{unit} a year"
-            for before, after, what, unit, _ in changed
+            f"{'cuts' if after <= before else 'raises'} {what} from {loss(before)} to {_figure(after, what)} a year"
+            for before, after, what, _ in changed
         ]
     )
-    (before, after, what, _, sign), (low, high) = changed[0], gains.range
+    (before, after, what, sign), (low, high) = changed[0], gains.range
     way = f"{sign} {'less' if after < before else 'more'} a year"
     if math.isnan(low) or (what == "cost") != _by_cost(audit):
-        return f"{loss(abs(before - after))}{way}", f"{opening}, it {changes}, with {services}."
-    saving = _with_range(before - after, low, high, "a year in cost" if _by_cost(audit) else "hours a year")
-    return f"About {rough(abs(before - after))}{way}", f"{opening}, it {saving}. It {changes}, with {services}."
+        return f"{loss(abs(before - after))}{way}", f"{opening}, the plan {changes}, with {services}."
+    saving = _with_range(before - after, low, high, _by_cost(audit))
+    return f"About {rough(abs(before - after))}{way}", f"{opening}, the plan {saving}. It {changes}, with {services}."
 
 
 def _name(audit: Audit, entry: int) -> str:
@@ -83,13 +93,13 @@ def grounds(failures: float) -> str:
 
 def _change(audit: Audit, entry: int) -> str:
     found = audit.recommendations
-    every, now = audit.assets.every[found.row[entry]], duration(found.today[entry]).removeprefix("1 ")
-    name, measure = _name(audit, entry), "a year in cost" if _by_cost(audit) else "hours of downtime a year"
-    words = f"Service {name} every {every.removeprefix('1 ')}, not" if every else f"Stop servicing {name}"
+    planned, now = audit.assets.every[found.row[entry]], every(duration(found.today[entry]))
+    name, by_cost = _name(audit, entry), _by_cost(audit)
+    words = f"Service {name} {every(planned)}, not" if planned else f"Stop servicing {name}"
     if math.isnan(found.failures[entry]):
-        return f"{words} every {now}: saves {loss(found.saving[entry])} {measure}."
-    saving = _with_range(found.saving[entry], found.saving_low[entry], found.saving_high[entry], measure)
-    return f"{words} every {now}: {saving}. This rests on {grounds(found.failures[entry])}." + (
+        return f"{words} {now}. That saves {yearly(loss(found.saving[entry]), by_cost)}."
+    saving = _with_range(found.saving[entry], found.saving_low[entry], found.saving_high[entry], by_cost)
+    return f"{words} {now}. That {saving}. This rests on {grounds(found.failures[entry])}." + (
         f" {LOOK_AGAIN}" * bool(found.capped[entry])
     )
 
@@ -97,7 +107,7 @@ def _change(audit: Audit, entry: int) -> str:
 def best_changes(audit: Audit) -> list[str]:
     """Return the few changes of period that save most."""
     found = audit.recommendations
-    return [_change(audit, entry) for entry in np.flatnonzero((found.saving >= _WORTH_SAYING) & ~found.held)[:_NAMED]]
+    return [_change(audit, entry) for entry in np.flatnonzero((found.saving >= WORTH_SAYING) & ~found.held)[:_NAMED]]
 
 
 def _some(audit: Audit, entries: Mask, details: str) -> str:
@@ -121,17 +131,18 @@ def cautions(audit: Audit) -> list[str]:
     kinds = [
         (
             found.beyond_records,
-            "The period lies beyond the oldest age on record, so it rests on the fitted law alone",
+            "The period lies beyond the oldest age on record, so no record tests it",
             " every {every}, against {oldest}",
         ),
-        (found.capped, LOOK_AGAIN.removesuffix("."), " every {every}, on {grounds}"),
-        (found.small_gain, "Kept at today's period, as the log shows too little to gain", ", on {grounds}"),
+        (found.capped, LOOK_AGAIN.removesuffix("."), " every {every} ({grounds})"),
+        (found.small_gain, "Kept at today's period, as the log shows too little to gain", " ({grounds})"),
     ]
     lines = [f"{title}: {_some(audit, entries, details)}." for entries, title, details in kinds if entries.any()]
     others: Ints = np.flatnonzero(found.held & ~found.small_gain)
     lines += [f"{_name(audit, entry)}: {audit.reasons[found.row[entry]]}" for entry in others[:_NAMED]]
     if len(others) > _NAMED:
-        lines[-1] += f" {len(others) - _NAMED:,} more keep today's period for such reasons."
+        more = len(others) - _NAMED
+        lines[-1] += f" {more:,} more {agreeing(more, 'keeps', 'keep')} today's period for such reasons."
     return lines
 
 
@@ -152,7 +163,7 @@ def advice_table(audit: Audit) -> ReportTable:
         Column("Planned", "period", audit.assets.period[found.row]),
         Column("Best period", "text", list(map(span, found.best_low.tolist(), found.best_high.tolist()))),
         Column("Oldest age seen", "period", found.oldest, True),
-        Column(f"Saves ({_yearly(audit)})", "text", saves, True),
+        Column(f"Saves ({_yearly_unit(audit)})", "text", saves, True),
         Column("Why", "prose", [audit.reasons[row] for row in found.row]),
     )
 
@@ -164,7 +175,7 @@ def saving_columns(audit: Audit) -> list[Column]:
     size = len(gains.saving)
     saving, low, high = np.where(np.isnan(gains.current), np.nan, gains.ranges(np.arange(size), size))
     return [
-        Column(f"Saves on today ({_yearly(audit)})", "loss", saving, True),
+        Column(f"Saves on today ({_yearly_unit(audit)})", "loss", saving, True),
         Column("Saving, low end", "loss", low, True),
         Column("Saving, high end", "loss", high, True),
     ]

@@ -8,7 +8,8 @@ from planner.audit.costs.losses import known_sum
 from planner.audit.current_periods import ADMISSIBLE, NO_DATA, NOT_GIVEN, TOO_OFTEN, TOO_SELDOM, Practice
 from planner.audit.warnings.doubts import doubts
 from planner.common.phrases import count, loss, span
-from planner.common.problems import grouped
+from planner.common.problems import Problem, grouped
+from planner.report.advice import yearly
 from planner.report.page.frame import write_page
 from planner.report.plain.json_text import JsonLines, problem_lines, write_json
 from planner.report.tables import (
@@ -32,19 +33,25 @@ def answer(practice: Practice) -> list[str]:
         *doubts(practice.problems),
         f"Of {count(number(TOO_OFTEN, ADMISSIBLE, TOO_SELDOM), 'asset')} with a current period: "
         f"{number(ADMISSIBLE):,} admissible, "
-        f"{number(TOO_OFTEN):,} served too often, {number(TOO_SELDOM):,} too seldom.",
+        f"{number(TOO_OFTEN):,} serviced too often, {number(TOO_SELDOM):,} too seldom.",
     ]
-    for extra, words in ((assets.extra_downtime, "hours of downtime a year"), (assets.extra_cost, "a year in cost")):
+    for extra, by_cost in ((assets.extra_downtime, False), (assets.extra_cost, True)):
         if not math.isnan(total := known_sum(extra)):
-            sentences.append(f"At stake against each asset's own best period: {loss(total)} {words}.")
+            sentences.append(f"At stake against each asset's own best period: {yearly(loss(total), by_cost)}.")
     sentences += target_sentences(assets)
     if absent:
-        sentences.append(f"Not judged, for want of a current period: {count(absent, 'asset')}.")
+        sentences.append(f"Not judged, as no current period is given: {count(absent, 'asset')}.")
     if routines := number(NO_DATA):
-        sentences.append(f"Not judged, for want of life data or a max_period: {count(routines, 'routine')}.")
+        sentences.append(f"Not judged, as there is no failure data and no limit: {count(routines, 'routine')}.")
     if left_out := len(practice.inputs.left_out):
         sentences.append(f"Left out as invalid: {count(left_out, 'row')}.")
     return sentences
+
+
+def unsaid_problems(practice: Practice) -> list[Problem]:
+    """Return the problems that the answer does not give."""
+    said = {problem for problems in doubts(practice.problems).values() for problem in problems}
+    return [problem for problem in practice.problems if problem not in said]
 
 
 def verdicts_table(practice: Practice, in_words: bool) -> ReportTable:
@@ -109,8 +116,8 @@ def _workbook(practice: Practice, stream: BinaryIO) -> None:
         book.table("Audit", verdicts_table(practice, in_words=False))
         if len(targets := targets_table(practice.assets)):
             book.table("Groups and targets", targets)
-        book.table("Columns", readings_table(practice.inputs.readings))
-        book.table("Problems", problems_table(practice.problems))
+        book.table("Columns", readings_table(practice.inputs.readings, in_words=True))
+        book.table("Problems", problems_table(practice.problems, practice.inputs.readings))
         if practice.inputs.left_out:
             book.table("Left out", left_out_table(practice.inputs))
 
@@ -128,7 +135,7 @@ def render(practice: Practice, format_name: str, stream: BinaryIO) -> None:
         verdicts=verdicts_table(practice, in_words=True),
         targets=targets_table(practice.assets),
         assumptions=practice.inputs.assumptions,
-        readings=readings_table(practice.inputs.readings),
+        readings=readings_table(practice.inputs.readings, in_words=True),
         left_out=left_out_table(practice.inputs),
         problems=grouped(practice.problems, 12),
     )

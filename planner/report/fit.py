@@ -160,9 +160,9 @@ def _workbook(fits: Fits, stream: BinaryIO) -> None:
         book.table("All laws", ranking_table(fits.verdicts))
         if fits.worst:
             book.table("Most failures", failing_table(fits.worst))
-        book.table("Columns", readings_table(fits.readings))
+        book.table("Columns", readings_table(fits.readings, in_words=True))
         if problems := fits.problems:
-            book.table("Problems", problems_table(problems))
+            book.table("Problems", problems_table(problems, fits.readings))
 
 
 def render(fits: Fits, format_name: str, stream: BinaryIO) -> None:
@@ -183,6 +183,6 @@ def render(fits: Fits, format_name: str, stream: BinaryIO) -> None:
         ],
         failing=failing_table(fits.worst),
         type_count=len(fits.verdicts),
-        readings=readings_table(fits.readings),
+        readings=readings_table(fits.readings, in_words=True),
         problems=grouped(fits.problems, 12),
     )

@@ -15,6 +15,8 @@ from typing import BinaryIO
 from planner.common.phrases import listing, quoted
 from planner.common.problems import refusal
 
+_ELSEWHERE = "Choose another folder, as in -o new-plan."
+
 
 class OutputError(OSError):
     """The results could not be written. The text says why and what to do."""
@@ -24,7 +26,8 @@ def check_formats(formats: str | Iterable[str], known: Sequence[str]) -> list[st
     listed = formats.split(",") if isinstance(formats, str) else formats
     names = list(dict.fromkeys(name.strip().lower() for name in listed))
     if not names or not set(names) <= set(known):
-        raise refusal(f"--format {quoted(','.join(names))} must list some of {listing(known)}.", field="format")
+        message = f"The formats {quoted(','.join(names))} must be some of {listing(known)}, as in --format html,xlsx."
+        raise refusal(message, field="format")
     return names
 
 
@@ -32,11 +35,9 @@ def check_targets(paths: Iterable[Path], inputs: Iterable[Path]) -> None:
     inputs = [path for path in inputs if os.path.exists(path)]
     for path in paths:
         if os.path.exists(path) and any(path.samefile(other) for other in inputs):
-            raise OutputError(
-                f"{path} is an input of this run and is never overwritten. Choose another folder with -o."
-            )
+            raise OutputError(f"{path} is an input of this run and is never overwritten. {_ELSEWHERE}")
         if os.path.isdir(path):
-            raise OutputError(f"{path} is a folder. Rename it, or choose another folder with -o.")
+            raise OutputError(f"{path} is a folder. Rename it, or choose another folder, as in -o new-plan.")
         _check_closed(path)
 
 
@@ -119,7 +120,7 @@ def write_files(paths: Sequence[Path], render: Callable[[Path, BinaryIO], None],
         raise
     except OSError as error:
         reason = "a file of that name is in the way" if isinstance(error, FileExistsError) else error.strerror or error
-        raise OutputError(f"Cannot write to {paths[0].parent}: {reason}. Choose another folder with -o.") from error
+        raise OutputError(f"Cannot write to {paths[0].parent}: {reason}. {_ELSEWHERE}") from error
     finally:
         for leftover in (*drafts.values(), *backups.values()):
             with suppress(OSError):

@@ -8,6 +8,7 @@ from planner.audit.tables.services import Services
 from planner.common.arrays import joined, take
 from planner.common.durations import HOURS_PER_DAY, HOURS_PER_MONTH, HOURS_PER_WEEK
 from planner.report.advice import saving_columns
+from planner.report.cautions import ENDLESS, endless
 from planner.report.tables import Column, Kind, ReportTable, identity_columns
 
 
@@ -42,7 +43,7 @@ def systems_table(audit: Audit) -> ReportTable:
         Column("Planned availability", "percent", [planned.availability for _, planned in totals], True),
         Column("Extra downtime (h a year)", "loss", [_extra(b.downtime, p.downtime) for b, p in totals], True),
         Column("Extra cost (a year)", "loss", [_extra(b.cost, p.cost) for b, p in totals], True),
-        Column("Why this base", "prose", [reason[:1].upper() + reason[1:] for reason in audit.base_reasons]),
+        Column("Why this base", "prose", audit.base_reasons),
     )
 
 
@@ -150,6 +151,7 @@ def audit_table(audit: Audit) -> ReportTable:
         Column("Base that would admit it", "period", audit.remedies.base, True),
         Column("Leaves its interval if", "text", audit.sensitivity.phrases, True),
         Column("Why", "prose", audit.reasons),
+        Column("Remark", "prose", np.array(["", ENDLESS], dtype=object)[endless(audit).astype(np.int64)], True),
     ).take(audit.worst_first)
 
 

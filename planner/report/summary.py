@@ -8,15 +8,23 @@ import numpy as np
 from planner.audit.plan import Audit
 from planner.audit.tables.inputs import Inputs
 from planner.audit.tables.next_weeks import WEEKS
+from planner.audit.warnings.attention import OVERDUE
 from planner.audit.warnings.doubts import doubts
-from planner.common.arrays import Ints, runs
+from planner.audit.wording import (
+    agreeing,
+    as_options,
+    date_words,
+    with_unit,
+)
+from planner.common.arrays import runs
 from planner.common.phrases import amount, count, day_name, listing, loss, period_name
+from planner.common.problems import Problem
 from planner.inventory.exceptions import MOVE, SKIP
 from planner.report import advice, cautions
 from planner.report.targets import target_sentences
 
-_FEW = 3
-_WORTH_A_WORD = 0.001
+_WORTH_A_WORD = 0.001  # a smaller share would be written as 0.0%
+_ROUNDS_TO_NOTHING = 0.005  # hours and money are written with two decimals
 
 
 @dataclass(frozen=True)
@@ -39,6 +47,8 @@ class Answer:
     gains: list[str]
     attention: list[str]
     guesses: list[str]
+    warnings_in: dict[str, list[Problem]]
+    """For some of those sentences, the warnings that they say."""
 
     @property
     def sentences(self) -> list[str]:
@@ -66,51 +76,45 @@ def window(audit: Audit) -> str:
     return f"{day_name(audit.settings.start)} to {day_name(audit.days.last_day)}"
 
 
-def _measure(audit: Audit) -> str:
-    return "a year in cost" if audit.settings.criterion == "cost" else "hours of downtime a year"
-
-
 def _lead(audit: Audit) -> str:
+    """Say how many visits there are, for whom, and from when to when."""
     assets, systems = audit.assets, len(audit.systems)
-    size, owners, served = (
-        len(assets.period),
-        int(assets.who.asset.max()) + 1,
-        int((assets.first_service < audit.days.end).sum()),
-    )
+    tasks, owners = len(assets.period), int(assets.who.asset.max()) + 1
     if not assets.scheduled.any():
-        return (
-            "There is nothing to schedule: no service period suits "
-            f"{'the asset' if size == 1 else f'any of the {size:,} assets'}."
-        )
-    what = f"{served:,} of " * (served < size) + (
-        count(size, "asset") if owners == size else f"{size:,} tasks on {count(owners, 'asset')}"
-    )
-    where = f" in {systems:,} systems" if systems > 1 and (owners == size or audit.settings.group == "system") else ""
-    return f"The plan serves {what}{where} in {count(len(audit.visits.date), 'visit')} from {window(audit)}."
-
-
-def _named(audit: Audit, rows: Ints) -> str:
-    return listing([*map(audit.assets.who.label, rows[:_FEW]), *[""] * (len(rows) - _FEW)], _FEW)
+        whom = "the asset" if owners == 1 else f"any of the {owners:,} assets"
+        return f"There is nothing to schedule: no service period suits {whom}."
+    if not len(audit.visits.date):
+        return f"No service is planned from {window(audit)}."
+    serviced = assets.first_service < audit.days.end
+    visited = len(np.unique(assets.who.asset[serviced]))
+    whom = f"{visited:,} of " * (visited < owners) + count(owners, "asset")
+    where = f" in {systems:,} systems" if systems > 1 and audit.settings.group == "system" else ""
+    lead = f"{count(len(audit.visits.date), 'visit')} for {whom}{where}, from {window(audit)}."
+    if tasks == owners:
+        return lead
+    share = f"All {tasks:,}" if serviced.all() else f"{int(serviced.sum()):,} of the {tasks:,}"
+    return f"{lead} {share} tasks {agreeing(int(serviced.sum()), 'falls', 'fall')} in that time."
 
 
 def _due(audit: Audit) -> KeyFigure:
     assets, soon = audit.assets, audit.next_weeks
     if soon.services:
-        hours = f" and {amount(soon.labour)} labour hours" if soon.labour else ""
+        hours = f" and {with_unit(amount(soon.labour), 'labour hour')}" if soon.labour else ""
         coming = (
             f"The next {WEEKS} weeks hold {count(soon.services, 'service')}{hours}, in {count(soon.visits, 'visit')}."
         )
     else:
         first = np.fmin.reduce(assets.next_service).item()
         coming = f"Nothing is due in the next {WEEKS} weeks" + (
-            f"; the first service is on {day_name(first)}." if first else "."
+            f". The first service is on {day_name(first)}." if first else "."
         )
     if not len(late := np.flatnonzero(assets.overdue)):
         return KeyFigure(f"Due in {WEEKS} weeks", count(soon.services, "service"), f"Nothing is overdue. {coming}")
     late = late[np.argsort(assets.first_due[late], kind="stable")]
+    planned = agreeing(len(late), "It is planned for", "The last of them is planned for")
     words = (
-        f"{len(late):,} overdue, and served by {day_name(assets.first_service[late].max().item())}: "
-        f"{_named(audit, late)}."
+        f"{count(len(late), 'task')} {agreeing(len(late), 'is', 'are')} overdue: {cautions.named(audit, late)}. "
+        f"{planned} {date_words(assets.first_service[late].max())}."
     )
     return KeyFigure("Overdue", count(len(late), "task"), f"{words} {coming}", urgent=True)
 
@@ -120,61 +124,55 @@ def _against_today(audit: Audit) -> KeyFigure | None:
 
 
 def _workload(audit: Audit) -> KeyFigure:
-    services, hours = count(int(audit.visits.services.sum()), "service"), float(audit.workload.labour.sum())
+    days = audit.workload
+    services, hours = count(int(audit.visits.services.sum()), "service"), float(days.labour.sum())
     if not hours:
-        return KeyFigure(
-            "Workload", services, f"In all there are {services}. Give their durations to see the workload."
-        )
-    peak = int(audit.workload.day_labour.argmax())
-    busiest = (
-        f"{day_name(audit.workload.date[peak].item())} is the busiest day, with "
-        f"{amount(audit.workload.day_labour[peak])}"
+        hint = " Say how long each task takes to see the workload." * (not audit.assets.labour.any())
+        return KeyFigure("Workload", services, f"The plan holds {services}.{hint}")
+    peak = int(days.day_labour.argmax())
+    words = (
+        f"The plan holds {services} and {with_unit(amount(hours), 'labour hour')}. The busiest day is "
+        f"{date_words(days.date[peak])}, with {with_unit(amount(days.day_labour[peak]), 'hour')}."
     )
-    return KeyFigure(
-        "Workload", f"{amount(hours)} h", f"In all there are {services} and {amount(hours)} labour hours; {busiest}."
-    )
+    return KeyFigure("Workload", f"{amount(hours)} h", words)
 
 
 def _compromise(audit: Audit) -> KeyFigure | None:
+    """Say what one shared calendar costs, against each task at its own best period."""
     figures, by_cost = audit.headline, audit.settings.criterion == "cost"
-    hours, money, dates = (
-        figures.extra_downtime,
-        figures.extra_cost,
-        figures.dates_cost if by_cost else figures.dates_downtime,
-    )
-    share = (
-        f" ({amount(100 * abs(hours) / figures.least_downtime, 2)}%)"
-        if abs(hours) >= 1e-3 * figures.least_downtime > 0
-        else ""
-    )
-    costs = [
-        f"{'saves' if value < 0 else 'adds'} {loss(abs(value))} {words}"
-        for value, words in ((hours, f"hours of downtime a year{share}"), (money, "a year in cost"))
-        if abs(value) >= 0.005
-    ]
+    hours, money = figures.extra_downtime, figures.extra_cost
     if math.isnan(main := money if by_cost else hours):
         return None
-    words = (
-        f"Against serving each on its own best period, one calendar {' and '.join(costs) or 'costs next to nothing'}."
-    )
+    effects = []
+    if abs(hours) >= _ROUNDS_TO_NOTHING:
+        worth_a_share = abs(hours) >= _WORTH_A_WORD * figures.least_downtime > 0
+        share = f" ({amount(100 * abs(hours) / figures.least_downtime, 2)}%)" if worth_a_share else ""
+        effects.append(f"{'saves' if hours < 0 else 'adds'} {advice.yearly(loss(abs(hours)), False)}{share}")
+    if abs(money) >= _ROUNDS_TO_NOTHING:
+        effects.append(f"{'saves' if money < 0 else 'adds'} {advice.yearly(loss(abs(money)), True)}")
+    words = f"Against each task on its own best period, this calendar {listing(effects) or 'costs next to nothing'}."
     if main < 0 and audit.has_includes:
         words += " That counts the smaller services that larger ones replace."
-    if dates >= 0.05:
-        words += f" Early first services and moved visits account for {loss(dates)}{'' if by_cost else ' hours'}."
+    if (dates := figures.dates_cost if by_cost else figures.dates_downtime) >= advice.WORTH_SAYING:
+        part = loss(dates) if by_cost else with_unit(loss(dates), "hour")
+        words += f" Early first services and moved visits account for {part}."
     return KeyFigure("The compromise costs", f"{loss(max(main, 0))}{'' if by_cost else ' h'} a year", words)
 
 
 def _gains(audit: Audit) -> list[str]:
-    assets, found, measure = audit.assets, advice.best_changes(audit), _measure(audit)
+    assets, found = audit.assets, advice.best_changes(audit)
     if better := audit.better_options:
+        saving = advice.yearly(loss(better.saving), audit.settings.criterion == "cost")
         words = (
-            f"With {' '.join(map(str, better.options))} the periods would save {loss(better.saving)} {measure}, "
-            f"in {amount(better.visits, 2)} visits a year against {amount(better.visits_now, 2)}."
+            f"With {as_options(better.options)} the periods would save {saving}. That takes "
+            f"{with_unit(amount(better.visits, 2), 'visit')} a year, against {amount(better.visits_now, 2)} now."
         )
-        outside = " That counts the visits, and puts some periods outside today's admissible intervals."
+        outside = " The saving counts the visits, and puts some periods outside this plan's admissible intervals."
         found.insert(0, words + outside * better.outside)
     if assets.scheduled.any() and (assets.model == "fixed").all():
-        found.append("To judge the periods themselves, add a work-order log, or each task's mtbf and repair_time.")
+        found.append(
+            "To judge the periods, add a work-order log, or each task's time between failures and repair time."
+        )
     return found
 
 
@@ -190,7 +188,7 @@ def since_previous(audit: Audit) -> list[str]:
     moves = listing([f"{count(number, 'task')} {what}" for number, what in kinds if number]) or "no date has moved"
     kept, work = since.adherence, []
     if kept.recorded:
-        work.append(f"{count(kept.recorded, 'service')} recorded, {kept.in_window:,} of them in their window")
+        work.append(f"{count(kept.recorded, 'service')} recorded, {kept.in_window:,} within the allowed gap")
     work += [
         f"{count(n, 'service')} {what}"
         for n, what in ((kept.assumed, "taken as done"), (kept.missed, "without a record and still due"))
@@ -199,7 +197,7 @@ def since_previous(audit: Audit) -> list[str]:
     start, fresh = since.fresh, []
     if start.renewed:
         whose = "The plan" if len(audit.systems) == 1 else count(len(start.renewed), "calendar")
-        fresh.append(f"{whose} started afresh beyond the frozen dates, which saves {_share(start.saved)} of the work.")
+        fresh.append(f"{whose} started afresh after the frozen dates, which saves {_share(start.saved)} of the work.")
     if start.forgone >= _WORTH_A_WORD or not start.renewed:
         fresh.append(f"A fresh plan would save {_share(start.forgone)}{' more' if start.renewed else ' of the work'}.")
     return [f"Since the plan of {day_name(since.start)}: {'; '.join([moves, *work])}. {' '.join(fresh)}"]
@@ -212,12 +210,14 @@ def _own_orders(audit: Audit) -> list[str]:
         return []
     numbers = [count(number, what) for what in (MOVE, SKIP) if (number := sum(one.what == what for one in orders))]
     figures = np.nansum([(one.extra_labour_h, one.extra_downtime_h, one.extra_cost) for one in orders], axis=0)
+    labour, downtime, cost = (loss(abs(value)) for value in figures)
+    amounts = with_unit(labour, "labour hour"), f"{with_unit(downtime, 'hour')} of downtime", f"{cost} in cost"
     effects = [
-        f"{'add' if value > 0 else 'save'} {loss(abs(value))} {words}"
-        for value, words in zip(figures, ("labour hours", "hours of downtime", "in cost"), strict=True)
-        if abs(value) >= 0.005
+        f"{'adds' if value > 0 else 'saves'} {words}"
+        for value, words in zip(figures, amounts, strict=True)
+        if abs(value) >= _ROUNDS_TO_NOTHING
     ]
-    return [f"Your own changes, {listing(numbers)}, {listing(effects) or 'cost next to nothing'}."]
+    return [f"You asked for {listing(numbers)}. That {listing(effects) or 'costs next to nothing'}."]
 
 
 def answer(audit: Audit) -> Answer:
@@ -232,49 +232,34 @@ def answer(audit: Audit) -> Answer:
             _compromise(audit) if priced else None,
         ]
     remarks = [*target_sentences(assets), *since_previous(audit), *_own_orders(audit)]
+    figures, doubtful = list(filter(None, points)), doubts(audit.problems)
+    attention, guesses = cautions.attention(audit), cautions.guesses(audit)
+    overdue = {one.words: [p for p in audit.problems if p.kind == OVERDUE] for one in figures if one.urgent}
     return Answer(
-        doubts(audit.problems),
-        _lead(audit),
-        list(filter(None, points)),
-        remarks,
-        _gains(audit),
-        cautions.attention(audit),
-        cautions.guesses(audit),
+        doubts=list(doubtful),
+        lead=_lead(audit),
+        points=figures,
+        remarks=remarks,
+        gains=_gains(audit),
+        attention=list(attention),
+        guesses=list(guesses),
+        warnings_in=doubtful | attention | guesses | overdue,
     )
 
 
 def system_line(audit: Audit, number: int) -> str:
+    """Say how many visits a system has, on what base period, and why."""
     if (system := audit.systems[number]).base is None:
         return f"{system.name}: nothing to schedule."
     if audit.assets.once[system.scheduled].all():
         return f"{system.name}: {count(len(system.scheduled), 'one-off job')}."
-    line = (
-        f"{system.name}: {count(len(system.visits.date), 'visit')} on a base period of "
-        f"{period_name(system.base)}, {audit.base_reasons[number]}."
-    )
+    visits = count(len(system.visits.date), "visit")
+    line = f"{system.name}: {visits}, on a base period of {period_name(system.base)}. {audit.base_reasons[number]}"
     if levelled := system.levelled:
-        line += (
-            f" Levelling takes the peak from {amount(levelled.peak_before, 4)} to {amount(levelled.peak, 4)} "
-            "labour hours"
-            f" (lower bound {amount(levelled.lower_bound, 4)})."
+        before, after, bound = (
+            amount(hours, 4) for hours in (levelled.peak_before, levelled.peak, levelled.lower_bound)
         )
+        change = "leaves the busiest visit at" if before == after else f"takes the busiest visit from {before} to"
+        least = "which is the least possible" if after == bound else f"and under {bound} is not possible"
+        line += f" Levelling {change} {with_unit(after, 'labour hour')}, {least}."
     return line
-
-
-def in_lines(audit: Audit, most: int) -> list[str]:
-    """For a terminal. The lists share what the answer leaves, and the systems come last."""
-    found = answer(audit)
-    unsaid = len(found.doubts) - _FEW
-    more = [f"{count(unsaid, 'more doubt')} about the files: see the warnings above."] if unsaid > 0 else []
-    opening = [*found.doubts[:_FEW], *more, *found.sentences[len(found.doubts) :]]
-    systems = [system_line(audit, number) for number in range(min(len(audit.systems), _FEW + 1))]
-    lists = [*found.lists, ("Systems", systems + [""] * (len(audit.systems) - len(systems)))]
-    shown, room = [0] * len(lists), most - len(opening) - len(lists)
-    for turn in range(most):
-        for place, (_, lines) in enumerate(lists):
-            if room > 0 and turn < len(lines) and lines[turn]:
-                shown[place], room = shown[place] + 1, room - 1
-    for (title, lines), number in zip(lists, shown, strict=True):
-        rest = f" ({number:,} of {len(lines):,}; the report has all)" if number < len(lines) else ""
-        opening += [f"{title}{rest}:", *(f"  {line}" for line in lines[:number])]
-    return opening

@@ -7,11 +7,17 @@ from typing import Any, Literal
 import numpy as np
 
 from planner.audit.tables.inputs import Inputs, ModelGroup
+from planner.audit.wording import (
+    as_options,
+    field_words,
+    header_of,
+)
 from planner.common.arrays import Array, Ints, runs
 from planner.common.phrases import ABSENT, amount, count, duration, loss, percents, small
-from planner.common.problems import Problem
+from planner.common.problems import Cure, Problem
 from planner.history.most_failing import FailingAsset
 from planner.inventory.identity import Identity
+from planner.settings import OPTIONS
 from planner.sheets.reading import Reading
 
 Kind = Literal[
@@ -41,6 +47,16 @@ _SAYINGS: dict[str, Callable[[float], str]] = {
     "parameter": lambda number: amount(number, 6),
     "whole": lambda number: f"{number:,.0f}" if number == number else ABSENT,
 }
+
+_SHOWN_AS_OPTIONS = ("column", "set", "value")  # their values hold field names, so they are shown ready to paste
+_LABELS = {name: option.label for name, option in OPTIONS.items()} | {
+    "column": "Columns chosen",
+    "set": "Blanks filled",
+    "value": "Meanings given",
+    "mu": "Threshold",
+    "previous": "Previous plan",
+}
+"""Each setting's label is the upload page's, unless that has none, or one that only the Audit view explains."""
 
 
 @dataclass(frozen=True)
@@ -115,14 +131,20 @@ def identity_columns(who: Identity, joined: bool) -> list[Column]:
     ]
 
 
-def readings_table(readings: Sequence[Reading]) -> ReportTable:
+def _read_as(reading: Reading, in_words: bool) -> str:
+    field, unit_of = (field_words(name) if in_words else name for name in (reading.field, reading.unit_of))
+    return field or (f"unit of {unit_of}" if unit_of else "carried along")
+
+
+def readings_table(readings: Sequence[Reading], in_words: bool = False) -> ReportTable:
+    """List how each column was read: as a field by its name, or ``in_words``."""
     return ReportTable(
         Column("Sheet", "text", [reading.sheet for reading in readings], True),
         Column("Column", "text", [reading.letter for reading in readings]),
-        Column("Header", "text", [reading.header for reading in readings]),
         Column(
-            "Read as", "text", [r.field or (f"unit of {r.unit_of}" if r.unit_of else "carried along") for r in readings]
+            "Header", "text", [r.header if r.letter or not in_words else "(your value for blanks)" for r in readings]
         ),
+        Column("Read as", "text", [_read_as(reading, in_words) for reading in readings]),
         Column("Unit", "text", [reading.unit + (" (assumed)" if reading.assumed else "") for reading in readings]),
         Column("Example", "text", [reading.example[:60] for reading in readings]),
         Column("Taken as", "text", [reading.understood[:60] for reading in readings]),
@@ -155,12 +177,15 @@ def _ranges(rows: Ints, most: int = 8) -> str:
     return ", ".join(str(a) if a == b else f"{a}–{b}" for a, b in found[:most]) + (", …" if len(found) > most else "")
 
 
-def problems_table(problems: Sequence[Problem], most: int = 5_000) -> ReportTable:
+def problems_table(problems: Sequence[Problem], readings: Sequence[Reading], most: int = 5_000) -> ReportTable:
+    """List the first problems. Each names the column that it concerns as the user's sheet does, or in plain words."""
     listed = problems[:most]
+    fields = {problem.field or "" for problem in listed}
+    names = {field: field and (header_of(readings, field) or field_words(field)) for field in fields}
     return ReportTable(
         Column("Severity", "text", [problem.severity for problem in listed]),
         Column("Where", "text", [problem.place for problem in listed]),
-        Column("Field", "text", [problem.field or "" for problem in listed]),
+        Column("Field", "text", [names[problem.field or ""] for problem in listed]),
         Column("Problem", "prose", [problem.message for problem in listed]),
         note=f"The first {most:,} of {count(len(problems), 'problem')}; the JSON output has all."
         if len(problems) > most
@@ -192,5 +217,7 @@ def record_lines(record: dict[str, Any]) -> list[tuple[str, str]]:
             value if isinstance(value, list) else [] if value is None or value is False else [value]
         )
         if text := ", ".join("yes" if item is True else str(item) for item in items):
-            lines.append((f"--{name.replace('_', '-')}", text))
+            if name in _SHOWN_AS_OPTIONS:
+                text = as_options(Cure(name, str(item)) for item in items)
+            lines.append((_LABELS.get(name) or name.replace("_", " ").capitalize(), text))
     return lines

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from planner.audit.tables.assets import JudgedAssets, PlannedAssets
+from planner.audit.wording import agreeing
 from planner.common.phrases import count, duration, listing, small
 from planner.report.tables import Column, ReportTable
 
@@ -70,7 +71,9 @@ def target_sentences(assets: JudgedAssets) -> list[str]:
     if late := int((past_limit & ~np.isnan(assets.target + assets.unavailability)).sum()):
         words += f". That is by their periods: {count(late, 'row')} with a target will pass a limit on the real dates"
     if bounded := int((~np.isnan(assets.target + assets.unavailability + assets.failures)).sum()):
-        which = f"{bounded:,} that rest on records are" if bounded < total else "They are" if total > 1 else "It is"
+        some = f"{bounded:,} that {agreeing(bounded, 'rests on records is', 'rest on records are')}"
+        which = some if bounded < total else agreeing(total, "It is", "They are")
         words += f". {which} judged at the upper 90% bound of the failure rate"
     added = [f"{small(share)} in {name}" for name, share in sums["unavailability"].items()]
-    return [f"{words}. Their unavailabilities add up to {listing(added, 3)}. {CAVEAT}"]
+    adding = agreeing(total, "Its unavailability is", "Their unavailabilities add up to")
+    return [f"{words}. {adding} {listing(added, 3)}. {CAVEAT}"]

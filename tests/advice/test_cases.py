@@ -56,7 +56,7 @@ def test_model_that_is_far_from_the_log_claims_no_saving(tmp_path):
     assert (found["saving_low"], found["saving_high"]) == (None, None)
     assert found["disagreement"]["recorded"] == pytest.approx(log["Downtime (h)"].sum() / 10, rel=0.15)
     assert "No saving is claimed" in summary_of(result)
-    assert "saves" not in summary_of(result).partition("one calendar")[0]
+    assert "saves" not in summary_of(result).partition("this calendar")[0]
     assert "not every year" not in summary_of(result)
 
 

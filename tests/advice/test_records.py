@@ -128,7 +128,9 @@ def test_every_output_gives_the_same_ranges(tmp_path):
     found, (page, book) = document(result, tmp_path), result.write(tmp_path, "html,xlsx")
     against, seal = found["audit"]["against_today"], found["assets"][0]
     figures = against["today"] - against["plan"], against["saving_low"], against["saving_high"]
-    words = "saves about {:.0f} hours a year ({:.0f} to {:.0f})".format(*(float(f"{x:.2g}") for x in figures))
+    words = "saves about {:.0f} hours of downtime a year ({:.0f} to {:.0f})".format(
+        *(float(f"{x:.2g}") for x in figures)
+    )
     html, front = page.read_text("utf-8"), openpyxl.load_workbook(book)["Summary"]
     assert words in html
     assert any(words in str(cell) for line in front.values for cell in line)

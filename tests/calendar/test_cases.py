@@ -20,7 +20,7 @@ def test_job_just_done_is_not_done_again():
 
 def test_undated_assets_are_counted_in_a_warning():
     (problem,) = case("dates/undated.csv").problems
-    assert ("For 2 assets" in problem.message, "without --previous postpones" in problem.message) == (True, True)
+    assert ("known for 2 tasks" in problem.message, "puts the work off again" in problem.message) == (True, True)
 
 
 def test_stop_that_comes_too_often_counts_and_a_better_plan_is_named(tmp_path):
@@ -42,7 +42,7 @@ def test_ladder_that_is_too_short_is_the_stated_reason(tmp_path):
     result = case("dates/overserved_ladder.csv", multiples="1,2,4,12")
     worst = document(result, tmp_path)["audit"]["assets"][0]
     assert result.assets.extra_downtime_h_per_year[1] == pytest.approx(100 * (365 / 84 - 1 / 5))
-    assert worst["reason"] == "12 × the base is the largest of --multiples; its max_period is 5 years."
+    assert worst["reason"] == "12 × the base is the largest multiple that you allow; its limit is 5 years."
 
 
 @pytest.mark.parametrize(

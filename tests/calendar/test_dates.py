@@ -136,7 +136,7 @@ def test_undated_assets_are_new_due_or_spread():
     new, due, spread = (plan(rows, undated=way) for way in ("new", "due", "spread"))
     assert (set(new.assets.next_service[1:]), set(due.assets.next_service)) == ({"2027-01-29"}, {"2027-01-01"})
     assert (sorted(spread.assets.first_visit[1:]), new.problems) == ([1, 2, 3, 4], ())
-    assert ["For 5 assets" in problem.message for problem in plan(rows).problems] == [True]
+    assert ["known for 5 tasks" in problem.message for problem in plan(rows).problems] == [True]
 
 
 @pytest.mark.parametrize("start", ["2027-01-04", "2027-03-01", "2028-01-01"])

@@ -97,7 +97,7 @@ def test_series_stays_put_or_follows_the_work(counts_from, done, second, tmp_pat
 def test_exam_falls_inside_the_shutdown_or_is_named():
     (day,) = case("instructions/shutdown.xlsx").assets.dates[1]
     assert "2027-07-26" <= day <= "2027-08-06"
-    assert "needs a stop of its own on 2027-01-26" in " ".join(warnings(plan([TEST | {"needs_shutdown": "yes"}])))
+    assert "needs a stop of its own on 26 Jan 2027" in " ".join(warnings(plan([TEST | {"needs_shutdown": "yes"}])))
 
 
 def test_asset_is_serviced_before_it_leaves_if_that_lasts(tmp_path):

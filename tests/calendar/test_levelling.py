@@ -62,4 +62,4 @@ def test_visits_over_capacity_and_longer_than_the_base_are_flagged():
     result = plan([every("1 day", labour_hours=5), every("3 days", labour_hours=22)], capacity=20, horizon="4d")
     flags = [(visit["over_capacity"], visit["overruns"]) for visit in result.systems.visits[0]]
     assert flags == [(False, False)] * 3 + [(True, True)]
-    assert sum("27 labour hours on 2027-01-04" in message for message in warnings(result)) == 2
+    assert sum("27 labour hours, on 4 Jan 2027" in message for message in warnings(result)) == 2

@@ -4,7 +4,7 @@ import pytest
 
 from tests.history.test_lives import fitted
 from tests.history.test_logs import constant_rate, order
-from tests.support import CASES, case, followed, plan, run, write_csv
+from tests.support import CASES, case, followed, plan, run, sentences, write_csv
 
 SAFETY = CASES / "safety"
 HOIST = [{"Asset": "Hoist", "Task": "Load test", "Max interval": "12 months"}]
@@ -38,7 +38,7 @@ def test_unclear_status_opens_the_summary_and_its_cure_counts_it(status, tmp_pat
     cured = plan(HOIST, history=log, **followed(problem))
     assert [each.assets.last_service[0] for each in (result, cured)] == ["2025-12-01", "2026-12-18"]
     done = run("plan", write_csv(tmp_path / "in.csv", HOIST), "--history", log, "--start", "2027-01-04", "-o", tmp_path)
-    assert done.stdout.splitlines()[0] == problem.message
+    assert sentences(done.stdout)[0] == problem.message
     assert "The log was taken to end on 1 Dec 2025" in done.stdout
 
 
@@ -50,7 +50,7 @@ def test_service_on_the_day_of_the_start_counts_and_one_of_the_next_day_does_not
 def test_order_that_was_never_completed_does_not_end_the_log():
     found = fitted(SAFETY / "stray_date_log.csv", "--law", "exponential")
     assert found["fits"][0]["mean_life"] == pytest.approx(24 * (41 + 24 + 46 + 7) / 3)
-    assert "The log was taken to end on 15 Mar 2024. --until gives another date." in found["notes"]
+    assert any(note.startswith("The log was taken to end on 15 Mar 2024.") for note in found["notes"])
 
 
 def test_few_stray_dates_do_not_end_the_log_but_until_does(tmp_path):

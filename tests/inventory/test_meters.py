@@ -77,8 +77,7 @@ def test_report_of_stops_plans_by_name_and_names_what_never_failed():
     assert (assets.id.tolist(), assets.status.tolist()) == (["Press", "Lathe"], ["scheduled", "no-data"])
     options = [f"--set={pair}" for pair in settings["set"]]
     assert (
-        "no failures to judge by and no period (1): Lathe"
-        in run("plan", CASES / "lists/stops_report.csv", *options).stdout
+        "no failures to judge by and no period: Lathe" in run("plan", CASES / "lists/stops_report.csv", *options).stdout
     )
 
 

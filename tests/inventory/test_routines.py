@@ -117,7 +117,7 @@ def test_next_due_wins_over_the_last_service_but_never_over_a_limit():
     dates = {"last_service": "2026-12-01", "next_due": "2027-08-15"}
     assert plan([routine("1 month", **dates)]).assets.dates[0][:2] == ["2027-08-15", "2027-09-15"]
     limited = plan([every("6 months", **dates)])
-    assert (limited.assets.next_service[0], "not on its next_due" in warnings(limited)[0]) == ("2027-06-01", True)
+    assert (limited.assets.next_service[0], "not on its due date" in warnings(limited)[0]) == ("2027-06-01", True)
 
 
 def test_next_due_that_is_done_does_not_come_back(tmp_path):

@@ -18,6 +18,7 @@ from tests.support import (
     gaps_in_days,
     plan,
     run,
+    sentences,
     warnings,
     write_csv,
 )
@@ -79,7 +80,7 @@ def test_target_that_cannot_be_met_or_judged_is_a_finding_of_its_own_row(cells, 
     result = planner.plan(path, start=START)
     (problem,) = (problem for problem in result.problems if problem.kind == "target finding")
     assert (problem.row, words in problem.message, result.assets.target_period_h[0] > 4380) == (3, True, True)
-    assert run("plan", path, "-o", tmp_path).stdout.splitlines()[0] == problem.message
+    assert sentences(run("plan", path, "-o", tmp_path).stdout)[0] == problem.message
     assert run("audit", write_csv(path, [rows[1] | cells]), "--mu", 0.01).exit_code == 1
 
 

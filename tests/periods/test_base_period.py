@@ -67,7 +67,7 @@ def test_optimal_base_needs_the_overhead_in_the_criterions_measure():
 
 
 def test_no_admissible_base_is_an_error_with_a_cure():
-    assert "Lower --mu" in errors([PUMP, ALARM], base="fewest-visits", mu=0.99999, multiples="1,2")[0].message
+    assert "wider intervals" in errors([PUMP, ALARM], base="fewest-visits", mu=0.99999, multiples="1,2")[0].message
 
 
 def test_absurdly_long_limit_ends_the_search_at_200_years():

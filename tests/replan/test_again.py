@@ -109,7 +109,7 @@ def test_limit_moves_a_date_and_the_change_says_why(tmp_path):
     found = document(again("2027-01-22", [ROWS[0] | {"last_service": "2027-01-19"}, *ROWS[1:]]), tmp_path)
     change = found["changes"][0]
     assert (change["id"], change["was"], change["now"]) == ("filter", "2027-02-20", "2027-02-18")
-    assert change["reason"] == "That would be past its max_period, counted from 2027-01-19."
+    assert change["reason"] == "That would be past its limit, counted from 19 Jan 2027."
     assert found["adherence"] == {"recorded": 1, "in_window": 1, "assumed": 0, "missed": 0}
 
 
@@ -157,7 +157,7 @@ def test_base_gives_way_once_the_task_that_set_it_is_gone(tmp_path):
     path = write_csv(tmp_path / "in.csv", ROWS[1:2])
     done = run("plan", path, "--previous", "plan/schedule.json", "--start", "2027-01-08")
     assert json.loads((tmp_path / "plan/schedule.json").read_text("utf-8"))["systems"][0]["base_period_h"] == 95 * 24
-    assert "started afresh beyond the frozen dates" in " ".join(done.stdout.split())
+    assert "started afresh after the frozen dates" in " ".join(done.stdout.split())
 
 
 @pytest.mark.parametrize("previous", ["schedule.json", "schedule.xlsx"])

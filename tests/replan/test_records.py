@@ -125,7 +125,7 @@ def test_service_without_a_reading_gets_an_estimate_so_the_meter_goes_on_countin
     for start in ("2027-02-15", "2027-02-16"):
         done = run("plan", CASES / "safety/meter_week_7.csv", "--previous", BOOK, "--start", start)
         # 13,500 km in the 42 days from 4 January, of which 4 came before the service
-        assert ("1 overdue" in done.stdout, "V1 (A service) at 110,286" in done.stdout) == (True, True)
+        assert ("1 task is overdue" in done.stdout, "V1 (A service) at 110,286" in done.stdout) == (True, True)
     assert (datetime(2027, 1, 8), "about 110,286") in listed("Records", "Done on", "Estimated meter")
 
 

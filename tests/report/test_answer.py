@@ -10,11 +10,11 @@ from python_calamine import CalamineWorkbook
 
 import planner
 from tests.report.test_outputs import Outputs
-from tests.support import ALARM, PUMP, SAMPLES, START, every, plan, random_fleet, run, write_csv
+from tests.support import ALARM, PUMP, SAMPLES, START, every, plan, random_fleet, run, sentences, write_csv
 
 
 def test_all_three_open_with_the_same_answer_and_it_has_today_s_practice(tmp_path):
-    lines = run("plan", SAMPLES / "fleet.xlsx", "--start", START, "-o", tmp_path).stdout.splitlines()[:4]
+    lines = sentences(run("plan", SAMPLES / "fleet.xlsx", "--start", START, "-o", tmp_path).stdout)[:4]
     out = Outputs(planner.plan(SAMPLES / "fleet.xlsx", start=START), tmp_path)
     ways = [way for system in out.json["audit"]["systems"] for way in system["alternatives"]]
     today, planned = (
@@ -30,7 +30,7 @@ def test_change_that_gains_most_is_named_with_its_saving(tmp_path):
     rows = [ALARM | {"id": name, "current_period": period} for name, period in (("near", "20d"), ("far", "2y"))]
     summary, assets = run("plan", write_csv(tmp_path / "in.csv", rows)).stdout, plan(rows).assets
     saving = 8760 * (assets.availability - assets.availability_current)[1]
-    assert f"gain most:\n  Service far every 16 days, not every 2 years: saves {saving:,.0f} hours" in summary
+    assert f"gain most:\n  Service far every 16 days, not every 2 years. That saves {saving:,.0f} hours" in summary
 
 
 @pytest.mark.parametrize("systems", [1, 300])
@@ -70,13 +70,15 @@ def test_no_percentage_has_more_than_four_decimals(rows, tmp_path):
 
 def test_base_is_explained_and_an_interval_without_an_end_is_owned_up_to(tmp_path):
     summary = run(
-        "plan", write_csv(tmp_path / "in.csv", [ALARM | {"id": "switch", "mtbf": "43y"}, PUMP | {"id": "pump"}])
+        "plan",
+        write_csv(tmp_path / "in.csv", [ALARM | {"id": "switch", "mtbf": "43y"}, PUMP | {"id": "pump"}]),
+        "-o",
+        tmp_path,
     ).stdout
-    assert re.search("set by switch, as .* stays hidden", summary)
-    assert ("least reliable" in summary, "never servicing would be admissible too; --max-loss" in summary) == (
-        False,
-        True,
-    )
+    assert re.search("switch needs service most often: .* stays hidden", " ".join(summary.split()))
+    assert ("least reliable" in summary, "has no end" in summary) == (False, False)
+    audit_view = (tmp_path / "schedule.html").read_text("utf-8").partition('id="audit"')[2]
+    assert re.search("The interval has no end for .*switch.* To set an end, add <code>--max-loss", audit_view)
 
 
 def test_programme_has_a_whole_number_and_a_unit_for_each_task(tmp_path):

@@ -9,7 +9,7 @@ import pytest
 
 import planner
 from tests.sheets.writers import read
-from tests.support import START, errors, plan, run, warnings, write_csv
+from tests.support import START, errors, plan, run, sentences, warnings, write_csv
 
 
 @pytest.mark.parametrize(
@@ -60,7 +60,7 @@ def test_number_without_its_unit_is_named():
 def test_file_that_was_planned_before_its_units_were_read_still_is_and_says_so_first(tmp_path):
     path = write_csv(tmp_path / "in.csv", [{"Max interval": 10_000, "Unit": "km"}])
     done = run("plan", path, "-o", tmp_path)
-    assert (done.exit_code, "taken as hours, as its unit" in done.stdout.splitlines()[0]) == (0, True)
+    assert (done.exit_code, "taken as hours, as its unit" in sentences(done.stdout)[0]) == (0, True)
     assert planner.plan(path, set={"usage_per_day": 100}).assets.period_h[0] == 2400
 
 
@@ -74,10 +74,11 @@ def test_file_that_was_planned_before_its_units_were_read_still_is_and_says_so_f
 )
 def test_assumed_unit_with_an_implausible_result_opens_the_summary_and_its_cure_works(row, opening, tmp_path):
     command = ["plan", write_csv(tmp_path / "in.csv", [row]), "--start", START, "--horizon", "7mo", "-o", tmp_path]
-    first = run(*command).stdout.splitlines()[0]
+    first = sentences(run(*command).stdout)[0]
     assert first.startswith(opening)
     assert first in html.unescape((tmp_path / "schedule.html").read_text("utf-8"))
-    assert run(*command, *shlex.split(first.split("as in ")[1].rstrip("."))).stdout.startswith("The plan serves")
+    cured = run(*command, *shlex.split(first.split("as in ")[1].rstrip(".")))
+    assert " for 1 asset, from " in sentences(cured.stdout)[0]
 
 
 def test_stated_unit_or_plausible_result_needs_no_word():

@@ -180,7 +180,7 @@ def test_second_week_goes_on_from_the_workbook_that_was_typed_in(page, server, t
     page.get_by_label("One calendar for each").select_option("asset")
     page.get_by_label("Crew hours a day").fill("8")
     page.get_by_role("button", name="Update the plan").click()
-    expect(report(page).locator(".lead")).to_contain_text("in 4 systems")
+    expect(report(page).locator(".lead")).to_contain_text("52 visits for 4 assets")  # 13 each, and none shared
     download(page, "Excel").save_as(previous := tmp_path / "schedule.xlsx")
     book = openpyxl.load_workbook(previous)
     titles = [cell.value for cell in book["Work list"][1]]

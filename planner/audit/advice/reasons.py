@@ -6,10 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.audit.costs.losses import Losses
+from planner.audit.wording import (
+    every,
+)
 from planner.common.arrays import Floats
 from planner.common.durations import HOURS_PER_DAY, SLACK
-from planner.common.phrases import count, duration
-from planner.periods.choice import Chooser, Periods, System
+from planner.common.phrases import amount, count, duration
+from planner.periods.choice import BaseReason, Chooser, Periods, System
 from planner.periods.expected_burden import LEAST_GAIN
 from planner.periods.guarded_periods import Step
 from planner.periods.multiples import Why
@@ -23,16 +26,22 @@ _RULES = {
     "best": "the admissible multiple that loses least",
     "longest": "the longest admissible multiple",
 }
+_BASES = {
+    BaseReason.SHORTENED: "The base was shortened, as the shortest period does not fit well into the others.",
+    BaseReason.DIVIDED: "The base was shortened, as the tasks fall due on scattered dates.",
+    BaseReason.STATED: "You chose that base.",
+    BaseReason.AS_BEFORE: "That base is kept from the previous plan, so that the dates stay.",
+}
 OFF_CALENDAR = {
     Status.RUN_TO_FAILURE: "Not on the calendar: no service period does better than repairing it when it fails.",
-    Status.CONTINUOUS: "Not on the calendar: the more often it is served the better, so it has no best period. "
-    "Give it a min_period.",
+    Status.CONTINUOUS: "Not on the calendar: the more often it is serviced the better, so it has no best period. "
+    "Give it a shortest allowed period.",
     Status.RETIRED: "Not on the calendar: the asset is gone, or the task has ended.",
     Status.DONE: "Not on the calendar: it was a one-off job, and has been done.",
     Status.NO_DATA: "Not on the calendar: it has no failures to judge by, and no period is stated.",
 }
 _STEPS = {
-    Step.BEST: "Its own period does best over the laws that its log leaves plausible, with {failures}.",
+    Step.BEST: "Its own period does best on the evidence of its log, with {failures}.",
     Step.CAPPED: "A log with {failures} supports up to {period}. Lengthen to this now, and look again in a year.",
     Step.FOR_TARGET: "Its target and limits set its period, at the upper 90% bound of a rate from {failures}.",
     Step.AT_LIMIT: "Its limit sets its period, as a log with {failures} shows no better one within it.",
@@ -81,45 +90,56 @@ def remedies(optima: Optima, periods: Periods, losses: Losses) -> Remedies:
     return found
 
 
-def _remedy(mu: float, base: float) -> str:
-    cures = [] if math.isnan(base) else [f"a base of {duration(base)}"]
-    if not math.isnan(mu):
-        decimals = max(2 - math.floor(math.log10(1 - mu)) - 1, 3)
-        cures.insert(0, f"μ = {math.floor(mu * 10**decimals) / 10**decimals:.{decimals}f}")
-    return f"{' or '.join(cures)} would admit it" if cures else "no base would admit it"
+def _remedy(base: float) -> str:
+    return "No base would admit it." if math.isnan(base) else f"A base of {duration(base)} would admit it."
 
 
 def _why_most_frequent(optima: Optima, row: int) -> str:
     """Say why a row has the shortest period in its system, which need not mean that it is unreliable."""
     period, equipment = duration(optima.optimum.period[row]), optima.fleet.equipment
     if optima.fleet.routine[row]:
-        return f"its routine of {period} is the shortest period in its system"
+        return f"its routine is {every(period)}"
     if optima.optimum.period[row] >= optima.fleet.longest[row]:
-        return f"its {optima.limit_name(row)} of {period} is the shortest period in its system"
+        return f"its {optima.limit_name(row)} is {period}"
     if optima.steps.step[row] == Step.CAPPED:
-        return f"its period of {period} is the shortest in its system"
+        return f"its records support no period beyond {period}"
+    if optima.optimum.period[row] <= optima.fleet.shortest[row]:
+        return f"it does best at its shortest allowed period of {period}"
     hides = MODELS[MODEL_NAMES[equipment.model[row]]].hidden_failures is not False
     cause = (
         "a failure stays hidden until it is checked" if hides else "it wears, and a service takes less than a repair"
     )
-    return f"its best period of {period} is the shortest in its system: {cause}"
+    return f"its best period is {period}, as {cause}"
+
+
+def _least_total(optima: Optima) -> str:
+    overhead = optima.settings.visit_overhead or 0.0
+    if optima.settings.criterion == "cost":
+        return f"That base gives the least cost, with each visit counted as {amount(overhead, 6)}."
+    return f"That base gives the least downtime, with each visit counted as {duration(overhead)}."
+
+
+def _fewest_visits(optima: Optima, system: System) -> str:
+    if np.isinf(optima.interval[1][system.scheduled]).all():
+        return "That is the longest base that was tried, as no task has an upper limit."
+    return "That is the longest round base that keeps every task within its admissible interval."
+
+
+def _base_reason(optima: Optima, system: System) -> str:
+    if system.base_reason is None or (row := system.base_row) is None:
+        return ""
+    if system.base_reason is BaseReason.SHORTEST_PERIOD:
+        return f"{optima.assets.who.label(row)} needs service most often: {_why_most_frequent(optima, row)}."
+    if system.base_reason is BaseReason.LEAST_TOTAL:
+        return _least_total(optima)
+    if system.base_reason is BaseReason.FEWEST_VISITS:
+        return _fewest_visits(optima, system)
+    return _BASES[system.base_reason]
 
 
 def base_reasons(optima: Optima, periods: Periods) -> list[str]:
-    """Say for each system why it has its base, as the end of a sentence that starts with that base."""
-
-    def reason(system: System) -> str:
-        if system.base is None or system.base_row is None:
-            return ""
-        if periods.sets_base[system.base_row]:
-            return (
-                f"set by {optima.assets.who.label(system.base_row)}, as {_why_most_frequent(optima, system.base_row)}"
-            )
-        if optima.settings.base != "least-reliable":
-            return "as --base asks"
-        return "kept from the previous plan" if system.continued else "short enough to keep each routine and due date"
-
-    return list(map(reason, periods.systems))
+    """Say in a sentence why each system has its base period, or nothing for a system without one."""
+    return [_base_reason(optima, system) for system in periods.systems]
 
 
 def _guard_reason(optima: Optima, row: int) -> str:
@@ -154,7 +174,7 @@ def _multiple_reasons(optima: Optima, periods: Periods, cures: Remedies) -> list
     # Where the interval has no end, or nothing lies above the optimum, a rule falls back; say what really happened.
     below = (rule == "above") & (periods.period < optimum.period * (1 - SLACK))
     endless = (rule == "longest") & np.isinf(optima.interval[1])
-    sentences, among = [], " among --multiples" if optima.settings.multiples else ""
+    sentences, among = [], " among those that you allow" if optima.settings.multiples else ""
     for row, (status, why, multiple) in enumerate(
         zip(optimum.status.tolist(), periods.why.tolist(), periods.multiple.tolist(), strict=True)
     ):
@@ -165,20 +185,25 @@ def _multiple_reasons(optima: Optima, periods: Periods, cures: Remedies) -> list
         if optima.assets.timing.once[row]:
             sentences.append("It is a one-off job.")
         elif why == Why.SETS_BASE:
-            sentences.append(f"It sets the base period, as {_why_most_frequent(optima, row)}.")
+            sentences.append(
+                f"It sets the base period, as it needs service most often: {_why_most_frequent(optima, row)}."
+            )
         elif why == Why.NONE_ADMISSIBLE:
             merit = "safest" if optima.steps.guarded[row] else "best"
-            remedy = _remedy(cures.mu[row], cures.base[row])
-            sentences.append(f"{times} is outside its interval, yet the {merit} on offer; {remedy}.")
+            sentences.append(f"{times} is outside its interval, yet the {merit} on offer. {_remedy(cures.base[row])}")
         elif why == Why.AS_BEFORE:
             sentences.append(f"{times} stays from the previous plan.")
         elif why == Why.FOR_MINIMUM:
-            sentences.append(f"{times} is needed to keep its min_period on dates that limits pull forward.")
+            sentences.append(
+                f"{times} is needed to keep its shortest allowed period, as limits pull its dates forward."
+            )
         elif optima.fleet.routine[row]:
             sentences.append(f"{times} keeps it within its tolerance of {duration(optimum.period[row])}.")
         elif why == Why.TOP_OF_LIST:
-            own = "its max_period" if optimum.period[row] >= optima.fleet.longest[row] else "its own best period"
-            sentences.append(f"{times} is the largest of --multiples; {own} is {duration(optimum.period[row])}.")
+            own = "its limit" if optimum.period[row] >= optima.fleet.longest[row] else "its own best period"
+            sentences.append(
+                f"{times} is the largest multiple that you allow; {own} is {duration(optimum.period[row])}."
+            )
         elif why == Why.HELD_BY_LIMIT:
             sentences.append(f"{times} is the longest{among} that keeps to its {optima.limit_name(row)}.")
         elif why == Why.ONLY_ONE:

@@ -122,11 +122,11 @@ class Losses:
         """Return the availability that one unit of each row loses against its optimum."""
         return _excess(unavailability(self.figures.downtime_ratio), unavailability(self.best.downtime_ratio))
 
-    @property
+    @cached_property
     def extra_downtime(self) -> Floats:
         return HOURS_PER_YEAR * self._extra_share * self.optima.assets.quantity
 
-    @property
+    @cached_property
     def extra_cost(self) -> Floats:
         return HOURS_PER_YEAR * _excess(self.spent.cost_rate, self.least_spent.cost_rate) * self.optima.assets.quantity
 
@@ -135,7 +135,7 @@ class Losses:
         """Return each row's planned downtime divided by its downtime at the optimum."""
         return _ratio(self.spent.downtime_ratio, self.least_spent.downtime_ratio)
 
-    @property
+    @cached_property
     def burden_ratio(self) -> Floats:
         """Return each row's burden divided by its least; for a ``fixed`` task, how many times too often it is done."""
         criterion, fleet = self.optima.settings.criterion, self.optima.fleet

@@ -50,7 +50,7 @@ class Inputs:
 
 def model_groups(inventory: Inventory) -> list[ModelGroup]:
     assets, valid = inventory.assets, ~inventory.table.invalid()
-    words = ("stated", "inferred from the filled fields", "inferred, with hidden_failures guessed")
+    words = ("stated", "inferred from the filled columns", "inferred, with a guess at whether failures stay hidden")
     keys = assets.equipment.model * 3 + np.select([inventory.table.given("model"), assets.guessed], [0, 2], 1)
     return [
         ModelGroup(MODEL_NAMES[key // 3], words[key % 3], assets.who.row[valid & (keys == key)])

@@ -11,6 +11,7 @@ from planner.calendar import rules
 from planner.calendar.gaps import windows_at
 from planner.calendar.moments import DAY, HOUR, later, midnight, moments_of
 from planner.calendar.record import Calendar
+from planner.calendar.rules import GapFault
 from planner.calendar.windows import season_openings
 from planner.common.arrays import Floats, Ints, Mask, Moments, Texts, expand, groups, kinds, reduced, take
 from planner.periods.optima import Optima
@@ -26,6 +27,8 @@ _FAULT_WORDS = (
     "under min_period",
     "past max_period",
 )
+"""These are values of the CSV's ``gap`` column, which programs read."""
+_FAULTS_IN_PLAIN_WORDS = (*_FAULT_WORDS[: GapFault.UNDER_MINIMUM], "sooner than allowed", "past its limit")
 
 
 def stamps(moments: Moments, timed: Mask) -> Texts:
@@ -91,6 +94,8 @@ class Services:
     """Hours since the service before."""
     overdue: Mask
     fault: Ints
+    past_limit: Floats
+    """The hours by which it comes after its limit, or 0."""
 
     @property
     def faults(self) -> Texts:
@@ -98,7 +103,8 @@ class Services:
 
     @property
     def flags(self) -> Texts:
-        return np.where(self.overdue, "overdue", self.faults)
+        """Say in plain words what is wrong with each service, if anything is."""
+        return np.where(self.overdue, "overdue", np.array(_FAULTS_IN_PLAIN_WORDS, dtype=object)[self.fault])
 
     def by_visit(self) -> Iterator["Services"]:
         """Yield the services of each system on each date."""
@@ -190,6 +196,7 @@ def services_at(calendar: Calendar, turn: Ints, task: Ints) -> Services:
         gap=np.where(reopens | (first & (since != start.last_service[task])), np.nan, (date - since) / HOUR),
         overdue=first & start.overdue[task],
         fault=rules.faults(window, date),
+        past_limit=rules.past_limit(window, date) / HOUR,
     )
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from planner.audit.wording import agreeing, as_options, with_unit
 from planner.calendar import rules
 from planner.calendar.build.capacity import crew_numbers
 from planner.calendar.moments import DAY, midnight, moments_of
@@ -98,19 +99,21 @@ def workload_warnings(
     days: Workload, enough: tuple[Cure, ...], settings: Settings, working: WorkingDays
 ) -> Iterator[Problem]:
     def described(row: int) -> str:
-        load = f"{count(int(days.day_systems[row]), 'system')} and {amount(days.day_labour[row])} labour hours"
+        present = count(int(days.day_systems[row]), settings.group)
+        load = f"{present} and {with_unit(amount(days.day_labour[row]), 'labour hour')}"
         return f"{day_name(days.date[row].item())}, with {load}"
 
     if len(over := np.flatnonzero(days.over_capacity)):
         worst = int(over[np.lexsort((-days.day_systems[over], -days.day_labour[over]))[0]])
+        over_days = len(np.unique(days.date[over]))
         cure = (
-            f"It fits with {' '.join(map(str, enough))}."
+            f"It fits with {as_options(enough)}."
             if enough
             else "Add crew or working days, or look at the Exceptions for those days."
         )
         message = (
             "The work does not fit: to keep the limits, the workshop is over its capacity on "
-            f"{count(len(np.unique(days.date[over])), 'day')}. The worst is {described(worst)}. {cure}"
+            f"{count(over_days, 'day')}. {agreeing(over_days, 'That', 'The worst')} is {described(worst)}. {cure}"
         )
         yield Problem("warning", message, field="crew_hours", kind=WORKLOAD, cures=enough)
     elif len(days.date) and not (settings.crew_hours or settings.bays or settings.level or settings.group == "asset"):
@@ -118,8 +121,9 @@ def workload_warnings(
 
         usual = days.day_systems[np.unique(days.date, return_index=True)[1]].sum() / max(working.count, 1)
         if days.day_systems[worst] >= max(_PILE_SYSTEMS, _PILE_TIMES * usual):
+            cures = Cure("level"), Cure("crew_hours", "16", example=True), Cure("bays", "2", example=True)
             message = (
-                f"Work piles up on {described(worst)}. If they share a crew, spread it with --level, or give "
-                "--crew-hours or --bays."
+                f"Work piles up on {described(worst)}. If they share a crew, spread the work with {cures[0]}. "
+                f"Or say what the workshop can take, as in {cures[1]} or {cures[2]}."
             )
-            yield Problem("warning", message, kind=WORKLOAD, cures=(Cure("level"), Cure("crew_hours"), Cure("bays")))
+            yield Problem("warning", message, kind=WORKLOAD, cures=cures)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from planner.audit.weekly.instructions import OBEYED
+from planner.audit.wording import field_words
 from planner.common.durations import HOURS_PER_DAY
 from planner.common.phrases import duration, listing, percent, quoted
 from planner.common.problems import Cure, Problem, grouped
@@ -77,7 +78,7 @@ def assumed_units(optima: Optima) -> Iterator[Problem]:
             subject, cure = quoted(reading.header), column_option(reading.reference, f"{name}:{other}", example=True)
         else:
             subject, cure = (
-                f"--set {name}",
+                f"The value that you gave for {quoted(field_words(name))}",
                 Cure("set", f"{name}={reading.example} {other.removeprefix('1')}", example=True),
             )
         message = (
@@ -88,14 +89,18 @@ def assumed_units(optima: Optima) -> Iterator[Problem]:
         yield Problem("warning", message, grid.sheet, place, name, None, ASSUMED, (cure,))
 
 
-def doubts(problems: list[Problem]) -> list[str]:
-    """Return one line for each kind of doubt and each field, the gravest first."""
-    lines = []
+def doubts(problems: list[Problem]) -> dict[str, list[Problem]]:
+    """Return a sentence for each kind of doubt and each field, the gravest first, with the warnings that it says."""
+    found: dict[str, list[Problem]] = {}
     for kind in _DOUBTS:
         for group in grouped((problem for problem in problems if problem.kind == kind), in_full=len(problems)):
-            shown = group.shown if kind in _EACH_IN_FULL else group.shown[:1]
-            lines += [str(problem) if kind in _WITH_A_PLACE else problem.message for problem in shown[:_MOST_IN_FULL]]
-            if others := group.shown[min(len(shown), _MOST_IN_FULL) :]:
-                cells = listing([other.cell or other.place for other in others], 5)
-                lines[-1] += f" Your changes lists {len(others):,} more." if kind == OBEYED else f" Likewise {cells}."
-    return lines
+            shown = group.shown[: _MOST_IN_FULL if kind in _EACH_IN_FULL else 1]
+            for problem in shown:
+                sentence = str(problem) if kind in _WITH_A_PLACE else problem.message
+                others = group.shown[len(shown) :] if problem is shown[-1] else []
+                if others and kind == OBEYED:
+                    sentence += f" The sheet 'Your changes' lists {len(others):,} more."
+                elif others:
+                    sentence += f" Likewise {listing([other.cell or other.place for other in others], 5)}."
+                found.setdefault(sentence, []).extend([problem, *others])
+    return found

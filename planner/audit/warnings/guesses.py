@@ -4,12 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from planner.audit.wording import column_for, every
 from planner.common.phrases import count, duration, quoted
 from planner.common.problems import Cure, Problem
 from planner.inventory.choice import model_by_visibility
 from planner.periods.optima import Optima
 from planner.reliability.models import MODEL_NAMES
 from planner.reliability.optimiser import Status
+
+GUESS = "guess"
 
 
 @dataclass(frozen=True)
@@ -25,15 +28,15 @@ class Guess:
             "warning",
             self.sentence,
             field="hidden_failures",
-            kind="guess",
+            kind=GUESS,
             cures=tuple(Cure("set", f"hidden_failures={word}") for word in ("no", "yes")),
         )
 
 
 def _outcome(status: int, period: float) -> str:
     if status == Status.SCHEDULED:
-        return f"best served every {duration(period)}"
-    return "best left to run until it fails" if status == Status.RUN_TO_FAILURE else "best served all the time"
+        return f"best serviced {every(duration(period))}"
+    return "best left to run until it fails" if status == Status.RUN_TO_FAILURE else "best serviced all the time"
 
 
 def describe_guess(optima: Optima) -> Guess | None:
@@ -55,7 +58,7 @@ def describe_guess(optima: Optima) -> Guess | None:
             and not equipment.parameters["downtime_cost_rate"][row[0]] > 0
         )
         if unpriced:
-            otherwise = "it needs a downtime_cost_rate"
+            otherwise = "it needs the cost of an hour of downtime"
         elif not np.isnan(equipment.target[row[0]]):  # its limit came from the target, under the guessed model
             otherwise = "its target must be judged anew"
         else:
@@ -63,8 +66,11 @@ def describe_guess(optima: Optima) -> Guess | None:
         parts.append(
             f"For {count(int(rows.sum()), 'row')} it was guessed that failures {taken}. "
             f"So {quoted(optima.assets.who.labels[row[0]])} "
-            f"is {_outcome(optima.optimum.status[row[0]], optima.optimum.period[row[0]])}; if its failures {instead}, "
+            f"is {_outcome(optima.optimum.status[row[0]], optima.optimum.period[row[0]])}. If its failures {instead}, "
             f"{otherwise}."
         )
-    cure = "Settle it in a hidden_failures column, or with --set hidden_failures=no or --set hidden_failures=yes."
+    cure = (
+        f"Say whether failures stay hidden in {column_for(optima.inventory.readings, 'hidden_failures')}, "
+        "or with --set hidden_failures=no or --set hidden_failures=yes."
+    )
     return Guess(int(guessed.sum()), " ".join([*parts, cure]))

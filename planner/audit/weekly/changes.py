@@ -6,6 +6,7 @@ import numpy as np
 
 from planner.audit.tables.assets import PlannedAssets
 from planner.audit.tables.services import stamp_of
+from planner.audit.wording import date_words
 from planner.calendar import rules
 from planner.calendar.moments import seconds_of
 from planner.calendar.problem import FIRST_SERVICE, Terms
@@ -18,7 +19,7 @@ from planner.periods.optima import Optima
 from planner.replan.matching import PreviousMatch
 from planner.replan.previous import EarlierAsset, TaskNote
 
-_FAULTS = {GapFault.PAST_LIMIT: "past its max_period", GapFault.LATE: "too late for its interval"}
+_FAULTS = {GapFault.PAST_LIMIT: "past its limit", GapFault.LATE: "too late for its interval"}
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ def _rule_against(calendar: Calendar, task: int, was: float, since: float) -> st
     if terms.shutdowns is not None and rules.faults(window, date)[0]:
         return "It needs a shutdown, and those have changed."
     counted = problem.tasks.start.last_service[task] if np.isnan(since) else since
-    after = "" if np.isnan(counted) else f", counted from {stamp_of(counted, keep_time=True)}"
+    after = "" if np.isnan(counted) else f", counted from {date_words(stamp_of(counted, keep_time=True))}"
     if fault := rules.faults(window, date)[0]:
         return f"That would be {_FAULTS.get(fault, 'too soon')}{after}."
     return (
@@ -71,7 +72,7 @@ def _users_reason(calendar: Calendar, task: int, was: float) -> str:
     """Say which of the user's own words moved a date, if any did."""
     for one in (one for one in calendar.obeyed if one.task == task):
         if one.was == FIRST_SERVICE:
-            return "Its next_due was changed."
+            return "Its due date was changed."
         if one.was == was:
             return "You skipped it." if one.now is None else "You moved it."
     return "You skipped it." if calendar.tasks.start.skipped[task] >= was else ""
@@ -90,7 +91,7 @@ def _reason_for_move(
     if words := _rule_against(calendar, task, was, since):
         return words
     if was >= problem.earlier.freeze_end and calendar.tasks.system[task] in renewed:
-        return "Its system starts afresh beyond the freeze, as that saves work."
+        return "Its system was planned afresh after the frozen dates, as that saves work."
     if problem.capacity.limited:
         return "It moved to find room in the workshop, or to stay with other work."
     return "It moved to stay with other work, or to keep a later service within its rules."
@@ -106,7 +107,7 @@ def _edit_reason(optima: Optima, row: int, note: TaskNote, before: EarlierAsset)
     standing = {one.said for one in optima.inventory.exceptions}
     if any(order not in standing for order in note.orders):
         return "Its move or skip was changed or deleted."
-    return "Its next_due was changed." if not np.isnan(due) and due != note.next_due and note.next_due else ""
+    return "Its due date was changed." if not np.isnan(due) and due != note.next_due and note.next_due else ""
 
 
 def _reason_for_dropping(optima: Optima, row: int) -> str:

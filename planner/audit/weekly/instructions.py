@@ -7,13 +7,14 @@ import numpy as np
 
 from planner.audit.costs.losses import Losses, spending
 from planner.audit.tables.services import stamp_of
+from planner.audit.wording import date_words
 from planner.calendar import rules
 from planner.calendar.moments import DAY, HOUR, midnight, seconds_of
 from planner.calendar.problem import FIRST_SERVICE
 from planner.calendar.record import Calendar
 from planner.calendar.windows import window_after
 from planner.common.arrays import Floats, Ints
-from planner.common.phrases import count, listing, quoted
+from planner.common.phrases import count, day_name, listing, quoted
 from planner.common.problems import Problem
 from planner.inventory.exceptions import AWAY, MOVE, SHUTDOWN, SKIP, UNMATCHED, ExceptionRow
 from planner.periods.optima import Optima
@@ -118,9 +119,9 @@ def passed_limit_warnings(optima: Optima, found: list[tuple[int, Instruction]]) 
     who = optima.assets.who
     for row, one in ((row, one) for row, one in found if one.days_past_limit):
         cause = {
-            MOVE: f"it is moved to {one.now}",
-            SKIP: f"its service of {one.was} is skipped",
-            AWAY: f"it is away from {one.was}",
+            MOVE: f"it is moved to {date_words(one.now)}",
+            SKIP: f"its service of {date_words(one.was)} is skipped",
+            AWAY: f"it is away from {date_words(one.was)}",
         }
         days = count(one.days_past_limit, "day") + " or more" * (one.now is None)
         message = f"{quoted(who.label(row))} passes its limit by {days}, as {cause[one.what]}."
@@ -136,9 +137,8 @@ def unused_order_warnings(optima: Optima, calendar: Calendar) -> Iterator[Proble
         if start <= min(said.first, said.last) and said.first <= end and not np.isin(one.rows, obeying).any():
             timed = np.isin(one.rows, optima.kept[rows[~calendar.problem.movable]]).any() and said.what == MOVE
             reason = "a task with times of day cannot be moved" if timed else "no service is due near that date"
-            message = (
-                f"The {said.what} of {quoted(f'{said.who} {said.task}')} on {said.first} was not used, as {reason}."
-            )
+            whose = quoted(f"{said.who} {said.task}")
+            message = f"The {said.what} of {whose} on {day_name(said.first)} was not used, as {reason}."
             yield said.problem("warning", f"{message} Correct the row, or delete it.", UNMATCHED)
 
 
@@ -154,19 +154,6 @@ def lasting_exceptions(optima: Optima, calendar: Calendar) -> set[ExceptionRow]:
     return found
 
 
-def late_one_offs(optima: Optima, calendar: Calendar) -> Iterator[Problem]:
-    """Name the one-off jobs that are not overdue, and that the planner itself puts after their due dates."""
-    problem, who, ordered = calendar.problem, optima.assets.who, {one.task for one in calendar.obeyed}
-    for task in (task for task, terms in problem.terms.items() if terms.once and task not in ordered):
-        row, date = int(calendar.tasks.row[task]), calendar.first_date[task]
-        due = float(seconds_of(optima.assets.reckoning.next_due[row]))
-        if problem.working_days.first <= due < date:
-            cause = "it waits for a shutdown" if problem.terms[task].shutdowns else "no earlier day is open or has room"
-            days = count(int((date - due) // DAY), "day")
-            message = f"{quoted(who.label(row))} is planned for {stamp_of(date)}, {days} after it is due, as {cause}."
-            yield who.problem(row, "warning", f"{message} If it cannot wait, move it.", "next_due", OWN_STOP)
-
-
 def own_stop_warnings(optima: Optima, calendar: Calendar) -> Iterator[Problem]:
     """Name the services that need a shutdown and are in none."""
     needing = [task for task, terms in calendar.problem.terms.items() if terms.shutdowns is not None]
@@ -179,7 +166,7 @@ def own_stop_warnings(optima: Optima, calendar: Calendar) -> Iterator[Problem]:
             first, last = seconds_of(np.array([one.said.first, one.said.last], dtype="datetime64[D]"))
             days = days[(days < first) | (days > last)]
         if len(days):
-            named = listing([stamp_of(day) or "" for day in days], 3)
+            named = listing([date_words(stamp_of(day)) for day in days], 3)
             message = (
                 f"{quoted(who.label(row))} needs a stop of its own on {named}: "
                 "no shutdown is known that keeps its period and its limit. Add one on the Exceptions sheet."

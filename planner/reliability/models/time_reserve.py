@@ -17,8 +17,8 @@ class TimeReserve(EvidentFailures):
 
     name = "time-reserve"
     assumes = (
-        "The asset serves short tasks that arrive at random, and a failure shows at once. It counts as down only "
-        "while a task has waited longer than its reserve, so hours in service or repair with no late task count as up."
+        "The asset handles short jobs that arrive at random, and a failure shows at once. It counts as down only "
+        "while a job has waited longer than its reserve, so hours in service or repair with no late job count as up."
     )
     fields = ("task_interval", "switch_time", "repair_reserve", "switch_reserve", "reserve_law", "switch_cost_rate")
     needs = ("task_interval", "switch_time")

@@ -140,7 +140,7 @@ def workload_chart(audit: Audit, timeline: Timeline) -> Chart | None:
     }
     labels = [(round(Chart.left + width * share / 100, 1), name) for share, name in timeline.months]
     return Chart(
-        1000, 250, labels, y, "", "Labour hours on each day" if by_hours else "Systems served on each day", marks
+        1000, 250, labels, y, "", "Labour hours on each day" if by_hours else "Systems serviced on each day", marks
     )
 
 

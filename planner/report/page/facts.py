@@ -1,17 +1,15 @@
 """The words that an asset opens to."""
 
 from collections.abc import Iterator
-from datetime import datetime
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from planner.audit.plan import Audit
+from planner.audit.wording import date_words, with_unit
 from planner.common.arrays import Mask
-from planner.common.phrases import day_name, duration, listing, loss, small, span
+from planner.common.phrases import duration, listing, loss, small, span
 from planner.report.advice import grounds
-from planner.report.cautions import ENDLESS
 
 _DATES = 24
 
@@ -25,11 +23,6 @@ class Facts(NamedTuple):
     model: str
 
 
-@lru_cache(maxsize=4096)
-def _day(stamp: str) -> str:
-    return day_name(moment := datetime.fromisoformat(stamp)) + (f" {moment:%H:%M}" if "T" in stamp else "")
-
-
 def _plain_routines(audit: Audit) -> Mask:
     return np.asarray(audit.assets.routine & (audit.assets.model == "fixed"))
 
@@ -40,11 +33,13 @@ def _periods(audit: Audit) -> Iterator[str]:
         [assets.own_period, today, assets.unavailability, assets.needed, assets.target, assets.target_period]
     )
     ranges = np.column_stack([*audit.period_ranges, assets.failures])
-    for every, routine, (own, now, share, needed, target, allowed), (low, high, failures) in zip(
+    for planned, routine, (own, now, share, needed, target, allowed), (low, high, failures) in zip(
         assets.every, _plain_routines(audit).tolist(), figures.tolist(), ranges.tolist(), strict=True
     ):
-        words = f"Every {every}. Its own is {duration(own)}." if every else "Off the calendar."
-        words += f" Today it is {duration(now)}." if now == now and not routine else ""
+        words = {"": "Off the calendar.", "once": "Once."}.get(planned) or (
+            f"Every {planned.removeprefix('1 ')}. Its own {'period' if routine else 'best period'} is {duration(own)}."
+        )
+        words += f" Today's period is {duration(now)}." if now == now and not routine else ""
         words += f" On {grounds(failures)}, the best period is {span(low, high)}." if low < high else ""
         if target == target:
             limit = f"up to {duration(allowed)}" if allowed < np.inf else "any period"
@@ -58,8 +53,11 @@ def _losses(audit: Audit) -> Iterator[str]:
     assets = audit.assets
     for hours, money in zip(assets.extra_downtime.tolist(), assets.extra_cost.tolist(), strict=True):
         extras = [
-            f"{loss(value)} {words}"
-            for value, words in ((hours, "hours of downtime"), (money, "in cost"))
+            words
+            for value, words in (
+                (hours, f"{with_unit(loss(hours), 'hour')} of downtime"),
+                (money, f"{loss(money)} in cost"),
+            )
             if value >= 0.005
         ]
         yield f"{listing(extras)} a year, against its own period." if extras else "Next to nothing."
@@ -69,16 +67,16 @@ def _dates(audit: Audit) -> Iterator[str]:
     assets, known = audit.assets, dict[int, str]()
     lasts, firsts = (np.datetime_as_string(days, "D").tolist() for days in (assets.last_service, assets.next_service))
     for stamps, last, first in zip(assets.dates, lasts, firsts, strict=True):
-        if id(stamps) not in known:  # tasks that are served together share one list
-            known[id(stamps)] = listing([*map(_day, stamps[:_DATES]), *stamps[_DATES:]], _DATES)
-        planned = known[id(stamps)] or ("none" if first == "NaT" else f"{_day(first)}, after the horizon")
-        yield f"Last served: {'not known' if last == 'NaT' else _day(last)}. Planned: {planned}."
+        if id(stamps) not in known:  # tasks that are serviced together share one list
+            known[id(stamps)] = listing([*map(date_words, stamps[:_DATES]), *stamps[_DATES:]], _DATES)
+        planned = known[id(stamps)] or ("none" if first == "NaT" else f"{date_words(first)}, after this plan ends")
+        yield f"Last serviced: {'not known' if last == 'NaT' else date_words(last)}. Planned: {planned}."
 
 
 def facts(audit: Audit) -> list[Facts]:
     assets = audit.assets
     intervals = (
-        f"{span(low, high).capitalize()}{f': {ENDLESS}' if high == np.inf else ''}." if scheduled else "Not judged."
+        f"{span(low, high).capitalize()}." if scheduled else "Not judged."
         for low, high, scheduled in zip(
             assets.low.tolist(), assets.high.tolist(), assets.scheduled.tolist(), strict=True
         )

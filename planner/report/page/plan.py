@@ -7,6 +7,7 @@ import numpy as np
 from planner.audit.plan import Audit
 from planner.common.problems import grouped
 from planner.report import summary
+from planner.report.cautions import audit_remarks
 from planner.report.page import views
 from planner.report.page.charts import Timeline, trade_off_chart, workload_chart
 from planner.report.page.curves import Curve, curves
@@ -89,10 +90,11 @@ def write(audit: Audit, stream: BinaryIO) -> None:
         days=views.workload(audit),
         assets=views.assets(audit),
         audits=views.audits(audit),
+        audit_remarks=audit_remarks(audit),
         trade_offs=[(system.name, chart) for system, trade_off in charted if (chart := trade_off_chart(trade_off))],
         changes=views.changes(audit),
         assumptions=audit.inputs.assumptions,
-        readings=readings_table(audit.inputs.readings),
+        readings=readings_table(audit.inputs.readings, in_words=True),
         models=models_table(audit.inputs.models),
         left_out=left_out_table(audit.inputs),
         problems=grouped(audit.problems, 12),

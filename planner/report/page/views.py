@@ -1,5 +1,6 @@
 """The lists of the plan's page. Each row knows its asset, its system or its day, so that one filter serves all."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +18,11 @@ from planner.report.targets import group_and_target_rows, loops_table, targets_t
 from planner.report.weeks import calendar_lines
 
 DUE_ROWS = 20_000
+_OFF_THE_CALENDAR = {
+    "run-to-failure": "repair when it fails",
+    "continuous": "needs a shortest allowed period",
+    "no-data": "no period and no failures",
+}
 
 
 def _dates_in_words(moments: Moments, timed: bool = False) -> Texts:
@@ -77,11 +83,11 @@ def calendar(audit: Audit) -> PageTable:
     """Return a line of marks for each vehicle or task: five paths, in the order of the template's ``marks``."""
     lines = calendar_lines(audit)
     usual = "4v8" if any(lines.large) else "2v12"
-    served = {days: "".join(f"M{day}.5 {usual}" for day in days) for days in set(lines.days)}
+    serviced = {days: "".join(f"M{day}.5 {usual}" for day in days) for days in set(lines.days)}
     marks = [
         "|".join((
             *(bands([(one.first, one.last) for one in pauses if one.what == what], 16) for what in (AWAY, SHUTDOWN)),
-            served[days],
+            serviced[days],
             "".join(f"M{day}.5 1v14" for day in large),
             f"M{days[0]}.5 {'1v14' if days[0] in large else usual}" if late and days else "",
         ))
@@ -100,7 +106,7 @@ def exceptions(audit: Audit) -> PageTable:
     """Return the absences, shutdowns and changes of capacity that the calendar and the workload show."""
     said = sorted(audit.exceptions)
     first, last = (np.array([getattr(one, end) for one in said], dtype="datetime64[D]") for end in ("first", "last"))
-    words = {CREW_HOURS: "{:g} crew hours a day", BAYS: "bays: {:g}"}
+    words = {CREW_HOURS: "crew hours a day: {:g}", BAYS: "bays: {:g}"}
     return PageTable.of(
         ReportTable(
             Column("From", "text", _dates_in_words(first)),
@@ -121,8 +127,9 @@ def workload(audit: Audit) -> PageTable:
 
 def assets(audit: Audit) -> PageTable:
     found = audit.assets
+    off = np.array([_OFF_THE_CALENDAR.get(status, status) for status in found.status], dtype=object)
     notes = np.select(
-        [found.overdue, ~found.scheduled, ~found.admissible], ["overdue", found.status, "outside its interval"], ""
+        [found.overdue, ~found.scheduled, ~found.admissible], ["overdue", off, "outside its interval"], ""
     )
     return _of_assets(
         audit,
@@ -133,6 +140,16 @@ def assets(audit: Audit) -> PageTable:
         Column("Next service", "text", _dates_in_words(found.next_service)),
         Column("Note", "text", notes, True),
     )
+
+
+def _admitting_mus(audit: Audit) -> list[str]:
+    """Write the μ that would admit each asset, rounded down so that the written figure admits it too."""
+
+    def rounded_down(mu: float) -> str:
+        decimals = max(1 - math.floor(math.log10(1 - mu)), 3)
+        return f"{math.floor(mu * 10**decimals) / 10**decimals:.{decimals}f}"
+
+    return ["" if math.isnan(mu) else rounded_down(mu) for mu in audit.remedies.mu.tolist()]
 
 
 def audits(audit: Audit) -> dict[str, PageTable]:
@@ -155,13 +172,20 @@ def audits(audit: Audit) -> dict[str, PageTable]:
             Column("Availability", "percent", found.availability, True),
             Column("Strict availability", "percent", found.availability_strict, True),
         ),
+        "Outside their admissible intervals": _of_assets(
+            audit,
+            np.flatnonzero(found.scheduled & ~found.admissible),
+            Column("Every", "text", found.every),
+            Column("Base that would admit it", "period", audit.remedies.base, True),
+            Column("μ that would admit it", "text", _admitting_mus(audit), True),
+        ),
         "What your own changes cost": PageTable.of(plan_tables.instructions_table(audit)),
         "The assets that fail most": PageTable.of(failing_table(audit.inputs.most_failing)),
         "Systems and their bases": _of_systems(
             audit, plan_tables.systems_table(audit).without("Availability at own optima")
         ),
         "Other ways to do it": _of_systems(audit, plan_tables.alternatives_table(audit).without("Availability")),
-        "If the MTBF is 20% off": _of_assets(
+        "If the mean time between failures (MTBF) is 20% off": _of_assets(
             audit,
             np.flatnonzero(sensitive != ""),
             Column("Every", "text", found.every),

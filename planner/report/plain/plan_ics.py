@@ -7,6 +7,7 @@ from typing import BinaryIO
 
 from planner.audit.plan import Audit
 from planner.audit.weekly.calendar_events import CANCELLED
+from planner.audit.wording import with_unit
 from planner.common.phrases import amount, count
 from planner.replan.previous import Event
 from planner.report.summary import left_out_line
@@ -80,7 +81,7 @@ def write(audit: Audit, stream: BinaryIO) -> None:
         listed = [labels[row] + (" – overdue" if late else "") for row, late in pairs]
         system, hours = audit.systems[visits.system[visit]], float(visits.labour[visit])
         length = min(hours, system.base.hours if system.base else 24, 24)
-        title = f"{_one_line(system.name)}: {count(len(listed), 'service')}, {amount(hours)} labour hours"
+        title = f"{_one_line(system.name)}: {count(len(listed), 'service')}, {with_unit(amount(hours), 'labour hour')}"
         times = _times(visits.stamp[visit], visits.end[visit], length)
         stream.write(
             _event(audit.events.of_visit[visit], times, SUMMARY=title, DESCRIPTION="\n".join(listed + left_out))

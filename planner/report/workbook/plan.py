@@ -66,7 +66,7 @@ def _work_list(audit: Audit) -> ReportTable:
     assets, total = audit.assets, int(audit.visits.services.sum())
     work = plan_tables.first_services(audit, WORK_LIST_ROWS)
     rows, dated = work.asset, plan_tables.date_kind(audit)
-    note = f"This list stops after {WORK_LIST_ROWS:,} of {count(total, 'service')}. --format csv holds every one."
+    note = f"This list stops after {WORK_LIST_ROWS:,} of {count(total, 'service')}. For every one, add --format csv."
     return ReportTable(
         Column("Date", dated, work.date),
         Column("Visit", "whole", work.number),
@@ -149,7 +149,11 @@ def _plan_data(book: Book, audit: Audit) -> None:
 
 def write(audit: Audit, stream: BinaryIO) -> None:
     assets = audit.assets
-    work, visits, problems = _work_list(audit), plan_tables.visits_table(audit), problems_table(audit.problems)
+    work, visits, problems = (
+        _work_list(audit),
+        plan_tables.visits_table(audit),
+        problems_table(audit.problems, audit.inputs.readings),
+    )
     dates = audit.service_dates
     gridded = (
         len(assets.period) <= GRID_ASSETS and len(dates) <= GRID_DATES and audit.visits.services.sum() <= GRID_SERVICES
@@ -158,7 +162,7 @@ def write(audit: Audit, stream: BinaryIO) -> None:
         visits.note = (
             f"The calendar lists visits, because a grid of {count(len(assets.period), 'asset')} by "
             f"{count(len(dates), 'date')} "
-            "is too large. --format csv holds every service."
+            "is too large. For every service, add --format csv."
         )
     with new_book(stream) as book:
         _summary(book, audit, [table.note for table in (visits, work, problems) if table.note])
@@ -175,7 +179,7 @@ def write(audit: Audit, stream: BinaryIO) -> None:
             book.table("Visits", visits)
         book.table("Alternatives", plan_tables.alternatives_table(audit))
         book.table("Trade-off", plan_tables.trade_off_table(audit))
-        book.table("Columns", readings_table(audit.inputs.readings))
+        book.table("Columns", readings_table(audit.inputs.readings, in_words=True))
         for name, table in (
             ("Days", plan_tables.days_table(audit)),
             ("Changes", plan_tables.changes_table(audit)),
