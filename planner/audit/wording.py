@@ -8,7 +8,12 @@ import numpy as np
 
 from planner.common.phrases import day_name, duration, quoted
 from planner.common.problems import Cure
+from planner.settings import OPTIONS
 from planner.sheets.reading import Reading
+
+_SWITCHES = "|".join(name.replace("_", "-") for name, option in OPTIONS.items() if not option.metavar)
+OPTION = rf"""(?<!\S)--(?:(?:{_SWITCHES})\b|[a-z][a-z-]* (?:'[^']*'|"[^"]*"|\S*[^\s.,;]))"""
+"""A pattern for an option in a sentence: a switch, or a flag with its value, without the punctuation after it."""
 
 _FIELD_WORDS = {
     "id": "ID",

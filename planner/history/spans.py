@@ -33,7 +33,7 @@ _FEWEST_FOR_A_TREND = 4  # failures. With fewer, Laplace's statistic is too far 
 
 @dataclass(frozen=True)
 class _Streams:
-    """What is known of each stream apart from its events."""
+    """This is what is known of each stream apart from its events."""
 
     metered: Mask
     """Its clock is its meter."""
@@ -50,7 +50,7 @@ class _Streams:
 
 @dataclass(frozen=True)
 class _SpanEnds:
-    """The points at which spans end: each failure, each service, and the end of each stream's records."""
+    """These are the points at which spans end: each failure, each service, and the end of each stream's records."""
 
     stream: Ints
     moment: Floats
@@ -69,7 +69,7 @@ class _SpanEnds:
 
 @dataclass(frozen=True)
 class _Spans:
-    """The spans of all streams, with their moments on each stream's own clock."""
+    """These are the spans of all streams, with their moments on each stream's own clock."""
 
     stream: Ints
     first: Mask
@@ -285,10 +285,10 @@ def _long_first_span_warnings(records: Records, first: Mask) -> Iterator[Problem
     if far_longer and opening.max() > _CLEARLY_LONGEST * later.max():
         cure = Cure("set", "observed_since=2020-01-01", example=True)
         message = (
-            f"For {quoted(records.label)}, first spans of up to {amount(opening.max())} {records.unit} dwarf the "
-            f"others, which are about {amount(np.median(later))}. Was an asset bought used, or in service before the "
-            "log began? Then life looks longer than it is: leave the first spans out with the date on which the log "
-            f"began, as in {cure}."
+            f"For {quoted(records.label)}, the time up to an asset's first order is as long as {amount(opening.max())} "
+            f"{records.unit}, where later gaps are about {amount(np.median(later))}. Was an asset bought used, or in "
+            "service before the log began? Then its life looks longer than it is. To leave those first times out, give "
+            f"the date on which the log began, as in {cure}."
         )
         yield Problem("warning", message, field="history", kind=FIRST_SPANS, cures=(cure,))
 

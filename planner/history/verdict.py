@@ -159,6 +159,6 @@ def _obstacle(records: Records, law: str | None) -> str:
     if law == "exponential":  # a constant rate needs only the count and the hours
         return ""
     if lives.failures == 1:
-        return "There is only one failure, which cannot show a shape. --law exponential gives a rough constant rate."
+        return "There is only one failure, which cannot show a shape. The exponential law gives a rough constant rate."
     times = lives.time[lives.failed]
     return "All failures came at the same age, which cannot show a shape." if times.min() == times.max() else ""

@@ -7,6 +7,7 @@ import numpy as np
 from planner.audit.plan import Audit
 from planner.audit.tables.workload import WORKLOAD
 from planner.audit.warnings.attention import OVER_CAPACITY, OVERRUN, UNDATED, Finding
+from planner.audit.warnings.breaches import PAST_LIMIT
 from planner.audit.warnings.guesses import GUESS
 from planner.audit.warnings.one_offs import ONE_OFF
 from planner.audit.weekly.instructions import OWN_STOP
@@ -60,14 +61,14 @@ def _finding(audit: Audit, finding: Finding) -> Entries:
         return {f"{finding.title}: {_first_few(names, len(rows))}.": []}
     problems = [problem for problem in audit.problems if problem.kind in finding.warning_kinds]
     first = next(problem for problem in problems if problem.entry == who.entry[rows[0]])
-    others = f" The report has a similar warning for {named(audit, rows[1:])}." if len(rows) > 1 else ""
+    others = f" There is a similar warning for {named(audit, rows[1:])}." if len(rows) > 1 else ""
     return {first.message + others: problems}
 
 
 def _heavy_visits(audit: Audit, kind: str) -> Entries:
     if not (problems := [problem for problem in audit.problems if problem.kind == kind]):
         return {}
-    others = f" The report has a similar warning for {count(len(problems) - 1, 'more system')}." * (len(problems) > 1)
+    others = f" There is a similar warning for {count(len(problems) - 1, 'more system')}." * (len(problems) > 1)
     return {problems[0].message + others: problems}
 
 
@@ -88,12 +89,15 @@ def _left_out(audit: Audit) -> list[str]:
 
 def attention(audit: Audit) -> Entries:
     """Say what needs a look, the gravest first."""
-    findings = [_finding(audit, finding) for finding in audit.findings if finding.warning_kinds]
+    warned = [finding for finding in audit.findings if finding.warning_kinds]
+    limits = [_finding(audit, finding) for finding in warned if PAST_LIMIT in finding.warning_kinds]
+    others = [_finding(audit, finding) for finding in warned if PAST_LIMIT not in finding.warning_kinds]
     listings = [_finding(audit, finding) for finding in audit.findings if not finding.warning_kinds]
     parts = [
+        *limits,
         _in_full(audit, WORKLOAD),
         _without_warnings([*_missed_targets(audit), *_left_out(audit)]),
-        *findings,
+        *others,
         _in_full(audit, ONE_OFF, OWN_STOP),
         _heavy_visits(audit, OVER_CAPACITY),
         _heavy_visits(audit, OVERRUN),

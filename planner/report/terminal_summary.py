@@ -6,13 +6,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from planner.audit.plan import Audit
+from planner.audit.wording import OPTION
 from planner.common.phrases import count
 from planner.common.problems import Problem
 from planner.report import summary
 
 LINES, COLUMNS = 24, 120  # the usual height of a terminal, and the width at which Windows opens one
 _DOUBTS, _SYSTEMS = 3, 4  # the most that are shown. More would crowd out the answer, and the report has them all
-_WORD = re.compile(r"""--[a-z-]+ (?:'[^']*'|"[^"]*")\S*|--[a-z-]+ (?!-)\S+|\d\d? [A-Z][a-z]{2} \d{4}\S*|\S+""")
+_HEAD_START = 1  # turns. What needs attention gets two entries before any other list gets one
+_WORD = re.compile(rf"{OPTION}\S*|\d\d? [A-Z][a-z]{{2}} \d{{4}}\S*|\S+")
 """What stays on one line: an option with its value, so that it can be pasted; a date; or a word."""
 
 
@@ -65,13 +67,12 @@ class _Room:
         return True
 
 
-def _share_out(room: _Room, lists: list[list[str]]) -> list[int]:
-    """Let the lists take turns to add their next entry, and return how many each shows."""
+def _share_out(room: _Room, lists: list[list[str]], head_start: int) -> list[int]:
+    """Let the lists take turns to add an entry, and return how many each shows. The first has a ``head_start``."""
     shown = [0] * len(lists)
-    for turn in range(LINES):
-        for place, entries in enumerate(lists):
-            if shown[place] == turn < len(entries) and room.admits(entries[turn], "  "):
-                shown[place] += 1
+    for place in [0] * head_start + [*range(len(lists))] * LINES:
+        if shown[place] < len(lists[place]) and room.admits(lists[place][shown[place]], "  "):
+            shown[place] += 1
     return shown
 
 
@@ -105,7 +106,7 @@ def screen_of(audit: Audit, closing: Sequence[str]) -> Screen:
         room.left += bool(answer.doubts)
     figures = filter(room.admits, [*(point.words for point in answer.points), *answer.remarks])
     lines = [line for sentence in (*doubts, answer.lead, *figures) for line in wrap(sentence)]
-    numbers = _share_out(room, [entries for _, entries, _ in lists])
+    numbers = _share_out(room, [entries for _, entries, _ in lists], _HEAD_START * bool(answer.attention))
     for (title, entries, total), shown in zip(lists, numbers, strict=True):
         lines += [_heading(title, shown, total), *(line for entry in entries[:shown] for line in wrap(entry, "  "))]
     said = {problem for sentence in room.shown for problem in answer.warnings_in.get(sentence, [])}

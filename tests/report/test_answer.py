@@ -78,7 +78,7 @@ def test_base_is_explained_and_an_interval_without_an_end_is_owned_up_to(tmp_pat
     assert re.search("switch needs service most often: .* stays hidden", " ".join(summary.split()))
     assert ("least reliable" in summary, "has no end" in summary) == (False, False)
     audit_view = (tmp_path / "schedule.html").read_text("utf-8").partition('id="audit"')[2]
-    assert re.search("The interval has no end for .*switch.* To set an end, add <code>--max-loss", audit_view)
+    assert re.search("The interval has no end for 1 task: pump.* To set an end, add <code>--max-loss", audit_view)
 
 
 def test_programme_has_a_whole_number_and_a_unit_for_each_task(tmp_path):

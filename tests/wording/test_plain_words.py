@@ -129,6 +129,32 @@ def test_the_rules_allow_options_to_paste_and_the_users_own_headers():
     assert faults_in("Fill in 'last_service', or add --set hidden_failures=no or --level.", ["last_service"]) == []
 
 
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (["--base", "2y"], "has a limit of"),
+        (["--base", "1min", "--horizon", "10y"], "Plan less far ahead"),
+        (["--base", "fewest-visits", "--mu", "0.9999999", "--multiples", "1"], "No base period suits"),
+        (["--format", "pdf"], "must be some of"),
+        (["--previous", "notes.json"], "is not a plan"),
+        (["--previous", "plan/schedule.json", "--start", "2026-01-01"], "starts on 4 Jan 2027"),
+    ],
+)
+def test_an_error_is_in_plain_words(options, words):
+    run("plan", SAMPLES / "fleet.csv", "--start", START, "--format", "json")
+    Path("notes.json").write_text("{}")
+    result = run("plan", SAMPLES / "fleet.csv", *options)
+    assert (result.exit_code, words in result.stderr) == (2, True)
+    assert faults_in(result.stderr) == []
+
+
+def test_an_option_on_the_page_is_marked_whole():
+    run("plan", SAMPLES / "fleet.csv", "--start", START, "--base", "3mo", "-o", "out")
+    page = Path("out/schedule.html").read_text("utf-8")
+    assert "with <code>--level</code>. " in page
+    assert "<code>--undated due</code>, <code>--undated spread</code> or <code>--undated new</code>." in page
+
+
 def summary_of(rows, *options):
     result = run("plan", write_csv(Path("in.csv"), rows), "--start", START, "-o", "out", *options)
     return " ".join(result.stdout.split()), result

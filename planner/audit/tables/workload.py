@@ -19,7 +19,7 @@ from planner.common.working_days import WorkingDays
 from planner.settings import Settings
 
 WORKLOAD = "workload"
-_PILE_SYSTEMS, _PILE_TIMES = 3, 4
+_PILE_SYSTEMS, _PILE_TIMES = 3, 4  # a pile-up is at least so many systems, and so many times those of a mean day
 
 
 @dataclass(frozen=True)

@@ -62,6 +62,9 @@ def kind_of(fault: int) -> str:
     return GapFault(fault).name.lower().replace("_", " ")
 
 
+PAST_LIMIT = kind_of(GapFault.PAST_LIMIT)
+
+
 def _repeats(breach: Breach) -> str:
     return f" That happens {count(breach.times - 1, 'more time')}." if breach.times > 1 else ""
 
@@ -85,13 +88,17 @@ def _way_out(optima: Optima, breach: Breach, shares_visits: bool) -> str:
     if breach.fault == GapFault.UNDER_MINIMUM and settings.multiples:
         ways.append("allow longer multiples")
     for applies, cause, way in (
-        (shares_visits, "the tasks that share its visits", "give it a system of its own"),
+        (
+            shares_visits,
+            "the tasks that share its visits",
+            "give it a system of its own" * (settings.group == "system"),
+        ),
         (optima.inventory.days.longest_break, "days off", "add working days"),
         (settings.crew_hours or settings.bays, "the workshop's capacity", "give the workshop more capacity"),
     ):
         if applies:
             causes.append(cause)
-            ways.append(way)
+            ways += [way] if way else []
     if breach.fault in (GapFault.EARLY, GapFault.LATE):
         ways.append("widen its tolerance" if optima.fleet.routine[breach.asset] else "allow a wider interval")
     return f"{listing(causes)} leave no better date. To avoid it, {listing(ways or ['widen its limits'], last='or')}"
@@ -110,7 +117,8 @@ def _describe_breach(
     if breach.times == 1 and not np.isnat(next_due) and breach.stamp[:10] == str(assets.first_service[row])[:10]:
         words = f"{when}. Its due date of {date_words(next_due)} puts that outside its interval. Check that date"
         return "next_due", words, []
-    field, rule = None, f"outside its interval ({span(assets.low[row], assets.high[row])})"
+    side = "early" if breach.fault == GapFault.EARLY else "late"
+    field, rule = None, f"too {side} for its interval ({span(assets.low[row], assets.high[row])})"
     if breach.fault == GapFault.UNDER_MINIMUM:
         field, rule = "min_period", f"sooner than its shortest allowed period of {duration(optima.fleet.shortest[row])}"
     elif breach.fault == GapFault.SOON:

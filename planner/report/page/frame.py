@@ -11,6 +11,7 @@ from typing import Any, BinaryIO
 import jinja2
 from markupsafe import Markup
 
+from planner.audit.wording import OPTION
 from planner.common import phrases
 from planner.common.arrays import Ints
 from planner.common.resources import TEMPLATES
@@ -64,8 +65,8 @@ def inline_hashes(names: Iterable[str]) -> str:
 
 
 def _flags(text: str) -> Markup:
-    """Mark each option in a text as code, which keeps it on one line."""
-    parts = re.split(r"(?<!\S)(--[a-z][a-z-]*)", text)
+    """Mark each option in a text as code, with its value, so that it stands out and stays on one line."""
+    parts = re.split(f"({OPTION})", text)
     return Markup().join(
         Markup("<code>{}</code>").format(part) if place % 2 else part for place, part in enumerate(parts)
     )
