@@ -5,9 +5,9 @@ from pathlib import Path
 
 import click
 
-from planner.audit.doubts import assumed_units
-from planner.audit.guesses import guess
-from planner.audit.origin import model_groups
+from planner.audit.tables.inputs import model_groups
+from planner.audit.warnings.doubts import assumed_units
+from planner.audit.warnings.guesses import describe_guess
 from planner.cli.proposing import COMMAND
 from planner.cli.terminal import echo, show_problems, show_refusal, show_table, working
 from planner.common.phrases import count
@@ -73,6 +73,6 @@ def check_file(path: Path, given: Mapping[str, object], in_full: bool) -> None:
     if solved is None:
         show_refusal(problems, context, in_full)
         raise SystemExit(2)
-    notice = guess(solved)
+    notice = describe_guess(solved)
     show_problems([*problems, *assumed_units(solved), *([notice.problem] if notice else [])], in_full)
     echo([f"Ready to plan: {count(solved.fleet.size, 'asset')}."])

@@ -24,7 +24,7 @@ from planner.common.proposal import PROPOSAL
 from planner.report.output import OutputError
 
 if TYPE_CHECKING:
-    from planner.report.tables import Table
+    from planner.report.tables import ReportTable
 
 _TABLE_ROWS = 200
 
@@ -80,7 +80,7 @@ def show_refusal(problems: Sequence[Problem], context: click.Context | None, in_
         echo(lines, err=True)
 
 
-def show_table(table: "Table", err: bool = False) -> None:
+def show_table(table: "ReportTable", err: bool = False) -> None:
     import numpy as np
     from rich import box
     from rich.console import Console

@@ -8,9 +8,9 @@ from planner.common.phrases import listing, quoted
 from planner.common.problems import InventoryError, Problem, refusal
 from planner.common.progress import announce
 from planner.common.proposal import with_one_proposal
+from planner.history.most_failing import FailingAsset, most_failing
 from planner.history.reading import History
 from planner.history.verdict import Verdict
-from planner.history.worst import Offender, most_failing
 from planner.reliability.laws import LAWS
 from planner.settings import HISTORY, READING, Settings, options_of
 from planner.sheets.files import InputFile
@@ -33,7 +33,7 @@ class Fits:
     problems: list[Problem]
     left_out: int
     hours_assumed: bool
-    worst: list[Offender]
+    worst: list[FailingAsset]
     record: dict[str, Any]
     end: date | None
     """The date on which a log was taken to end."""

@@ -17,7 +17,7 @@ _NEWTON_STEPS = 7
 
 
 class Status(IntEnum):
-    """Whether an asset belongs on the calendar."""
+    """A status says whether an asset belongs on the calendar."""
 
     SCHEDULED = 0
     RUN_TO_FAILURE = 1
@@ -33,7 +33,7 @@ class Status(IntEnum):
 
 
 class Landscape:
-    """A burden sampled at its limits, on the model's grid and at every turning point between.
+    """A landscape samples a burden at its limits, on the model's grid and at every turning point between.
 
     The burden is monotone between neighbouring nodes. So the lowest node is the global optimum, and the first
     node above a threshold on either side brackets an end of the unbroken interval.
@@ -60,7 +60,9 @@ class Landscape:
         burden, criterion = self._burden, self._criterion
         first, last = (burden.log_period(limit) for limit in self._limits)
         grid = np.vstack([first, np.clip(np.log(burden.grid(criterion)), first, last), last])
-        values, slopes = np.array([burden.value_and_slope(criterion, row, ALL) for row in grid]).swapaxes(0, 1)
+        values, slopes = np.empty((2, *grid.shape))
+        for node, log_period in enumerate(grid):
+            values[node], slopes[node] = burden.value_and_slope(criterion, log_period, ALL)
         self.solved &= ~(np.isnan(values) | np.isnan(slopes)).any(axis=0)
 
         valleys, peaks = (slopes[:-1] < 0) & (slopes[1:] >= 0), (slopes[:-1] > 0) & (slopes[1:] < 0)
@@ -71,7 +73,8 @@ class Landscape:
             rows,
         )
         # Each grid point stands twice; its second place goes to the turning point that follows it, if any.
-        self._nodes, self._values = np.repeat(grid, 2, axis=0)[:-1], np.repeat(values, 2, axis=0)[:-1]
+        twice = np.arange(2 * len(grid) - 1) // 2
+        self._nodes, self._values = grid[twice], values[twice]
         self._nodes[2 * cells + 1, rows] = turns
         self._values[2 * cells + 1, rows] = burden.value(criterion, turns, rows)
         self._valleys, self._peaks = valleys, peaks
@@ -90,14 +93,14 @@ class Landscape:
         self.solved &= np.isfinite(self.least)
 
     def _period(self, log_period: Floats) -> Floats:
-        """Back to hours, with the limits exactly as they were given."""
+        """Turn ln(period) back into hours, with the limits exactly as they were given."""
         shortest, longest = self._limits
         return np.select(
             [log_period >= self._nodes[-1], log_period <= self._nodes[0]], [longest, shortest], np.exp(log_period)
         )
 
     def _crossings(self, ceiling: Floats, cells: Ints, rows: Ints) -> Floats:
-        """Where the burden meets the ceiling in each cell, by Newton's steps; NaN where a few of those do not settle.
+        """Find where the burden meets the ceiling in each cell, or NaN where a few of Newton's steps do not settle.
 
         The steps work on √ln(burden/least), which is nearly straight even beside a smooth optimum.
         """
@@ -119,7 +122,7 @@ class Landscape:
         return found
 
     def interval(self, ceiling: Floats) -> tuple[Floats, Floats]:
-        """The unbroken range of periods around the optimum in which the burden is at most ``ceiling``."""
+        """Return the unbroken range of periods around the optimum in which the burden is at most ``ceiling``."""
         position = np.arange(len(self._nodes))[:, None]
         over = self._values > ceiling * (1 + 1e-14)
         before, after = over & (position < self._best), over & (position > self._best)
@@ -147,7 +150,7 @@ class Landscape:
         )
 
     def rival(self) -> Floats:
-        """The best local optimum other than the chosen one, limits included; NaN where the burden has no hump."""
+        """Return the best local optimum other than the chosen one, limits included, or NaN if there is none."""
         rival = np.full(len(self._columns), np.nan)
         rows = np.flatnonzero(self._peaks.any(axis=0) | self.wants_min_period)
         candidates = np.ones((len(self._nodes), len(rows)), dtype=bool)

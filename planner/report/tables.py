@@ -6,12 +6,18 @@ from typing import Any, Literal
 
 import numpy as np
 
-from planner.audit.origin import ModelGroup, Origin
+from planner.audit.tables.inputs import Inputs, ModelGroup
+from planner.audit.wording import (
+    as_options,
+    field_words,
+    header_of,
+)
 from planner.common.arrays import Array, Ints, runs
 from planner.common.phrases import ABSENT, amount, count, duration, loss, percents, small
-from planner.common.problems import Problem
-from planner.history.worst import Offender
+from planner.common.problems import Cure, Problem
+from planner.history.most_failing import FailingAsset
 from planner.inventory.identity import Identity
+from planner.settings import OPTIONS
 from planner.sheets.reading import Reading
 
 Kind = Literal[
@@ -42,6 +48,16 @@ _SAYINGS: dict[str, Callable[[float], str]] = {
     "whole": lambda number: f"{number:,.0f}" if number == number else ABSENT,
 }
 
+_SHOWN_AS_OPTIONS = ("column", "set", "value")  # their values hold field names, so they are shown ready to paste
+_LABELS = {name: option.label for name, option in OPTIONS.items()} | {
+    "column": "Columns chosen",
+    "set": "Blanks filled",
+    "value": "Meanings given",
+    "mu": "Threshold",
+    "previous": "Previous plan",
+}
+"""Each setting's label is the upload page's, unless that has none, or one that only the Audit view explains."""
+
 
 @dataclass(frozen=True)
 class Column:
@@ -58,7 +74,7 @@ class Column:
         return self.kind != "raw" and bool(np.isnan(np.asarray(self.values)).all())
 
 
-class Table:
+class ReportTable:
     def __init__(self, *columns: Column, note: str = "") -> None:
         self.columns = [column for column in columns if not (column.optional and column.empty)]
         self.note = note
@@ -67,21 +83,21 @@ class Table:
     def __len__(self) -> int:
         return len(self.columns[0].values)
 
-    def take(self, rows: Ints) -> "Table":
+    def take(self, rows: Ints) -> "ReportTable":
         def taken(values: Array | Sequence[Any]) -> Array | list[Any]:
             return values[rows] if isinstance(values, np.ndarray) else [values[row] for row in rows.tolist()]
 
-        return Table(*(replace(column, values=taken(column.values)) for column in self.columns), note=self.note)
+        return ReportTable(*(replace(column, values=taken(column.values)) for column in self.columns), note=self.note)
 
-    def without(self, *titles: str) -> "Table":
-        return Table(*(column for column in self.columns if column.title not in titles), note=self.note)
+    def without(self, *titles: str) -> "ReportTable":
+        return ReportTable(*(column for column in self.columns if column.title not in titles), note=self.note)
 
     def in_words(self) -> list[tuple[str, ...]]:
         return list(zip(*self.columns_in_words(), strict=True))
 
     def columns_in_words(self) -> list[Sequence[str]]:
-        """Percentages get the digits to differ along their row."""
-        texts = [_words(column) for column in self.columns]
+        """Return every column as text. Percentages get enough digits to differ along their row."""
+        texts = [_column_in_words(column) for column in self.columns]
         if places := [place for place, column in enumerate(self.columns) if column.kind == "percent"]:
             shares = np.array([self.columns[place].values for place in places], dtype=float)
             by_column = zip(*(percents(*row) for row in shares.T.tolist()), strict=True)
@@ -90,7 +106,7 @@ class Table:
         return texts
 
 
-def _words(column: Column) -> Sequence[str]:
+def _column_in_words(column: Column) -> Sequence[str]:
     if column.kind in ("text", "prose", "raw"):
         return list(map(str, column.values))
     if column.kind in ("date", "moment"):
@@ -103,7 +119,7 @@ def _words(column: Column) -> Sequence[str]:
 
 
 def identity_columns(who: Identity, joined: bool) -> list[Column]:
-    """Id, name and task apart for a workbook, or ``joined`` in one label for a page."""
+    """Return the columns that name each row: id, name and task apart, or ``joined`` in one label."""
     system = [Column("System", "text", who.system)] if not joined or (who.system != who.system[0]).any() else []
     if joined:
         return [Column("Asset", "text", who.labels), *system]
@@ -115,22 +131,28 @@ def identity_columns(who: Identity, joined: bool) -> list[Column]:
     ]
 
 
-def readings_table(readings: Sequence[Reading]) -> Table:
-    return Table(
+def _read_as(reading: Reading, in_words: bool) -> str:
+    field, unit_of = (field_words(name) if in_words else name for name in (reading.field, reading.unit_of))
+    return field or (f"unit of {unit_of}" if unit_of else "carried along")
+
+
+def readings_table(readings: Sequence[Reading], in_words: bool = False) -> ReportTable:
+    """List how each column was read: as a field by its name, or ``in_words``."""
+    return ReportTable(
         Column("Sheet", "text", [reading.sheet for reading in readings], True),
         Column("Column", "text", [reading.letter for reading in readings]),
-        Column("Header", "text", [reading.header for reading in readings]),
         Column(
-            "Read as", "text", [r.field or (f"unit of {r.unit_of}" if r.unit_of else "carried along") for r in readings]
+            "Header", "text", [r.header if r.letter or not in_words else "(your value for blanks)" for r in readings]
         ),
+        Column("Read as", "text", [_read_as(reading, in_words) for reading in readings]),
         Column("Unit", "text", [reading.unit + (" (assumed)" if reading.assumed else "") for reading in readings]),
         Column("Example", "text", [reading.example[:60] for reading in readings]),
         Column("Taken as", "text", [reading.understood[:60] for reading in readings]),
     )
 
 
-def models_table(groups: Sequence[ModelGroup]) -> Table:
-    return Table(
+def models_table(groups: Sequence[ModelGroup]) -> ReportTable:
+    return ReportTable(
         Column("Model", "text", [group.model for group in groups]),
         Column("Chosen", "text", [group.chosen for group in groups]),
         Column("Assets", "whole", [len(group.rows) for group in groups]),
@@ -138,8 +160,8 @@ def models_table(groups: Sequence[ModelGroup]) -> Table:
     )
 
 
-def failing_table(worst: Sequence[Offender]) -> Table:
-    return Table(
+def failing_table(worst: Sequence[FailingAsset]) -> ReportTable:
+    return ReportTable(
         Column("Fails most", "text", [asset.id for asset in worst]),
         Column("Type", "text", [asset.type or "" for asset in worst], True),
         Column("Failures", "whole", [asset.failures for asset in worst]),
@@ -155,12 +177,15 @@ def _ranges(rows: Ints, most: int = 8) -> str:
     return ", ".join(str(a) if a == b else f"{a}–{b}" for a, b in found[:most]) + (", …" if len(found) > most else "")
 
 
-def problems_table(problems: Sequence[Problem], most: int = 5_000) -> Table:
+def problems_table(problems: Sequence[Problem], readings: Sequence[Reading], most: int = 5_000) -> ReportTable:
+    """List the first problems. Each names the column that it concerns as the user's sheet does, or in plain words."""
     listed = problems[:most]
-    return Table(
+    fields = {problem.field or "" for problem in listed}
+    names = {field: field and (header_of(readings, field) or field_words(field)) for field in fields}
+    return ReportTable(
         Column("Severity", "text", [problem.severity for problem in listed]),
         Column("Where", "text", [problem.place for problem in listed]),
-        Column("Field", "text", [problem.field or "" for problem in listed]),
+        Column("Field", "text", [names[problem.field or ""] for problem in listed]),
         Column("Problem", "prose", [problem.message for problem in listed]),
         note=f"The first {most:,} of {count(len(problems), 'problem')}; the JSON output has all."
         if len(problems) > most
@@ -168,16 +193,16 @@ def problems_table(problems: Sequence[Problem], most: int = 5_000) -> Table:
     )
 
 
-def left_out_table(origin: Origin) -> Table:
-    return Table(
-        Column("Row", "whole", [item.row for item in origin.left_out]),
-        Column("Asset", "text", [item.id for item in origin.left_out]),
-        Column("Why it was left out", "prose", [item.reason for item in origin.left_out]),
+def left_out_table(inputs: Inputs) -> ReportTable:
+    return ReportTable(
+        Column("Row", "whole", [item.row for item in inputs.left_out]),
+        Column("Asset", "text", [item.id for item in inputs.left_out]),
+        Column("Why it was left out", "prose", [item.reason for item in inputs.left_out]),
     )
 
 
 def record_lines(record: dict[str, Any]) -> list[tuple[str, str]]:
-    """An output's record as labelled lines."""
+    """Return the files, version and settings that an output was made from, as labelled lines."""
     source = record["input"]
     lines = [("Input", source["name"]), ("SHA-256", source["sha256"])]
     for role in source:
@@ -192,5 +217,7 @@ def record_lines(record: dict[str, Any]) -> list[tuple[str, str]]:
             value if isinstance(value, list) else [] if value is None or value is False else [value]
         )
         if text := ", ".join("yes" if item is True else str(item) for item in items):
-            lines.append((f"--{name.replace('_', '-')}", text))
+            if name in _SHOWN_AS_OPTIONS:
+                text = as_options(Cure(name, str(item)) for item in items)
+            lines.append((_LABELS.get(name) or name.replace("_", " ").capitalize(), text))
     return lines

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from planner.audit.assets import JudgedAssets, PlannedAssets
+from planner.audit.tables.assets import JudgedAssets, PlannedAssets
+from planner.audit.wording import agreeing
 from planner.common.phrases import count, duration, listing, small
-from planner.report.tables import Column, Table
+from planner.report.tables import Column, ReportTable
 
 CAVEAT = (
     "These are planning figures and not a SIL verification, which also needs architectural limits and systematic "
@@ -13,15 +14,15 @@ CAVEAT = (
 )
 
 
-def concerned(assets: JudgedAssets) -> np.ndarray:
+def group_and_target_rows(assets: JudgedAssets) -> np.ndarray:
     return np.flatnonzero(~np.isnan(assets.needed) | ~np.isnan(assets.target))
 
 
-def targets_table(assets: JudgedAssets) -> Table:
-    rows = concerned(assets)
+def targets_table(assets: JudgedAssets) -> ReportTable:
+    rows = group_and_target_rows(assets)
     share, target = assets.unavailability[rows], assets.target[rows]
     voting = np.where(np.isnan(assets.needed), assets.quantity, assets.needed)[rows], assets.quantity[rows]
-    return Table(
+    return ReportTable(
         Column("Asset", "text", list(map(assets.who.label, rows))),
         Column("System", "text", assets.who.system[rows]),
         Column("Needs", "text", [f"{needed:.0f} of {units:.0f}" for needed, units in zip(*voting, strict=True)]),
@@ -36,16 +37,16 @@ def targets_table(assets: JudgedAssets) -> Table:
 
 
 def loops(assets: JudgedAssets) -> pd.DataFrame:
-    """By system, over its rows with targets: their number, and the sums of Q and of the targets."""
+    """Return for each system the number of its rows with a target, and the sums of their Q and of their targets."""
     rows = pd.DataFrame(
         {"rows": 1, "unavailability": assets.unavailability, "target": assets.target}, assets.who.system
     )
     return rows.dropna().groupby(level=0, sort=False).sum()
 
 
-def loops_table(assets: JudgedAssets) -> Table:
+def loops_table(assets: JudgedAssets) -> ReportTable:
     sums = loops(assets)
-    return Table(
+    return ReportTable(
         Column("System", "text", sums.index.tolist()),
         Column("Rows with a target", "whole", sums["rows"].to_numpy()),
         Column("Sum of unavailabilities", "small", sums["unavailability"].to_numpy()),
@@ -70,7 +71,9 @@ def target_sentences(assets: JudgedAssets) -> list[str]:
     if late := int((past_limit & ~np.isnan(assets.target + assets.unavailability)).sum()):
         words += f". That is by their periods: {count(late, 'row')} with a target will pass a limit on the real dates"
     if bounded := int((~np.isnan(assets.target + assets.unavailability + assets.failures)).sum()):
-        which = f"{bounded:,} that rest on records are" if bounded < total else "They are" if total > 1 else "It is"
+        some = f"{bounded:,} that {agreeing(bounded, 'rests on records is', 'rest on records are')}"
+        which = some if bounded < total else agreeing(total, "It is", "They are")
         words += f". {which} judged at the upper 90% bound of the failure rate"
     added = [f"{small(share)} in {name}" for name, share in sums["unavailability"].items()]
-    return [f"{words}. Their unavailabilities add up to {listing(added, 3)}. {CAVEAT}"]
+    adding = agreeing(total, "Its unavailability is", "Their unavailabilities add up to")
+    return [f"{words}. {adding} {listing(added, 3)}. {CAVEAT}"]

@@ -8,7 +8,7 @@ from planner.common.problems import InventoryError, refusal
 from planner.inventory.fields import VOCABULARY
 from planner.inventory.sources import PLAN_FIELDS, is_history, tables_in
 from planner.replan.loading import STATE_SHEET
-from planner.replan.typed import WORK_LIST
+from planner.replan.workbook_entries import WORK_LIST
 from planner.sheets.files import InputFile, open_tabs
 from planner.sheets.reading import ReadingOptions
 

@@ -17,13 +17,18 @@ def _exposure(hours: Floats, rate: Floats) -> tuple[Terms, Terms]:
     x = np.maximum(rate * hours, 1e-300)
     failed = -np.expm1(-x)
     sound_share = failed / x
-    small = np.minimum(x, 1e-3)  # here 1 − sound_share would cancel
-    lost_share = np.where(x < 1e-3, small * (1 / 2 - small * (1 / 6 - small * (1 / 24 - small / 120))), 1 - sound_share)
+    lost_share = 1 - sound_share
+    if (cancels := x < 1e-3).any():  # there the subtraction loses its digits, and a series is exact
+        small = x[cancels]
+        lost_share[cancels] = small * (1 / 2 - small * (1 / 6 - small * (1 / 24 - small / 120)))
     return (hours * sound_share, hours * lost_share), (hours * np.exp(-x), hours * failed)
 
 
 class DutyCycleStrict(Model):
-    """up = (1 − exp(−λ̄·T))/λ̄, down = T − up + stop + q·(repair_time + retest_time)."""
+    """A failed asset is down whether it is switched on or off.
+
+    So up = (1 − exp(−λ̄·T))/λ̄, and down = T − up + stop + q·(repair_time + retest_time).
+    """
 
     name = "duty-cycle-strict"
     assumes = (
@@ -80,7 +85,7 @@ class DutyCycleStrict(Model):
 
 
 class DutyCycle(DutyCycleStrict):
-    """The published form: up = (1 − exp(−λ₁·d·T))/λ₁ + (1 − exp(−λ₂·(1 − d)·T))/λ₂."""
+    """This is the published form, with up = (1 − exp(−λ₁·d·T))/λ₁ + (1 − exp(−λ₂·(1 − d)·T))/λ₂."""
 
     name = "duty-cycle"
     assumes = (

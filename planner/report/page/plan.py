@@ -7,6 +7,7 @@ import numpy as np
 from planner.audit.plan import Audit
 from planner.common.problems import grouped
 from planner.report import summary
+from planner.report.cautions import audit_remarks
 from planner.report.page import views
 from planner.report.page.charts import Timeline, trade_off_chart, workload_chart
 from planner.report.page.curves import Curve, curves
@@ -20,7 +21,10 @@ _ASSETS_A_PACK = 1_000
 
 
 def _details(audit: Audit) -> dict[str, object]:
-    """The script fills blank templates from the packs. A small plan has them written out too, to be read without it."""
+    """Pack each asset's facts and curve, from which the page's script fills blank templates.
+
+    A small plan has them written out too, so that it can be read without scripts.
+    """
     few, labels = len(audit.assets.period) <= WRITTEN_ASSETS, audit.assets.who.labels
     drawn = curves(audit, 30 if few else 12)
     pairs = [(words, drawn.get(row)) for row, words in enumerate(facts(audit))]
@@ -35,7 +39,7 @@ def _details(audit: Audit) -> dict[str, object]:
 
 
 def _index(audit: Audit) -> dict[str, object]:
-    """What the filter knows of each asset."""
+    """Return what the page's filter needs to know of each asset."""
     assets = audit.assets
     flagged = assets.overdue.copy()
     for finding in audit.findings:
@@ -71,12 +75,12 @@ def write(audit: Audit, stream: BinaryIO) -> None:
     write_page(
         "plan.html",
         stream,
-        record=audit.origin.record,
+        record=audit.inputs.record,
         settings=audit.settings,
         answer=summary.answer(audit),
         since=summary.since_previous(audit),
         window=summary.window(audit),
-        soon=audit.outlook.services,
+        soon=audit.next_weeks.services,
         timeline=timeline,
         due=views.due(audit),
         calendar=views.calendar(audit),
@@ -86,12 +90,13 @@ def write(audit: Audit, stream: BinaryIO) -> None:
         days=views.workload(audit),
         assets=views.assets(audit),
         audits=views.audits(audit),
+        audit_remarks=audit_remarks(audit),
         trade_offs=[(system.name, chart) for system, trade_off in charted if (chart := trade_off_chart(trade_off))],
         changes=views.changes(audit),
-        assumptions=audit.origin.assumptions,
-        readings=readings_table(audit.origin.readings),
-        models=models_table(audit.origin.models),
-        left_out=left_out_table(audit.origin),
+        assumptions=audit.inputs.assumptions,
+        readings=readings_table(audit.inputs.readings, in_words=True),
+        models=models_table(audit.inputs.models),
+        left_out=left_out_table(audit.inputs),
         problems=grouped(audit.problems, 12),
         **_index(audit),
         **_details(audit),

@@ -8,12 +8,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from typing import Any, BinaryIO
 
+import numpy as np
 import pandas as pd
 
+from planner.common.arrays import Array
 from planner.common.problems import Problem
 from planner.version import FORMAT_VERSION
 
-_encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+_encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, check_circular=False).encode
 
 
 def finite(value: Any) -> Any:
@@ -24,14 +26,14 @@ def finite(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-class Lines:
-    """A long list whose records already hold no NaN or infinity."""
+class JsonLines:
+    """This marks a long list to be written one record to a line. Its records must hold no NaN or infinity."""
 
     def __init__(self, records: Iterable[dict[str, Any]]) -> None:
         self.records = records
 
     @classmethod
-    def of_columns(cls, columns: Mapping[str, Any]) -> "Lines":
+    def of_columns(cls, columns: Mapping[str, Any]) -> "JsonLines":
         lists = []
         for values in columns.values():
             series = pd.Series(values, dtype=object if isinstance(values, list) else None)
@@ -40,8 +42,26 @@ class Lines:
         return cls(dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True))
 
 
+class EncodedLines:
+    """This marks a list whose records are JSON already, to be written one to a line."""
+
+    def __init__(self, records: list[str]) -> None:
+        self.records = records
+
+
+def encode_records(columns: Mapping[str, Array]) -> list[str]:
+    """Return the JSON of each row of these columns. Each distinct value is encoded once, which suits visits."""
+    pieces = []
+    for place, (key, values) in enumerate(columns.items()):
+        codes, distinct = pd.factorize(values)  # None gets the code -1
+        before, after = "{" * (place == 0), "}" * (place == len(columns) - 1)
+        texts = [f"{before}{_encode(key)}: {_encode(value)}{after}" for value in (*distinct.tolist(), None)]
+        pieces.append(np.array(texts, dtype=object)[codes].tolist())
+    return list(map(", ".join, zip(*pieces, strict=True)))
+
+
 class Compact:
-    """A value for programs alone, on one line."""
+    """This marks a value that only programs read, to be written on one line."""
 
     def __init__(self, value: object) -> None:
         self.value = value
@@ -51,7 +71,9 @@ def _pieces(value: Any, indent: str) -> Iterator[str]:
     inner = indent + "  "
     if isinstance(value, Compact):
         yield _encode(value.value)
-    elif isinstance(value, Lines):
+    elif isinstance(value, EncodedLines):
+        yield "[" + f"\n{inner}" * bool(value.records) + f",\n{inner}".join(value.records) + f"\n{indent}]"
+    elif isinstance(value, JsonLines):
         yield "["
         records, comma = iter(value.records), ""
         while some := list(islice(records, 2000)):
@@ -77,12 +99,12 @@ def write_json(document: dict[str, Any], stream: BinaryIO) -> None:
     stream.write(b"\n")
 
 
-def problem_lines(problems: Iterable[Problem]) -> Lines:
+def problem_lines(problems: Iterable[Problem]) -> JsonLines:
     keys = ("severity", "sheet", "cell", "field", "message")
-    return Lines({key: getattr(problem, key) for key in keys} for problem in problems)
+    return JsonLines({key: getattr(problem, key) for key in keys} for problem in problems)
 
 
 def packed(data: object) -> str:
-    """JSON, gzipped and in base64: a fifth of the size, and nothing that a user wrote can close its script tag."""
-    text = json.dumps(data, ensure_ascii=False, separators=(",", ":")).encode(errors="replace")
+    """Return data as gzipped JSON in base64, which is a fifth of the size and cannot close a script tag."""
+    text = json.dumps(data, ensure_ascii=False, separators=(",", ":"), check_circular=False).encode(errors="replace")
     return base64.b64encode(gzip.compress(text, 3, mtime=0)).decode()
