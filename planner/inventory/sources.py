@@ -39,7 +39,7 @@ _BY_TYPE = frozenset(map(squash, words(
     "Tasks, Programme, Program, Maintenance programme, Maintenance program, Service programme, Service program, "
     "Reliability, Reliability data, Types, Завдання, Програма, Задачи, Программа"
 )))  # fmt: skip
-_HELP = ("Fields", "Help")  # the template's own sheets
+_HELP = "Help"  # the template's own sheet
 
 
 @dataclass(frozen=True)
@@ -145,7 +145,7 @@ def _workbook(file: InputFile, options: ReadingOptions, with_history: bool) -> S
         return replace(sources, main=scope(choose_tab(tabs, options.sheet, own, CORE_FIELDS)))
     # --set fills blanks on whichever sheet is read, so it cannot tell which that is.
     plain = replace(options, set=tuple(pair for pair in options.set if pair[0] not in PLAN_FIELDS))
-    unnamed = candidates([t for t in tabs if t not in (*histories, *by_type) and t.name not in _HELP], plain, file.name)
+    unnamed = candidates([t for t in tabs if t not in (*histories, *by_type) and t.name != _HELP], plain, file.name)
     helped = bool(sources.sheets) or not with_history or plain != options
     chosen, proposals = _main_sheets(unnamed, lambda: choose_tab(others, None, own, CORE_FIELDS), helped)
     unlisted = _logs_beside(chosen, unnamed) if with_history else []

@@ -127,7 +127,7 @@ def today_of(table: Table, learnt: Learnt, evidence: Evidence, equipment: Equipm
             period[contradicted] = np.nan
     from_log = (equipment.model != MODEL_NAMES.index(FIXED)) & np.isnan(period) & (usual > 0)
     period = np.where(from_log, usual, period)
-    months = np.where(from_log, np.where(usual % HOURS_PER_MONTH == 0, usual // HOURS_PER_MONTH, 0), months)
+    months = np.where(from_log, np.rint(usual / HOURS_PER_MONTH), months)
     # A log that holds none of the services does not know the true ages, and so cannot speak for longer ones.
     cap = np.where(usual > 0, np.fmax(LONGEST_STEP * np.fmin(period, usual), period), period)
     return Today(

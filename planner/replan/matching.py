@@ -12,6 +12,7 @@ from planner.common.problems import Cure, Problem
 from planner.history.work import ASSUMED, DONE, READING, Key, Record, in_order
 from planner.inventory.identity import Identity
 from planner.inventory.learnt import Learnt
+from planner.replan.assumed_dates import keep_earlier_due_dates
 from planner.replan.previous import EarlierAsset, Previous
 from planner.replan.workbook_entries import DONE_ON
 from planner.settings import Settings
@@ -146,6 +147,7 @@ def match_previous(
         work.setdefault(record.key, []).append(record)
     places = {asset.key: place for place, asset in enumerate(previous.assets)}
     keys = _stored_keys(who, previous, {*work, *places})
+    keep_earlier_due_dates(table, keys, previous)
     earlier, through, last = np.full(size, -1), np.full(size, -np.inf), table["last_service"].astype("datetime64[D]")
     recorded: list[tuple[int, float]] = []
     carried: list[Record] = []

@@ -156,7 +156,9 @@ def models_table(groups: Sequence[ModelGroup]) -> ReportTable:
         Column("Model", "text", [group.model for group in groups]),
         Column("Chosen", "text", [group.chosen for group in groups]),
         Column("Assets", "whole", [len(group.rows) for group in groups]),
-        Column("Rows", "text", [_ranges(group.rows) for group in groups]),
+        Column(
+            "Rows", "text", [_ranges(group.rows) if group.on_one_sheet else "on several sheets" for group in groups]
+        ),
     )
 
 

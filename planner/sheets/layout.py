@@ -48,10 +48,14 @@ class Grid:
     parts: list["Part"] = field(default_factory=list)
     """The sheets of a table that is made of several. Its last column then holds each row's sheet."""
 
+    def row_on_its_sheet(self, row: int) -> int:
+        """Return the number that a row has on its own sheet, where the table is made of several."""
+        return row - part.offset if (part := self._part(row)) else row
+
     def row_name(self, row: int) -> str:
         """Name a row as its user sees it."""
         part = self._part(row)
-        return f"row {row - part.offset} of {part.sheet}" if part else f"row {row}"
+        return f"row {self.row_on_its_sheet(row)}" + (f" of {part.sheet}" if part else "")
 
     def _part(self, row: int) -> "Part | None":
         return next((part for part in reversed(self.parts) if row > part.offset), None)

@@ -119,3 +119,11 @@ def test_marked_month_that_was_missed_is_overdue_in_the_next_plan(tmp_path):
     again = ["--previous", tmp_path / "before.json", "--start", "2027-03-08"]
     assert dates_by_job(result_of("plan", path, *again))["Fan", None][0] == "2027-03-08"
     assert months_of(result_of("plan", path, *again, "--assume-done")) == [[8, 2]]
+
+
+def test_marks_that_were_moved_since_the_last_plan_are_followed(tmp_path):
+    path = grid(tmp_path, ["Asset", *MONTHS], ["Fan", *marks((2, 8))])
+    (tmp_path / "before.json").write_text(json.dumps(result_of("plan", path)))
+    path = grid(tmp_path, ["Asset", *MONTHS], ["Fan", *marks((4, 10))])
+    again = ["--previous", tmp_path / "before.json", "--start", "2027-01-11"]
+    assert months_of(result_of("plan", path, *again)) == [[4, 10]]

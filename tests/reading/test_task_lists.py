@@ -194,6 +194,8 @@ def test_sheet_for_each_machine_is_one_table_and_an_error_names_its_own_sheet(tm
     assert [(error.sheet, error.cell) for error in errors(path)] == [("Crane", "B3")]
     found = days_by_job(result_of("plan", path, answers={"PERIOD": "5 years"}))
     assert (len(found), found["Winch 2", "Belt"], found["Crane", "Belt"]) == (6, 365, 1825)
+    (left_out,) = result_of("plan", path, "--skip-invalid")["left_out"]
+    assert (left_out["row"], left_out["reason"].partition(":")[0]) == (3, "Crane, B3")
 
 
 def test_extracts_and_assets_that_are_gone_are_named_and_not_planned(tmp_path):

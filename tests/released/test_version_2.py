@@ -239,8 +239,8 @@ def test_other_json_files_keep_their_keys_and_figures(command, table, keys):
     old = loaded(V2 / f"{command}.json")
     given = ["--start", old["settings"]["start"]] if command == "audit" else []
     # That release fitted the log without the register beside it, which is what naming the sheet still does.
-    alone = ["--sheet", "Log"] * (command == "fit")
-    old["settings"] |= {"sheet": "Log"} if alone else {}
+    alone = ["--sheet", "Work orders"] * (command == "fit")
+    old["settings"] |= {"sheet": "Work orders"} if alone else {}
     new = json.loads(run(command, INPUTS / old["input"]["name"], *given, *alone, "--format=json", "-o", "-").stdout)
     assert lost_keys(old, new) == set()
     assert old["settings"].items() <= new["settings"].items()

@@ -77,7 +77,10 @@ def test_assumed_unit_with_an_implausible_result_opens_the_summary_and_its_cure_
     first = sentences(run(*command).stdout)[0]
     assert first.startswith(opening)
     assert first in html.unescape((tmp_path / "schedule.html").read_text("utf-8"))
-    cured = run(*command, *shlex.split(first.split("as in ")[1].rstrip(".")))
+    option = shlex.split(first.split(", add ")[1].partition(" with a unit")[0])
+    assert sentences(run(*command, *option).stdout)[0] == first  # the unit is the user's to give
+    unit = {"lambda": "1/year", "MTBF": "years", "Max interval": "months"}[next(iter(row))]
+    cured = run(*command, *(word.replace("UNIT", unit) for word in option))
     assert " for 1 asset, from " in sentences(cured.stdout)[0]
 
 

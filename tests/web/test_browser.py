@@ -91,7 +91,7 @@ def test_guesses_are_asked_by_type_and_a_column_is_mended_by_hand(page, server, 
     page.goto(server.url)
     rows = [{"Tag": kind[0], "Type": kind, "Life": 8, "MTTR": "8 h", "Test time": "1 h"} for kind in ("pump", "alarm")]
     page.get_by_label("Choose files").set_input_files(write_csv(tmp_path / "in.csv", rows))
-    answer(page, "how often each fails", "Life")
+    answer(page, "how often does each fail", "Life")
     answer(page, "What unit is “Life” in?", "years")
     answer(page, "Would a failure of a pump be noticed at once?", "Yes")
     answer(page, "Would a failure of an alarm be noticed at once?", "No")
@@ -208,7 +208,6 @@ def test_proposal_shows_three_rows_and_one_button_accepts_it(page, server, tmp_p
     shown = [row.split("\t") for row in proposal.locator("tbody tr").all_inner_texts()]
     assert shown == [["B1", "2026-03-20", "failure"], ["B1", "2026-01-10", "service"], ["B1", "2026-02-10", "service"]]
     assert serious_faults(page) == []
-    page.screenshot(path="/tmp/proposal.png")
     proposal.get_by_role("button").click()
     assert [asset["id"] for asset in planned(page)["assets"]] == ["B1", MARKUP]
 
@@ -220,7 +219,6 @@ def test_unclear_period_and_running_hours_are_asked_once_each(page, server, tmp_
     page.get_by_label("Choose files").set_input_files(write_csv(tmp_path / "plan.csv", rows))
     for question, typed in (("How often is “Bimensual”", "2 months"), ("hours does each asset run", "10")):
         expect(page.get_by_role("group", name=question)).to_have_count(1)
-        page.screenshot(path="/tmp/asked.png")
         page.get_by_role("group", name=question).get_by_role("textbox").fill(typed)
         page.keyboard.press("Enter")
         expect(page.get_by_role("group", name=question)).to_have_count(0)

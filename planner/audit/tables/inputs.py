@@ -33,6 +33,7 @@ class ModelGroup:
     model: str
     chosen: str
     rows: Ints
+    on_one_sheet: bool
 
 
 @dataclass(frozen=True)
@@ -53,21 +54,27 @@ def model_groups(inventory: Inventory) -> list[ModelGroup]:
     words = ("stated", "inferred from the filled columns", "inferred, with a guess at whether failures stay hidden")
     keys = assets.equipment.model * 3 + np.select([inventory.table.given("model"), assets.guessed], [0, 2], 1)
     return [
-        ModelGroup(MODEL_NAMES[key // 3], words[key % 3], assets.who.row[valid & (keys == key)])
+        ModelGroup(
+            MODEL_NAMES[key // 3], words[key % 3], assets.who.row[valid & (keys == key)], not inventory.table.grid.parts
+        )
         for key in np.unique(keys[valid])
     ]
 
 
 def _left_out(inventory: Inventory) -> list[LeftOut]:
-    who = inventory.assets.who
+    who, grid = inventory.assets.who, inventory.table.grid
     reasons: dict[tuple[int | None, int | None], list[str]] = {}
     for problem in inventory.table.problems:
         if problem.severity == "error":
-            place = problem.cell if problem.sheet == inventory.table.grid.sheet else problem.place
+            place = problem.cell if problem.sheet == grid.sheet and not grid.parts else grid.on_its_sheet(problem).place
             key = (problem.row, None) if problem.entry is None else (None, problem.entry)
             reasons.setdefault(key, []).append(f"{place}: {problem.message}" if place else problem.message)
     return [
-        LeftOut(row, who.label(n), " ".join(dict.fromkeys(reasons.get((row, None), []) + reasons.get((None, n), []))))
+        LeftOut(
+            grid.row_on_its_sheet(row),
+            who.label(n),
+            " ".join(dict.fromkeys(reasons.get((row, None), []) + reasons.get((None, n), []))),
+        )
         for n in np.flatnonzero(inventory.table.invalid()).tolist()
         for row in [int(who.row[n])]
     ]

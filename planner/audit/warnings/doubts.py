@@ -16,8 +16,10 @@ from planner.inventory.exceptions import UNMATCHED
 from planner.inventory.fields import FIELDS, LIFE_FIELDS
 from planner.inventory.targets import TARGET_FINDING
 from planner.inventory.today import CONTRADICTED
+from planner.inventory.usage import ALWAYS_RUNNING
 from planner.periods.optima import Optima
 from planner.reliability.burden import availability
+from planner.sheets.findings import BY_CONTENT, PASSED_OVER
 from planner.sheets.mapping import column_option
 from planner.sheets.misfits import CARRIED, IGNORED_CELL
 from planner.sheets.schema import RATE
@@ -35,9 +37,15 @@ _DOUBTS = (
     IGNORED_CELL,
     STRAY_DATES,
     CARRIED,
+    ALWAYS_RUNNING,
+    BY_CONTENT,
+    PASSED_OVER,
 )
 _WITH_A_PLACE = (UNMATCHED, ODD_READING, IGNORED_CELL)
-_EACH_IN_FULL, _MOST_IN_FULL = (OBEYED, UNMATCHED, TARGET_FINDING, ODD_READING, CONTRADICTED, CARRIED), 3
+_EACH_IN_FULL, _MOST_IN_FULL = (
+    (OBEYED, UNMATCHED, TARGET_FINDING, ODD_READING, CONTRADICTED, CARRIED, BY_CONTENT, PASSED_OVER),
+    3,
+)
 
 
 def assumed_units(optima: Optima) -> Iterator[Problem]:
@@ -69,21 +77,16 @@ def assumed_units(optima: Optima) -> Iterator[Problem]:
             if poor[row]
             else f"a period of {duration(periods[name][row])}"
         )
-        taken, other = (
-            ("per hour", "1/year")
-            if FIELDS[name].kind is RATE
-            else ("hours", "years" if name in LIFE_FIELDS else "months")
-        )
+        taken = "per hour" if FIELDS[name].kind is RATE else "hours"
         if reading.letter:
-            subject, cure = quoted(reading.header), column_option(reading.reference, f"{name}:{other}", example=True)
+            subject, cure = quoted(reading.header), column_option(reading.reference, f"{name}:UNIT", example=True)
         else:
-            subject, cure = (
-                f"The value that you gave for {quoted(field_words(name))}",
-                Cure("set", f"{name}={reading.example} {other.removeprefix('1')}", example=True),
-            )
+            subject = f"The value that you gave for {quoted(field_words(name))}"
+            cure = Cure("set", f"{name}={reading.example} UNIT", example=True)
+        units = "1/year or FIT" if FIELDS[name].kind is RATE else "days, months or years"
         message = (
             f"{subject} has no unit and was taken as {taken}, which gives {quoted(assets.who.label(row))} {result}. "
-            f"If that is wrong, name the unit, as in {cure}."
+            f"If that is wrong, add {cure} with a unit such as {units}."
         )
         place = f"{reading.letter}{grid.header_row}" if reading.letter else None
         yield Problem("warning", message, grid.sheet, place, name, None, ASSUMED, (cure,))

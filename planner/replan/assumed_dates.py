@@ -1,0 +1,32 @@
+"""Holds on to the due dates that a sheet gives only in relation to the start, as a yearly grid does.
+
+Such a sheet cannot say whether a date was kept. Read again a week later, it would pass over a job that was missed.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from planner.history.work import Key
+from planner.replan.previous import Previous, TaskNote
+from planner.sheets.table import Table
+
+_HOUR = 3600
+_MOST_DRIFT = 24 * 24 * _HOUR  # a month that is marked whole has its service between the 3rd and the 26th
+
+
+def keep_earlier_due_dates(table: Table, keys: Sequence[Key], previous: Previous) -> None:
+    """Give those rows the due date of the previous plan again, unless the sheet has since been given other dates."""
+    if not table.provisional or not previous.notes:
+        return
+    was = np.array([previous.notes.get(key, TaskNote()).next_due for key in keys], dtype=float)
+    due, last = (
+        (table[name] - np.datetime64(0, "s")) / np.timedelta64(1, "s") for name in ("next_due", "last_service")
+    )
+    period = np.fmin(table["current_period"], table["max_period"]) * _HOUR
+    ahead = np.where(np.isnan(due), last, due) - was
+    drift = np.abs(ahead - period * np.round(ahead / period))
+    unchanged = (drift <= _MOST_DRIFT) | (last == was) | table.given("season")
+    kept = np.isin(table.grid.rows, list(table.provisional)) & ~np.isnan(was) & unchanged
+    table.supply("next_due", kept, np.nan_to_num(was).astype(np.int64).astype("datetime64[s]"))
+    table.clear("last_service", kept & (last >= was))
