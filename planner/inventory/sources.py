@@ -88,17 +88,23 @@ def history_sources(file: InputFile, options: ReadingOptions) -> Sources:
     found = candidates(tabs, options, file.name) if len(tabs) > 1 and options.sheet is None else []
     named = [each for each in found if squash(each.tab.name) in SHEET_NAMES and each.kind.is_history]
     logs = list(dict.fromkeys([*named, *logs_among(found)]))
+    with_records = [each for each in found if not each.kind.gives_periods]  # a task list has nothing to fit
     if not logs:
         chosen = choose_tab(tabs, options.sheet, logged, history_fields.CORE_FIELDS)
         grid = grid_of_sheet(read_sheet(chosen), logged)
         return Sources(
-            None, [], [_scope(file.name, grid, history=True)], {}, [], remarks=passed_over(found, [chosen.name])
+            None, [], [_scope(file.name, grid, history=True)], {}, [], remarks=passed_over(with_records, [chosen.name])
         )
     register = register_for(logs, [each for each in found if each.top.as_tasks.has("type", "in_service")])
     used = [each.tab.name for each in (*logs, register) if each]
     scopes = [_scope(file.name, log.grid, history=True) for log in logs]
     return Sources(
-        _scope(file.name, register.grid) if register else None, [], scopes, {}, [], remarks=passed_over(found, used)
+        _scope(file.name, register.grid) if register else None,
+        [],
+        scopes,
+        {},
+        [],
+        remarks=passed_over(with_records, used),
     )
 
 

@@ -20,7 +20,7 @@ def lookalikes(grid: Grid, unread: list[Reading], spec: Field) -> list[tuple[Rea
     for reading in unread if spec.kind is not TEXT else []:
         cells = [cell for cell in cells_of(grid.columns[grid.letters.index(reading.letter)][:_SAMPLE]) if shown(cell)]
         topics = topics_of(reading.header)
-        if not cells or (spec.kind is LIFE and topics & {"period", "aside"}) or (spec.kind is DATE and topics):
+        if not cells or (spec.kind is LIFE and "period" in topics) or (spec.kind is DATE and topics):
             continue
         values = read_either(cells, spec, Context(date_order="dmy" if spec.kind is DATE else None))
         understood = filled(values.data)
