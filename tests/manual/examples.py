@@ -1,11 +1,11 @@
-"""Reads the examples out of the manual's reference pages, and carries them out as a reader would.
+"""Reads the examples out of the manual, and carries them out as a reader would.
 
-An example starts at a paragraph that opens with ``**Example.**``, and runs to the next such paragraph or heading. Its
-tables, commands and quotations are steps, which are taken in their order:
+An example starts at a paragraph that opens with ``**Example.**``, and runs to the next such paragraph or heading. Each
+section of the walks is one too. Its tables, commands and quotations are steps, which are taken in their order:
 
-    a table headed Asset                  is typed into tasks.xlsx
+    a table headed by a word for an asset is typed into tasks.xlsx
     a table headed From                   is typed into that workbook's Exceptions sheet
-    an indented command                   is run
+    an indented command                   is run; one that stops must end in a proposal, and is followed by another
     a table headed In the Work list       is typed into the first row of each task in the plan's workbook
     a quotation                           must be among what the last command printed
     a table headed Planned                gives all dates of each task: 'none', or the first few and '…'
@@ -29,6 +29,8 @@ from tests.replan.typing import type_in
 from tests.support import ROOT, run, write_book
 
 YEAR = "2027"
+WALKS = "walks.md"
+ASSET_TITLES = ("Asset", "Equipo", "Instrument")
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,8 @@ def examples_in(page):
     found, heading, line, inside = [], "", 1, False
     for block in (ROOT / "docs" / page).read_text("utf-8").split("\n\n"):
         if block.startswith("#"):
-            heading, inside = block.lstrip("# "), False
+            heading, inside = block.lstrip("# "), page == WALKS and block.startswith("## ")
+            found += [Example(f"{page}:{line} {heading}", [])] * inside
         elif block.startswith("**Example.**"):
             found.append(Example(f"{page}:{line} {heading}", []))
             inside = True
@@ -77,7 +80,7 @@ class Reader:
     """Takes the steps of one example in the current folder, and counts what it has checked."""
 
     def __init__(self):
-        self.sheets, self.printed, self.checks = {}, "", 0
+        self.sheets, self.printed, self.checks, self.stopped = {}, "", 0, False
 
     def _expect(self, found, quoted):
         assert found == quoted, f"the page says {quoted}, and the plan {found}"
@@ -90,9 +93,9 @@ class Reader:
     def _run(self, command):
         program, *words = shlex.split(command)
         result = run(*(ROOT / word if word.startswith("sample_data/") else word for word in words))
-        assert (program, result.exit_code in ((0, 1) if words[0] == "audit" else (0,))) == ("planner", True), (
-            result.output
-        )
+        self.stopped = result.exit_code == 2 and result.stderr.splitlines()[-1].startswith("  planner ")
+        finished = result.exit_code in ((0, 1) if words[0] == "audit" else (0,))
+        assert (program, finished or self.stopped) == ("planner", True), result.output
         self.printed = " ".join(result.output.split())
 
     def _check_dates(self, rows):
@@ -126,12 +129,13 @@ class Reader:
 
     def _use_table(self, rows):
         title = next(iter(rows[0]))
-        if title in ("Asset", "From"):
-            self._type_sheet("Tasks" if title == "Asset" else "Exceptions", rows)
+        assert not self.stopped
+        if title in (*ASSET_TITLES, "From"):
+            self._type_sheet("Exceptions" if title == "From" else "Tasks", rows)
         elif title == "In the Work list":
             for row in rows:
                 code, task = _id_and_task(row.pop(title))
-                type_in(code, row, task)
+                type_in(code, {title: cell for title, cell in row.items() if cell}, task)
         elif title == "Planned":
             self._check_dates(rows)
         elif title.startswith("On the sheet "):

@@ -1,4 +1,4 @@
-"""Every example in the reference pages gives the dates, figures and words that its page quotes."""
+"""Every example in the manual gives the dates, figures and words that its page quotes."""
 
 import pytest
 
@@ -10,7 +10,11 @@ PAGES = (
     "calendar.md",
     "exceptions.md",
     "models.md",
+    "fitting.md",
+    "inventory.md",
     "outputs.md",
+    "reading.md",
+    "walks.md",
     "scheduling.md",
     "weekly.md",
 )
@@ -32,6 +36,7 @@ def test_example_comes_out_as_the_page_says(example):
     for block in example.blocks:
         reader.take(block)
     assert reader.checks
+    assert not reader.stopped
 
 
 @pytest.mark.parametrize(("right", "wrong"), [("15 May", "16 May"), (", 15 Nov |", " |"), ("4 visits", "5 visits")])
