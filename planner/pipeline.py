@@ -10,7 +10,7 @@ from planner.calendar.build.bases import with_divided_bases
 from planner.calendar.build.layout import first_layout
 from planner.calendar.record import Calendar
 from planner.calendar.solver.solve import improve_calendar
-from planner.inventory.intake import Inventory, inventory_of, read_rows
+from planner.inventory.loading import Inventory, inventory_of, read_rows
 from planner.periods.choice import Periods, choose_periods
 from planner.periods.optima import Optima, find_optima
 from planner.replan.matching import PreviousMatch, match_previous
@@ -22,22 +22,22 @@ from planner.sheets.source import Source, as_source
 
 
 @dataclass(frozen=True)
-class Intake:
+class LoadedInputs:
     """An intake is an inventory that has been read, with its match to the previous plan if there is one."""
 
     inventory: Inventory
     matched: PreviousMatch | None
 
 
-def take_in(source: Source, request: Request, for_audit: bool = False) -> Intake:
+def load_inputs(source: Source, request: Request, for_audit: bool = False) -> LoadedInputs:
     """Read a run's files. It raises only if there is no table to show; all other problems are the inventory's."""
     known = {asset.key for asset in request.previous.assets} if request.previous else set()
     rows, matched = read_rows(source, request.settings, request.shelf, known), None
     if request.previous:
         rows.files["previous"] = request.previous.file
         rows.exceptions.extend(request.previous.exceptions)
-        matched = match_previous(rows.table, rows.who, rows.learnt, request.previous, request.settings)
-    return Intake(inventory_of(rows, matched.work if matched else [], for_audit), matched)
+        matched = match_previous(rows.table, rows.who, rows.facts, request.previous, request.settings)
+    return LoadedInputs(inventory_of(rows, matched.work if matched else [], for_audit), matched)
 
 
 def _make_calendar(
@@ -49,9 +49,9 @@ def _make_calendar(
     return periods, improve_calendar(first), None
 
 
-def run(intake: Intake) -> Audit:
+def run(inputs: LoadedInputs) -> Audit:
     """Plan an inventory that has been read."""
-    optima, matched = find_optima(intake.inventory), intake.matched
+    optima, matched = find_optima(inputs.inventory), inputs.matched
     fresh = with_divided_bases(optima, choose_periods(optima))
 
     def calendar_with(settings: Settings) -> Calendar:
@@ -71,4 +71,4 @@ def plan(inventory: str | os.PathLike[str] | pd.DataFrame, /, **settings: object
     request = request_of(settings)
     # A shallow copy keeps later edits of the caller's table out of the plan's record.
     source = inventory.copy(deep=False) if isinstance(inventory, pd.DataFrame) else as_source(inventory)
-    return Plan(run(take_in(source, request)))
+    return Plan(run(load_inputs(source, request)))

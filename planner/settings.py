@@ -8,9 +8,9 @@ from typing import Any
 from planner.common.durations import HOURS_PER_WEEK, HOURS_PER_YEAR, Span
 from planner.common.phrases import listing, quoted
 from planner.common.problems import Cure, Problem, raise_errors
-from planner.sheets import forms
+from planner.sheets import option_forms as forms
 from planner.sheets.cells import CellError
-from planner.sheets.forms import BASE_METHODS, WEEKDAYS, Share
+from planner.sheets.option_forms import BASE_METHODS, WEEKDAYS, Share
 from planner.sheets.reading import ColumnChoice, ReadingOptions, ValueChoice
 
 CRITERIA = ("availability", "cost")
@@ -185,7 +185,7 @@ class Settings:
             raise TypeError(f"unknown setting {listing(unknown)}; the settings are {', '.join(OPTIONS)}")
         values: dict[str, Any] = {}
         problems = []
-        for name, value in stated(given).items():
+        for name, value in drop_empty_options(given).items():
             if (
                 name not in ("step", "sheet")
                 and isinstance(value, str | tuple | list)
@@ -252,7 +252,7 @@ class Settings:
 OPTIONS: dict[str, Option] = {setting.name: setting.metadata["option"] for setting in fields(Settings)}
 
 
-def stated(given: Mapping[str, object]) -> dict[str, object]:
+def drop_empty_options(given: Mapping[str, object]) -> dict[str, object]:
     """Less the options that are None or empty."""
     return {
         name: value

@@ -51,7 +51,7 @@ def _interval(losses: Losses) -> tuple[Floats, Floats]:
 
 
 def judge_current_periods(optima: Optima) -> Practice:
-    period, routine = optima.assets.today.period, optima.fleet.routine & optima.fleet.fixed
+    period, routine = optima.assets.practice.period, optima.fleet.routine & optima.fleet.fixed
     losses, absent, notice = Losses(optima, period), np.isnan(period) | routine, describe_guess(optima)
     low, high = _interval(losses)
     verdicts = np.array([NOT_GIVEN, TOO_OFTEN, TOO_SELDOM, ADMISSIBLE], dtype=object)[

@@ -53,7 +53,7 @@ from planner.calendar.record import Calendar, Levelled
 from planner.common.arrays import Mask, Moments, take
 from planner.common.problems import Cure, Problem
 from planner.common.working_days import WorkingDays
-from planner.history.work import Record
+from planner.history.work_records import WorkRecord
 from planner.inventory.exceptions import BAYS, CREW_HOURS, MOVE, SKIP, ExceptionRow
 from planner.periods.choice import Periods, System
 from planner.periods.optima import Optima
@@ -122,7 +122,7 @@ class Audit:
         return self._optima.inventory.paths
 
     @property
-    def records(self) -> list[Record]:
+    def records(self) -> list[WorkRecord]:
         return self._optima.inventory.records
 
     @property

@@ -28,7 +28,7 @@ def main() -> None:
 def plan(file: Path, output: str, formats: str | None, **given: Any) -> None:
     """Plan an inventory and write the calendar."""
     from planner.common.problems import Cure
-    from planner.pipeline import run, take_in
+    from planner.pipeline import load_inputs, run
     from planner.replan.request import request_of
     from planner.report import render_plan
     from planner.report.output import keep_typed
@@ -38,9 +38,9 @@ def plan(file: Path, output: str, formats: str | None, **given: Any) -> None:
     request, delivery = request_of(given), Delivery.of(output, "schedule", formats, FORMATS)
     click.get_current_context().meta[INHERITED] = request.settings.record()
     with working():
-        inventory = (intake := take_in(as_source(file), request)).inventory
+        inventory = (inputs := load_inputs(as_source(file), request)).inventory
         delivery.check(inventory.paths)
-        audit = run(intake)
+        audit = run(inputs)
         copies = keep_typed(delivery.files, request.settings.start)
         delivery.send(lambda name, stream: render_plan(audit, name, stream), inventory.paths)
     closing = delivery.receipt()
@@ -92,7 +92,7 @@ def audit(file: Path, output: str | None, formats: str | None, **given: Any) -> 
     """Judge the current_period column. Exits 1 if any asset is outside its interval or fails its target."""
     from planner.audit.current_periods import judge_current_periods
     from planner.periods.optima import find_optima
-    from planner.pipeline import take_in
+    from planner.pipeline import load_inputs
     from planner.replan.request import request_of
     from planner.report import current_periods as practice_report
     from planner.report.terminal_summary import wrap
@@ -103,7 +103,7 @@ def audit(file: Path, output: str | None, formats: str | None, **given: Any) -> 
         Delivery.of(output or "audit", "audit", formats, DEFAULT_FORMATS) if output or formats else Delivery(None, {})
     )
     with working():
-        inventory = take_in(as_source(file), request, for_audit=True).inventory
+        inventory = load_inputs(as_source(file), request, for_audit=True).inventory
         practice = judge_current_periods(find_optima(inventory))
         delivery.send(lambda name, stream: practice_report.render(practice, name, stream), inventory.paths)
     show_problems(practice_report.unsaid_problems(practice))
@@ -126,7 +126,7 @@ def fit(file: Path, output: str, formats: str | None, law: str | None, **given: 
     """Fit life laws to a work-order log or a table of lives."""
     from planner.common.phrases import amount
     from planner.history.fits import fit_history
-    from planner.inventory.gathering import history_of
+    from planner.inventory.join_tables import history_of
     from planner.report import fit as fit_report
     from planner.report.tables import failing_table
     from planner.sheets.files import InputFile

@@ -12,12 +12,12 @@ from planner.cli.proposing import COMMAND
 from planner.cli.terminal import echo, show_problems, show_refusal, show_table, working
 from planner.common.phrases import count
 from planner.common.problems import InventoryError
-from planner.history.fits import checked
+from planner.history.fits import raise_history_errors
 from planner.history.reading import History
-from planner.inventory.gathering import history_of
+from planner.inventory.join_tables import history_of
 from planner.inventory.sources import is_history
 from planner.periods.optima import find_optima
-from planner.pipeline import take_in
+from planner.pipeline import load_inputs
 from planner.replan.request import request_of
 from planner.report.fit import records_table
 from planner.report.tables import models_table, readings_table
@@ -40,7 +40,7 @@ def _show(table: Table, what: str = "") -> None:
 def _show_history(history: History) -> None:
     for table in history.tables:
         _show(table, "a log, " if table.values.keys() & {"date", "meter"} else "a table of lives, ")
-    show_table(records_table([*history.lived, *history.logged]))
+    show_table(records_table([*history.from_lives, *history.from_logs]))
 
 
 def check_file(path: Path, given: Mapping[str, object], in_full: bool) -> None:
@@ -53,12 +53,12 @@ def check_file(path: Path, given: Mapping[str, object], in_full: bool) -> None:
         with working():
             history = history_of(file, settings)
         _show_history(history)
-        checked(history, settings.skip_invalid)
+        raise_history_errors(history, settings.skip_invalid)
         show_problems(history.problems, in_full)
         echo(["This is a history. It is ready for planner fit, or for --history."])
         return
     with working():
-        inventory = take_in(file, request).inventory
+        inventory = load_inputs(file, request).inventory
         try:
             solved = find_optima(inventory)
             inventory, problems = solved.inventory, solved.inventory.problems

@@ -45,22 +45,22 @@ _PLAIN = {
 }
 
 
-def _plainly(error: UnicodeError) -> tuple[str, int]:
+def _replace_unprintable(error: UnicodeError) -> tuple[str, int]:
     """A legacy code page lacks some of our signs, and cannot show every name."""
     if not isinstance(error, UnicodeEncodeError):
         raise error
     return "".join(_PLAIN.get(sign, "?") for sign in error.object[error.start : error.end]), error.end
 
 
-codecs.register_error("planner-plain", _plainly)
+codecs.register_error("planner-plain", _replace_unprintable)
 
 
-def _harmless(text: str) -> str:
+def _strip_controls(text: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]", " ", text)
 
 
 def echo(lines: Iterable[str], err: bool = False) -> None:
-    click.echo("\n".join(map(_harmless, lines)), err=err)
+    click.echo("\n".join(map(_strip_controls, lines)), err=err)
 
 
 def show_problems(problems: Iterable[Problem], in_full: bool = False) -> None:
@@ -84,18 +84,18 @@ def show_table(table: "ReportTable", err: bool = False) -> None:
     import numpy as np
     from rich import box
     from rich.console import Console
-    from rich.table import Table as Grid
+    from rich.table import Table as RichTable
     from rich.text import Text
 
     if not len(table):
         return
-    grid = Grid(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    grid = RichTable(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for column in table.columns:
         grid.add_column(
             Text(column.title), justify="left" if column.kind in ("text", "prose") else "right", overflow="fold"
         )
     for row in table.take(np.arange(min(len(table), _TABLE_ROWS))).in_words():
-        grid.add_row(*(Text(_harmless(cell)) for cell in row))
+        grid.add_row(*(Text(_strip_controls(cell)) for cell in row))
     buffer = io.StringIO()
     on_screen = (sys.stderr if err else sys.stdout).isatty()
     Console(file=buffer, width=shutil.get_terminal_size().columns if on_screen else 400, color_system=None).print(grid)
@@ -123,7 +123,7 @@ def working() -> Iterator[None]:
         task = progress.add_task("Starting", total=None)
 
         def show(stage: str, share: float | None) -> None:
-            progress.update(task, description=_harmless(stage) + ("" if share is None else f" {share:.0%}"))
+            progress.update(task, description=_strip_controls(stage) + ("" if share is None else f" {share:.0%}"))
 
         with listening(show):
             yield

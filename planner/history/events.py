@@ -8,8 +8,8 @@ import pandas as pd
 from planner.common.arrays import Floats, Ints, Mask, Texts, kinds
 from planner.common.problems import Problem
 from planner.history.fields import FAILURE, RUNNING, SERVICE
-from planner.history.readings import mend_readings, odd_reading_warnings
-from planner.sheets.names import keys_of
+from planner.history.meter_readings import mend_readings, odd_reading_warnings
+from planner.sheets.spellings import keys_of
 
 FIGURES = {
     "repair_time": (FAILURE, "duration"),
@@ -40,7 +40,7 @@ class Log:
     streams: pd.DataFrame
     """asset, task, group and hidden. A group is a type and a task."""
     events: pd.DataFrame
-    """By stream and time: date, last_seen, meter, failed, served, read, gauged, and the ``FIGURES``.
+    """By stream and time: date, last_seen, meter, failed, serviced, read, gauged, and the ``FIGURES``.
 
     An event that is not ``gauged`` has no reading of its own, so any meter is an estimate.
     """
@@ -55,7 +55,7 @@ def _first(values: pd.Series, keys: Ints, size: int) -> np.ndarray:
     return values.groupby(keys).first().reindex(range(size)).to_numpy()
 
 
-def _numbered(own: Texts, others: Texts) -> tuple[Ints, Ints, Texts]:
+def _number_names(own: Texts, others: Texts) -> tuple[Ints, Ints, Texts]:
     """A number for each name of both lists, which all its spellings share, and each number's name."""
     codes, spelt = pd.factorize(np.concatenate([others, own]))
     number = pd.factorize(keys_of(spelt))[0]
@@ -90,7 +90,7 @@ def _events(orders: pd.DataFrame, stream: Ints, ties: bool) -> pd.DataFrame:
     for name, function in (("date", np.fmin), ("last_seen", np.fmax), ("meter", np.fmax)):
         function.at(merged := np.full(len(example), np.nan), number, orders[name].to_numpy())
         events[name] = merged
-    for name, code in (("failed", FAILURE), ("served", SERVICE), ("read", RUNNING)):
+    for name, code in (("failed", FAILURE), ("serviced", SERVICE), ("read", RUNNING)):
         events[name] = np.bincount(number, kind == code, len(example)) > 0
     events["gauged"] = np.bincount(number, orders["gauged"], len(example)) > 0
     for name, (code, column) in FIGURES.items():
@@ -109,8 +109,8 @@ def log_of(orders: pd.DataFrame, register: Register, minimal: bool) -> Log:
         for code, name in zip(keys_of(register.id), keys_of(register.name), strict=True)
     ]
     ids = np.where(np.array(by_name, dtype=bool) & (register.name != ""), register.name, register.id)
-    asset, listed, names = _numbered(orders["asset"].to_numpy(), ids)
-    task, listed_task, tasks = _numbered(orders["task"].to_numpy(), register.task)
+    asset, listed, names = _number_names(orders["asset"].to_numpy(), ids)
+    task, listed_task, tasks = _number_names(orders["task"].to_numpy(), register.task)
     mended, odd = mend_readings(asset, orders["date"].to_numpy(), orders["meter"].to_numpy())
     problems = odd_reading_warnings(orders, odd)
     orders = orders.assign(meter=mended, gauged=orders["meter"] == mended).reset_index(drop=True)

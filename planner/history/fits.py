@@ -39,7 +39,7 @@ class Fits:
     """The date on which a log was taken to end."""
 
 
-def checked(history: History, skip_invalid: bool, but: str = "") -> None:
+def raise_history_errors(history: History, skip_invalid: bool, but: str = "") -> None:
     """Raise unless the history can be used. Errors of the kind ``but`` can wait."""
     for table in history.tables:
         try:
@@ -52,9 +52,9 @@ def fit_history(history: History, file: InputFile, settings: Settings, law: str 
     """Fit each type and task of the history that was read from this file."""
     if law is not None and (law := law.lower()) not in LAWS:
         raise refusal(f"--law {quoted(law)} must be {listing(list(LAWS), last='or')}.", field="law")
-    checked(history, settings.skip_invalid)
+    raise_history_errors(history, settings.skip_invalid)
     verdicts: list[Verdict] = []
-    for records in (every := [*history.lived, *history.logged]):
+    for records in (every := [*history.from_lives, *history.from_logs]):
         announce("Fitting", len(verdicts) / len(every))
         verdicts.append(Verdict.of(records, law))
     used = {name: value for name, value in settings.record().items() if name in options_of(READING, HISTORY)}

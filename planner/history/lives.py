@@ -8,16 +8,16 @@ import pandas as pd
 from planner.common.arrays import Floats, Mask, groups
 from planner.common.problems import Cure, Problem
 from planner.history.fields import FAILURE, IGNORED
-from planner.history.records import UNTYPED, Records
+from planner.history.life_data import UNTYPED, LifeData
 from planner.reliability.lives import Lives
-from planner.sheets.names import unify
 from planner.sheets.schema import squash
+from planner.sheets.spellings import unify_spellings
 from planner.sheets.table import Table
 
 _HOUR = np.timedelta64(1, "h")
 
 
-def _bounded(table: Table) -> Floats:
+def _read_age_bounds(table: Table) -> Floats:
     """Makes time_to the time, or time_from where the unit still runs. Returns the ages after which failures fell."""
     rows = table.given("time_from", "time_to") & ~table.given("time")
     ended = rows & table.given("time_to")
@@ -74,9 +74,9 @@ def _failed(table: Table) -> Mask:
     return np.asarray(np.select(evidence, verdicts, event == FAILURE))
 
 
-def lives_by_type(table: Table, until: date | None) -> list[Records]:
+def lives_by_type(table: Table, until: date | None) -> list[LifeData]:
     """Adds its problems to the table's, and gives the records of the rows that have no error."""
-    after, latest = _bounded(table), np.fmax.reduce(np.fmax(table["failed_on"], table["in_service"]))
+    after, latest = _read_age_bounds(table), np.fmax.reduce(np.fmax(table["failed_on"], table["in_service"]))
     time, entry, dated = _ages(table, np.datetime64(until) if until else latest.astype("datetime64[D]"))
     failed = _failed(table)
     for name, rows in (("time", ~dated), ("in_service", dated)):
@@ -98,7 +98,7 @@ def lives_by_type(table: Table, until: date | None) -> list[Records]:
     _check_units(table)
     if "type" in table.values:
         table.require(np.full(len(table), table.given("type").any()), ["type"], "a history of several types")
-    unify(table, "type")
+    unify_spellings(table, "type")
     kinds = list(groups(pd.factorize(table["type"])[0]))
     usual = np.zeros_like(measure)
     for members in kinds:
@@ -109,7 +109,7 @@ def lives_by_type(table: Table, until: date | None) -> list[Records]:
     )
     valid, count = ~table.invalid() & (table["event"] != IGNORED), np.nan_to_num(table["count"], nan=1.0)
     return [
-        Records(
+        LifeData(
             table["type"][rows[0]] or UNTYPED,
             Lives(time[rows], failed[rows], entry[rows], count[rows], np.maximum(after, entry)[rows]),
             int(measure[rows[0]]),

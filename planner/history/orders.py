@@ -10,12 +10,12 @@ from planner.common.durations import HOURS_PER_YEAR
 from planner.common.phrases import count, listing
 from planner.common.problems import Problem
 from planner.history.fields import IGNORED
-from planner.history.statuses import report_unclear, unfinished
+from planner.history.statuses import find_unfinished, report_unclear
+from planner.sheets.bad_cells import QUESTIONS
 from planner.sheets.cells import shown
 from planner.sheets.dates import EARLIEST
-from planner.sheets.misfits import QUESTIONS
-from planner.sheets.names import unify
 from planner.sheets.schema import squash
+from planner.sheets.spellings import unify_spellings
 from planner.sheets.table import Table
 from planner.sheets.units import Dimension
 
@@ -32,7 +32,7 @@ def hours_of(moments: Array | np.datetime64) -> Floats:
     return np.asarray((moments - np.datetime64(0, "s")) / _HOUR)
 
 
-def note(table: Table, rows: Mask, field: str, words: str) -> None:
+def warn_of_rows(table: Table, rows: Mask, field: str, words: str) -> None:
     """One warning for all these rows, at the first."""
     if len(found := np.flatnonzero(rows)):
         message = (
@@ -42,7 +42,7 @@ def note(table: Table, rows: Mask, field: str, words: str) -> None:
         table.problems.append(table.problem(int(found[0]), field, SET_ASIDE, f"{message}{more}).", "warning"))
 
 
-def _forgiven(table: Table) -> dict[str | None, Mask]:
+def _withdraw_row_errors(table: Table) -> dict[str | None, Mask]:
     """Takes back the errors of single rows, and returns those rows by field.
 
     A column that mostly fails stays an error.
@@ -105,13 +105,13 @@ def orders_of(table: Table, until: float, usual: tuple[int, float], alone: bool)
 
     ``usual`` is the measure of the inventory's meters, with its factor. A log that stands ``alone`` must have some.
     """
-    faulty, everyone = _forgiven(table), np.ones(len(table), dtype=bool)
+    faulty, everyone = _withdraw_row_errors(table), np.ones(len(table), dtype=bool)
     if "event" not in table.values:
         table.require(everyone, ["event"], "a log, to tell failures from services,")
     if "id" in table.values:
         table.clear("id", pd.Series(table["id"], dtype=object).isin(_NO_ASSET).to_numpy())
     for name in ("id", "task", "type"):
-        unify(table, name)
+        unify_spellings(table, name)
     meter, measure = _meter(table, usual)
     frame = pd.DataFrame(
         {
@@ -127,7 +127,7 @@ def orders_of(table: Table, until: float, usual: tuple[int, float], alone: bool)
         frame["duration"].fillna(stopped.where(stopped > 0)),
         frame["last_seen"].where(stopped > 0),
     )
-    still_open, unclear = unfinished(table)
+    still_open, unclear = find_unfinished(table)
     date, kept = frame["date"].to_numpy(), ~table.invalid()
     for rows, field, words in (
         (faulty.pop(None, ~everyone), "", "with more values than the header, so probably shifted"),
@@ -147,12 +147,12 @@ def orders_of(table: Table, until: float, usual: tuple[int, float], alone: bool)
         if words and (
             field != "event" or not any(p.field == "event" and p.severity == "error" for p in table.problems)
         ):
-            note(table, rows & kept, field, f"Set aside {words}")
+            warn_of_rows(table, rows & kept, field, f"Set aside {words}")
         kept &= ~rows
     report_unclear(table, unclear & kept)
     kept &= ~unclear
     for lost, rows in faulty.items():
-        note(table, rows & kept, lost or "", f"Kept without their {lost}, which is negative or cannot be read")
+        warn_of_rows(table, rows & kept, lost or "", f"Kept without their {lost}, which is negative or cannot be read")
     if (
         not kept.any()
         and (alone or not (still_open | unclear).any())

@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.common.arrays import Floats, Ints, Mask, take
 from planner.common.durations import HOURS_PER_DAY, HOURS_PER_YEAR
-from planner.history.records import Circumstances, Records
+from planner.history.life_data import Circumstances, LifeData
 from planner.history.usual_period import UsualPeriod, usual_period_of
 from planner.reliability.lives import Lives
 
@@ -23,7 +23,7 @@ _FEWEST_BREAKDOWNS = 2  # one may be a miscoded order
 class Pool:
     """A pool is the records of one type and task in a log."""
 
-    records: Records
+    records: LifeData
     stated_period: float
     """The inventory's usual period for the pool in calendar hours, or NaN. It stands in where no service is logged."""
 
@@ -33,7 +33,7 @@ class Pool:
         return self.records.circumstances
 
     @cached_property
-    def habit(self) -> UsualPeriod:
+    def usual_period(self) -> UsualPeriod:
         return usual_period_of(self.records)
 
     @cached_property
@@ -52,15 +52,17 @@ class Pool:
     @cached_property
     def before_the_log(self) -> Mask:
         """Return the lives that began so long before the log that a service or a repair may be missing from them."""
-        known, lives, habit = self._circumstances, self.records.lives, self.habit
-        first_order = np.fmin.reduce(known.ended, initial=np.nan) if habit.known else self.records.log_dates[0]
+        known, lives, usual_period = self._circumstances, self.records.lives, self.usual_period
+        first_order = np.fmin.reduce(known.ended, initial=np.nan) if usual_period.known else self.records.log_dates[0]
         # A habit in km has no hours, and then no span is too long.
-        if math.isnan(period := float(np.fmin(habit.hours, np.inf) if habit.known else self.stated_period)):
+        if math.isnan(
+            period := float(np.fmin(usual_period.hours, np.inf) if usual_period.known else self.stated_period)
+        ):
             # Without services, the longest span between two orders shows how quiet a complete log can be.
             allowed = np.fmax.reduce((known.ended - known.began)[~known.opening | known.after_repair], initial=0.0)
         else:
             allowed = _CREDIBLE_AGE * period
-        early = known.opening & ~known.vouched & (first_order - (known.ended - self._calendar_age) > allowed)
+        early = known.opening & ~known.logged_from_new & (first_order - (known.ended - self._calendar_age) > allowed)
         # Where nothing ever renews an asset, its age is right even if its early repairs are missing.
         return np.asarray(early & (lives.entry == 0) if math.isnan(period) else early)
 
@@ -81,10 +83,10 @@ class Pool:
     @cached_property
     def _credible_age(self) -> Floats:
         """Return the age of each life beyond which a service was probably done and not written down."""
-        time, habit = self.records.lives.time, self.habit
-        if habit.by_meter:
-            return np.full(len(time), _CREDIBLE_AGE * habit.longest)
-        hours = habit.longest if habit.known else self.stated_period
+        time, usual_period = self.records.lives.time, self.usual_period
+        if usual_period.by_meter:
+            return np.full(len(time), _CREDIBLE_AGE * usual_period.longest)
+        hours = usual_period.longest if usual_period.known else self.stated_period
         return np.nan_to_num(_CREDIBLE_AGE * hours * time / self._calendar_age, nan=np.inf, posinf=np.inf)
 
     @cached_property
@@ -130,7 +132,7 @@ class Pool:
     def shows_breakdowns(self) -> bool:
         """Tell whether most failures were reported between services, and so were noticed without one."""
         known, failed = self._circumstances, self.records.lives.failed & self._usable
-        phase = ((known.ended - known.last_service) / self.habit.hours)[failed & ~np.isnan(known.last_service)]
+        phase = ((known.ended - known.last_service) / self.usual_period.hours)[failed & ~np.isnan(known.last_service)]
         at_service = known.serviced[failed & ~np.isnan(known.last_service)]
         between = int((~at_service & (np.abs(phase - np.rint(phase)) > _NEAR_A_SERVICE)).sum())
         return between >= _FEWEST_BREAKDOWNS and 2 * between > len(phase)

@@ -11,24 +11,24 @@ import pandas as pd
 from planner.common.arrays import joined
 from planner.common.phrases import count, quoted
 from planner.common.problems import Cure, Problem
-from planner.history.ending import end_of
 from planner.history.events import Log, Register, log_of
+from planner.history.life_data import LifeData
 from planner.history.lives import lives_by_type
+from planner.history.log_end import end_of
 from planner.history.orders import hours_of, orders_of
 from planner.history.recognising import VOCABULARY, is_log
-from planner.history.records import Records
 from planner.history.spans import FIRST_SPANS, records_of
 from planner.history.surveying import survey_log
-from planner.history.unused import warn_of_unused
+from planner.history.unused_columns import warn_of_unused
 from planner.settings import Settings
+from planner.sheets.bad_cells import ignore_bad_cells, unused_sheet
 from planner.sheets.cells import shown
 from planner.sheets.dates import EARLIEST
 from planner.sheets.layout import Grid, cells_of
-from planner.sheets.misfits import ignore_misfits, unused_sheet
-from planner.sheets.names import name_key
 from planner.sheets.proposing import propose
 from planner.sheets.reader import fill_blanks, table_of
 from planner.sheets.reading import ReadingOptions
+from planner.sheets.spellings import name_key
 from planner.sheets.table import Table
 
 _ENDLESS = re.compile(r"\+?(?:inf|infinity|∞)", re.IGNORECASE)
@@ -40,9 +40,9 @@ _NO_REGISTER = Register(_NO_TEXTS, _NO_TEXTS, _NO_TEXTS, _NO_TEXTS, np.empty(0),
 @dataclass(frozen=True)
 class History:
     tables: list[Table]
-    lived: list[Records]
+    from_lives: list[LifeData]
     """From tables of lives, by type."""
-    logged: list[Records]
+    from_logs: list[LifeData]
     """From logs, by the number of their group."""
     log: Log | None
     doubts: list[Problem]
@@ -90,10 +90,12 @@ def _table(grid: Grid, options: ReadingOptions, prefix: str) -> tuple[Table, boo
     _without_infinity(table)
     if (index := table.findings.beside.get("number")) is not None:
         pairs = zip(table["id"], map(shown, cells_of(grid.columns[index])), strict=True)
-        table.own("id").data = np.array([name and f"{name} {number}".strip() for name, number in pairs], dtype=object)
+        table.editable("id").data = np.array(
+            [name and f"{name} {number}".strip() for name, number in pairs], dtype=object
+        )
     fill_blanks(table, options)
     if not (logged := is_log(table, options)):
-        _ignore_misfits(table)
+        _ignore_bad_cells(table)
     warn_of_unused(table, options, logged)
     if table.findings.cures:
         propose(table, _opening(table), _TITLES)
@@ -101,17 +103,17 @@ def _table(grid: Grid, options: ReadingOptions, prefix: str) -> tuple[Table, boo
     return table, logged
 
 
-def _ignore_misfits(table: Table) -> None:
+def _ignore_bad_cells(table: Table) -> None:
     """Ignore the bad cells that a life can do without, under headers that the first release only carried along."""
     timed = table.given("time", "in_service")
     needed = {"time_from": ~timed, "time_to": ~timed, "censored": ~table.given("event", "failed_on", "time_to")}
     for name in list(table.values):
-        ignore_misfits(table, name, needed.get(name, name == "event" and not table.given("failed_on").any()))
+        ignore_bad_cells(table, name, needed.get(name, name == "event" and not table.given("failed_on").any()))
 
 
-def _pooled(found: list[Records], problems: list[Problem]) -> list[Records]:
+def _merge_by_type(found: list[LifeData], problems: list[Problem]) -> list[LifeData]:
     """Several tables may speak of one type."""
-    by_type: dict[str, Records] = {}
+    by_type: dict[str, LifeData] = {}
     for records in found:
         if (first := by_type.setdefault(name_key(records.type), records)) is records:
             continue
@@ -143,7 +145,7 @@ def read_history(
         for day in (settings.until, min(filter(None, (settings.until, today)), default=None))
     )
     minimal, meter = settings.repair == "minimal", (register or _NO_REGISTER).meter
-    tables, lives, orders, doubts = list[Table](), list[Records](), list[pd.DataFrame](), list[Problem]()
+    tables, lives, orders, doubts = list[Table](), list[LifeData](), list[pd.DataFrame](), list[Problem]()
     for grid, options in grids:
         table, logged = _table(grid, options, f"{grid.sheet}!" if grid.sheet and (register or len(grids) > 1) else "")
         own_lives = [] if logged else lives_by_type(table, settings.until)
@@ -153,7 +155,7 @@ def read_history(
             doubts.append(unused_sheet(grid.sheet, errors[0]))
         else:
             tables, lives, orders = [*tables, table], lives + own_lives, orders + own_orders
-    lived = _pooled(lives, doubts)
+    lived = _merge_by_type(lives, doubts)
     if minimal and not orders:
         message = "--repair minimal was not used: it needs a log, with each asset's events in turn."
         doubts.append(Problem("warning", message, field="repair", cures=(Cure("repair", "renews"),)))

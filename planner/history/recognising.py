@@ -91,17 +91,17 @@ def _are_stops(table: Table) -> bool:
     return bool(len(gaps) > 1 and (gaps >= 0).mean() > 0.9 and stopped.mean() < _STOPPED_SHARE * gaps.mean())
 
 
-def _reread(table: Table, name: str, field: str) -> None:
+def _read_as(table: Table, name: str, field: str) -> None:
     table.values[field], table.indices[field] = table.values.pop(name), table.indices.pop(name)
     table.readings = [replace(reading, field=field) if reading.field == name else reading for reading in table.readings]
     table.problems = [replace(problem, field=field) if problem.field == name else problem for problem in table.problems]
 
 
-def forget(table: Table, *names: str) -> None:
+def drop_columns(table: Table, *names: str) -> None:
     """These columns are not used after all."""
     for name in names:
         table.values.pop(name, None)
-    table.readings = [reading.carried() if reading.field in names else reading for reading in table.readings]
+    table.readings = [reading.as_unread() if reading.field in names else reading for reading in table.readings]
     table.problems = [problem for problem in table.problems if problem.field not in names]
 
 
@@ -114,7 +114,7 @@ def _ask_which_way(table: Table) -> None:
                 f"failed, {failed}."
             )
             table.indices["event"] = table.grid.letters.index(reading.letter)
-            table.own("event").mark_unreadable(np.arange(len(table)))
+            table.editable("event").mark_unreadable(np.arange(len(table)))
             table.at_header("event", message, running, failed, kind="either way")
 
 
@@ -124,7 +124,7 @@ def is_log(table: Table, options: ReadingOptions) -> bool:
     fields, readings = table.values.keys(), {reading.field: reading for reading in table.readings}
     orders = bool((table["event"] == SERVICE).any()) or any(p.kind == "codes" for p in table.problems)
     if "meter" not in fields and _ages_run(table):
-        _reread(table, "time", "meter")
+        _read_as(table, "time", "meter")
         cure = column_option(readings["id"].reference, "ignore")
         message = (
             f"Ids repeat and {quoted(readings['time'].header)} rises within each, so it was read as a running age: "
@@ -146,15 +146,15 @@ def is_log(table: Table, options: ReadingOptions) -> bool:
                     f"{cures[0]}, and the gaps between them are fitted. If each is a unit's life, add {cures[1]}."
                 )
                 table.at_header("in_service", message, *cures, kind="stops or lives")
-            _reread(table, "in_service", "date")
+            _read_as(table, "in_service", "date")
     if "failed_on" in fields and not fields & {"time", "in_service", "date"}:
-        _reread(table, "failed_on", "date")
+        _read_as(table, "failed_on", "date")
         table.supply("event", ~table.given("event"), FAILURE)
     lived = bool(fields & {"time", "time_from", "time_to"}) or (
         "in_service" in fields and bool(fields & {"failed_on", "last_seen"})
     )
     if logged := bool(fields & {"date", "meter"}) and (not lived or (orders and "date" in fields)):
-        forget(table, "time", "time_from", "time_to", "count", "censored", "failed_on")
+        drop_columns(table, "time", "time_from", "time_to", "count", "censored", "failed_on")
     else:
-        forget(table, *LOG_FIELDS)
+        drop_columns(table, *LOG_FIELDS)
     return logged

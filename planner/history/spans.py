@@ -22,7 +22,7 @@ from planner.common.durations import HOURS_PER_DAY
 from planner.common.phrases import amount, count, quoted
 from planner.common.problems import Cure, Problem
 from planner.history.events import FIGURES, Log
-from planner.history.records import UNTYPED, Circumstances, Records
+from planner.history.life_data import UNTYPED, Circumstances, LifeData
 from planner.reliability.lives import Lives
 
 FIRST_SPANS = "first spans"
@@ -160,7 +160,7 @@ def _span_ends(events: pd.DataFrame, streams: _Streams, log_end: float) -> _Span
         resumed=resumed,
         last_seen=np.where(_first_of_stream(stream), np.nan, _previous(resumed)),
         failed=column(events["failed"], False),
-        serviced=column(events["served"], False),
+        serviced=column(events["serviced"], False),
         seen_running=column(events["read"], False),
         records_end=order >= len(events),
     )
@@ -189,7 +189,7 @@ def _circumstances(ends: _SpanEnds, streams: _Streams, minimal: bool) -> Circums
     return Circumstances(
         stream=ends.stream,
         opening=first[since_service] if minimal else first,
-        vouched=streams.logged_from_new[ends.stream],
+        logged_from_new=streams.logged_from_new[ends.stream],
         born=began[since_service] if minimal else began,
         began=began,
         ended=ends.date,
@@ -275,7 +275,7 @@ def _order_figures(log: Log) -> list[tuple[dict[str, tuple[float, int]], dict[st
     ]
 
 
-def _long_first_span_warnings(records: Records, first: Mask) -> Iterator[Problem]:
+def _long_first_span_warnings(records: LifeData, first: Mask) -> Iterator[Problem]:
     """Warn if the streams' first spans are so much longer than the others that they probably hide earlier events."""
     if records.minimal or not records.lives.failures or first.all() or not first.any():
         return
@@ -293,7 +293,7 @@ def _long_first_span_warnings(records: Records, first: Mask) -> Iterator[Problem
         yield Problem("warning", message, field="history", kind=FIRST_SPANS, cures=(cure,))
 
 
-def _guessed_age_warnings(records: Records, assets: int) -> Iterator[Problem]:
+def _guessed_age_warnings(records: LifeData, assets: int) -> Iterator[Problem]:
     if assets:
         message = (
             f"For {quoted(records.label)}, the age of {count(assets, 'asset')} counts from its first record, as it has "
@@ -308,7 +308,7 @@ def _backward_span_warnings(spans: _Spans) -> Iterator[Problem]:
         yield Problem("warning", message, field="history", kind="set aside")
 
 
-def records_of(log: Log, end: float, stated: bool, minimal: bool) -> tuple[list[Records], list[Problem]]:
+def records_of(log: Log, end: float, stated: bool, minimal: bool) -> tuple[list[LifeData], list[Problem]]:
     """Return the lives of each group of a log, in the order of the groups' numbers, and the warnings about them.
 
     ``end`` is the log's last day, ``stated`` whether the user gave that day, and ``minimal`` whether a repair leaves
@@ -321,11 +321,11 @@ def records_of(log: Log, end: float, stated: bool, minimal: bool) -> tuple[list[
     assets = log.assets.iloc[log.streams["asset"]].reset_index(drop=True)
     measures = assets["latest_measure"].groupby(group).first().fillna(0).tolist()
     first_streams, log_dates = np.unique(group, return_index=True)[1], (float(log.events["date"].min()), end)
-    found: list[Records] = []
+    found: list[LifeData] = []
     problems: list[Problem] = []
     for number, all_rows in enumerate(groups(group[spans.stream])):
         rows, stream, (means, medians) = all_rows[usable[all_rows]], first_streams[number], figures[number]
-        records = Records(
+        records = LifeData(
             type=assets["type"].iat[stream] or UNTYPED,
             lives=take(lives, rows),
             measure=int(measures[number]) if streams.metered[stream] else 0,

@@ -59,7 +59,7 @@ def is_done(text: str) -> bool:
     return _meaning(text, {}) == _DONE
 
 
-def unfinished(table: Table) -> tuple[Mask, Mask]:
+def find_unfinished(table: Table) -> tuple[Mask, Mask]:
     """Return the orders that are plainly open or cancelled, and those whose status does not say."""
     codes, texts = pd.factorize(table[_FIELD])
     texts = np.array(["" if is_blank(text) else text for text in texts], dtype=object)

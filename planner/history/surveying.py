@@ -17,10 +17,10 @@ from planner.sheets.cells import is_blank, shown
 from planner.sheets.languages import topics_of, words_of
 from planner.sheets.layout import Grid, cells_of
 from planner.sheets.meanings import cell_key
-from planner.sheets.naming import PLAIN_ASSET, asset_merit
+from planner.sheets.name_columns import PLAIN_ASSET, asset_merit
 from planner.sheets.profiles import MOST, Profile, flag_in, unit_named
 from planner.sheets.reading import ReadingOptions
-from planner.sheets.survey import Survey, best
+from planner.sheets.survey import Survey, best_column
 from planner.sheets.units import HOURS
 
 _LIVES = ("time", "time_from", "time_to", "censored")
@@ -38,18 +38,18 @@ _LIKENESS = {
 
 
 def _date_merit(profile: Profile) -> float:
-    if profile.filled < _FEWEST_DATED or not profile.holds_dates or profile.speaks_of("aside", "next", "last"):
+    if profile.filled_share < _FEWEST_DATED or not profile.holds_dates or profile.speaks_of("aside", "next", "last"):
         return 0
     ranks = (("failure", 6), ("done", 5), ("planned", 1), ("start", 4), ("end", 2), ("date", 4.5))
     rank = next((rank for topic, rank in ranks if topic in profile.topics), 3) + 0.2 * profile.speaks_of("service")
-    return profile.filled * profile.date_share * rank
+    return profile.filled_share * profile.date_share * rank
 
 
 def _find_date(survey: Survey) -> None:
     if survey.has("date", "failed_on", "meter") and survey.has("date", "failed_on", "in_service", "time"):
         return
     dated = [profile for profile in survey.free() if _date_merit(profile)]
-    if survey.has("in_service") or not (found := best(dated, _date_merit)):
+    if survey.has("in_service") or not (found := best_column(dated, _date_merit)):
         return
     if found.speaks_of("date", "done", "start", "failure"):
         survey.take(found, "date", strict=True)
@@ -62,10 +62,10 @@ def _find_date(survey: Survey) -> None:
 
 def _asset_of_orders_merit(profile: Profile) -> float:
     """Rate a column as a log's asset. A code beats a name, which may be that of many assets."""
-    coded = profile.topics >= {"asset", "code"} and profile.filled > 0.5
+    coded = profile.topics >= {"asset", "code"} and profile.filled_share > 0.5
     return (
         (asset_merit(profile) + 2 * (coded and asset_merit(profile) > 0))
-        * math.sqrt(profile.filled)
+        * math.sqrt(profile.filled_share)
         * (1 + (profile.variety < 1))
     )
 
@@ -73,21 +73,25 @@ def _asset_of_orders_merit(profile: Profile) -> float:
 def _find_asset(survey: Survey, readable: bool) -> None:
     """Find the column that names the asset. A bare ID that never repeats is the order's own."""
     own = survey.column("id")
-    if survey.is_chosen("id") or (own and own.filled >= 0.5 and (own.variety < 1 or asset_merit(own) >= PLAIN_ASSET)):
+    if survey.is_chosen("id") or (
+        own and own.filled_share >= 0.5 and (own.variety < 1 or asset_merit(own) >= PLAIN_ASSET)
+    ):
         return
     free = survey.free("type")
-    named = best(free, _asset_of_orders_merit)
+    named = best_column(free, _asset_of_orders_merit)
     plain = named and (asset_merit(named) >= PLAIN_ASSET or (named.variety < 1 and named.speaks_of("item", "code")))
-    if named and plain and not (own and own.filled > named.filled < 0.5):
+    if named and plain and not (own and own.filled_share > named.filled_share < 0.5):
         survey.take(named, "id", strict=True)
         _find_number_of_asset(survey, named)
         return
     if own and own.variety < 1:
         return
-    repeating = [p for p in survey.free() if 1 < len(p.counts) < p.counts.total() and p.filled > MOST]
+    repeating = [p for p in survey.free() if 1 < len(p.counts) < p.counts.total() and p.filled_share > MOST]
     vague = [p for p in repeating if not (p.holds_dates or p.holds_flags) and p.topics <= {"place", "name", "code"}]
     vague = [p for p in vague if p.holds_text or p.speaks_of("place", "code") or not (readable or p.holds_numbers)]
-    if not (found := best(vague, lambda p: 1 + 2 * p.holds_codes + p.speaks_of("name", "code") + (p.variety < 0.5))):
+    if not (
+        found := best_column(vague, lambda p: 1 + 2 * p.holds_codes + p.speaks_of("name", "code") + (p.variety < 0.5))
+    ):
         return
     if found.holds_codes and sum(p.holds_codes for p in vague) == 1 and not found.speaks_of("place"):
         survey.take(found, "id", strict=True)
@@ -104,9 +108,9 @@ def _find_number_of_asset(survey: Survey, name: Profile) -> None:
     def merit(other: Profile) -> bool:
         numbered = asset_merit(other) >= PLAIN_ASSET and other.holds_numbers and other.has_few_values
         pairs = set(zip(name.texts, other.texts, strict=True))
-        return numbered and other.filled > MOST and len(pairs) > max(len(name.counts), len(other.counts))
+        return numbered and other.filled_share > MOST and len(pairs) > max(len(name.counts), len(other.counts))
 
-    if number := best(survey.free(), merit):
+    if number := best_column(survey.free(), merit):
         survey.findings.beside["number"] = number.index
         survey.say(number, f"Each asset was taken to be known by {name} and {number} together.")
 
@@ -126,7 +130,11 @@ def kinds_merit(profile: Profile) -> float:
     )
     classes = profile.has_few_values or (len(profile.counts) <= 3 and known == 1)
     both = {"failure", "service"} <= meanings
-    if profile.filled < _KNOWN_KINDS or profile.speaks_of("aside") or (profile.speaks_of("status") and sure < 0.5):
+    if (
+        profile.filled_share < _KNOWN_KINDS
+        or profile.speaks_of("aside")
+        or (profile.speaks_of("status") and sure < 0.5)
+    ):
         return 0
     if not classes or known < _KNOWN_KINDS or not meanings & {"failure", "service"}:
         return 0
@@ -135,7 +143,7 @@ def kinds_merit(profile: Profile) -> float:
     if not (sure or both or profile.speaks_of("type")) or _faults_merit(profile):
         return 0
     titled = profile.speaks_of("type") * (0.2 + profile.speaks_of("task", "service", "order"))
-    return (known + 2 * sure + both + ("failure" in meanings) + titled) * math.sqrt(profile.filled)
+    return (known + 2 * sure + both + ("failure" in meanings) + titled) * math.sqrt(profile.filled_share)
 
 
 def _flag_meaning(profile: Profile) -> str | None:
@@ -151,7 +159,7 @@ def _read_flags(survey: Survey, profile: Profile, yes: str) -> None:
     for text in profile.counts:
         if (flag := flag_in(text)) is not None:
             survey.translate("event", text, yes if flag else no, sure=True)
-    if all(map(flag_in, profile.counts)) and profile.filled < 1:  # ticks, with a blank for no
+    if all(map(flag_in, profile.counts)) and profile.filled_share < 1:  # ticks, with a blank for no
         survey.findings.fills.append(("event", no))
         survey.say(profile, f"A blank under {profile} was taken as {_LIKENESS[no]}.")
 
@@ -187,16 +195,16 @@ def _notes_merit(profile: Profile) -> float:
 
 def _faults_merit(profile: Profile) -> float:
     """Rate a column as one that names a fault in every row. None of its cells may speak of planned work."""
-    if not profile.speaks_of("failure") or profile.filled < MOST or profile.holds_flags or profile.holds_numbers:
+    if not profile.speaks_of("failure") or profile.filled_share < MOST or profile.holds_flags or profile.holds_numbers:
         return 0
     planned = profile.share(lambda text: (kind := kind_of_work(text)) and kind.sure and kind.meaning == "service")
-    return 0 if planned or profile.share(_FOREIGN_SCRIPT.search) > 0.5 else profile.filled
+    return 0 if planned or profile.share(_FOREIGN_SCRIPT.search) > 0.5 else profile.filled_share
 
 
 def _kind_of_all(survey: Survey) -> bool:
     """Find the kind of all rows by a column of faults or by the sheet's name, and tell whether that succeeded."""
     title = topics_of(PurePath(survey.grid.sheet or "").stem) & {"failure", "preventive"}
-    faults = best(survey.free("task", "date", "type"), _faults_merit)
+    faults = best_column(survey.free("task", "date", "type"), _faults_merit)
     if len(title) != 1 and not faults:
         return False
     meaning = "service" if title == {"preventive"} else "failure"
@@ -208,9 +216,11 @@ def _kind_of_all(survey: Survey) -> bool:
 
 def _guess_kinds(survey: Survey) -> None:
     """Propose a column of unknown codes as the kind of work, or else the rows with a stop as the breakdowns."""
-    if coded := best(survey.free("type"), _codes_merit):
+    if coded := best_column(survey.free("type"), _codes_merit):
         survey.guess_column(coded, "event", f"{coded} looks like the kind of work.")
-    elif stops := best(survey.free("duration"), lambda p: p.speaks_of("downtime") and bool((p.numbers > 0).any())):
+    elif stops := best_column(
+        survey.free("duration"), lambda p: p.speaks_of("downtime") and bool((p.numbers > 0).any())
+    ):
         sentence = f"No column gives the kind of work. A row with a stop under {stops} looks like a breakdown."
         if zeros := [text for text in stops.counts if not text.strip("0.,")]:
             survey.guess_column(stops, "event", sentence)
@@ -234,8 +244,8 @@ def _choose_kind_column(survey: Survey, stated: set[str]) -> None:
         and (explained(own) or "*" in stated or (own.share(is_known) > MOST and not _only_statuses(own)))
     ):
         return
-    found = best(free, lambda p: 10 * (explained(p) and p.has_few_values) + kinds_merit(p))
-    found = found or best(free, lambda profile: bool(_flag_meaning(profile)))
+    found = best_column(free, lambda p: 10 * (explained(p) and p.has_few_values) + kinds_merit(p))
+    found = found or best_column(free, lambda profile: bool(_flag_meaning(profile)))
     if found and not (
         own and own.counts and own.speaks_of("type") and kinds_merit(found) < _PLAIN_KINDS and not explained(found)
     ):
@@ -244,16 +254,18 @@ def _choose_kind_column(survey: Survey, stated: set[str]) -> None:
         survey.take(own, "order_status" if _only_statuses(own) and not survey.has("order_status") else "ignore")
     if survey.has("event", "failed_on") or not survey.has("date", "meter"):
         return
-    if not stated and (notes := best(survey.free(), _notes_merit)):
+    if not stated and (notes := best_column(survey.free(), _notes_merit)):
         survey.guess_column(notes, "event", f"{notes} looks like the kind of work.")
         return
-    if counted := best(survey.free(), lambda p: p.topics == {"failure"} and p.holds_numbers and p.has_few_values):
+    if counted := best_column(
+        survey.free(), lambda p: p.topics == {"failure"} and p.holds_numbers and p.has_few_values
+    ):
         sentence = f"{counted} looks like a number of failures. Each row with any would count as one breakdown."
         survey.guess_column(counted, "event", sentence)
         for cell, meaning in (("0", "ignore"), ("*", "failure")):
             survey.translate("event", cell, meaning, sure=False)
         return
-    of_work = best(survey.free("type"), lambda p: _codes_merit(p) and p.speaks_of("service", "task", "order"))
+    of_work = best_column(survey.free("type"), lambda p: _codes_merit(p) and p.speaks_of("service", "task", "order"))
     if stated or of_work or not _kind_of_all(survey):
         _guess_kinds(survey)
 
@@ -280,7 +292,7 @@ def _codes_merit(profile: Profile) -> float:
     """Rate a column of unknown codes as the kind of work, by its header alone."""
     about_work = profile.speaks_of("service", "task", "order", "failure") or profile.topics == {"type"}
     fits = profile.speaks_of("type") and about_work and profile.has_few_values and len(profile.counts) > 1
-    return fits and 1 + (profile.topics != {"type"}) + profile.filled
+    return fits and 1 + (profile.topics != {"type"}) + profile.filled_share
 
 
 def _rises_within_assets(survey: Survey, profile: Profile) -> bool:
@@ -297,9 +309,11 @@ def _find_status(survey: Survey, readable: bool) -> None:
 
     def merit(profile: Profile) -> float:
         titled = any(match.field.name == "order_status" for match in VOCABULARY.matches(profile.header))
-        return (profile.speaks_of("status") and profile.share(is_order_status) >= MOST and profile.filled) + titled / 10
+        return (
+            profile.speaks_of("status") and profile.share(is_order_status) >= MOST and profile.filled_share
+        ) + titled / 10
 
-    if not survey.has("order_status") and (found := best(survey.free(), merit)):
+    if not survey.has("order_status") and (found := best_column(survey.free(), merit)):
         survey.take(found, "order_status")
     own = survey.column("order_status")
     if readable or not (own and own.counts) or own.share(is_done) or survey.options.value_for("order_status"):
@@ -311,36 +325,36 @@ def _find_status(survey: Survey, readable: bool) -> None:
 
 def _find_details(survey: Survey, readable: bool) -> None:
     """Find the meter, component, type, duration and cost. A log that its headers made readable stays as it was."""
-    meter = best(
+    meter = best_column(
         survey.free(),
         lambda p: (
             p.holds_numbers
             and (p.speaks_of("meter") or _is_km(p) or (p.topics == {"asset"} and HOURS in p.header_units))
-            and p.filled
+            and p.filled_share
         ),
     )
     if meter and not survey.has("meter"):
         unit = "km" if _is_km(meter) else ""
-        if not readable and meter.filled > MOST and _rises_within_assets(survey, meter):
+        if not readable and meter.filled_share > MOST and _rises_within_assets(survey, meter):
             survey.take(meter, "meter", unit or ("" if "odom" not in meter.header.lower() else "km"))
         else:
             survey.pass_over(meter, "meter", "a meter reading", unit)
     if readable:
         return
-    if not survey.has("task") and (part := best(survey.free(), _holds_components)):
+    if not survey.has("task") and (part := best_column(survey.free(), _holds_components)):
         survey.take(part, "task")
-    if not survey.has("type") and (kind := best(survey.free(), lambda p: p.topics == {"type", "asset"})):
+    if not survey.has("type") and (kind := best_column(survey.free(), lambda p: p.topics == {"type", "asset"})):
         survey.take(kind, "type")
-    if not survey.has("duration") and (stop := best(survey.free(), _duration_merit)):
+    if not survey.has("duration") and (stop := best_column(survey.free(), _duration_merit)):
         survey.take(stop, "duration", stop.header_units[0].label if stop.holds_numbers else "")
-    if not survey.has("cost") and (cost := best(survey.free(), _cost_merit)):
+    if not survey.has("cost") and (cost := best_column(survey.free(), _cost_merit)):
         survey.take(cost, "cost")
 
 
 def _holds_components(profile: Profile) -> bool:
     """Tell a list of components from free text, which would make a task of every order."""
     plain = profile.topics == {"component"} and len(words_of(profile.header)) == 1
-    return plain and profile.filled > MOST and profile.has_few_values and profile.holds_text
+    return plain and profile.filled_share > MOST and profile.has_few_values and profile.holds_text
 
 
 def _is_km(profile: Profile) -> bool:
@@ -358,7 +372,7 @@ def _duration_merit(profile: Profile) -> float:
         or not (plain or profile.speaks_of("downtime"))
     ):
         return 0
-    return (2 * profile.speaks_of("downtime") or profile.speaks_of("duration")) * profile.filled
+    return (2 * profile.speaks_of("downtime") or profile.speaks_of("duration")) * profile.filled_share
 
 
 def _cost_merit(profile: Profile) -> float:
@@ -392,7 +406,7 @@ def survey_log(grid: Grid, options: ReadingOptions, prefix: str = "") -> Survey:
     if not lives and _times_are_stops(survey):
         fields -= {"time", "in_service"}
     if not lives and survey.has("failed_on") and (age := survey.column("time")) and not survey.is_chosen("time"):
-        asset = best(survey.free(), lambda profile: asset_merit(profile) >= PLAIN_ASSET and profile.variety < 1)
+        asset = best_column(survey.free(), lambda profile: asset_merit(profile) >= PLAIN_ASSET and profile.variety < 1)
         if asset and age.speaks_of("meter"):  # the reading at each failure, and no life
             survey.take(age, "meter", survey.unit_text(age))
             fields -= {"time"}

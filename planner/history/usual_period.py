@@ -7,7 +7,7 @@ import numpy as np
 
 from planner.common.arrays import Floats
 from planner.common.durations import HOURS_PER_DAY, HOURS_PER_MONTH, HOURS_PER_WEEK, HOURS_PER_YEAR
-from planner.history.records import Circumstances, Records
+from planner.history.life_data import Circumstances, LifeData
 
 _FEWEST_SERVICES = 2  # one span may be a stray order, or hide one that was never written down
 _RECENT_SERVICES = 7  # the median of so many is not moved by a few missing orders
@@ -38,7 +38,7 @@ class UsualPeriod:
         return not math.isnan(self.longest)
 
 
-def _as_people_say(hours: float) -> float:
+def _round_period(hours: float) -> float:
     """Round a period to whole months or weeks if it is near those, and else to days."""
     for unit in (HOURS_PER_YEAR, 3 * HOURS_PER_MONTH, HOURS_PER_MONTH, HOURS_PER_WEEK):
         if abs((whole := float(np.rint(hours / unit)) * unit) - hours) <= _SAME_PERIOD * hours:
@@ -52,7 +52,7 @@ def _scatter(ages: Floats) -> float:
     return float(np.median(np.abs(known / np.median(known) - 1))) if 2 * len(known) > len(ages) else math.inf
 
 
-def _service_spans(records: Records, known: Circumstances) -> np.ndarray:
+def _service_spans(records: LifeData, known: Circumstances) -> np.ndarray:
     """Return the lives that show the period: from service to service, with no repair between that restarts the age.
 
     Where failures leave too few of those, the longer half of all ages at service stands in.
@@ -61,18 +61,18 @@ def _service_spans(records: Records, known: Circumstances) -> np.ndarray:
     if (unbroken := serviced & (records.minimal | ~known.after_repair)).sum() >= _FEWEST_SERVICES:
         return np.flatnonzero(unbroken)
     if serviced.sum() < _FEWEST_SERVICES:  # a young plant has had only its first services
-        watched = known.vouched | (known.born >= 2 * records.log_dates[0] - records.log_dates[1])
+        watched = known.logged_from_new | (known.born >= 2 * records.log_dates[0] - records.log_dates[1])
         serviced = known.serviced & (~known.opening | watched)
     if serviced.sum() < _FEWEST_SERVICES:
         return np.empty(0, dtype=np.int64)
     return np.flatnonzero(serviced & (ages >= np.median(ages[serviced])))
 
 
-def _is_given_up(records: Records, known: Circumstances, hours: float) -> bool:
+def _is_given_up(records: LifeData, known: Circumstances, hours: float) -> bool:
     return bool(records.log_dates[1] - np.fmax.reduce(known.ended[known.serviced]) > _GIVEN_UP * hours)
 
 
-def usual_period_of(records: Records) -> UsualPeriod:
+def usual_period_of(records: LifeData) -> UsualPeriod:
     """Find the usual age at service from the log's last year, so that a period that was changed is seen to be."""
     if (known := records.circumstances) is None or not len(spans := _service_spans(records, known)):
         return UsualPeriod()
@@ -80,7 +80,7 @@ def usual_period_of(records: Records) -> UsualPeriod:
     ages, hours, dates = records.lives.time[spans], (known.ended - known.born)[spans], known.ended[spans]
     recent = ~(dates < min(records.log_dates[1] - HOURS_PER_YEAR, dates[-min(_RECENT_SERVICES, len(dates))]))
     dated = hours[recent & (hours > 0)]
-    usual = _as_people_say(float(np.median(dated))) if len(dated) else math.nan
+    usual = _round_period(float(np.median(dated))) if len(dated) else math.nan
     if _is_given_up(records, known, usual):
         return UsualPeriod()
     unbroken = (~known.opening & (records.minimal | ~known.after_repair))[spans].sum()

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from planner.common.phrases import amount, count, listing
-from planner.history.records import Records
+from planner.history.life_data import LifeData
 from planner.reliability.fitting import Fit, Likelihood
 from planner.reliability.laws import LAWS
 
@@ -18,7 +18,7 @@ NO_WEAR = "The records do not show wear, so servicing on a timer gains nothing a
 
 @dataclass(frozen=True)
 class Verdict:
-    records: Records
+    records: LifeData
     ranking: list[Fit]
     """By AICc, the best first. Empty where the records support no fit."""
     obstacle: str
@@ -29,7 +29,7 @@ class Verdict:
     """The one that was asked for."""
 
     @classmethod
-    def of(cls, records: Records, law: str | None) -> "Verdict":
+    def of(cls, records: LifeData, law: str | None) -> "Verdict":
         law = law or ("weibull" if records.minimal else None)
         if obstacle := _obstacle(records, law):
             return cls(records, [], obstacle, [], law)
@@ -148,7 +148,7 @@ class Verdict:
         return f"{test}: failures have become rarer, so the older records may mislead." if trend < -_Z_95 else ""
 
 
-def _obstacle(records: Records, law: str | None) -> str:
+def _obstacle(records: LifeData, law: str | None) -> str:
     lives = records.lives
     if not lives.failures:
         return (

@@ -4,7 +4,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from planner.history.fields import HISTORY_FIELDS
-from planner.sheets.languages import listed, lists_that_hold, phrase_of
+from planner.sheets.languages import lists_that_hold, phrase_of, word_list
 from planner.sheets.schema import squash
 from planner.sheets.values import choice_codes
 
@@ -36,7 +36,7 @@ def kind_of_work(text: str) -> WorkKind | None:
         return None
     lists = lists_that_hold("work", words)
     sure = {meaning for key, meaning in _SURE.items() if key in lists}
-    if any(word in listed("words", "not") for word in words[:-1]):
+    if any(word in word_list("words", "not") for word in words[:-1]):
         return WorkKind("failure", sure=True) if "service" in sure else None
     if sure == {"failure", "service"}:  # 'planned repair' mends a fault, and 'preventive repair' may not
         return WorkKind("failure", sure=False)

@@ -6,21 +6,21 @@ import numpy as np
 
 from planner.common.arrays import Floats, Ints, Mask, Moments, Texts
 from planner.common.seasons import Seasons
-from planner.history.work import Record
-from planner.inventory.bounds import at_upper_bound
-from planner.inventory.choice import choose_models, require_fields, warn_of_ignored
+from planner.history.work_records import WorkRecord
+from planner.inventory.current_practice import CurrentPractice, evidence_in_hours, find_current_practice
+from planner.inventory.due_basis import DueBasis, Length, find_due_basis, length_of
 from planner.inventory.evidence import Evidence
 from planner.inventory.fields import COST_FIELDS, FIELDS, STOP_COSTS
+from planner.inventory.history_facts import HistoryFacts
 from planner.inventory.identity import Identity
-from planner.inventory.learnt import Learnt
 from planner.inventory.life import ignore_unusable_life, resolve_life
-from planner.inventory.periods import ask_for_units, check_limits, seasons_of, with_seasons
-from planner.inventory.reckoning import Length, Reckoning, length_of, reckon
+from planner.inventory.model_choice import choose_models, require_fields, warn_of_ignored
+from planner.inventory.period_checks import ask_for_units, check_limits, seasons_of, with_seasons
 from planner.inventory.redundancy import groups_of, read_voting
-from planner.inventory.sheet_checks import check_stated_lives
-from planner.inventory.targets import held_to_targets, judgeable, read_targets, report_obstacles
+from planner.inventory.stated_lives import check_stated_lives
+from planner.inventory.targets import drop_unjudgeable, limit_to_targets, read_targets, report_obstacles
 from planner.inventory.timing import Timing, settle_timing, timing_of
-from planner.inventory.today import Today, evidence_in_hours, today_of
+from planner.inventory.upper_bounds import at_upper_bound
 from planner.inventory.usage import convert_usage, parts_of
 from planner.reliability.fleet import Equipment
 from planner.reliability.models import FIXED
@@ -41,7 +41,7 @@ class Assets:
     crew: Texts
     current_period: Floats
     last_service: Moments
-    reckoning: Reckoning
+    due_basis: DueBasis
     routine_months: Ints
     seasons: Seasons
     timing: Timing
@@ -51,24 +51,24 @@ class Assets:
     shortest: Length
     guessed: Mask
     """The model rests on a guess at hidden_failures."""
-    fitted: Texts
+    evidence_notes: Texts
     """The evidence for the figures that were worked out from records, or ''."""
     evidence: Evidence
-    today: Today
+    practice: CurrentPractice
 
 
 def assets_of(
-    table: Table, who: Identity, learnt: Learnt, settings: Settings, for_audit: bool
-) -> tuple[Assets, list[Record]]:
+    table: Table, who: Identity, facts: HistoryFacts, settings: Settings, for_audit: bool
+) -> tuple[Assets, list[WorkRecord]]:
     """Return the assets and the meter readings that the next plan needs, and add all problems to the table's."""
-    retired, once = settle_timing(table, learnt, settings.start)
+    retired, once = settle_timing(table, facts, settings.start)
     needed, targets = read_voting(table, settings), read_targets(table)
-    ask_for_units(table, learnt.excused)
+    ask_for_units(table, facts.may_stay_unplanned)
 
-    wear, readings = convert_usage(table, who, learnt, settings.start)
+    meter_use, readings = convert_usage(table, who, facts, settings.start)
     ignore_unusable_life(table, settings.criterion)
     law, shape, scale, mean = resolve_life(table)
-    choice = choose_models(table, law, learnt.excused)
+    choice = choose_models(table, law, facts.may_stay_unplanned)
     fixed = choice.uses(FIXED)
     longest, usual = length_of(table, "max_period"), length_of(table, "current_period")
     # Nothing shows that stretching a period to its limit is safe. An audit judges the one by the other all the same.
@@ -79,7 +79,7 @@ def assets_of(
         np.isin(who.asset, who.asset[nested]) if (nested := table.given("includes")).any() else False
     )
     seasons = seasons_of(table, fixed, np.fmin(usual.nominal, longest.nominal), by_days)
-    reckoning = reckon(table, wear, fixed, routine, learnt, np.datetime64(settings.start))
+    due_basis = find_due_basis(table, meter_use, fixed, routine, facts, np.datetime64(settings.start))
     for name, length in (("max_period", longest), ("current_period", usual)):
         if len(parts_of(table, name)) > 1:
             table.values[name].data = length.nominal
@@ -100,7 +100,7 @@ def assets_of(
     price, hourly, downtime = (np.nan_to_num(table[name]) for name in STOP_COSTS)
     quantity = np.nan_to_num(table["quantity"], nan=1.0)
     needed, of_groups = groups_of(table, needed, choice, law)
-    targets = judgeable(table, targets, choice, of_groups)
+    targets = drop_unjudgeable(table, targets, choice, of_groups)
     equipment = Equipment(
         model=choice.model,
         law=np.where(choice.constant_rate, 0, law).astype(np.int8),
@@ -122,17 +122,17 @@ def assets_of(
         has_costs=table.given(*COST_FIELDS),
         parameters={name: table[name] for name, field in FIELDS.items() if field.kind.dimensions}
         | {"fixed_reserve": table["reserve_law"] == list(FIELDS["reserve_law"].choices).index("fixed")}
-        | {"early_failures": learnt.evidence.early},
+        | {"early_failures": facts.evidence.early},
     )
-    evidence = evidence_in_hours(table, learnt, equipment)
-    today = today_of(table, learnt, evidence, equipment)
-    today.overrated[check_stated_lives(table, who, learnt, equipment)] = True
+    evidence = evidence_in_hours(table, facts, equipment)
+    practice = find_current_practice(table, facts, evidence, equipment)
+    practice.overrated[check_stated_lives(table, who, facts, equipment)] = True
     targets = targets.blocked(
-        today.overrated, "cannot be judged, as the log contradicts its life. Correct or clear that"
+        practice.overrated, "cannot be judged, as the log contradicts its life. Correct or clear that"
     )
     equipment = replace(equipment, target=targets.unavailability)
-    equipment = at_upper_bound(equipment, evidence, today.cap)
-    equipment, soonest, target_period = held_to_targets(table, equipment, targets, settings)
+    equipment = at_upper_bound(equipment, evidence, practice.cap)
+    equipment, soonest, target_period = limit_to_targets(table, equipment, targets, settings)
     report_obstacles(table, who, targets, evidence.given)
     shortest = length_of(table, "min_period")
     assets = Assets(
@@ -144,7 +144,7 @@ def assets_of(
         crew=table["crew"],
         current_period=table["current_period"],
         last_service=table["last_service"].astype("datetime64[D]"),
-        reckoning=reckoning,
+        due_basis=due_basis,
         routine_months=usual.months * routine,
         seasons=seasons,
         timing=timing,
@@ -152,8 +152,8 @@ def assets_of(
         longest=replace(longest, hours=np.fmin(longest.hours, np.where(target_period < 1e9, target_period, np.nan))),
         shortest=replace(shortest, hours=np.fmax(shortest.hours, soonest)),
         guessed=choice.guessed,
-        fitted=learnt.notes,
+        evidence_notes=facts.notes,
         evidence=evidence,
-        today=replace(today, unjudged=targets.obstacles != ""),
+        practice=replace(practice, unjudged=targets.obstacles != ""),
     )
     return assets, readings

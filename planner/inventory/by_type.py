@@ -10,9 +10,9 @@ from planner.common.arrays import Ints, Mask
 from planner.common.phrases import count, quoted
 from planner.inventory.fields import FIELDS, LIFE_FIELDS, OF_THE_ASSET, OF_THE_LIFE, PERIOD_FIELDS
 from planner.inventory.identity import stated_ids
+from planner.sheets.bad_cells import as_warning
 from planner.sheets.layout import cells_of
-from planner.sheets.misfits import as_warning
-from planner.sheets.names import keys_of
+from planner.sheets.spellings import keys_of
 from planner.sheets.table import Table
 
 NO_MATCH = "no match"
@@ -130,7 +130,7 @@ def _forget(table: Table, names: Iterable[str], rows: Mask) -> None:
             ]
 
 
-def joined_by_type(register: Table, lenders: Sequence[Table], spare: bool) -> tuple[Table, Mask]:
+def join_by_type(register: Table, lenders: Sequence[Table], spare: bool) -> tuple[Table, Mask]:
     """Return one row for each task of each asset, and which of them found nothing under their type.
 
     ``spare`` lenders are sheets that the first release planned the register without, so they never refuse it.
@@ -142,7 +142,7 @@ def joined_by_type(register: Table, lenders: Sequence[Table], spare: bool) -> tu
     whole = _tasks_of_assets(register, entries)
     apart = whole["apart"].to_numpy()
     head = whole["head"].to_numpy(np.int64)
-    table = register.taken(whole["row"].fillna(whole["head"]).to_numpy(np.int64))
+    table = register.take_rows(whole["row"].fillna(whole["head"]).to_numpy(np.int64))
     # A task that has no row of its own takes nothing from another task's row but what holds for the asset.
     of_another = whole["row"].isna().to_numpy() & register.given("task")[head]
     _forget(table, table.values.keys() - OF_THE_ASSET, of_another)

@@ -14,9 +14,9 @@ from planner.settings import Settings
 from planner.sheets.cells import Cell, CellError, shown
 from planner.sheets.dates import date_order, parse_date
 from planner.sheets.files import InputFile, open_tabs, read_sheet
-from planner.sheets.forms import WEEKDAYS
-from planner.sheets.names import name_key
-from planner.sheets.source import Shelf
+from planner.sheets.option_forms import WEEKDAYS
+from planner.sheets.source import FileFinder
+from planner.sheets.spellings import name_key
 
 if TYPE_CHECKING:
     from holidays import HolidayBase
@@ -134,7 +134,7 @@ def _country_holidays(code: str, place: tuple[str, str | None], settings: Settin
     return days, problems
 
 
-def working_days(settings: Settings, shelf: Shelf) -> tuple[WorkingDays, InputFile | None, list[Problem]]:
+def working_days(settings: Settings, shelf: FileFinder) -> tuple[WorkingDays, InputFile | None, list[Problem]]:
     """The crew's days, the file of holidays if one was read, and what is wrong with them."""
     name, file = settings.holidays, None
     days: list[date] = []

@@ -28,7 +28,7 @@ def typical_wear(law: str) -> ShapePrior:
 
 
 @dataclass(frozen=True)
-class Grounds:
+class FitBasis:
     """The lives behind one law, and what was believed of its shape before them."""
 
     lives: Lives
@@ -75,7 +75,7 @@ class Evidence:
     def given(self) -> Mask:
         return np.asarray(self.pool >= 0)
 
-    def enter(self, rows: Ints, aimed: Mask, grounds: Grounds, laws: Posterior) -> None:
+    def enter(self, rows: Ints, aimed: Mask, grounds: FitBasis, laws: Posterior) -> None:
         """Record the grounds of these rows' law. ``aimed`` tells of every row whether it has a target."""
         self.pool[rows], self.early[rows] = self.pool.max() + 1, laws.early.mean()
         self.laws[rows], self.failures[rows] = laws, grounds.lives.failures

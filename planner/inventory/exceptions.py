@@ -11,10 +11,10 @@ from planner.common.problems import Problem, Severity
 from planner.inventory.identity import Identity
 from planner.sheets.headers import Vocabulary
 from planner.sheets.layout import Grid
-from planner.sheets.names import keys_of, name_key
 from planner.sheets.reader import table_of
 from planner.sheets.reading import ReadingOptions
 from planner.sheets.schema import CHOICE, DATE, DURATION, TEXT, Field
+from planner.sheets.spellings import keys_of, name_key
 from planner.sheets.table import Table
 
 SHEET = "Exceptions"
@@ -118,7 +118,7 @@ def read_exceptions(grid: Grid, options: ReadingOptions) -> tuple[list[Exception
 
 
 @dataclass(frozen=True)
-class Applied:
+class MatchedException:
     """An exception with the rows of the inventory that it names."""
 
     said: ExceptionRow
@@ -135,21 +135,25 @@ class _Names:
         columns = who.id, who.parent + " / " + who.id, who.name, who.parent, who.system
         self.columns = [*map(keys_of, columns), self.crews, keys_of(table["type"])]
 
-    def applied(self, said: ExceptionRow) -> Applied:
+    def match(self, said: ExceptionRow) -> MatchedException:
         key, rows, crew = name_key(said.who), np.full(len(self.tasks), not said.who), ""
         for column in [self.crews] if said.what == CREW_HOURS else self.columns:
             if said.who and (rows := column == key).any():
                 crew = self.crew_names[rows.argmax()] if column is self.crews else ""
                 break
-        return Applied(said, np.flatnonzero(rows & ((self.tasks == name_key(said.task)) | (not said.task))), crew)
+        return MatchedException(
+            said, np.flatnonzero(rows & ((self.tasks == name_key(said.task)) | (not said.task))), crew
+        )
 
 
-def applied(exceptions: list[ExceptionRow], table: Table, who: Identity, start: date) -> list[Applied]:
+def match_exceptions(
+    exceptions: list[ExceptionRow], table: Table, who: Identity, start: date
+) -> list[MatchedException]:
     """Match each exception to its rows. One that is still to come and names nothing gets a warning."""
     if not exceptions:
         return []
     names = _Names(table, who)
-    found = [names.applied(said) for said in dict.fromkeys(exceptions)]
+    found = [names.match(said) for said in dict.fromkeys(exceptions)]
     for said in (one.said for one in found if not len(one.rows) and not one.said.is_past(start)):
         wanted = "crew" if said.what == CREW_HOURS else "task of that asset" if said.task else "asset, system or crew"
         message = (

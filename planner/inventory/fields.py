@@ -128,12 +128,12 @@ FIELDS = by_name("inventory", (
     Field("min_period", PERIOD, "The shortest period allowed.",
           english="min interval, minimum period, minimum interval"),
     Field("max_period", PERIOD, "The longest period allowed, by law or by the maker. It is never exceeded.", POSITIVE,
-          common=True, either=True,
+          common=True, whichever_first=True,
           english="max interval, maximum period, maximum interval, statutory interval, statutory period, "
                   "max service interval, max pm interval, maximum service interval"),
     Field("current_period", PERIOD,
           "Today's service period. With no life data the task is a routine, unless its max_period is no longer.",
-          POSITIVE, common=True, either=True,
+          POSITIVE, common=True, whichever_first=True,
           added="frequency, interval, maintenance frequency, inspection frequency, inspection interval, task "
           "frequency, "
                 "check frequency, test interval, proof test interval, time interval, meter interval, freq, "

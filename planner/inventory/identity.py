@@ -9,8 +9,8 @@ import pandas as pd
 from planner.common.arrays import Ints, Mask, Texts
 from planner.common.phrases import quoted
 from planner.common.problems import Cure, Problem, Severity
-from planner.history.work import Key
-from planner.sheets.names import unified, unify
+from planner.history.work_records import Key
+from planner.sheets.spellings import unify_spellings, usual_spellings
 from planner.sheets.table import Table
 
 ONLY_SYSTEM = "All assets"
@@ -96,7 +96,7 @@ def _own_calendars(ids: Texts, systems: Texts) -> Texts:
 
 def _joined_systems(table: Table, ids: Texts) -> Texts:
     """Spellings of one name make one system, unless they repeat an id: the first release planned those as two."""
-    spelt, usual = table["system"], unified(table["system"])
+    spelt, usual = table["system"], usual_spellings(table["system"])
     if (spelt != usual).any():
         rows = pd.DataFrame({"spelt": spelt, "usual": usual, "id": ids, "task": table["task"]}).drop_duplicates()
         apart = np.isin(usual, rows.usual[rows.duplicated(["usual", "id", "task"])].unique())
@@ -106,5 +106,5 @@ def _joined_systems(table: Table, ids: Texts) -> Texts:
                 "an id. Spell them alike if they are one."
             )
             table.problems.append(table.problem(position, "system", "twin systems", message, "warning"))
-        unify(table, "system", np.where(apart, spelt, usual))
+        unify_spellings(table, "system", np.where(apart, spelt, usual))
     return table["system"]

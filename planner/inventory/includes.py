@@ -7,11 +7,11 @@ import numpy as np
 
 from planner.common.arrays import groups
 from planner.common.phrases import listing, quoted
+from planner.inventory.history_facts import HistoryFacts
 from planner.inventory.identity import Identity
-from planner.inventory.learnt import Learnt
+from planner.sheets.bad_cells import ignore_bad_cells
 from planner.sheets.cells import is_blank
-from planner.sheets.misfits import ignore_misfits
-from planner.sheets.names import name_key
+from planner.sheets.spellings import name_key
 from planner.sheets.table import Table
 
 _SEPARATOR = re.compile(r"\s*(?:[,;+&/\n]|\band\b)\s*", re.IGNORECASE)
@@ -69,14 +69,14 @@ def included_rows(table: Table, who: Identity) -> dict[int, list[int]]:
                 circle, "includes", "circle", "goes round in a circle. Let only the larger task name the smaller"
             )
             direct = {row: smaller for row, smaller in direct.items() if not circle[row]}
-    unused = ignore_misfits(table, "includes")
+    unused = ignore_bad_cells(table, "includes")
     whole: dict[int, list[int]] = {}
     for row in (row for row in order if row in direct and not unused[row]):
         whole[row] = sorted({each for smaller in direct[row] for each in (smaller, *whole.get(smaller, []))})
     return whole
 
 
-def share_records(table: Table, learnt: Learnt, includes: dict[int, list[int]]) -> None:
+def share_records(table: Table, facts: HistoryFacts, includes: dict[int, list[int]]) -> None:
     """Let the last service of a larger task count for each that it includes, with its reading."""
     if not includes:
         return
@@ -85,8 +85,8 @@ def share_records(table: Table, learnt: Learnt, includes: dict[int, list[int]]) 
     for larger, rows in includes.items():
         for row in (row for row in rows if not np.isnat(last[larger]) and not last[larger] <= latest[row]):
             latest[row], source[row] = last[larger], larger
-    read = (source >= 0) & table.given("last_service_meter")[source] & np.isnat(learnt.read_on[source])
-    interpolated = learnt.interpolated[source]
-    learnt.serve(table, latest)
-    table.borrow("last_service_meter", table.taken(np.arange(len(table))), np.where(read, source, -1))
-    learnt.read_on[read], learnt.interpolated[read] = np.datetime64("NaT", "D"), interpolated[read]
+    read = (source >= 0) & table.given("last_service_meter")[source] & np.isnat(facts.read_on[source])
+    interpolated = facts.interpolated[source]
+    facts.record_service(table, latest)
+    table.borrow("last_service_meter", table.take_rows(np.arange(len(table))), np.where(read, source, -1))
+    facts.read_on[read], facts.interpolated[read] = np.datetime64("NaT", "D"), interpolated[read]

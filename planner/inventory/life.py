@@ -7,7 +7,7 @@ from planner.common.phrases import amount
 from planner.inventory.fields import LIFE_FIELDS
 from planner.reliability.fleet import LAW_NAMES
 from planner.reliability.laws import LAWS
-from planner.sheets.misfits import ignore_misfits
+from planner.sheets.bad_cells import ignore_bad_cells
 from planner.sheets.table import Table
 
 _AGREEMENT = 0.01
@@ -30,10 +30,10 @@ def can_judge_target(table: Table, criterion: str, hidden: Mask) -> Mask:
 def ignore_unusable_life(table: Table, criterion: str) -> None:
     """Leave a task at its period where the first release did not read its life, and nothing could weigh that."""
     for name in (name for name in LIFE_FIELDS if name in table.values):
-        rows = table.dispensable(name) & table.given(name) & table.given("max_period")
+        rows = table.is_optional(name) & table.given(name) & table.given("max_period")
         complaint = "cannot be weighed without the times or costs of a repair and a service. Give them"
         table.report(rows & ~can_be_weighed(table, criterion), name, "unweighed", complaint)
-        ignore_misfits(table, name, ~rows)
+        ignore_bad_cells(table, name, ~rows)
 
 
 def resolve_life(table: Table) -> tuple[Ints, Floats, Floats, Floats]:
@@ -63,7 +63,7 @@ def resolve_life(table: Table) -> tuple[Ints, Floats, Floats, Floats]:
     means = {"scale": table["scale"] * mean_per_scale, "mtbf": table["mtbf"], "failure_rate": 1 / table["failure_rate"]}
     for first, second in (("scale", "mtbf"), ("scale", "failure_rate"), ("mtbf", "failure_rate")):
         _check_agreement(table, first, second, means)
-        means[second] = np.where(ignore_misfits(table, second, ~table.given(first)), np.nan, means[second])
+        means[second] = np.where(ignore_bad_cells(table, second, ~table.given(first)), np.nan, means[second])
     mean = means["scale"]
     for name in ("mtbf", "failure_rate"):
         mean = np.where(np.isnan(mean), means[name], mean)

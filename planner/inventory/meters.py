@@ -14,10 +14,10 @@ import pandas as pd
 from planner.common.arrays import Array, Floats, Ints, Mask, groups
 from planner.common.phrases import amount, count, quoted
 from planner.common.problems import Problem
-from planner.history.readings import ODD_READING, implies_too_much
-from planner.history.work import METER_UNITS, READING, Record
+from planner.history.meter_readings import ODD_READING, implies_too_much
+from planner.history.work_records import METER_UNITS, READING, WorkRecord
+from planner.inventory.history_facts import HistoryFacts
 from planner.inventory.identity import Identity
-from planner.inventory.learnt import Learnt
 from planner.sheets.table import Table
 from planner.sheets.units import MILE, Dimension
 
@@ -47,7 +47,7 @@ class _Point(NamedTuple):
 
     day: int
     value: float
-    record: Record | None = None
+    record: WorkRecord | None = None
     """None for one that the inventory gives."""
     current: bool = False
     """It is the register's latest reading, not that of a last service."""
@@ -66,7 +66,7 @@ class _Point(NamedTuple):
 class _Columns:
     """The table's readings as they were typed. Days count from 1970, and NaN is none."""
 
-    served: Floats
+    serviced: Floats
     read_on: Floats
     """The day to which the reading of a last service belongs."""
     last_meter: Floats
@@ -77,14 +77,14 @@ class _Columns:
     """Per day, where it is stated."""
 
     @classmethod
-    def of(cls, table: Table, gauge: Gauge, learnt: Learnt, start: date) -> "_Columns":
-        served, read_on, meter_day = (
+    def of(cls, table: Table, gauge: Gauge, facts: HistoryFacts, start: date) -> "_Columns":
+        serviced, read_on, meter_day = (
             (days.astype(_DAY) - np.datetime64(0, "D")) / np.timedelta64(1, "D")
-            for days in (table["last_service"], learnt.read_on, table["meter_date"])
+            for days in (table["last_service"], facts.read_on, table["meter_date"])
         )
         return cls(
-            served=served,
-            read_on=np.where(np.isnan(read_on), served, read_on),
+            serviced=serviced,
+            read_on=np.where(np.isnan(read_on), serviced, read_on),
             last_meter=table["last_service_meter"].copy(),
             meter=table["meter"].copy(),
             meter_day=np.nan_to_num(meter_day, nan=start.toordinal() - _EPOCH),
@@ -113,7 +113,7 @@ def _pace(before: _Point, after: _Point) -> float:
     return (after.value - before.value) / max(after.day - before.day, 1)
 
 
-def _bears_out(sound: _Point, leap: _Point, after: _Point, usual: float) -> bool:
+def _confirms_leap(sound: _Point, leap: _Point, after: _Point, usual: float) -> bool:
     """Tell whether a reading goes on from a leap, at the usual pace or at much the leap's own."""
     if not (sound.value < leap.value < after.value and leap.day < after.day):
         return False
@@ -121,7 +121,7 @@ def _bears_out(sound: _Point, leap: _Point, after: _Point, usual: float) -> bool
     return as_fast or _follows(leap, after, usual)
 
 
-def _sifted(points: list[_Point], stated: float) -> tuple[list[_Point], list[_Point]]:
+def _sift_readings(points: list[_Point], stated: float) -> tuple[list[_Point], list[_Point]]:
     """Return the readings that fit together, by date, and the others. A leap counts once the next bears it out."""
     sound: list[_Point] = []
     odd: list[_Point] = []
@@ -138,7 +138,7 @@ def _sifted(points: list[_Point], stated: float) -> tuple[list[_Point], list[_Po
             sound = others if not others or _follows(others[-1], point, usual) else sound
         if point.trusted or not sound or _follows(sound[-1], point, usual):
             sound.append(point)
-        elif odd and _bears_out(sound[-1], odd[-1], point, usual):
+        elif odd and _confirms_leap(sound[-1], odd[-1], point, usual):
             sound += [odd.pop(), point]
         else:
             odd.append(point)
@@ -174,11 +174,11 @@ class _Meters:
         self.table, self.who, self.gauge, self.typed = table, who, gauge, typed
         self.meter, self.meter_day, self.last_meter, self.usage, self.estimate = np.full((5, len(table)), np.nan)
         self.settled = np.zeros(len(table), dtype=bool)
-        self.kept: list[Record] = []
+        self.kept: list[WorkRecord] = []
         kinds_of_meter = pd.Series(np.where(gauge.measure > 0, gauge.measure, np.nan)).groupby(who.asset)
         self.several = kinds_of_meter.transform("nunique").to_numpy() > 1
 
-    def recorded(self, row: int, record: Record) -> _Point:
+    def recorded(self, row: int, record: WorkRecord) -> _Point:
         """Return a record's reading in km, cycles or hours."""
         factor = {"": self.gauge.factor[row], "miles": MILE}.get(record.unit, 1.0)
         return _Point(record.day.toordinal() - _EPOCH, (record.meter or 0.0) * factor, record)
@@ -240,13 +240,13 @@ class _Meters:
         days = {point.day for point in (*points, current)}  # the register has since corrected its readings of these
         return [*points, current, *(point for point in recorded if not (point.stored and point.day in days))]
 
-    def settle(self, rows: Ints, records: list[tuple[int, Record]], stale: bool) -> None:
+    def settle(self, rows: Ints, records: list[tuple[int, WorkRecord]], stale: bool) -> None:
         """Work out one asset's readings. ``stale`` is whether the register has stood unchanged since the last plan."""
         typed, head = self.typed, (self.current(rows) or [int(rows[0])])[0]
         stated = float(np.fmax.reduce(typed.usage[rows]))
         recorded = [self.recorded(head, record) for _, record in records]
         self._distrust_outdated(rows, recorded)
-        sound, odd = _sifted(self._points(rows, recorded, stale), stated)
+        sound, odd = _sift_readings(self._points(rows, recorded, stale), stated)
         rate = _rate(sound, stated)
         for point in odd:
             if point.current or (point.record and point.record.is_new) or not sound or point.day >= sound[-1].day:
@@ -267,11 +267,11 @@ class _Meters:
         factor, measure = self.gauge.factor[row], self.gauge.measure[row]
         unit = "" if not self.several[row] else "miles" if factor == MILE else METER_UNITS[measure]
         key = self.who.parent[row], self.who.id[row], ""
-        self.kept.append(Record(key, date.fromordinal(int(day) + _EPOCH), READING, round(value / factor, 6), unit))
+        self.kept.append(WorkRecord(key, date.fromordinal(int(day) + _EPOCH), READING, round(value / factor, 6), unit))
 
     def _last_reading(self, row: int, sound: list[_Point], rate: float) -> float | None:
         """Find the reading at a row's last service, and return that day if the reading had to be estimated."""
-        typed, day = self.typed, float(self.typed.served[row])
+        typed, day = self.typed, float(self.typed.serviced[row])
         if np.isnan(day) or (typed.read_on[row] == day and not np.isnan(typed.last_meter[row])):
             self.last_meter[row] = typed.last_meter[row]
             return None
@@ -300,7 +300,7 @@ class _Meters:
         table.supply("usage_per_day", known & ~running & ~table.given("usage_per_day"), self.usage / 24, measure)
 
 
-def _register_is_stale(meters: _Meters, assets: list[tuple[Ints, list[tuple[int, Record]]]], start: date) -> bool:
+def _register_is_stale(meters: _Meters, assets: list[tuple[Ints, list[tuple[int, WorkRecord]]]], start: date) -> bool:
     """Tell whether most undated readings are just as an earlier plan saw them, and warn if so."""
     since, compared = [], 0
     for rows, records in assets:
@@ -332,25 +332,25 @@ def _keep_plain_readings(meters: _Meters, meter_of: Ints) -> None:
 
 
 def settle_readings(
-    table: Table, who: Identity, gauge: Gauge, learnt: Learnt, start: date
-) -> tuple[Floats, list[Record]]:
+    table: Table, who: Identity, gauge: Gauge, facts: HistoryFacts, start: date
+) -> tuple[Floats, list[WorkRecord]]:
     """Bring the table's readings up to date.
 
     Return each row's estimated reading at its last service, or NaN, and the readings that the next plan needs.
     """
-    if not (learnt.readings or table.values.keys() & {"meter", "last_service_meter"}):
+    if not (facts.readings or table.values.keys() & {"meter", "last_service_meter"}):
         return np.full(len(table), np.nan), []
-    typed = _Columns.of(table, gauge, learnt, start)
-    meters, records = _Meters(table, who, gauge, typed), dict[int, list[tuple[int, Record]]]()
+    typed = _Columns.of(table, gauge, facts, start)
+    meters, records = _Meters(table, who, gauge, typed), dict[int, list[tuple[int, WorkRecord]]]()
     meter_of = who.asset * len(Dimension) + gauge.measure  # an asset may have an odometer and an hour meter
     metered = np.flatnonzero(gauge.measure > 0)[::-1]
     first_of_asset = dict(zip(who.asset[metered].tolist(), meter_of[metered].tolist(), strict=True))
-    for row, record in learnt.readings:
+    for row, record in facts.readings:
         own = int(meter_of[row]) if gauge.measure[row] else first_of_asset.get(int(who.asset[row]), -1)
         named = int(who.asset[row]) * len(Dimension) + _MEASURES[record.unit] if record.unit else own
         records.setdefault(named, []).append((row, record))
     hours = 24 * (typed.meter_day - typed.read_on)
-    unread = ~np.isnan(typed.served) & (np.isnan(typed.last_meter) | (typed.read_on != typed.served))
+    unread = ~np.isnan(typed.serviced) & (np.isnan(typed.last_meter) | (typed.read_on != typed.serviced))
     doubtful = (unread & gauge.matters) | implies_too_much(typed.meter - typed.last_meter, hours, typed.usage / 24)
     table.clear("last_service_meter", unread)
     concerned = np.flatnonzero(np.isin(meter_of, [*records, *meter_of[doubtful]]) & (gauge.measure > 0))
@@ -362,5 +362,5 @@ def settle_readings(
         meters.settle(rows, own, stale)
     meters.fill_in()
     _keep_plain_readings(meters, meter_of)
-    estimate = np.where(learnt.interpolated & gauge.matters, typed.last_meter, meters.estimate)
+    estimate = np.where(facts.interpolated & gauge.matters, typed.last_meter, meters.estimate)
     return np.round(estimate / gauge.factor), meters.kept

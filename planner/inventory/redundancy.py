@@ -6,13 +6,13 @@ import pandas as pd
 from planner.common.arrays import Floats, Texts
 from planner.common.phrases import quoted
 from planner.common.problems import Cure
-from planner.inventory.choice import Choice
+from planner.inventory.model_choice import ModelChoice
 from planner.reliability.fleet import LAW_NAMES
 from planner.reliability.groups import MOST_UNITS
 from planner.reliability.models import FIXED
 from planner.settings import Settings
+from planner.sheets.bad_cells import ignore_bad_cells
 from planner.sheets.mapping import column_option
-from planner.sheets.misfits import ignore_misfits
 from planner.sheets.schema import squash
 from planner.sheets.table import Table
 from planner.sheets.voting import UNKNOWN_VOTING, parse_voting
@@ -48,7 +48,7 @@ def read_voting(table: Table, settings: Settings) -> Floats:
     complaint = "must leave from 1 to quantity units. Correct one of them"
     table.report(impossible & ~unclear, "needed", "impossible", complaint)
     _ask_about_beta(table, settings)
-    usable = ~ignore_misfits(table, "needed") & ~unclear & ~impossible
+    usable = ~ignore_bad_cells(table, "needed") & ~unclear & ~impossible
     complaint = (
         "has no quantity beside it, and was taken as one unit with its spares. Give the quantity, spares included"
     )
@@ -57,7 +57,7 @@ def read_voting(table: Table, settings: Settings) -> Floats:
     return np.where(usable, needed, np.nan)
 
 
-def groups_of(table: Table, needed: Floats, choice: Choice, law: np.ndarray) -> tuple[Floats, Texts]:
+def groups_of(table: Table, needed: Floats, choice: ModelChoice, law: np.ndarray) -> tuple[Floats, Texts]:
     """Return ``needed`` of the rows that are planned as groups, or NaN, and why each could not have a target."""
     quantity, obstacles = np.nan_to_num(table["quantity"], nan=1.0), np.full(len(table), "", dtype=object)
     needed = np.where(quantity > 1, np.where(np.isnan(needed) & (table["common_cause"] > 0), quantity, needed), np.nan)

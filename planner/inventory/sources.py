@@ -12,11 +12,11 @@ from planner.history import recognising
 from planner.history.fits import FIRST_SHEET_NAMES, SHEET_NAMES
 from planner.inventory import exceptions
 from planner.inventory.fields import FIELDS, LIFE_FIELDS, PERIOD_FIELDS, VOCABULARY
-from planner.inventory.survey.kinds import TableKind, has_failures, surveyed
+from planner.inventory.survey.kinds import TableKind, classify_table, has_failures
 from planner.inventory.survey.workbooks import (
     Candidate,
-    candidates,
     either_recogniser,
+    find_candidates,
     logs_among,
     passed_over,
     register_for,
@@ -30,8 +30,8 @@ from planner.sheets.reader import read_grid
 from planner.sheets.reading import ReadingOptions
 from planner.sheets.schema import squash, words
 from planner.sheets.scopes import Scope
-from planner.sheets.source import Shelf, Source
-from planner.sheets.stacking import stacked
+from planner.sheets.source import FileFinder, Source
+from planner.sheets.stacking import stack_sheets
 
 CORE_FIELDS = (*LIFE_FIELDS, "max_period", "repair_time")
 PLAN_FIELDS = frozenset((*LIFE_FIELDS, *PERIOD_FIELDS, "last_service", "next_due", "failures"))
@@ -67,7 +67,7 @@ class Sources:
 
 def tables_in(file: InputFile, options: ReadingOptions) -> list[Candidate]:
     """Survey the top of each sheet of a file that holds a table."""
-    return candidates(open_tabs(file, options.encoding, either_recogniser(options)), options, file.name)
+    return find_candidates(open_tabs(file, options.encoding, either_recogniser(options)), options, file.name)
 
 
 def is_history(file: InputFile, options: ReadingOptions) -> bool:
@@ -85,7 +85,7 @@ def history_sources(file: InputFile, options: ReadingOptions) -> Sources:
     """Find every log or table of lives in a file, and the register of the logs' assets as ``main``."""
     logged = recogniser(recognising.VOCABULARY, options.column)
     tabs = open_tabs(file, options.encoding, logged)
-    found = candidates(tabs, options, file.name) if len(tabs) > 1 and options.sheet is None else []
+    found = find_candidates(tabs, options, file.name) if len(tabs) > 1 and options.sheet is None else []
     named = [each for each in found if squash(each.tab.name) in SHEET_NAMES and each.kind.is_history]
     logs = list(dict.fromkeys([*named, *logs_among(found)]))
     with_records = [each for each in found if not each.kind.gives_periods]  # a task list has nothing to fit
@@ -151,7 +151,9 @@ def _workbook(file: InputFile, options: ReadingOptions, with_history: bool) -> S
         return replace(sources, main=scope(choose_tab(tabs, options.sheet, own, CORE_FIELDS)))
     # --set fills blanks on whichever sheet is read, so it cannot tell which that is.
     plain = replace(options, set=tuple(pair for pair in options.set if pair[0] not in PLAN_FIELDS))
-    unnamed = candidates([t for t in tabs if t not in (*histories, *by_type) and t.name != _HELP], plain, file.name)
+    unnamed = find_candidates(
+        [t for t in tabs if t not in (*histories, *by_type) and t.name != _HELP], plain, file.name
+    )
     helped = bool(sources.sheets) or not with_history or plain != options
     chosen, proposals = _main_sheets(unnamed, lambda: choose_tab(others, None, own, CORE_FIELDS), helped)
     unlisted = _logs_beside(chosen, unnamed) if with_history else []
@@ -160,7 +162,7 @@ def _workbook(file: InputFile, options: ReadingOptions, with_history: bool) -> S
     grids, found_logs = [each.grid for each in chosen], [_scope(file.name, log.grid, history=True) for log in unlisted]
     return replace(
         sources,
-        main=_scope(file.name, stacked(grids) if grids[1:] else grids[0]) if grids else None,
+        main=_scope(file.name, stack_sheets(grids) if grids[1:] else grids[0]) if grids else None,
         histories=logs + found_logs,
         sheets=sources.sheets + found_logs,
         found_logs=found_logs,
@@ -201,7 +203,7 @@ def _as_history(found: Sources, source: Source, settings: Settings) -> Sources:
     """Take the main table for a history if it is one. Beside --history, a mere list of dates is a register."""
     if not found.main or settings.tasks or found.sheets:
         return found
-    looked = surveyed(found.main.grid, settings.reading, found.main.file)
+    looked = classify_table(found.main.grid, settings.reading, found.main.file)
     if not looked.kind.is_history or not looked.as_log:
         return found
     if (
@@ -216,7 +218,7 @@ def _as_history(found: Sources, source: Source, settings: Settings) -> Sources:
     return replace(found, main=None, histories=[_scope(found.main.file, grid, history=True)])
 
 
-def find_sources(source: Source, settings: Settings, shelf: Shelf) -> Sources:
+def find_sources(source: Source, settings: Settings, shelf: FileFinder) -> Sources:
     """Find all the tables of a plan."""
     options = settings.reading
     announce("Reading the file")

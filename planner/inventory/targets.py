@@ -10,8 +10,8 @@ from planner.common.durations import Span
 from planner.common.phrases import amount, duration, quoted
 from planner.common.problems import Problem
 from planner.common.progress import announce
-from planner.inventory.choice import Choice
 from planner.inventory.identity import Identity
+from planner.inventory.model_choice import ModelChoice
 from planner.reliability.fleet import Equipment, Fleet
 from planner.reliability.models import FIXED
 from planner.settings import Settings
@@ -43,7 +43,9 @@ def keep_sil_cells(table: Table) -> None:
     table.problems = [
         problem
         for problem in table.problems
-        if problem.field != "target" or problem.entry is None or not _SIL.search(table.typed("target", problem.entry))
+        if problem.field != "target"
+        or problem.entry is None
+        or not _SIL.search(table.typed_text("target", problem.entry))
     ]
 
 
@@ -66,14 +68,14 @@ def read_targets(table: Table) -> Targets:
     ignored = [error.row or 0 for error in table.ignored if error.field == "target"]
     obstacles[np.isin(table.grid.rows, ignored) & np.isnan(value)] = "cannot be read. Write it as 99.9% or as 0.001"
     for row in table.values["target"].faults:
-        if _SIL.search(table.typed("target", row)):
+        if _SIL.search(table.typed_text("target", row)):
             obstacles[row] = f"cannot be judged. {_SHARE_OF_LOOP}"
     return Targets(np.where(available, np.round(1 - value, 15), value), obstacles).blocked(
         available != (value > 0.5), "could be an availability or an unavailability. Write it as 99.9% or as 0.001"
     )
 
 
-def judgeable(table: Table, targets: Targets, choice: Choice, of_groups: Texts) -> Targets:
+def drop_unjudgeable(table: Table, targets: Targets, choice: ModelChoice, of_groups: Texts) -> Targets:
     """Return the targets less those whose rows lack the figures to judge them by."""
     if np.isnan(targets.unavailability).all():
         return targets
@@ -93,7 +95,7 @@ def _out_of_reach(least: float, period: float) -> str:
     )
 
 
-def held_to_targets(
+def limit_to_targets(
     table: Table, equipment: Equipment, targets: Targets, settings: Settings
 ) -> tuple[Equipment, Floats, Floats]:
     """Return the equipment with each target as its limits, and the shortest and longest periods that meet it.

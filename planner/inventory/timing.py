@@ -10,16 +10,16 @@ import pandas as pd
 
 from planner.common.arrays import Mask, Moments, Texts
 from planner.common.durations import HOURS_PER_YEAR
+from planner.inventory.due_basis import Length, length_of
 from planner.inventory.fields import FIELDS, LIFE_FIELDS, OF_THE_LIFE, PERIOD_FIELDS
-from planner.inventory.learnt import Learnt
-from planner.inventory.reckoning import Length, length_of
+from planner.inventory.history_facts import HistoryFacts
+from planner.sheets.bad_cells import ignore_bad_cells
 from planner.sheets.cells import is_blank
-from planner.sheets.languages import listed, phrase_of
-from planner.sheets.misfits import ignore_misfits
+from planner.sheets.field_values import Values
+from planner.sheets.languages import phrase_of, word_list
 from planner.sheets.named_days import parse_days, split_frequency
 from planner.sheets.schema import squash, words
 from planner.sheets.table import Table
-from planner.sheets.typed import Values
 from planner.sheets.values import Context, read_values
 
 ONCE_HOURS = 100 * HOURS_PER_YEAR
@@ -65,7 +65,7 @@ class Timing:
 
 def _put_periods(table: Table, rows: list[int], periods: Values) -> None:
     """Give these rows their period, and withdraw the error of any cell that did not read as one."""
-    table.own("current_period").put(np.array(rows, dtype=np.int64), periods)
+    table.editable("current_period").put(np.array(rows, dtype=np.int64), periods)
     mended = set(rows)
     table.problems = [p for p in table.problems if p.field != "current_period" or p.entry not in mended]
 
@@ -73,7 +73,7 @@ def _put_periods(table: Table, rows: list[int], periods: Values) -> None:
 def read_worded_frequencies(table: Table) -> None:
     """Read the Frequency cells that say 'once', or that name days, as 'first Wednesday of every month' does."""
     name, faults = "current_period", (table.values.get("current_period") or Values(np.empty(0))).faults
-    texts = {row: table.typed(name, row) for row in faults}
+    texts = {row: table.typed_text(name, row) for row in faults}
     if once := [row for row, text in texts.items() if _ONCE.fullmatch(text)]:
         _put_periods(table, once, Values(np.full(len(once), ONCE_HOURS)))
     for text in set(texts.values()):
@@ -82,7 +82,7 @@ def read_worded_frequencies(table: Table) -> None:
             period = read_values([parts[0] or _period_of(parts[1])] * len(rows), FIELDS[name], Context())
             if not period.faults and not period.trait("bare").any():
                 _put_periods(table, rows, period)
-                table.own("on_days").data[rows] = parts[1]
+                table.editable("on_days").data[rows] = parts[1]
 
 
 def _period_of(days: str) -> str:
@@ -92,7 +92,7 @@ def _period_of(days: str) -> str:
 def is_retired(status: str) -> bool:
     """Tell whether a status, such as 'Sold to Acme' or 'Baja', says that the asset is gone."""
     word = _REMARK.split(status)[0]
-    return squash(word) in _RETIRED or phrase_of(word) in listed("status", "retired")
+    return squash(word) in _RETIRED or phrase_of(word) in word_list("status", "retired")
 
 
 def retired_rows(table: Table) -> Mask:
@@ -103,7 +103,7 @@ def retired_rows(table: Table) -> Mask:
     return np.asarray(np.array(list(map(is_retired, texts)))[codes])
 
 
-def _retire(table: Table, learnt: Learnt, start: date) -> Mask:
+def _retire(table: Table, facts: HistoryFacts, start: date) -> Mask:
     """Take the rows of assets that are gone and of tasks that have ended off the calendar, with their errors."""
     rows: Mask = retired_rows(table) | (table["ends_on"].astype("datetime64[D]") < np.datetime64(start))
     if rows.any():
@@ -115,36 +115,38 @@ def _retire(table: Table, learnt: Learnt, start: date) -> Mask:
             for problem in table.problems
             if not (problem.row in whole_rows if problem.entry is None else problem.entry >= 0 and rows[problem.entry])
         ]
-        learnt.excused[rows] = True
+        facts.may_stay_unplanned[rows] = True
     return rows
 
 
-def _one_offs(table: Table, learnt: Learnt, start: date) -> Mask:
+def _one_offs(table: Table, facts: HistoryFacts, start: date) -> Mask:
     """Find the jobs that are done once, and take those that have been done off the calendar."""
     stated = table["current_period"] == ONCE_HOURS
     planned = table.given(*LIFE_FIELDS, *PERIOD_FIELDS)
     unused = [error.row or 0 for error in table.ignored if error.field in (*LIFE_FIELDS, *PERIOD_FIELDS)]
     bare = table.given("next_due") & ~planned & ~table.given("repair_time") & ~np.isin(table.grid.rows, unused)
-    once: Mask = stated | (bare & ~learnt.excused & planned.any())
+    once: Mask = stated | (bare & ~facts.may_stay_unplanned & planned.any())
     if once.any():
         last = table["last_service"]
-        done = once & (learnt.served_later | (last >= table["next_due"]) | (~np.isnat(last) & ~table.given("next_due")))
+        done = once & (
+            facts.has_newer_service | (last >= table["next_due"]) | (~np.isnat(last) & ~table.given("next_due"))
+        )
         table.supply("next_due", once & ~table.given("next_due"), np.datetime64(start, "s"))
         table.supply("current_period", once, ONCE_HOURS)
         for name in ("current_period", "next_due"):
             table.clear(name, done)
         table.clear("last_service", once & ~done)
-        learnt.excused[done] = True
+        facts.may_stay_unplanned[done] = True
     return once
 
 
-def settle_timing(table: Table, learnt: Learnt, start: date) -> tuple[Mask, Mask]:
+def settle_timing(table: Table, facts: HistoryFacts, start: date) -> tuple[Mask, Mask]:
     """Give the table the periods that its days and dates imply, and return the rows that are retired and one-off."""
     table.report(
         table["ends_on"] < table["starts_on"], "ends_on", "ends first", "is before starts_on. Correct one of them"
     )
-    ignore_misfits(table, "ends_on")
-    retired = _retire(table, learnt, start)
+    ignore_bad_cells(table, "ends_on")
+    retired = _retire(table, facts, start)
     if "on_days" in table.values:
         table.clear("on_days", np.array(list(map(is_blank, table["on_days"]))))
         if rows := np.flatnonzero(table.given("on_days") & ~table.given(*LIFE_FIELDS, *PERIOD_FIELDS)).tolist():
@@ -153,7 +155,7 @@ def settle_timing(table: Table, learnt: Learnt, start: date) -> tuple[Mask, Mask
                 rows,
                 read_values(list(map(_period_of, table["on_days"][rows])), FIELDS["current_period"], Context()),
             )
-    return retired, _one_offs(table, learnt, start)
+    return retired, _one_offs(table, facts, start)
 
 
 def timing_of(table: Table, retired: Mask, once: Mask, fixed: Mask) -> Timing:

@@ -8,16 +8,16 @@ import pandas as pd
 
 from planner.common.arrays import Array, Floats, Ints, Mask, Moments
 from planner.common.problems import Cure
-from planner.history.readings import ODD_READING
-from planner.history.work import Record
+from planner.history.meter_readings import ODD_READING
+from planner.history.work_records import WorkRecord
 from planner.inventory.fields import FIELDS, LIFE_FIELDS, PERIOD_FIELDS
+from planner.inventory.history_facts import HistoryFacts
 from planner.inventory.identity import Identity
-from planner.inventory.learnt import Learnt
 from planner.inventory.meters import Gauge, settle_readings
-from planner.sheets.misfits import ignore_misfits, ignore_units
+from planner.sheets.bad_cells import ignore_bad_cells, ignore_units
+from planner.sheets.field_values import Values
 from planner.sheets.schema import LIFE, PERIOD, RATE, squash
 from planner.sheets.table import Table
-from planner.sheets.typed import Values
 from planner.sheets.units import MILE, Dimension
 
 ALWAYS_RUNNING, RUNNING_HOURS = "always running", "running hours"
@@ -28,7 +28,7 @@ _FASTEST = 100.0  # km an hour, day and night; no road vehicle keeps that up
 
 
 @dataclass(frozen=True)
-class Wear:
+class MeterUse:
     """What the meter has counted since the last service; NaN where that is not known."""
 
     used: Floats
@@ -79,7 +79,7 @@ def _counted(table: Table) -> tuple[Array, Mask]:
             table.report(bare & miles & km, name, "km or miles", "has no unit, in a row with both km and miles. Add it")
         part.data[bare & miles & ~km] *= MILE
     for name in _METERS:
-        ignore_misfits(table, name)
+        ignore_bad_cells(table, name)
     return counted, miles & ~km
 
 
@@ -87,7 +87,7 @@ def _meter_measure(table: Table, counted: Array, by_hours: Mask) -> Array:
     meter, last = (table.trait(name, "measure") for name in _METERS)
     complaint = "and meter do not count the same thing. Give both alike"
     table.report(table.given(*_METERS[:1]) & (meter * last > 0) & (meter != last), _METERS[1], "mixed usage", complaint)
-    ignore_misfits(table, _METERS[1])
+    ignore_bad_cells(table, _METERS[1])
     meter, last = (table.trait(name, "measure") for name in _METERS)
     headers = squash(" ".join(reading.header for reading in table.readings if reading.field in _METERS))
     by_hours = by_hours & ("odometer" not in headers and "mileage" not in headers)
@@ -134,34 +134,34 @@ def _since_the_last_service(table: Table, start: date) -> tuple[Moments, Floats,
     return read_on, hours, used
 
 
-def _wear(table: Table, asset: Ints, gauge: Gauge, miles: Mask, estimate: Floats, start: date) -> Wear:
+def _find_meter_use(table: Table, asset: Ints, gauge: Gauge, miles: Mask, estimate: Floats, start: date) -> MeterUse:
     measure, (_, hours, used) = gauge.measure, _since_the_last_service(table, start)
     complaint = "is more than the meter shows now. Correct one of them"
     table.report(used < 0, "last_service_meter", "meter runs back", complaint)
     complaint = "has counted more hours than have passed since last_service. Check the readings and their dates"
     table.report((measure == Dimension.RUNNING) & (used > hours + 24), "meter", "fast meter", complaint)
     for name in _METERS:
-        ignore_misfits(table, name)
+        ignore_bad_cells(table, name)
     read_on, hours, used = _since_the_last_service(table, start)
     _usual_rate(table, asset, used, hours, measure)
     rate = np.where(measure == Dimension.RUNNING, np.nan_to_num(table["duty"], nan=1.0), table["usage_per_day"])
     days = np.where((measure > 0) & (used >= 0), np.minimum(np.ceil(used / rate / 24 - 1e-9), 50_000), np.nan)
     since = read_on - days.astype("timedelta64[D]")
-    return Wear(np.where(np.isnan(days), np.nan, used), measure, miles, read_on, since, estimate)
+    return MeterUse(np.where(np.isnan(days), np.nan, used), measure, miles, read_on, since, estimate)
 
 
-def _ignore_unusable_distances(table: Table, excused: Mask) -> None:
+def _ignore_unusable_distances(table: Table, may_stay_unplanned: Mask) -> None:
     """Spare the rows that the first release planned, as it did not see that a figure of theirs counts usage."""
-    unknown, needed = ~table.given("usage_per_day"), rests_on_its_period(table, excused)
+    unknown, needed = ~table.given("usage_per_day"), rests_on_its_period(table, may_stay_unplanned)
     for name, part in _figures(table):
         rows = unknown & (_measures(part) > 0) & (_measures(part) != Dimension.RUNNING)
         rows &= ~needed if name == "current_period" else True
         ignore_units(table, name, rows, "its unit cannot be used without usage_per_day. Give that")
         if name in PERIOD_FIELDS:
             complaint = "cannot be turned into time without usage_per_day. Give that"
-            table.report(rows & table.dispensable(name) & (_measures(part) > 0), name, "no usage", complaint)
-    ignore_misfits(table, "current_period", needed)
-    ignore_misfits(table, "max_period")
+            table.report(rows & table.is_optional(name) & (_measures(part) > 0), name, "no usage", complaint)
+    ignore_bad_cells(table, "current_period", needed)
+    ignore_bad_cells(table, "max_period")
 
 
 def _ask_for_running_hours(table: Table, name: str, rows: Mask) -> None:
@@ -178,13 +178,13 @@ def _ask_for_running_hours(table: Table, name: str, rows: Mask) -> None:
         table.problems.append(replace(table.problem(first, name, RUNNING_HOURS, message, cures=(cure,)), row=None))
 
 
-def rests_on_its_period(table: Table, excused: Mask) -> Mask:
+def rests_on_its_period(table: Table, may_stay_unplanned: Mask) -> Mask:
     """Return the rows that have nothing but a current_period to be planned by."""
-    spared = excused & table.dispensable("current_period") & (False if table.spare is None else table.spare)
+    spared = may_stay_unplanned & table.is_optional("current_period") & (False if table.spare is None else table.spare)
     return np.asarray(~table.given(*LIFE_FIELDS, "max_period") & ~spared)
 
 
-def convert_usage(table: Table, who: Identity, learnt: Learnt, start: date) -> tuple[Wear, list[Record]]:
+def convert_usage(table: Table, who: Identity, facts: HistoryFacts, start: date) -> tuple[MeterUse, list[WorkRecord]]:
     """Turn every figure into hours, and return the wear with the meter readings that the next plan needs.
 
     Each figure keeps the measure that it was given in.
@@ -199,9 +199,11 @@ def convert_usage(table: Table, who: Identity, learnt: Learnt, start: date) -> t
     in_miles = np.where(table.trait("meter", "measure") > 0, table.trait("meter", "miles"), miles)
     matters = np.where(measure == Dimension.RUNNING, by_hours | table.given(*LIFE_FIELDS), by_distance & (measure > 0))
     gauge = Gauge(measure, np.where(in_miles, MILE, 1.0), matters)
-    estimate, readings = settle_readings(table, who, gauge, learnt, start)
-    wear = _wear(table, who.asset if "meter" in table.values else who.entry, gauge, miles, estimate, start)
-    _ignore_unusable_distances(table, learnt.excused)
+    estimate, readings = settle_readings(table, who, gauge, facts, start)
+    meter_use = _find_meter_use(
+        table, who.asset if "meter" in table.values else who.entry, gauge, miles, estimate, start
+    )
+    _ignore_unusable_distances(table, facts.may_stay_unplanned)
     figures = _figures(table)
     usage, duty = table["usage_per_day"], np.nan_to_num(table["duty"], nan=1.0)
     for name, part in figures:
@@ -216,4 +218,4 @@ def convert_usage(table: Table, who: Identity, learnt: Learnt, start: date) -> t
         if name in LIFE_FIELDS:
             part.mark_unreadable(np.flatnonzero(rows & np.isnan(usage)))
     table.require(wanted, ["usage_per_day"], "a figure in km or cycles, without two dated meter readings,", _METERS)
-    return wear, readings
+    return meter_use, readings

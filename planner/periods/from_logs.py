@@ -24,7 +24,7 @@ def routine_interval(period: Floats, tolerance: Floats, fleet: Fleet, rows: Ints
 
 
 def _open_periods(assets: Assets, fleet: Fleet) -> PeriodRange:
-    stated, cap = assets.today.period, assets.today.cap
+    stated, cap = assets.practice.period, assets.practice.cap
     today = np.clip(np.nan_to_num(stated, nan=np.inf, posinf=np.inf), fleet.shortest, fleet.longest)
     longest = np.clip(cap, fleet.shortest, fleet.longest)
     shortest = np.where(np.isnan(stated), _SHORTEST_UNSERVICED * longest, _SHORTEST_STEP * today)
@@ -63,8 +63,8 @@ def advise(steps: GuardedPeriods, assets: Assets, fleet: Fleet, settings: Settin
         _least_work(steps, rows, search, fleet)
     if len(rows := np.flatnonzero(advised & ~by_target)):
         _least_burden(steps, rows, search, assets, settings)
-    steps.cap[advised] = np.where(np.isnan(assets.today.period) & steps.held, fleet.longest, search.longest)[advised]
-    steps.fallback[advised] = np.where(np.isnan(assets.today.period), steps.period, search.today)[advised]
+    steps.cap[advised] = np.where(np.isnan(assets.practice.period) & steps.held, fleet.longest, search.longest)[advised]
+    steps.fallback[advised] = np.where(np.isnan(assets.practice.period), steps.period, search.today)[advised]
     _stay_as_today(steps, search, fleet)
     _yield_to_limits(steps, search, assets, fleet)
 
@@ -81,5 +81,5 @@ def _stay_as_today(steps: GuardedPeriods, search: PeriodRange, fleet: Fleet) -> 
 
 def _yield_to_limits(steps: GuardedPeriods, search: PeriodRange, assets: Assets, fleet: Fleet) -> None:
     """Let a limit or a target decide by itself where today's period breaks it, or where there is none today."""
-    forced = steps.held & (search.today != assets.today.period)
+    forced = steps.held & (search.today != assets.practice.period)
     steps.step[forced] = np.where(np.isnan(fleet.equipment.target), Step.AT_LIMIT, Step.FOR_TARGET)[forced]

@@ -23,7 +23,7 @@ class _Guards:
         self.assets, self.fleet, self.optimum, self.settings = assets, fleet, optimum, settings
         self.steps, self.today = (
             GuardedPeriods.none(fleet.size),
-            np.clip(assets.today.period, fleet.shortest, fleet.longest),
+            np.clip(assets.practice.period, fleet.shortest, fleet.longest),
         )
 
     def _own(self, rows: Ints) -> tuple[Floats, Floats, Floats]:
@@ -50,18 +50,18 @@ class _Guards:
     def never_stop_a_logged_service(self) -> None:
         """Keep a service that a log's site does today, even if the row's stated figures see no use in it."""
         stops = (self.optimum.status == Status.RUN_TO_FAILURE) & ~self.steps.guarded
-        self._hold(np.flatnonzero(stops & self.assets.today.logged & (self.today > 0)), Step.NOT_STOPPED)
+        self._hold(np.flatnonzero(stops & self.assets.practice.logged & (self.today > 0)), Step.NOT_STOPPED)
 
     def never_lengthen_an_unjudged_test(self) -> None:
         """Keep a row whose target cannot be judged or met at today's period, or at a shorter one."""
-        rows = np.flatnonzero(self.assets.today.unjudged & (self.today > 0))
+        rows = np.flatnonzero(self.assets.practice.unjudged & (self.today > 0))
         rows = rows[self.optimum.status[rows] != Status.CONTINUOUS]
         self._hold(rows[self._own(rows)[0] > self.today[rows] * (1 + SLACK)], Step.UNJUDGED)
         self._narrow(rows, 0.0, self.today[rows])
 
     def never_lengthen_on_a_doubted_life(self) -> None:
         """Keep a row whose stated life the log shows to be far too long at today's period, or at a shorter one."""
-        rows = np.flatnonzero(self.assets.today.overrated & (self.today > 0))
+        rows = np.flatnonzero(self.assets.practice.overrated & (self.today > 0))
         rows = rows[self.optimum.status[rows] != Status.CONTINUOUS]
         self._hold(rows[self._own(rows)[0] > self.today[rows] * (1 + SLACK)], Step.DOUBTED)
 
@@ -121,7 +121,7 @@ class GuardedFleet(Fleet):
 def _as_routines(assets: Assets, steps: GuardedPeriods, routine: Mask) -> Assets:
     """Make the held rows routines, and keep a period in calendar months if today's is and it comes to whole ones."""
     months = np.where(np.isfinite(steps.period), steps.period, 0) / HOURS_PER_MONTH
-    monthly = (assets.today.months > 0) & (months > 0.5) & (np.abs(months - np.rint(months)) < SLACK)
+    monthly = (assets.practice.months > 0) & (months > 0.5) & (np.abs(months - np.rint(months)) < SLACK)
     equipment = replace(assets.equipment, routine=np.where(routine, steps.period, assets.equipment.routine))
     return replace(
         assets,

@@ -9,7 +9,7 @@ from planner.common.arrays import ALL, Floats, Ints, Mask, Rows, take
 from planner.common.durations import HOURS_PER_MONTH, SLACK
 from planner.common.progress import announce
 from planner.inventory.assets import Assets
-from planner.inventory.intake import Inventory
+from planner.inventory.loading import Inventory
 from planner.periods.guarded_periods import GuardedPeriods
 from planner.periods.guards import with_guards
 from planner.reliability.fleet import Fleet, Optimum

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from planner.history.work import Key
+from planner.history.work_records import Key
 from planner.replan.previous import Previous, TaskNote
 from planner.sheets.table import Table
 

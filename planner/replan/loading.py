@@ -11,18 +11,18 @@ from typing import TypeVar
 from planner.common import limits
 from planner.common.phrases import day_name, quoted
 from planner.common.problems import InventoryError, Problem, raise_errors, refusal
-from planner.history.work import READING, Key, Record, in_order
+from planner.history.work_records import READING, Key, WorkRecord, in_order
 from planner.inventory import exceptions
 from planner.inventory.exceptions import ExceptionRow
 from planner.replan.previous import Previous, read_plan
 from planner.replan.workbook_entries import MOVE_TO, Move, Typed, WrittenParts, has_work_list, read_entries
 from planner.sheets.files import InputFile, open_tabs, read_sheet
-from planner.sheets.names import name_key
 from planner.sheets.reading import ReadingOptions
-from planner.sheets.source import Shelf
+from planner.sheets.source import FileFinder
+from planner.sheets.spellings import name_key
 
 STATE_SHEET = "Plan data"
-Row = TypeVar("Row", Record, ExceptionRow)
+Row = TypeVar("Row", WorkRecord, ExceptionRow)
 
 
 def _embedded_plan(workbook: InputFile) -> bytes | None:
@@ -36,7 +36,7 @@ def _embedded_plan(workbook: InputFile) -> bytes | None:
         return b'{"format_version"'
 
 
-def _match_to_tasks(typed: list[Record], plan: Previous, problems: list[Problem]) -> list[Record]:
+def _match_to_tasks(typed: list[WorkRecord], plan: Previous, problems: list[Problem]) -> list[WorkRecord]:
     """Give each typed record the key of its task in the plan. System may be blank where nothing else has that name."""
     keys: dict[Key, set[Key]] = {}
     known = [(asset.system, asset.key) for asset in plan.assets] + [(r.key[0], r.key) for r in plan.records]
@@ -129,7 +129,7 @@ def _blaming_file(file_name: str) -> Iterator[None]:
         ) from None
 
 
-def load_previous(name: str, shelf: Shelf, options: ReadingOptions) -> Previous:
+def load_previous(name: str, shelf: FileFinder, options: ReadingOptions) -> Previous:
     """Load a previous plan from its JSON or its workbook, with whatever has been typed into the workbook.
 
     Only the other file of the same name is looked for, never a file that the plan names.

@@ -9,15 +9,15 @@ import numpy as np
 from planner.common.arrays import Floats, Ints
 from planner.common.phrases import day_name, quoted
 from planner.common.problems import Cure, Problem
-from planner.history.work import ASSUMED, DONE, READING, Key, Record, in_order
+from planner.history.work_records import ASSUMED, DONE, READING, Key, WorkRecord, in_order
+from planner.inventory.history_facts import HistoryFacts
 from planner.inventory.identity import Identity
-from planner.inventory.learnt import Learnt
 from planner.replan.assumed_dates import keep_earlier_due_dates
 from planner.replan.previous import EarlierAsset, Previous
 from planner.replan.workbook_entries import DONE_ON
 from planner.settings import Settings
-from planner.sheets.misfits import IGNORED_CELL
-from planner.sheets.names import name_key
+from planner.sheets.bad_cells import IGNORED_CELL
+from planner.sheets.spellings import name_key
 from planner.sheets.table import Table
 
 _ZERO, _DAY = date(1970, 1, 1), 86_400
@@ -34,7 +34,7 @@ class PreviousMatch:
     """The last of its planned services that is done; minus infinity if none is."""
     recorded: list[tuple[int, float]]
     """Each service since the previous plan that has a record, with its row."""
-    work: list[Record]
+    work: list[WorkRecord]
     """The services, typed or assumed, that every later plan carries along. Keys are spelt as today's rows are."""
     newly_assumed: int
 
@@ -62,7 +62,9 @@ def _service_stood_for(asset: EarlierAsset, day: float) -> float:
     return dates[nearest] if nearest else -np.inf
 
 
-def _records_up_to_start(records: list[Record], known: set[Key], start: date, problems: list[Problem]) -> list[Record]:
+def _records_up_to_start(
+    records: list[WorkRecord], known: set[Key], start: date, problems: list[Problem]
+) -> list[WorkRecord]:
     """Return the records up to the start, and report those that are later or whose asset has left."""
     for record in records:
         if record.day > start:
@@ -103,13 +105,15 @@ def _known_service(asset: EarlierAsset, previous: Previous) -> float:
     return _seconds(previous.settings.start) - (_DAY if asset.first == 0 else 0)
 
 
-def _recover_last_service(asset: EarlierAsset, previous: Previous, key: Key) -> list[Record]:
+def _recover_last_service(asset: EarlierAsset, previous: Previous, key: Key) -> list[WorkRecord]:
     """Keep a last service that has dropped out of the register or the log, unless the user deleted its record."""
     day = asset.last_service and _ZERO + timedelta(asset.last_service // _DAY)
-    return [Record(key, day)] if day and (asset.key, day) not in previous.deleted else []
+    return [WorkRecord(key, day)] if day and (asset.key, day) not in previous.deleted else []
 
 
-def _warn_of_old_dates(records: list[Record], asset: EarlierAsset, previous: Previous, problems: list[Problem]) -> None:
+def _warn_of_old_dates(
+    records: list[WorkRecord], asset: EarlierAsset, previous: Previous, problems: list[Problem]
+) -> None:
     """Name a date that was just typed, yet changes nothing because it is before the last service."""
     last = _ZERO + timedelta((asset.last_service or 0) // _DAY)
     for record in records:
@@ -137,12 +141,12 @@ def _report_mismatch(who: Identity, earlier: Ints, previous: Previous, problems:
 
 
 def match_previous(
-    table: Table, who: Identity, learnt: Learnt, previous: Previous, settings: Settings
+    table: Table, who: Identity, facts: HistoryFacts, previous: Previous, settings: Settings
 ) -> PreviousMatch:
     """Give each row its last service: of the inventory's, the typed and the assumed, the latest wins."""
     start, size = _seconds(settings.start), len(table)
     records = _records_up_to_start(previous.records, set(map(_loose_key, who.keys)), settings.start, table.problems)
-    work: dict[Key, list[Record]] = {}
+    work: dict[Key, list[WorkRecord]] = {}
     for record in (record for record in records if record.kind != READING):
         work.setdefault(record.key, []).append(record)
     places = {asset.key: place for place, asset in enumerate(previous.assets)}
@@ -150,7 +154,7 @@ def match_previous(
     keep_earlier_due_dates(table, keys, previous)
     earlier, through, last = np.full(size, -1), np.full(size, -np.inf), table["last_service"].astype("datetime64[D]")
     recorded: list[tuple[int, float]] = []
-    carried: list[Record] = []
+    carried: list[WorkRecord] = []
     newly = 0
     for row, (key, stated) in enumerate(zip(keys, last.tolist(), strict=True)):
         own = [replace(record, key=who.keys[row]) for record in work.get(key, [])]
@@ -171,20 +175,23 @@ def match_previous(
                 through[row] = _service_stood_for(asset, _seconds(day))
             if settings.assume_done and (past := [moment for moment in asset.dates if through[row] < moment < start]):
                 through[row], assumed = past[-1], _ZERO + timedelta(past[-1] // _DAY)
-                own = [*(record for record in own if record.kind != ASSUMED), Record(who.keys[row], assumed, ASSUMED)]
+                own = [
+                    *(record for record in own if record.kind != ASSUMED),
+                    WorkRecord(who.keys[row], assumed, ASSUMED),
+                ]
                 day, newly = max(day or _ZERO, assumed), newly + len(past)
         last[row] = day
         carried += own
-        learnt.readings.extend((row, record) for record in own if record.meter is not None)
-    learnt.serve(table, last)
-    _hand_on_readings(who, learnt, records)
+        facts.readings.extend((row, record) for record in own if record.meter is not None)
+    facts.record_service(table, last)
+    _hand_on_readings(who, facts, records)
     _report_mismatch(who, earlier, previous, table.problems)
     carried += [record for key in work.keys() - set(keys) for record in work[key]]
     return PreviousMatch(previous, earlier, through, recorded, in_order(carried), newly)
 
 
-def _hand_on_readings(who: Identity, learnt: Learnt, records: list[Record]) -> None:
+def _hand_on_readings(who: Identity, facts: HistoryFacts, records: list[WorkRecord]) -> None:
     rows = {(name_key(system), code): row for row, (system, code, _) in enumerate(who.keys)}
     for record in (record for record in records if record.kind == READING and record.meter is not None):
         if (row := rows.get(_loose_key(record.key)[:2])) is not None:
-            learnt.readings.append((row, record))
+            facts.readings.append((row, record))

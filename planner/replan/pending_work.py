@@ -74,7 +74,7 @@ class PendingWork:
 
         A due date that has moved on with a new last service was worked out by the register, and is no edit.
         """
-        now = seconds_of(self.optima.assets.reckoning.next_due)
+        now = seconds_of(self.optima.assets.due_basis.next_due)
         was = np.array([np.nan if note.next_due is None else note.next_due for note in self.notes])
         known = np.array([asset is not None for asset in self.assets]) & (self.previous.notes is not None)
         pinned = np.array([note.pinned for note in self.notes])

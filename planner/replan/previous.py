@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from planner.common.durations import HOURS_PER_MONTH, HOURS_PER_YEAR, Span
 from planner.common.phrases import listing, quoted
 from planner.common.problems import InventoryError, refusal
-from planner.history.work import ASSUMED, KINDS, Key, Record
+from planner.history.work_records import ASSUMED, KINDS, Key, WorkRecord
 from planner.inventory import exceptions
 from planner.inventory.exceptions import ExceptionRow
 from planner.settings import OPTIONS, Settings
@@ -98,7 +98,7 @@ class Previous:
     holidays: list[str] | None
     systems: dict[str, EarlierSystem]
     assets: list[EarlierAsset]
-    records: list[Record]
+    records: list[WorkRecord]
     """Those that it carried, with what was typed into its workbook since."""
     first_release: bool
     has_records_sheet: bool
@@ -190,9 +190,9 @@ def _event(entry: Any, settings: Settings) -> Event:
     )
 
 
-def _records(state: Any) -> list[Record]:
+def _records(state: Any) -> list[WorkRecord]:
     found = [
-        Record(
+        WorkRecord(
             _key(entry),
             date.fromisoformat(entry["date"]),
             one_of(KINDS, entry["kind"]),
@@ -202,8 +202,10 @@ def _records(state: Any) -> list[Record]:
         for entry in state.get("records", [])
     ]
     for entry in state.get("done", []):  # as the release before the Records sheet kept them
-        found += [Record(_key(entry), date.fromisoformat(day)) for day in entry["dates"]]
-        found += [Record(_key(entry), date.fromisoformat(day), ASSUMED) for day in filter(None, [entry.get("assumed")])]
+        found += [WorkRecord(_key(entry), date.fromisoformat(day)) for day in entry["dates"]]
+        found += [
+            WorkRecord(_key(entry), date.fromisoformat(day), ASSUMED) for day in filter(None, [entry.get("assumed")])
+        ]
     return found
 
 

@@ -90,7 +90,7 @@ def _tasks_to_mend(kept: Calendar, carried: list[int], earlier: PendingWork) -> 
     problem, tasks, some = kept.problem, kept.tasks, np.isin(np.arange(len(kept.tasks)), carried)
     found, settings, before = find_flaws(kept, some), earlier.optima.settings, earlier.previous.settings
     as_before = earlier.as_planned[tasks.row] & (settings.margin == before.margin)
-    as_before &= np.isnan(earlier.optima.assets.reckoning.wear.used[tasks.row])
+    as_before &= np.isnan(earlier.optima.assets.due_basis.meter_use.used[tasks.row])
     flawed = (found.grave > -np.inf) | (found.slight > np.where(as_before, earlier.end, -np.inf))
     last = np.array([dates[-1] if len(dates) else np.nan for dates in kept.all_dates()])
     runs_out = (

@@ -8,8 +8,8 @@ from planner.common.problems import Cure, refusal
 from planner.inventory.days_off import place_of
 from planner.replan.loading import load_previous
 from planner.replan.previous import Previous
-from planner.settings import OPTIONS, Settings, stated
-from planner.sheets.source import Shelf
+from planner.settings import OPTIONS, Settings, drop_empty_options
+from planner.sheets.source import FileFinder
 
 _OF_ONE_RUN = ("start", "until", "assume_done")
 
@@ -17,13 +17,16 @@ _OF_ONE_RUN = ("start", "until", "assume_done")
 @dataclass(frozen=True)
 class Request:
     settings: Settings
-    shelf: Shelf = field(default_factory=Shelf)
+    shelf: FileFinder = field(default_factory=FileFinder)
     previous: Previous | None = None
 
 
-def request_of(given: Mapping[str, object], shelf: Shelf | None = None) -> Request:
+def request_of(given: Mapping[str, object], shelf: FileFinder | None = None) -> Request:
     """Check a run's options, and load the previous plan that they name."""
-    shelf, own = shelf or Shelf(), stated(given) | {name: given[name] for name in given.keys() - OPTIONS.keys()}
+    shelf, own = (
+        shelf or FileFinder(),
+        drop_empty_options(given) | {name: given[name] for name in given.keys() - OPTIONS.keys()},
+    )
     opening = Settings.of(**{name: own.get(name) for name in ("previous", "date_order", "decimal", "start")})
     if opening.previous is None:
         return Request(Settings.of(**given), shelf)

@@ -11,7 +11,7 @@ from datetime import date
 from planner.common.phrases import column_letter, listing, quoted
 from planner.common.problems import InventoryError, Problem, raise_errors
 from planner.history.fields import HISTORY_FIELDS
-from planner.history.work import ASSUMED, DONE, METER_UNITS, READING, Record
+from planner.history.work_records import ASSUMED, DONE, METER_UNITS, READING, WorkRecord
 from planner.inventory import exceptions
 from planner.inventory.exceptions import ExceptionRow
 from planner.sheets.cells import Cell, CellError, is_blank, shown
@@ -66,7 +66,7 @@ class WrittenParts:
 
 @dataclass(frozen=True)
 class Move:
-    service: Record
+    service: WorkRecord
     """The task, and the date that it was planned for."""
     to: date | None
     """None is a skip."""
@@ -76,8 +76,8 @@ class Move:
 class Typed:
     """This is all that was typed into a workbook. Keys are spelt as the sheets do, with the calendar's system."""
 
-    work: list[Record]
-    records: list[Record] | None
+    work: list[WorkRecord]
+    records: list[WorkRecord] | None
     """None where the workbook has no Records sheet."""
     moves: list[Move]
     exceptions: list[ExceptionRow] | None
@@ -150,7 +150,7 @@ class _EntrySheet:
     def _cell(self, title: str, row: int) -> str:
         return f"{column_letter(self.places[title])}{self.sheet.numbers[self.top + 1 + row]}"
 
-    def records(self, options: ReadingOptions, problems: list[Problem]) -> Iterator[Record]:
+    def records(self, options: ReadingOptions, problems: list[Problem]) -> Iterator[WorkRecord]:
         """Read each row that has a date, and add an error for each that cannot be read."""
         column = {title: self.cells(self.places.get(title)) for title in _TITLES}
         if DONE_ON not in self.places:
@@ -183,7 +183,7 @@ class _EntrySheet:
             )
             unit = "miles" if in_miles[row] else METER_UNITS.get(measures[row], "")
             meter = meter and round(meter / (MILE if in_miles[row] else 1), 6)
-            yield Record((system, code, task), day, kind, meter, unit, self.name, self._cell(DONE_ON, row))
+            yield WorkRecord((system, code, task), day, kind, meter, unit, self.name, self._cell(DONE_ON, row))
 
     def moves(self, options: ReadingOptions, problems: list[Problem]) -> Iterator[Move]:
         """Read each row that has a new date, or the word skip, under Move to."""
@@ -204,7 +204,7 @@ class _EntrySheet:
             if not is_blank(shown(column[DONE_ON][row])):
                 problems.append(self._fault(MOVE_TO, row, f"stands beside a date under {DONE_ON}. Clear one of them"))
             system, code, task = (shown(column[title][row]) for title in ("System", "ID", "Task"))
-            yield Move(Record((system, code, task), planned, sheet=self.name, cell=self._cell(MOVE_TO, row)), to)
+            yield Move(WorkRecord((system, code, task), planned, sheet=self.name, cell=self._cell(MOVE_TO, row)), to)
 
     def exceptions(self, options: ReadingOptions, problems: list[Problem]) -> list[ExceptionRow]:
         """Read the sheet as a table of exceptions, like the inventory's."""

@@ -15,7 +15,7 @@ from planner.audit.wording import agreeing, date_words
 from planner.common.arrays import Ints, Mask
 from planner.common.phrases import count, day_name, listing, percents, quoted
 from planner.common.problems import Cure, Problem
-from planner.inventory.logged_laws import VERDICT
+from planner.inventory.laws_from_log import VERDICT
 from planner.inventory.meters import STALE_METERS
 from planner.report import advice
 from planner.sheets.mapping import SECOND_COLUMN

@@ -9,7 +9,7 @@ from planner.audit.warnings.doubts import doubts
 from planner.common.phrases import amount, count, listing, quoted
 from planner.common.problems import grouped
 from planner.history.fits import Fits
-from planner.history.records import Records
+from planner.history.life_data import LifeData
 from planner.history.verdict import Verdict
 from planner.reliability.fitting import Fit
 from planner.report.cautions import log_ending
@@ -83,7 +83,7 @@ def _figure_columns(found: Sequence[Fit | None]) -> list[Column]:
     ]
 
 
-def records_table(every: Sequence[Records]) -> ReportTable:
+def records_table(every: Sequence[LifeData]) -> ReportTable:
     return ReportTable(
         Column("Type", "text", [records.type for records in every]),
         Column("Task", "text", [records.task for records in every], True),

@@ -12,7 +12,7 @@ PASSED_OVER = "passed over"
 
 
 @dataclass(frozen=True)
-class GridColumn:
+class YearGridColumn:
     """One column of a yearly grid."""
 
     index: int
@@ -50,6 +50,6 @@ class Findings:
     """Periods in hours count running hours."""
     asks_for_hours: bool = False
     """The hours that an asset runs a day must be given, and are not taken as 24."""
-    grid: list[GridColumn] = field(default_factory=list)
+    year_grid: list[YearGridColumn] = field(default_factory=list)
     beside: dict[str, int] = field(default_factory=dict)
     """Columns that are no field but tell of the rows, by their role, such as 'place', 'status' or 'done'."""

@@ -7,7 +7,7 @@ from datetime import date
 from itertools import pairwise
 
 from planner.sheets.cells import Cell, shown
-from planner.sheets.languages import listed, phrase_of, topics_of, words_of
+from planner.sheets.languages import phrase_of, topics_of, word_list, words_of
 from planner.sheets.languages.calendar_names import month_number
 from planner.sheets.rows import is_period, is_unit
 
@@ -78,7 +78,7 @@ def _month_columns(row: list[Cell]) -> list[int]:
 
 def _is_grid_label(text: str) -> bool:
     """Tell whether a cell under a month is a week's number, or says 'planned' or 'actual'."""
-    marks = listed("words", "plan_row") | listed("words", "actual_row")
+    marks = word_list("words", "plan_row") | word_list("words", "actual_row")
     return bool(re.fullmatch(r"[^\W\d]{0,7}\.? ?\d{1,2}\W?|[IV]{1,3}", text)) or phrase_of(text) in marks
 
 
@@ -86,7 +86,7 @@ def _text(row: list[Cell], column: int) -> str:
     return shown(row[column]) if column < len(row) else ""
 
 
-def _filled_right(row: list[Cell], columns: range) -> list[str]:
+def _fill_right(row: list[Cell], columns: range) -> list[str]:
     """Return the texts of these columns. A title stands for the blanks to its right too."""
     texts = [""]
     for column in columns:
@@ -123,15 +123,15 @@ def _grid_header(rows: list[list[Cell]], position: int) -> JoinedHeader | None:
         return None
     block = [rows[position], *rows[max(min(top, position), 0) : max(last, position) + 1]]
     texts = [next(filter(None, (_text(row, column) for row in block)), "") for column in range(max(map(len, block)))]
-    levels = [_filled_right(row, grid) for row in (months, *rows[top + 1 : last + 1])]
+    levels = [_fill_right(row, grid) for row in (months, *rows[top + 1 : last + 1])]
     texts[grid.start : grid.stop] = [" ".join(filter(None, parts)) for parts in zip(*levels, strict=True)]
     return JoinedHeader(texts, max(last, position))
 
 
-def _titled(titles: list[Cell], headers: list[Cell], columns: list[int]) -> list[str]:
+def _prefix_titles(titles: list[Cell], headers: list[Cell], columns: list[int]) -> list[str]:
     """Put each group's title before the headers of these columns."""
     width = max(len(titles), len(headers))
-    groups = _filled_right(titles, range(width))
+    groups = _fill_right(titles, range(width))
     return [
         f"{groups[column]} {_text(headers, column)}".strip() if column in columns else _text(headers, column)
         for column in range(width)
@@ -152,13 +152,13 @@ def _two_row_header(rows: list[list[Cell]], position: int) -> JoinedHeader | Non
         and sum(len(text.split()) <= 3 and bool(topics_of(text) or is_unit(text)) for text in texts) > 0.7 * len(texts)
         and not all(map(is_unit, texts))
     ):
-        joined = _titled(header, under, own)
+        joined = _prefix_titles(header, under, own)
         return JoinedHeader([text or _text(header, column) for column, text in enumerate(joined)], position + 1)
     if not position:
         return None
     times = Counter(map(shown, header))
     twins = [column for column, cell in enumerate(header) if shown(cell) and times[shown(cell)] > 1]
-    joined = _titled(rows[position - 1], header, twins)
+    joined = _prefix_titles(rows[position - 1], header, twins)
     if twins and len({joined[column] for column in twins}) == len(twins):
         return JoinedHeader([text or _text(rows[position - 1], n) for n, text in enumerate(joined)], position)
     return None

@@ -45,7 +45,7 @@ class Grid:
     problems: list[Problem] = field(default_factory=list)
     headings: dict[int, str] = field(default_factory=dict)
     """The texts of the rows that were skipped as headings, by row number."""
-    parts: list["Part"] = field(default_factory=list)
+    parts: list["SheetPart"] = field(default_factory=list)
     """The sheets of a table that is made of several. Its last column then holds each row's sheet."""
 
     def row_on_its_sheet(self, row: int) -> int:
@@ -57,7 +57,7 @@ class Grid:
         part = self._part(row)
         return f"row {self.row_on_its_sheet(row)}" + (f" of {part.sheet}" if part else "")
 
-    def _part(self, row: int) -> "Part | None":
+    def _part(self, row: int) -> "SheetPart | None":
         return next((part for part in reversed(self.parts) if row > part.offset), None)
 
     def on_its_sheet(self, problem: Problem) -> Problem:
@@ -71,7 +71,7 @@ class Grid:
 
 
 @dataclass(frozen=True)
-class Part:
+class SheetPart:
     """One sheet of a table that is made of several."""
 
     sheet: str
@@ -171,7 +171,7 @@ def choose_tab(tabs: list[Tab], name: str | None, recognised: Recogniser, core: 
     return rivals[0]
 
 
-def _narrowed(rows: list[list[Cell]]) -> tuple[list[int], list[list[Cell]]]:
+def _drop_empty_columns(rows: list[list[Cell]]) -> tuple[list[int], list[list[Cell]]]:
     """The columns to keep, and the rows with only those. A stray value far off brings no empty ones with it."""
     if (width := max(map(len, rows))) <= USUAL_COLUMNS:
         return list(range(width)), rows
@@ -202,7 +202,9 @@ def grid_of_sheet(sheet: Sheet, recognised: Recogniser) -> Grid:
         raise too_many_rows(sheet.name)
     if sheet.delimiter and not sheet.padded and any(header):
         problems += misaligned(sheet, kept, len(header))
-    places, (header, under, *rows) = _narrowed([header, list(units), *(sheet.rows[position] for position in kept)])
+    places, (header, under, *rows) = _drop_empty_columns(
+        [header, list(units), *(sheet.rows[position] for position in kept)]
+    )
     if (width := len(places)) * len(kept) > limits.CELLS:
         raise refusal(f"The table reaches column {column_letter(places[-1])}. Delete unused columns.", sheet=sheet.name)
     cells = list(chain.from_iterable(row if len(row) == width else row + [None] * (width - len(row)) for row in rows))

@@ -3,13 +3,13 @@
 import numpy as np
 
 from planner.sheets.cells import shown
-from planner.sheets.either import read_either
+from planner.sheets.field_values import is_filled
 from planner.sheets.languages import topics_of
 from planner.sheets.layout import Grid, cells_of
 from planner.sheets.reading import Reading
 from planner.sheets.schema import CHOICE, DATE, DURATION, LIFE, TEXT, Field
-from planner.sheets.typed import filled
 from planner.sheets.values import Context
+from planner.sheets.whichever_first import read_whichever_first
 
 _SAMPLE, _MOST, _FEW_VALUES = 200, 4, 12
 
@@ -22,8 +22,8 @@ def lookalikes(grid: Grid, unread: list[Reading], spec: Field) -> list[tuple[Rea
         topics = topics_of(reading.header)
         if not cells or (spec.kind is LIFE and "period" in topics) or (spec.kind is DATE and topics):
             continue
-        values = read_either(cells, spec, Context(date_order="dmy" if spec.kind is DATE else None))
-        understood = filled(values.data)
+        values = read_whichever_first(cells, spec, Context(date_order="dmy" if spec.kind is DATE else None))
+        understood = is_filled(values.data)
         if understood.mean() >= 0.7:
             with_units = spec.kind is not DATE and np.mean(understood & ~values.trait("bare")) >= 0.7
             found.append((reading, bool(with_units or (spec.kind is DURATION and topics & {"duration", "downtime"}))))

@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from planner.common.phrases import listing, quoted
 from planner.common.problems import Cure, Problem, Severity
 from planner.sheets.cells import CellError, is_blank, shown
-from planner.sheets.either import read_either
 from planner.sheets.findings import Findings
 from planner.sheets.headers import Match, Vocabulary, header_unit, language_of_headers
 from planner.sheets.languages import topics_of
@@ -19,6 +18,7 @@ from planner.sheets.schema import DATE, TEXT, Field, squash
 from planner.sheets.unit_columns import holds_units, owners, subject_of
 from planner.sheets.units import Unit, language_of, parse_unit
 from planner.sheets.values import Context
+from planner.sheets.whichever_first import read_whichever_first
 
 IGNORE = "ignore"
 SECOND_COLUMN = "second column"
@@ -28,7 +28,7 @@ _MAKER = re.compile("make|manufacturer|brand|vendor|марка|виробник|
 
 
 @dataclass(frozen=True)
-class Mapped:
+class MappedColumn:
     """A column that is read as a field."""
 
     index: int
@@ -81,8 +81,8 @@ class Mapper:
         self.chosen = {index for choice in choices for index in self._find(choice.header)}
         self.later: set[int] = set()
         """The columns that the first release only carried along."""
-        self.columns: dict[str, Mapped] = {}
-        self.others: list[Mapped] = []
+        self.columns: dict[str, MappedColumn] = {}
+        self.others: list[MappedColumn] = []
         """Further columns of fields that take whichever comes first."""
         for choice in choices:
             self._choose(choice)
@@ -133,7 +133,9 @@ class Mapper:
             if field is None:
                 continue
             if field.name in self.columns and self.columns[field.name].index != index:
-                self._another(index, Match(field, choice.unit or self._own_unit(index, field)), bool(choice.unit))
+                self._add_second_column(
+                    index, Match(field, choice.unit or self._own_unit(index, field)), bool(choice.unit)
+                )
             elif choice.unit[:1] + choice.unit[-1:] == "[]" and (units := self._find(choice.unit[1:-1])):
                 self._accept(index, Match(field))
                 self.columns[field.name] = replace(self.columns[field.name], units=units[0])
@@ -199,20 +201,24 @@ class Mapper:
         self.taken.add(index)
         if match.later and index not in self.chosen:
             self.later.add(index)
-        self.columns[field.name] = Mapped(index, field, unit, language, chosen, usable)
+        self.columns[field.name] = MappedColumn(index, field, unit, language, chosen, usable)
 
-    def _another(self, index: int, match: Match, chosen: bool = False) -> None:
+    def _add_second_column(self, index: int, match: Match, chosen: bool = False) -> None:
         """A second column for a field. Only a limit may have one, or a period that is counted in another way."""
         field, first = match.field, self.columns[match.field.name]
         # A fault in either column would spoil both, so a doubtful one is never joined to one that the plan rests on.
         joinable = not match.later or self._can_join(index, match, first)
-        if field.either and joinable and not any(holds_units(self.grid.columns[n]) for n in (first.index, index)):
+        if (
+            field.whichever_first
+            and joinable
+            and not any(holds_units(self.grid.columns[n]) for n in (first.index, index))
+        ):
             self._accept(index, match, chosen)
             second, self.columns[field.name] = self.columns[field.name], first
             if first.unit != second.unit or field.name == "max_period" or index in self.chosen:
                 self.others.append(second)
                 return
-        self._twice(field, first.index, index)
+        self._report_second_column(field, first.index, index)
 
     def _fit(self, index: int, match: Match, rows: int | None = _SAMPLE) -> tuple[int, int]:
         """Count the cells of a column that fit a field, and those that do not."""
@@ -221,12 +227,12 @@ class Mapper:
             unit = header_unit(match.field, match.unit_text, "uk") if match.field.kind.dimensions else None
         except CellError:
             return 0, len(cells)
-        bad = len(read_either(cells, match.field, Context(unit, Spelling("."), "dmy")).faults) if cells else 0
+        bad = len(read_whichever_first(cells, match.field, Context(unit, Spelling("."), "dmy")).faults) if cells else 0
         if match.field.kind is DATE and bad:
-            bad = min(bad, len(read_either(cells, match.field, Context(date_order="mdy")).faults))
+            bad = min(bad, len(read_whichever_first(cells, match.field, Context(date_order="mdy")).faults))
         return len(cells) - bad, bad
 
-    def _can_join(self, index: int, match: Match, first: Mapped) -> bool:
+    def _can_join(self, index: int, match: Match, first: MappedColumn) -> bool:
         good, bad = self._fit(index, match, None)
         return good >= bad if first.index in self.later else not bad
 
@@ -241,7 +247,7 @@ class Mapper:
 
         return sorted(claims, key=merit)
 
-    def _twice(self, field: Field, first: int, second: int) -> None:
+    def _report_second_column(self, field: Field, first: int, second: int) -> None:
         one, other = (
             f"{quoted(self.grid.headers[i])} ({self.grid.letters[i]}{self.grid.header_row})" for i in (first, second)
         )
@@ -330,9 +336,9 @@ class Mapper:
                 rivals = self._best_first(self._claims(match.field.name, exact=True) or [(index, match)])
                 self._accept(*rivals[0])
                 if rivals[0][0] != index:
-                    self._another(index, match)
+                    self._add_second_column(index, match)
             elif match.field.name in self.columns:
-                self._another(index, match)
+                self._add_second_column(index, match)
             else:
                 self._accept(index, match)
 
@@ -359,8 +365,8 @@ class Mapper:
             if claims and not self._is_makers_model(claims[0][0], field):
                 self._accept(*claims[0])
             for index, match in claims[1:] if name in self.columns and field.kind is not TEXT else []:
-                if not match.later or match.rank <= claims[0][1].rank or (field.either and match.unit_text):
-                    self._another(index, match)
+                if not match.later or match.rank <= claims[0][1].rank or (field.whichever_first and match.unit_text):
+                    self._add_second_column(index, match)
 
     def _is_far_fetched(self, header: str, field: Field) -> bool:
         """Tell whether a header that is spelt much like a field has a plain meaning of its own, as 'Modelo' has."""

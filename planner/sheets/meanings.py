@@ -11,7 +11,6 @@ from planner.common.phrases import listing, quoted
 from planner.common.problems import Cure, Problem
 from planner.common.proposal import CODES, NO_DATE, UNCLEAR_PERIOD
 from planner.sheets.cells import Cell, is_blank, shown
-from planner.sheets.either import parts_of_cell, read_either
 from planner.sheets.layout import Column, cells_of
 from planner.sheets.mapping import IGNORE, unknown_field
 from planner.sheets.numbers import TWO_MEANINGS
@@ -20,6 +19,7 @@ from planner.sheets.reading import ValueChoice
 from planner.sheets.schema import PERIOD, Field, squash
 from planner.sheets.table import Table
 from planner.sheets.values import UNKNOWN_CHOICE, Context, choice_codes
+from planner.sheets.whichever_first import parts_of_cell, read_whichever_first
 
 _UNCLEAR = ("unreadable", "ambiguous unit", "no tick", TWO_MEANINGS)
 _LISTED = 12
@@ -36,7 +36,7 @@ def _complaint(spec: Field, meaning: str) -> str:
         return "" if squash(meaning) in choice_codes(spec) else f"must end in {listing(list(spec.choices), last='or')}"
     if spec.kind is not PERIOD or meaning.lower() in (IGNORE, "once"):
         return ""
-    values = read_either([meaning], spec, Context())
+    values = read_whichever_first([meaning], spec, Context())
     unclear = values.faults or np.isnan(values.data[0]) or values.trait("bare")[0]
     return f"must end in a period with its unit, or in {IGNORE} for a job that is not to be planned" * bool(unclear)
 
@@ -54,7 +54,7 @@ def meanings_of(table: Table, choices: Sequence[ValueChoice]) -> dict[str, dict[
     return found
 
 
-def translated(table: Table, column: Column, meanings: Mapping[str, str], of_periods: bool = True) -> list[Cell]:
+def apply_meanings(table: Table, column: Column, meanings: Mapping[str, str], of_periods: bool = True) -> list[Cell]:
     """Return the cells with their stated meanings in place. One to ignore is blank.
 
     In a column of periods, its row is noted as waived.
@@ -81,7 +81,7 @@ def ask_for_periods(table: Table, name: str) -> None:
         if (problem.field, problem.severity) != (name, "error") or problem.kind not in _UNCLEAR:
             return problem
         text = (
-            table.typed(name, problem.entry)
+            table.typed_text(name, problem.entry)
             if problem.kind == "no tick" and problem.entry is not None
             else table.text_at(problem)
         )

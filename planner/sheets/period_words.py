@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 
 from planner.sheets.cells import CellError
-from planner.sheets.languages import fold, listed, meanings, phrase_of, topics_of
+from planner.sheets.languages import fold, meanings, phrase_of, topics_of, word_list
 from planner.sheets.languages.calendar_names import month_number, weekday_names
 from planner.sheets.numbers import TWO_MEANINGS, Spelling, parse_quantity
 from planner.sheets.units import Dimension, Unit, parse_unit
@@ -25,7 +25,7 @@ _LONGEST_TEXT = 80
 
 def _without_start(words: list[str], key: str) -> list[str]:
     """Drop the longest start of these words that is in one of the lists of small words."""
-    size = next((size for size in (2, 1) if " ".join(words[:size]) in listed("words", key)), 0)
+    size = next((size for size in (2, 1) if " ".join(words[:size]) in word_list("words", key)), 0)
     return words[size:]
 
 
@@ -65,14 +65,14 @@ def _translated(text: str, shorthand: bool) -> str | None:
         tokens = [token for token in tokens if not topics_of(token) & {"service", "preventive"}]
     words = _without_start(tokens, "every")
     every, words = words != tokens, [numbers.get(word, word) for word in words]
-    if words[1:] and words[-1] in listed("words", "every"):  # '3 bulan sekali'
+    if words[1:] and words[-1] in word_list("words", "every"):  # '3 bulan sekali'
         words = words[:-1]
     if not words:
         return None
     counted = bool(re.fullmatch(r"\d+(?:[.,]\d{1,2})?", words[0]))
     number, rest = (float(words[0].replace(",", ".")), words[1:]) if counted else (1.0, words)
     phrase = " ".join(rest)
-    if phrase in listed("words", "two_meanings"):
+    if phrase in word_list("words", "two_meanings"):
         raise CellError("has two meanings. Write the period as a number and a unit, such as 2 weeks", TWO_MEANINGS)
     if period := periods.get(phrase) or (shorthand and number <= _MOST_MONTHS and _LETTERS.get(phrase)):
         return _scaled(period, number)
@@ -110,10 +110,10 @@ def period_before_a_remark(text: str) -> str:
     if not found or period_in(text, shorthand=True) or not period_in(found[1]):
         return ""
     rest = phrase_of(found[2]).split()
-    timely = {*meanings("periods"), *listed("words", "or"), *weekday_names()}
+    timely = {*meanings("periods"), *word_list("words", "or"), *weekday_names()}
     return "" if timely & set(rest) or any(month_number(word) for word in rest) else found[1]
 
 
 def means_no_period(text: str) -> bool:
     """Tell whether a cell says that the job is only done when it is needed."""
-    return phrase_of(text) in listed("words", "no_period")
+    return phrase_of(text) in word_list("words", "no_period")

@@ -14,13 +14,13 @@ from planner.common.arrays import Floats, Moments
 from planner.common.phrases import quoted
 from planner.sheets.cells import Cell, CellError, fault_in, is_blank, shown
 from planner.sheets.dates import EARLIEST, date_order, parse_date
-from planner.sheets.either import parts_of_cell
-from planner.sheets.languages import listed, phrase_of, topics_of, words_of
+from planner.sheets.languages import phrase_of, topics_of, word_list, words_of
 from planner.sheets.layout import Grid, cells_of
 from planner.sheets.named_days import parse_days
 from planner.sheets.numbers import Spelling, parse_quantity
 from planner.sheets.period_words import period_before_a_remark, period_in
 from planner.sheets.units import PLAIN, Dimension, Unit, parse_unit
+from planner.sheets.whichever_first import parts_of_cell
 
 MOST = 0.7
 """The share of its filled cells that must fit before a column is said to hold something."""
@@ -54,7 +54,7 @@ def unit_named(word: str) -> Unit | None:
 @lru_cache(maxsize=8192)
 def says_nothing(text: str) -> bool:
     """Tell whether a cell is blank, or a word such as N/A or NIL that stands for a blank."""
-    return is_blank(text) or (len(text) < 12 and phrase_of(text) in listed("words", "unknown"))
+    return is_blank(text) or (len(text) < 12 and phrase_of(text) in word_list("words", "unknown"))
 
 
 def _holds_days(text: str) -> bool:
@@ -108,7 +108,7 @@ class Profile:
         return quoted(self.counts.most_common(1)[0][0])
 
     @property
-    def filled(self) -> float:
+    def filled_share(self) -> float:
         """Return the share of the rows that hold something."""
         return self.counts.total() / len(self.cells)
 
@@ -209,7 +209,7 @@ class Profile:
 
     def holds_words(self, section: str, *keys: str) -> float:
         """Return the share of cells that are in these lists of the language files."""
-        known = frozenset().union(*(listed(section, key) for key in keys))
+        known = frozenset().union(*(word_list(section, key) for key in keys))
         return self.share(lambda text: phrase_of(text) in known)
 
     @cached_property
@@ -231,9 +231,9 @@ class Profile:
 
 def flag_in(text: str) -> bool | None:
     """Return True for a yes or a tick, False for a no, and None for any other cell."""
-    if text.lower() in ("1", "1.0", "x", "✓", "✔", "√") or phrase_of(text) in listed("words", "yes"):
+    if text.lower() in ("1", "1.0", "x", "✓", "✔", "√") or phrase_of(text) in word_list("words", "yes"):
         return True
-    return False if text in ("0", "0.0") or phrase_of(text) in listed("words", "no") else None
+    return False if text in ("0", "0.0") or phrase_of(text) in word_list("words", "no") else None
 
 
 class Profiles:

@@ -7,23 +7,25 @@ import numpy as np
 from planner.common.phrases import duration
 from planner.common.problems import Problem
 from planner.common.proposal import PROPOSAL
+from planner.sheets.field_values import is_filled
 from planner.sheets.schema import CHOICE, DATE, TEXT
 from planner.sheets.table import Table
-from planner.sheets.typed import filled
 
 _EXAMPLE_ROWS = 3
 
 
 def _as_read(table: Table, name: str, row: int) -> str:
     spec, value = table.fields[name], table[name][row]
-    if not filled(table[name][row : row + 1])[0]:
+    if not is_filled(table[name][row : row + 1])[0]:
         return ""
     if spec.kind is CHOICE:
         return list(spec.choices)[int(value)]
     if spec.kind is DATE:
         return str(value.astype("datetime64[D]"))
     as_typed = spec.kind is TEXT or table.trait(name, "measure")[row] or table.trait(name, "bare")[row]
-    return (str(value) if spec.kind is TEXT else table.typed(name, row))[:60] if as_typed else duration(float(value))
+    return (
+        (str(value) if spec.kind is TEXT else table.typed_text(name, row))[:60] if as_typed else duration(float(value))
+    )
 
 
 def propose(table: Table, opening: str, titles: Mapping[str, str]) -> None:

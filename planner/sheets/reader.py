@@ -13,23 +13,23 @@ from planner.common.problems import Problem
 from planner.common.progress import announce
 from planner.sheets.cells import Cell, Styled, shown
 from planner.sheets.dates import date_order
-from planner.sheets.either import read_either, with_other
+from planner.sheets.field_values import Values, is_filled
 from planner.sheets.files import open_tabs, read_sheet
 from planner.sheets.findings import Findings
 from planner.sheets.frames import grid_of_frame
 from planner.sheets.headers import Vocabulary
 from planner.sheets.layout import Column, Grid, cells_of, choose_tab, grid_of_sheet, recogniser
-from planner.sheets.mapping import Mapped, Mapper, column_option, unknown_field
-from planner.sheets.meanings import ask_for_meanings, meanings_of, translated
-from planner.sheets.names import keys_of, name_key
+from planner.sheets.mapping import MappedColumn, Mapper, column_option, unknown_field
+from planner.sheets.meanings import apply_meanings, ask_for_meanings, meanings_of
 from planner.sheets.numbers import Spelling, decimal_marks
 from planner.sheets.reading import Reading, ReadingOptions
 from planner.sheets.schema import CHOICE, DATE, METER, MONEY_RATE, PERIOD, RATE, SHARE, TEXT, USAGE, Field
 from planner.sheets.source import Source
-from planner.sheets.table import Loan, Table
-from planner.sheets.typed import Values, filled
+from planner.sheets.spellings import keys_of, name_key
+from planner.sheets.table import BorrowedValues, Table
 from planner.sheets.units import Dimension
 from planner.sheets.values import UNKNOWN_CHOICE, Context
+from planner.sheets.whichever_first import add_alternative, read_whichever_first
 
 _NUMERIC_TEXT = re.compile(r"[\d\s.,eE+$€£%-]*")
 
@@ -68,8 +68,10 @@ def table_of(
         _read_column(own, mapped, context, mapper.name(mapped.index))
         if own is not table:
             blank = ~table.given(name) & own.given(name)
-            table.loans.setdefault(name, []).append(Loan(own, name, np.where(blank, np.arange(len(table)), -1)))
-            with_other(table.values[name], own.values[name])
+            table.loans.setdefault(name, []).append(
+                BorrowedValues(own, name, np.where(blank, np.arange(len(table)), -1))
+            )
+            add_alternative(table.values[name], own.values[name])
     read = {mapped.index for mapped in columns}
     for index, header in enumerate(grid.headers):
         if index not in read and ((example := _first_text(grid.columns[index])) or header):
@@ -81,7 +83,7 @@ def table_of(
     return table
 
 
-def _with_findings(context: Context, mapped: Mapped, column: Column, findings: Findings) -> Context:
+def _with_findings(context: Context, mapped: MappedColumn, column: Column, findings: Findings) -> Context:
     """Add what the rest of the table shows about a column's dates or periods."""
     if mapped.field.kind is DATE and findings.date_order and not context.date_order:
         return replace(context, date_order=date_order(cells_of(column)) or findings.date_order)
@@ -119,7 +121,7 @@ def _joined_text(column: Column) -> str:
     return "" if isinstance(column, np.ndarray) else "\n".join([cell for cell in column if isinstance(cell, str)])
 
 
-def _decimal_marks(grid: Grid, columns: Iterable[Mapped], stated: str | None) -> dict[int, str | None]:
+def _decimal_marks(grid: Grid, columns: Iterable[MappedColumn], stated: str | None) -> dict[int, str | None]:
     """Each column's decimal mark: from its own evidence, else the other fields', else the rest of the file's.
 
     None means that there is no evidence, and '' that the evidence disagrees.
@@ -141,7 +143,7 @@ def _decimal_marks(grid: Grid, columns: Iterable[Mapped], stated: str | None) ->
     }
 
 
-def _understood(spec: Field, values: Values, position: int) -> str:
+def _describe_value(spec: Field, values: Values, position: int) -> str:
     """A value in the units that the planner works in."""
     value = values.data[position]
     if spec.kind is TEXT:
@@ -154,7 +156,7 @@ def _understood(spec: Field, values: Values, position: int) -> str:
     base = {Dimension.DISTANCE: "km", Dimension.CYCLES: "cycles", Dimension.RUNNING: "operating h"}.get(measure, "h")
     if spec.kind is METER and not measure:
         return amount(value, 6)
-    if others := [_understood(spec, other, position) for other in values.others if filled(other.data)[position]]:
+    if others := [_describe_value(spec, other, position) for other in values.others if is_filled(other.data)[position]]:
         return " or ".join([f"{amount(value, 6)} {base}", *others])
     if spec.kind is USAGE:
         return f"{amount(value * 24, 6)} {base if measure else 'units'} per day"
@@ -163,21 +165,21 @@ def _understood(spec: Field, values: Values, position: int) -> str:
     return f"{amount(value, 6)} {base}" if spec.kind.unit.top == Dimension.TIME else amount(value, 6)
 
 
-def _read_column(table: Table, mapped: Mapped, context: Context, reference: str) -> None:
+def _read_column(table: Table, mapped: MappedColumn, context: Context, reference: str) -> None:
     spec, grid = mapped.field, table.grid
     column, name = grid.columns[mapped.index], spec.name
     table.indices[name] = mapped.index
     if mapped.usable:
         cells = (
-            translated(table, column, context.meanings, spec.kind is PERIOD)
+            apply_meanings(table, column, context.meanings, spec.kind is PERIOD)
             if context.meanings and not spec.choices
             else column
         )
-        values = table.values[name] = read_either(
+        values = table.values[name] = read_whichever_first(
             cells, spec, context, None if mapped.units is None else grid.columns[mapped.units]
         )
         if mapped.units in table.later and mapped.index not in table.later:
-            values.unitless = np.nan_to_num(read_either(column, spec, context).data)
+            values.unitless = np.nan_to_num(read_whichever_first(column, spec, context).data)
         asked = spec.kind is CHOICE and ask_for_meanings(table, spec, context.meanings)
         for position, error in sorted(values.faults.items()):
             if not (asked and error.kind == UNKNOWN_CHOICE):
@@ -186,7 +188,7 @@ def _read_column(table: Table, mapped: Mapped, context: Context, reference: str)
     else:  # the header's error stands for all its cells
         values = table.values[name] = Values(np.empty(len(table)))
         values.mark_unreadable(np.arange(len(table)))
-    present = filled(values.data)
+    present = is_filled(values.data)
     bare = present & (False if values.bare is None else values.bare)
     unit = mapped.unit or spec.kind.unit
     reading = Reading(
@@ -207,7 +209,7 @@ def _read_column(table: Table, mapped: Mapped, context: Context, reference: str)
             unit=label,
             assumed=bool(bare.any() and unit.label and not named and spec.kind is not METER),
             example=_first_text(column[first : first + 1]),
-            understood=_understood(spec, values, first),
+            understood=_describe_value(spec, values, first),
         )
     table.readings.append(reading)
 
@@ -253,10 +255,10 @@ def _warn_of_bare_thousands(table: Table, name: str, column: Sequence[Cell]) -> 
 
 def _fill_blanks(table: Table, spec: Field, text: str, options: ReadingOptions, rows: Mask) -> None:
     name = spec.name
-    one = read_either([text], spec, Context(None, Spelling(options.decimal), options.date_order))
+    one = read_whichever_first([text], spec, Context(None, Spelling(options.decimal), options.date_order))
     blank = rows & ~table.given(name, *spec.rivals)
-    values = table.own(name)
-    if one.faults or not filled(one.data)[0]:
+    values = table.editable(name)
+    if one.faults or not is_filled(one.data)[0]:
         complaint = one.faults.get(0, "gives no value")
         table.problems.append(Problem("error", f"--set {name}: {quoted(text)} {complaint}.", field=name))
         values.mark_unreadable(np.flatnonzero(blank))
@@ -265,4 +267,4 @@ def _fill_blanks(table: Table, spec: Field, text: str, options: ReadingOptions, 
     table.supplied[name] = table.supplied.get(name, False) | blank
     assumed = bool(one.bare is not None and one.bare[0] and spec.kind.unit.label)
     unit = spec.kind.unit.label if assumed else ""
-    table.readings.append(Reading("", "--set", "", name, unit, assumed, text, _understood(spec, one, 0)))
+    table.readings.append(Reading("", "--set", "", name, unit, assumed, text, _describe_value(spec, one, 0)))

@@ -61,6 +61,6 @@ class Reading:
     sheet: str = ""
     """Named only where several are read."""
 
-    def carried(self) -> "Reading":
+    def as_unread(self) -> "Reading":
         """Return the same column as one that is only carried along."""
         return replace(self, field="", unit="", understood="", assumed=False)

@@ -7,7 +7,7 @@ from planner.common.phrases import column_letter, quoted
 from planner.common.problems import Problem
 from planner.sheets.cells import Cell, CellError, is_blank, shown
 from planner.sheets.files.sheet import Recogniser, Sheet
-from planner.sheets.languages import listed, phrase_of
+from planner.sheets.languages import phrase_of, word_list
 from planner.sheets.numbers import Spelling, parse_quantity
 from planner.sheets.period_words import period_in
 from planner.sheets.units import Dimension, parse_unit
@@ -110,7 +110,7 @@ def _is_signature(row: list[Cell]) -> bool:
         words = phrase_of(text).split()
         label = text.endswith((":", ",")) or (len(words) == 2 and len(texts) > 1) or len(words) == 1
         return bool(_DOTTED.fullmatch(text)) or (
-            label and 0 < len(words) <= 3 and set(words) <= listed("words", "signature")
+            label and 0 < len(words) <= 3 and set(words) <= word_list("words", "signature")
         )
 
     return bool(texts) and sum(map(signs, texts)) >= max(len(texts) / 2, 1)

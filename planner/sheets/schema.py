@@ -98,7 +98,7 @@ class Field:
     """Each allowed value with its other spellings. A cell is stored as the position of its value."""
     rivals: tuple[str, ...] = ()
     """Fields that say the same in another way. A row that has one of them is not blank."""
-    either: bool = False
+    whichever_first: bool = False
     """Several values may be given, of which the one that comes first counts."""
     later: bool = False
     """The first release did not know it."""

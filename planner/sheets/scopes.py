@@ -32,13 +32,13 @@ def _named(text: str, scopes: Sequence[Scope]) -> tuple[str, list[int]]:
     return (rest, found) if found and rest else (text, [])
 
 
-def _knowing(field: str, scopes: Sequence[Scope], among: Sequence[int]) -> list[int]:
+def _tables_with_field(field: str, scopes: Sequence[Scope], among: Sequence[int]) -> list[int]:
     """The tables that have the field. With none it is the first, which will report it."""
     among = among or range(len(scopes))
     return [n for n in among if field in scopes[n].fields or field == "ignore"] or [among[0]]
 
 
-def routed(options: ReadingOptions, scopes: Sequence[Scope]) -> list[ReadingOptions]:
+def route_options(options: ReadingOptions, scopes: Sequence[Scope]) -> list[ReadingOptions]:
     """For each table.
 
     Without a prefix, a column goes wherever its header is, and a fill to the first with its field.
@@ -46,16 +46,16 @@ def routed(options: ReadingOptions, scopes: Sequence[Scope]) -> list[ReadingOpti
     found = [replace(options, column=(), set=(), value=()) for _ in scopes]
     for choice in options.column:
         header, named = _named(choice.header, scopes)
-        knowing = _knowing(choice.field, scopes, named)
+        knowing = _tables_with_field(choice.field, scopes, named)
         for n in [n for n in knowing if scopes[n].has(header) and header[:1] != "@"] or knowing[:1]:
             found[n] = replace(found[n], column=(*found[n].column, ColumnChoice(header, choice.field, choice.unit)))
     for text, value in sorted(options.set, key=lambda pair: "!" not in pair[0]):
         field, named = _named(text, scopes)
-        first, *others = _knowing(field.partition("[")[0], scopes, named)
+        first, *others = _tables_with_field(field.partition("[")[0], scopes, named)
         for n in [first, *(n for n in others if field in _OF_ALL or "event" in scopes[first].fields)]:
             found[n] = replace(found[n], set=(*found[n].set, (field, value)))
     for meaning in options.value:
         field, named = _named(meaning.field, scopes)
-        for n in _knowing(field, scopes, named):
+        for n in _tables_with_field(field, scopes, named):
             found[n] = replace(found[n], value=(*found[n].value, replace(meaning, field=field)))
     return found

@@ -30,7 +30,7 @@ def provenance(source: Source, others: dict[str, InputFile] | None = None) -> di
     return {"planner_version": __version__, "input": {"name": name, "sha256": digest, **beside}}
 
 
-class Shelf:
+class FileFinder:
     """Where the files that settings name are found: on the disk or, for the upload page, only among these."""
 
     def __init__(self, files: Mapping[str, InputFile] | None = None) -> None:

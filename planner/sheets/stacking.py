@@ -9,7 +9,7 @@ import numpy as np
 from planner.common.phrases import column_letter, count
 from planner.common.problems import Problem
 from planner.sheets.cells import Cell
-from planner.sheets.layout import Column, Grid, Part, cells_of
+from planner.sheets.layout import Column, Grid, SheetPart, cells_of
 from planner.sheets.rows import SIGNATURES
 from planner.sheets.schema import squash
 
@@ -31,7 +31,7 @@ def are_alike(one: Grid, other: Grid) -> bool:
     return len(own & others) >= _ALIKE * max(len(own), len(others), 2)
 
 
-def stacked(grids: Sequence[Grid]) -> Grid:
+def stack_sheets(grids: Sequence[Grid]) -> Grid:
     """Put the sheets' rows under each other, with a last column that holds each row's sheet."""
     headers: dict[tuple[str, int], tuple[str, str]] = {}
     for grid in grids:
@@ -49,7 +49,7 @@ def stacked(grids: Sequence[Grid]) -> Grid:
         own = {
             letter: grid.letters[places[key]] for letter, key in zip(letters, headers, strict=False) if key in places
         }
-        parts.append(Part(grid.sheet or "", offset, own))
+        parts.append(SheetPart(grid.sheet or "", offset, own))
         rows.append(grid.rows + offset)
         problems += [
             replace(p, sheet=name, row=p.row + offset) if p.row and p.severity == "error" else p for p in grid.problems

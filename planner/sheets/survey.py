@@ -120,7 +120,7 @@ class Survey:
         return self.options.date_order or (proven.pop() if len(proven) == 1 else None)
 
 
-def best(profiles: Iterable[Profile], merit: Callable[[Profile], float]) -> Profile | None:
+def best_column(profiles: Iterable[Profile], merit: Callable[[Profile], float]) -> Profile | None:
     """Return the first column with the greatest merit, if that is above 0."""
     found = max(profiles, key=merit, default=None)
     return found if found and merit(found) > 0 else None

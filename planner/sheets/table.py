@@ -9,13 +9,13 @@ from planner.common.arrays import Array, Ints, Mask
 from planner.common.phrases import listing, quoted
 from planner.common.problems import Cure, InventoryError, Problem, Severity
 from planner.sheets.cells import shown
+from planner.sheets.field_values import Values, is_filled
 from planner.sheets.findings import Findings
 from planner.sheets.layout import Column, Grid, cells_of
 from planner.sheets.lookalikes import lookalikes
 from planner.sheets.mapping import column_option
 from planner.sheets.reading import Reading
 from planner.sheets.schema import DATE, DURATION, LIFE, PERIOD, TEXT, USAGE, Field, squash
-from planner.sheets.typed import Values, filled
 
 _BLANKS = {DURATION: "HOURS", LIFE: "LIFE", PERIOD: "PERIOD", USAGE: "USE_A_DAY", DATE: "DATE"}
 """What stands in an option for a value that only the user knows. None of them would run."""
@@ -30,7 +30,7 @@ _QUESTIONS = {
 
 
 @dataclass(frozen=True)
-class Loan:
+class BorrowedValues:
     lender: "Table"
     field: str
     positions: Ints
@@ -46,13 +46,13 @@ class Table:
     """The column that each field was read from."""
     supplied: dict[str, Mask] = field(default_factory=dict)
     """Rows whose value came from --set or from a fit, not from the file."""
-    loans: dict[str, list[Loan]] = field(default_factory=dict)
+    loans: dict[str, list[BorrowedValues]] = field(default_factory=dict)
     """Values that were typed elsewhere. The last loan that covers a row counts."""
     suggestions: dict[str, Cure] = field(default_factory=dict)
     readings: list[Reading] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     later: set[int] = field(default_factory=set)
-    """The columns that the first release only carried along. ``misfits`` has the rule for their bad cells."""
+    """The columns that the first release only carried along. ``bad_cells`` has the rule for their bad cells."""
     ignored: list[Problem] = field(default_factory=list)
     """The errors of the cells that were left unused by that rule."""
     spare: Mask | None = None
@@ -81,14 +81,14 @@ class Table:
         result = np.zeros(len(self), dtype=bool)
         for name in names:
             if values := self.values.get(name):
-                result |= filled(values.data)
+                result |= is_filled(values.data)
                 result[list(values.faults)] = True
         return result
 
     def trait(self, name: str, trait: str) -> Array:
         return (self.values.get(name) or Values(self[name])).trait(trait)
 
-    def own(self, name: str) -> Values:
+    def editable(self, name: str) -> Values:
         """A field's values, to be changed."""
         if name not in self.values:
             self.values[name] = Values(self[name].copy())
@@ -100,11 +100,11 @@ class Table:
             places = np.flatnonzero(rows)
             self.values[name].put(places, Values(Table(self.grid, self.fields)[name][places]))
 
-    def dispensable(self, name: str) -> Mask:
+    def is_optional(self, name: str) -> Mask:
         """Return the rows whose value of this field stands where the first release did not look."""
         found = np.full(len(self), self.indices.get(name) in self.later)
         for loan in self.loans.get(name, []):
-            found = np.where(loan.positions >= 0, loan.lender.dispensable(loan.field)[loan.positions], found)
+            found = np.where(loan.positions >= 0, loan.lender.is_optional(loan.field)[loan.positions], found)
         if name in self.supplied:
             by_option = any(reading.field == name and not reading.letter for reading in self.readings)
             found[self.supplied[name]] = self.fields[name].later and not by_option
@@ -116,7 +116,7 @@ class Table:
         """Values that were worked out, not typed."""
         if rows.any():
             data, measures = (np.broadcast_to(part, len(self))[rows] for part in (value, measure))
-            self.own(name).put(
+            self.editable(name).put(
                 np.flatnonzero(rows), Values(data, measure=measures.astype(np.int8), miles=np.full(len(data), miles))
             )
             self.supplied[name] = self.supplied.get(name, False) | rows
@@ -124,10 +124,10 @@ class Table:
     def borrow(self, name: str, lender: "Table", positions: Ints, source: str = "") -> None:
         """Each row that has a position takes the lender's value there, of the same field or of ``source``."""
         if len(rows := np.flatnonzero(positions >= 0)):
-            self.own(name).put(rows, lender.values[source or name].take(positions[rows]))
-            self.loans.setdefault(name, []).append(Loan(lender, source or name, positions))
+            self.editable(name).put(rows, lender.values[source or name].take(positions[rows]))
+            self.loans.setdefault(name, []).append(BorrowedValues(lender, source or name, positions))
 
-    def taken(self, positions: Ints) -> "Table":
+    def take_rows(self, positions: Ints) -> "Table":
         """These rows, which may repeat. A problem of one then holds for all that are made of its sheet row."""
         columns: list[Column] = [
             column[positions] if isinstance(column, np.ndarray) else list(map(column.__getitem__, positions.tolist()))
@@ -145,7 +145,7 @@ class Table:
             problems=[replace(problem, entry=None) for problem in self.problems],
         )
 
-    def only(self, rows: Mask) -> "Table":
+    def keep_rows(self, rows: Mask) -> "Table":
         """Return the table without the other rows, and without their problems."""
         if rows.all():
             return self
@@ -155,7 +155,7 @@ class Table:
             for problem in self.problems
             if problem.row not in gone and (problem.entry is None or rows[problem.entry])
         ]
-        return replace(self.taken(np.flatnonzero(rows)), problems=problems)
+        return replace(self.take_rows(np.flatnonzero(rows)), problems=problems)
 
     def mark_as_read(self, indices: Iterable[int], name: str, unit: str) -> None:
         """Show these columns as giving a field, though no value was read from them one by one."""
@@ -180,7 +180,7 @@ class Table:
             f"{table.grid.letters[table.indices[name]]}{table.grid.rows[position]}" if name in table.indices else None
         )
 
-    def typed(self, name: str, position: int) -> str:
+    def typed_text(self, name: str, position: int) -> str:
         table, name, position = self.origin(name, position)
         cell = table.grid.columns[table.indices[name]][position] if name in table.indices else None
         return shown(cell.item() if isinstance(cell, np.generic) else cell)
@@ -201,7 +201,7 @@ class Table:
             for own, key, at in ((self, name, position), (table, source, place))
         ):
             return "from --set or the history"
-        return quoted(self.typed(name, position))
+        return quoted(self.typed_text(name, position))
 
     def problem(
         self,

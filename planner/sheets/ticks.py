@@ -9,12 +9,12 @@ import numpy as np
 
 from planner.common.phrases import quoted
 from planner.sheets.cells import is_blank, shown
+from planner.sheets.field_values import is_filled
 from planner.sheets.layout import Column, cells_of
-from planner.sheets.meanings import translated
+from planner.sheets.meanings import apply_meanings
 from planner.sheets.period_words import period_in
 from planner.sheets.rows import is_period
 from planner.sheets.table import Table
-from planner.sheets.typed import filled
 from planner.sheets.values import Context, read_values
 
 _TICK = re.compile(r"[^\w\s#]|[^\W\d]|1|yes|true|s[ií]m?|oui|ja|ya|так|да", re.IGNORECASE)
@@ -72,17 +72,17 @@ def with_ticks(table: Table, field: str, settled: tuple[str, ...]) -> Table:
         for index, texts in columns.items()
     }
     periods = [
-        read_values(translated(table, own, table.meanings.get(field, {})), spec, context) for own in said.values()
+        read_values(apply_meanings(table, own, table.meanings.get(field, {})), spec, context) for own in said.values()
     ]
     ticked = np.array([list(map(bool, texts)) for texts in columns.values()]).T & ~table.given(field)[:, None]
     lengths = np.nan_to_num(np.column_stack([values.data for values in periods]), nan=0.0)
     shortest = np.where(ticked, lengths, np.inf).argmin(axis=1)
     ticked &= ~table.given(*settled)[:, None] | (np.arange(len(columns)) == shortest[:, None])
     rows, place = np.nonzero(np.column_stack([ticked, ~ticked.any(axis=1)]))
-    whole, tasks = table.taken(rows), table["task"][rows]
+    whole, tasks = table.take_rows(rows), table["task"][rows]
     for number, (index, words) in enumerate(said.items()):
         header, own, values = grid.headers[index], place == number, periods[number]
-        unclear = np.isin(np.arange(len(table)), list(values.faults)) | values.trait("bare") & filled(values.data)
+        unclear = np.isin(np.arange(len(table)), list(values.faults)) | values.trait("bare") & is_filled(values.data)
         values.mark_unreadable(np.flatnonzero(unclear))
         lender = Table(
             replace(grid, columns=[words] * len(grid.columns)), table.fields, {field: values}, {field: index}
@@ -106,5 +106,5 @@ def with_ticks(table: Table, field: str, settled: tuple[str, ...]) -> Table:
                 f"Write x if the job is done {header.lower()}, or else its period with a unit."
             )
             whole.problems.append(whole.problem(row, field, "no tick", message))
-    whole.own("task").data = tasks
+    whole.editable("task").data = tasks
     return whole

@@ -17,11 +17,11 @@ from planner.common.arrays import Array, groups
 from planner.common.phrases import listing, quoted
 from planner.sheets.cells import UNSAVED_FORMULA, Cell, CellError, Styled, fault_in, is_blank, shown
 from planner.sheets.dates import EPOCH_1900, date_order, parse_date
+from planner.sheets.field_values import Values
 from planner.sheets.layout import Column, cells_of
 from planner.sheets.numbers import Spelling, parse_quantity
 from planner.sheets.period_words import parse_period
 from planner.sheets.schema import CHOICE, DATE, METER, PERIOD, RATE, SHARE, TEXT, USAGE, Field, squash, words
-from planner.sheets.typed import Values
 from planner.sheets.unit_columns import row_unit
 from planner.sheets.units import PLAIN, Dimension, Unit
 
@@ -58,7 +58,7 @@ class Quantity(NamedTuple):
     miles: bool = False
 
 
-def _measured(value: Any, unit: Unit, spec: Field, bare: bool) -> Quantity:
+def _make_quantity(value: Any, unit: Unit, spec: Field, bare: bool) -> Quantity:
     """A period that is given as a rate has the measure TIME, until it is turned over."""
     measure = next((s for s in (unit.top, unit.bottom) if s in (Dimension.DISTANCE, Dimension.CYCLES)), Dimension.NONE)
     if spec.kind is PERIOD and (unit.running or unit.bottom):
@@ -126,13 +126,13 @@ def _quantity(cell: Cell, spec: Field, context: Context) -> Quantity:
     if context.hours_run and unit.label == "hours":
         unit = replace(unit, running=True)
     if unit.percent and not unit.bottom and spec.kind is RATE and context.unit:  # 2% under 'per year'
-        return _measured(number * column.factor * (1 if column.percent else 0.01), column, spec, False)
+        return _make_quantity(number * column.factor * (1 if column.percent else 0.01), column, spec, False)
     if not (unit.top or unit.bottom or (spec.kind is SHARE and unit is not PLAIN)) or (
         unit.top == Dimension.MONEY and not unit.bottom and spec.kind.accepts(unit)
     ):
         if unit.percent:
             raise CellError(f"is a percentage, which does not fit {spec.name} ({spec.kind.name}). Write a plain number")
-        return _measured(number * unit.factor * column.factor, column, spec, True)
+        return _make_quantity(number * unit.factor * column.factor, column, spec, True)
     if spec.kind is SHARE and column.top == Dimension.TIME and (unit.top, unit.bottom) == (Dimension.TIME, 0):
         return Quantity(number * unit.factor * column.factor, bare=False)  # '8 h' under 'Hours per day'
     if not spec.kind.accepts(unit):
@@ -142,9 +142,9 @@ def _quantity(cell: Cell, spec: Field, context: Context) -> Quantity:
             raise CellError(
                 f"is in {unit.label}, but its column is in {column.label}. Write the whole unit in the cell"
             )
-        return _measured(number * column.factor * (1 if column.top else unit.factor), unit, spec, False)
+        return _make_quantity(number * column.factor * (1 if column.top else unit.factor), unit, spec, False)
     unit = spec.kind.complete(replace(unit, running=True) if column.running and unit.label == "hours" else unit)
-    return _measured(number * unit.factor, unit, spec, False)
+    return _make_quantity(number * unit.factor, unit, spec, False)
 
 
 def _each(
@@ -196,7 +196,7 @@ def _numbers(column: Column, spec: Field, context: Context) -> Values:
     unit, size = context.unit or spec.kind.unit, len(column)
     with np.errstate(over="ignore"):
         if (numbers := _bare_numbers(column, context.spelling)) is not None:
-            _, measure, *flags = _measured(0.0, unit, spec, True)
+            _, measure, *flags = _make_quantity(0.0, unit, spec, True)
             calendar, bare, miles = (np.full(size, flag) for flag in flags)
             values = Values(numbers * unit.factor, {}, np.full(size, measure, dtype=np.int8), calendar, bare, miles)
         else:

@@ -17,12 +17,12 @@ from planner.inventory.fields import FIELDS
 from planner.report.page.frame import environment
 from planner.report.workbook import blank as blank_workbook
 from planner.sheets.files import TOO_LARGE
-from planner.sheets.forms import BASE_METHODS
+from planner.sheets.option_forms import BASE_METHODS
 from planner.web.guards import Gate, security_headers
-from planner.web.jobs import Job, Jobs
+from planner.web.jobs import Jobs, PlanJob
 from planner.web.roles import ROLES
 from planner.web.samples import SAMPLES
-from planner.web.store import Gone, Store, StoreFull, Upload
+from planner.web.store import Store, StoreFull, Upload, UploadGone
 
 _COOKIE = "planner_owner"
 _SETTINGS_BYTES = 2**18
@@ -59,12 +59,12 @@ def _protect(app: Flask, gate: Gate) -> None:
         response.headers.update(headers)
         return response
 
-    @app.errorhandler(Gone)
+    @app.errorhandler(UploadGone)
     @app.errorhandler(StoreFull)
     @app.errorhandler(HTTPException)
     def explain(error: Exception) -> tuple[Response, int]:
         if not isinstance(error, HTTPException):
-            return jsonify(error=str(error)), 404 if isinstance(error, Gone) else 507
+            return jsonify(error=str(error)), 404 if isinstance(error, UploadGone) else 507
         message = TOO_LARGE if isinstance(error, RequestEntityTooLarge) else error.description
         return jsonify(error=message), error.code or 500
 
@@ -122,10 +122,10 @@ def _upload_routes(app: Flask, store: Store, jobs: Jobs) -> None:
     def own(token: str) -> Upload:
         return store.find(token, _owner())
 
-    def job_of(token: str, key: str) -> Job:
-        found: list[Job] = [job for job in list(own(token).jobs.values()) if job.key == key]
+    def job_of(token: str, key: str) -> PlanJob:
+        found: list[PlanJob] = [job for job in list(own(token).jobs.values()) if job.key == key]
         if not found:
-            raise Gone
+            raise UploadGone
         return found[0]
 
     @app.post("/uploads")
@@ -169,7 +169,7 @@ def _upload_routes(app: Flask, store: Store, jobs: Jobs) -> None:
         try:
             stream = (job.upload.folder / job.key).open("rb")
         except FileNotFoundError:
-            raise Gone from None
+            raise UploadGone from None
         attached = job.format != "html" or "download" in request.args
         return send_file(stream, _TYPES[job.format], as_attachment=attached, download_name=f"schedule.{job.format}")
 

@@ -17,16 +17,16 @@ from planner.common.problems import Cure, InventoryError, Problem, grouped, refu
 from planner.common.progress import listening
 from planner.common.shells import file_word
 from planner.inventory.days_off import place_of
-from planner.inventory.intake import Inventory
-from planner.pipeline import run, take_in
+from planner.inventory.loading import Inventory
+from planner.pipeline import load_inputs, run
 from planner.replan.request import Request, request_of
 from planner.report import render_plan
 from planner.settings import OPTIONS, Settings
 from planner.sheets.files import InputFile, open_tabs
-from planner.sheets.source import Shelf
+from planner.sheets.source import FileFinder
 from planner.web.questions import proposal_in, questions
-from planner.web.roles import UNUSED, cast, roles_of
-from planner.web.store import Gone, Store, StoreFull, Upload
+from planner.web.roles import UNUSED, assign_files, roles_of
+from planner.web.store import Store, StoreFull, Upload, UploadGone
 from planner.web.week import week_of, with_marks
 
 _WORKERS = 2
@@ -34,7 +34,7 @@ _PROBLEMS_IN_FULL = 50
 _OPTIONS = {"roles", "week", *(name for name, option in OPTIONS.items() if not option.names_file)}
 
 
-def page_request(given: Mapping[str, Any], named: Mapping[str, object], shelf: Shelf) -> Request:
+def page_request(given: Mapping[str, Any], named: Mapping[str, object], shelf: FileFinder) -> Request:
     """The command line's settings. Only ``named`` may name files, and those are never looked for on the server."""
     if unknown := sorted(name for name, value in given.items() if name not in _OPTIONS and value is not None):
         raise refusal(f"The page has no setting {listing(list(map(quoted, unknown)))}.")
@@ -71,7 +71,7 @@ def command(name: str, settings: Settings, given: Iterable[str]) -> str:
 
 
 @dataclass
-class Job:
+class PlanJob:
     upload: Upload
     format: str
     given: Mapping[str, Any]
@@ -85,7 +85,7 @@ class Job:
     def hear(self, stage: str, share: float | None) -> None:
         """Work that nobody waits for any more stops at its next announcement."""
         if self.upload.jobs.get(self.format) is not self:
-            raise Gone
+            raise UploadGone
         self.stage, self.share = stage, share
 
     def status(self) -> dict[str, Any]:
@@ -108,9 +108,9 @@ class Jobs:
     def __init__(self, store: Store) -> None:
         self._store, self._pool, self._lock = store, ThreadPoolExecutor(_WORKERS), threading.Lock()
 
-    def start(self, upload: Upload, format_name: str, given: Mapping[str, Any]) -> Job:
+    def start(self, upload: Upload, format_name: str, given: Mapping[str, Any]) -> PlanJob:
         """The new job replaces the upload's last one of this format."""
-        job = Job(upload, format_name, given)
+        job = PlanJob(upload, format_name, given)
         with self._lock:
             if earlier := upload.jobs.get(format_name):
                 self._store.discard(upload, earlier.key)
@@ -118,15 +118,15 @@ class Jobs:
         self._pool.submit(self._work, job)
         return job
 
-    def _plan(self, job: Job, inventories: list[Inventory]) -> list[Problem]:
+    def _plan(self, job: PlanJob, inventories: list[Inventory]) -> list[Problem]:
         """``inventories`` gets what was read, whether or not there is a plan."""
         job.hear("Starting", None)
         files = [InputFile.load(job.upload.folder / key, name) for name, key in list(job.upload.files.items())]
         roles = roles_of(files, job.given.get("roles"))
         job.found["files"] = [{"name": name, "role": role} for name, role in roles.items()]
-        file, named = cast(files, roles)
+        file, named = assign_files(files, roles)
         request = page_request(
-            job.given, named, Shelf({each.name: each for each in files if roles[each.name] != UNUSED})
+            job.given, named, FileFinder({each.name: each for each in files if roles[each.name] != UNUSED})
         )
         job.found["settings"] = request.settings.record()
         job.found["command"] = command(file.name, request.settings, [*job.given, *named])
@@ -138,33 +138,33 @@ class Jobs:
             if job.given.get("week"):
                 job.found["command"] = None  # no option holds the marks
                 request = replace(request, previous=with_marks(previous, job.given["week"], start))
-        intake = take_in(file, request)
+        inputs = load_inputs(file, request)
         if previous:
-            crews = sorted(set(intake.inventory.assets.crew) - {""})
-            job.found["week"] = week_of(previous, start, intake.matched) | {"crews": crews}
-        inventories.append(inventory := intake.inventory)
+            crews = sorted(set(inputs.inventory.assets.crew) - {""})
+            job.found["week"] = week_of(previous, start, inputs.matched) | {"crews": crews}
+        inventories.append(inventory := inputs.inventory)
         job.found["columns"] = list(map(asdict, inventory.readings))
-        audit = run(intake)
+        audit = run(inputs)
         with self._store.create(job.upload, job.key) as stream:
             render_plan(audit, job.format, stream)
         job.hear("Done", None)
         return audit.problems
 
-    def _attempt(self, job: Job) -> tuple[str, list[Problem]]:
+    def _attempt(self, job: PlanJob) -> tuple[str, list[Problem]]:
         state, inventories = "refused", list[Inventory]()
         try:
             with listening(job.hear):
                 problems, state = self._plan(job, inventories), "done"
         except InventoryError as error:
             problems = list(error.problems)
-        except (Gone, StoreFull) as error:
+        except (UploadGone, StoreFull) as error:
             problems = [Problem("error", str(error))]
         asked, left = questions(problems, next(iter(inventories), None), job.found.get("sheets", []))
         job.found |= {"unasked": _problem_groups(left), "questions": list(map(asdict, asked))}
         job.found["proposal"] = proposal_in(problems)
         return state, problems
 
-    def _work(self, job: Job) -> None:
+    def _work(self, job: PlanJob) -> None:
         try:
             state, problems = self._attempt(job)
         except Exception:

@@ -10,7 +10,7 @@ import pandas as pd
 from planner.common.problems import Cure, Problem
 from planner.common.proposal import CODES, NO_UNIT, PROPOSAL, UNCLEAR_PERIOD, story_of
 from planner.inventory.fields import FIELDS, LIFE_FIELDS, PERIOD_FIELDS
-from planner.inventory.intake import Inventory
+from planner.inventory.loading import Inventory
 from planner.inventory.usage import RUNNING_HOURS
 from planner.sheets.lookalikes import lookalikes
 from planner.sheets.mapping import column_option
@@ -101,7 +101,7 @@ def _missing(problem: Problem, inventory: Inventory | None) -> Iterator[Question
         yield Question(text, _candidates(inventory, name), name, "120 km" if name == "usage_per_day" else example)
 
 
-def _asked(problem: Problem, inventory: Inventory | None, sheets: Sequence[str]) -> Iterator[Question]:
+def _questions_for(problem: Problem, inventory: Inventory | None, sheets: Sequence[str]) -> Iterator[Question]:
     cures, needed = problem.cures, problem.severity == "error"
     if problem.kind in _CHOICES and cures:
         text, *answers = _CHOICES[problem.kind]
@@ -171,7 +171,7 @@ def questions(
     asked: dict[tuple[object, ...], list[Question]] = {}
     for problem in problems:
         if topic(problem) not in asked:
-            asked[topic(problem)] = list(_asked(problem, inventory, sheets))
+            asked[topic(problem)] = list(_questions_for(problem, inventory, sheets))
     found = [question for some in asked.values() for question in some]
     if inventory and all(problem.severity != "error" for problem in problems):
         found += _about_the_reading(inventory)

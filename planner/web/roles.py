@@ -49,7 +49,7 @@ def roles_of(files: Sequence[InputFile], chosen: object) -> dict[str, str]:
     return found
 
 
-def cast(files: Sequence[InputFile], roles: Mapping[str, str]) -> tuple[InputFile, dict[str, object]]:
+def assign_files(files: Sequence[InputFile], roles: Mapping[str, str]) -> tuple[InputFile, dict[str, object]]:
     """The inventory, and the settings that name the other files."""
     named = {role: [file for file in files if roles[file.name] == role] for role in ROLES if role != UNUSED}
     named["previous"] = [file for file in named["previous"] if file.is_workbook] or named["previous"]

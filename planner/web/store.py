@@ -22,7 +22,7 @@ class StoreFull(Exception):
         return "The server holds as many files as it may. Try again later, or use the command line for a large plan."
 
 
-class Gone(Exception):
+class UploadGone(Exception):
     """The upload has expired, was removed or is someone else's; the three are not told apart."""
 
     def __str__(self) -> str:
@@ -44,7 +44,7 @@ class Upload:
     """The latest job for each format."""
 
 
-class _Metered(io.FileIO):
+class _QuotaFile(io.FileIO):
     """A new file that asks before it grows."""
 
     def __init__(self, path: Path, charge: Callable[[int], None]) -> None:
@@ -78,7 +78,7 @@ class Store:
         with self._lock:
             upload = self._uploads.get(token)
             if upload is None or not secrets.compare_digest(upload.owner.encode(), owner.encode()):
-                raise Gone
+                raise UploadGone
             upload.used = self._clock()
             return upload
 
@@ -88,7 +88,7 @@ class Store:
         def charge(size: int) -> None:
             with self._lock:
                 if key not in upload.sizes:
-                    raise Gone
+                    raise UploadGone
                 if size > self._free:
                     raise StoreFull
                 self._free -= size
@@ -96,9 +96,9 @@ class Store:
 
         with self._lock:
             if upload.token not in self._uploads:
-                raise Gone
+                raise UploadGone
             upload.sizes[key] = 0
-            return io.BufferedWriter(_Metered(upload.folder / key, charge), 2**18)
+            return io.BufferedWriter(_QuotaFile(upload.folder / key, charge), 2**18)
 
     def discard(self, upload: Upload, key: str) -> None:
         with self._lock, suppress(OSError):

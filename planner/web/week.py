@@ -13,7 +13,7 @@ import numpy as np
 
 from planner.common.phrases import day_name
 from planner.common.problems import Problem, raise_errors, refusal
-from planner.history.work import Record
+from planner.history.work_records import WorkRecord
 from planner.inventory import exceptions
 from planner.inventory.exceptions import ExceptionRow
 from planner.replan.loading import with_typed
@@ -64,7 +64,7 @@ class _Marks:
 
     def __init__(self, start: date) -> None:
         self.start, self.problems = start, list[Problem]()
-        self.work, self.moves = list[Record](), list[Move]()
+        self.work, self.moves = list[WorkRecord](), list[Move]()
 
     def _check(self, is_right: bool, place: str, message: str) -> None:
         if not is_right:
@@ -80,7 +80,7 @@ class _Marks:
     def add_job(self, job: Mapping[str, Any]) -> None:
         """Take a job that is marked as done, moved or skipped."""
         key, planned = (str(job["system"]), str(job["id"]), str(job["task"])), date.fromisoformat(job["date"])
-        service = Record(key, planned, sheet=(place := _name(*key[1:], planned)))
+        service = WorkRecord(key, planned, sheet=(place := _name(*key[1:], planned)))
         if job["mark"] == "skipped":
             self.moves.append(Move(service, None))
         elif job["mark"] == "moved":

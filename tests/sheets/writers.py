@@ -7,14 +7,14 @@ import openpyxl
 import xlwt
 from odf import opendocument, table, text
 
-from planner.pipeline import take_in
+from planner.pipeline import load_inputs
 from planner.replan.request import request_of
 from planner.sheets.source import as_source
 from tests.support import START, write_csv
 
 
 def read(path, **settings):
-    return take_in(as_source(path), request_of({"start": START} | settings)).inventory.table
+    return load_inputs(as_source(path), request_of({"start": START} | settings)).inventory.table
 
 
 def write_xlsx(path, rows, edit=lambda sheet: None):

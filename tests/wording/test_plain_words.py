@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import planner
-from planner.pipeline import take_in
+from planner.pipeline import load_inputs
 from planner.replan.request import request_of
 from planner.sheets.source import as_source
 from tests.replan.typing import type_in
@@ -48,13 +48,13 @@ def exempt_texts(inventory):
 
     Return an empty list here once those keep to the rules.
     """
-    texts = {*(problem.message for problem in inventory.problems), *inventory.assets.fitted}
+    texts = {*(problem.message for problem in inventory.problems), *inventory.assets.evidence_notes}
     return sorted(filter(None, texts), key=len, reverse=True)
 
 
 def faults_of(result, path, settings, stem="schedule", for_audit=False):
     """Return what breaks a rule in a command's terminal output, its page and its workbook."""
-    inventory = take_in(as_source(path), request_of(settings), for_audit).inventory
+    inventory = load_inputs(as_source(path), request_of(settings), for_audit).inventory
     headers, exempt = [reading.header for reading in inventory.readings], exempt_texts(inventory)
     texts = {("terminal", " ".join(result.output.split()))}
     texts |= page_texts(Path(f"out/{stem}.html")) | workbook_texts(Path(f"out/{stem}.xlsx"))

@@ -10,7 +10,7 @@ import numpy as np
 from planner.audit.tables.workload import Workload
 from planner.common.problems import Cure
 from planner.settings import Settings
-from planner.sheets.names import keys_of, name_key
+from planner.sheets.spellings import keys_of, name_key
 
 _TENTH_LESS = 0.9
 _MOST_TRIALS = 12  # each raises the capacity by twice as much as the last, so the last is far beyond any need

@@ -146,9 +146,9 @@ def _guard_reason(optima: Optima, row: int) -> str:
     """Say what a guard has decided for a row."""
     step, failures = Step(optima.steps.step[row]), int(np.nan_to_num(optima.assets.evidence.failures[row]))
     words = _STEPS[step]
-    if step == Step.CAPPED and np.isnan(optima.assets.today.period[row]):
+    if step == Step.CAPPED and np.isnan(optima.assets.practice.period[row]):
         words = "A log with {failures} has seen no age beyond {period}, so no longer period is planned."
-    elif step == Step.SMALL_GAIN and not optima.assets.today.services_logged[row]:
+    elif step == Step.SMALL_GAIN and not optima.assets.practice.services_logged[row]:
         words += " The log shows no usual age at service, so it cannot support a longer period."
     return words.format(
         failures=count(failures, "failure") if failures else "no failure",

@@ -43,7 +43,7 @@ class Recommendations:
 
 def recommendations(optima: Optima, period: Floats, ranges: PeriodRanges, gains: Gains | None) -> Recommendations:
     """Gather the rows that rest on records, are held at today's period, or save anything."""
-    evidence, steps, today = optima.assets.evidence, optima.steps, optima.assets.today.period
+    evidence, steps, today = optima.assets.evidence, optima.steps, optima.assets.practice.period
     saving = gains.saving if gains else np.zeros(len(period))
     rows = np.flatnonzero(evidence.given | steps.held | (saving > 0))
     stated_saving = np.where(evidence.given, 0, np.round(saving, 6))

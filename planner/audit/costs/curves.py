@@ -75,7 +75,7 @@ def curves(optima: Optima, planned: Floats, each_side: int) -> Iterator[Curves]:
             high, np.where(optima.assets.target_period[rows] < centre * 1e3, optima.assets.target_period[rows], 0)
         )
         if (guarded := optima.steps.guarded[rows]).any():
-            today = optima.assets.today.period[rows]
+            today = optima.assets.practice.period[rows]
             low = np.where(guarded, np.fmin(low / _AROUND_A_GUARD, today), low)
             high = np.where(guarded, np.fmax(high * _AROUND_A_GUARD, today), high)
         marks = np.log([low, high, centre, np.where(np.isnan(period), centre, period)])

@@ -162,7 +162,7 @@ class Losses:
 
     @cached_property
     def availability_current(self) -> Floats:
-        return availability(self.optima.fleet.figures(self.optima.assets.today.period).downtime_ratio)
+        return availability(self.optima.fleet.figures(self.optima.assets.practice.period).downtime_ratio)
 
 
 def _ratio(top: Floats, bottom: Floats) -> Floats:

@@ -123,7 +123,11 @@ def _disagreement(modelled: Floats, recorded: Floats, saving: Floats) -> Disagre
 def gains(planned: Losses) -> Gains | None:
     """Set the plan against today. A saving that rests on a log is the mean over the laws that it leaves plausible."""
     optima, fleet = planned.optima, planned.optima.fleet
-    current, evidence, measure = optima.assets.today.period, optima.assets.evidence, optima.settings.criterion == "cost"
+    current, evidence, measure = (
+        optima.assets.practice.period,
+        optima.assets.evidence,
+        optima.settings.criterion == "cost",
+    )
     if not (known := ~np.isnan(current) & ~(fleet.routine & fleet.fixed)).any():
         return None
     # Serving a task past its limit is no saving.
@@ -139,7 +143,7 @@ def gains(planned: Losses) -> Gains | None:
         by_law *= units[rows, None]
     burden_today, burden_planned = yearly[:, int(measure)]
     saving = np.nan_to_num(burden_today - burden_planned)
-    recorded = optima.assets.today.recorded_cost if measure else optima.assets.today.recorded_downtime
+    recorded = optima.assets.practice.recorded_cost if measure else optima.assets.practice.recorded_downtime
     # A shorter period cannot lose more than its extra services take, and no period saves the services themselves.
     each = units * (fleet.equipment.stop_cost if measure else fleet.equipment.stop)
     services_today, services_planned = (np.nan_to_num(each / period) for period in (current, planned.period))

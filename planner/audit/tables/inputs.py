@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.common.arrays import Ints
 from planner.history.most_failing import FailingAsset, most_failing
-from planner.inventory.intake import Inventory
+from planner.inventory.loading import Inventory
 from planner.reliability.models import ASSUMPTIONS, MODEL_NAMES
 from planner.sheets.cells import Cell
 from planner.sheets.layout import cells_of

@@ -105,10 +105,10 @@ def _visit_warnings(optima: Optima, periods: Periods, visits: Visits) -> Iterato
 
 
 def _why_overdue(optima: Optima, assets: PlannedAssets, row: int) -> str:
-    known, due = optima.assets.reckoning, assets.first_due[row].astype("datetime64[D]")
+    known, due = optima.assets.due_basis, assets.first_due[row].astype("datetime64[D]")
     if due == known.next_due[row]:
         return f"its due date was {date_words(due)}"
-    if run := known.run(row):
+    if run := known.usage_words(row):
         return f"it has run {run} since its last service, and was due about {date_words(due)}"
     own = optima.limit_name(row) if assets.own_period[row] >= optima.fleet.longest[row] else "own best period"
     last = f"its last service was on {date_words(assets.last_service[row])}"
@@ -123,11 +123,13 @@ def _why_overdue(optima: Optima, assets: PlannedAssets, row: int) -> str:
 
 
 def _first_service_warnings(optima: Optima, assets: PlannedAssets) -> Iterator[Problem]:
-    late, settings, known = np.flatnonzero(assets.overdue), optima.settings, optima.assets.reckoning
+    late, settings, known = np.flatnonzero(assets.overdue), optima.settings, optima.assets.due_basis
     for row, stamp in zip(late.tolist(), stamps(assets.first_service[late], assets.timed[late]), strict=True):
         words = f"is overdue: {_why_overdue(optima, assets, row)}. It is planned for {date_words(stamp)}"
         yield _warning(optima, row, "last_service", OVERDUE, words)
-    for row in np.flatnonzero((known.next_due > assets.first_due) & ~known.served_later & ~assets.overdue).tolist():
+    for row in np.flatnonzero(
+        (known.next_due > assets.first_due) & ~known.has_newer_service & ~assets.overdue
+    ).tolist():
         day, stated = date_words(assets.first_due[row]), date_words(known.next_due[row])
         words = f"is due by {day}, and not on its due date of {stated}. Its limit, meter or season comes first"
         yield _warning(optima, row, "next_due", "due sooner", words)
@@ -172,7 +174,7 @@ def plan_warnings(losses: Losses, periods: Periods, assets: PlannedAssets, visit
     yield from _visit_warnings(optima, periods, visits)
     if (
         settings.group == "system"
-        and (optima.assets.reckoning.wear.measure > 0).any()
+        and (optima.assets.due_basis.meter_use.measure > 0).any()
         and len(periods.systems) == 1 < (vehicles := optima.assets.who.asset.max() + 1) < len(assets.period)
     ):
         message = (

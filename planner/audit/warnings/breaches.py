@@ -113,7 +113,7 @@ def _describe_breach(
         return "max_period", _past_limit(optima, assets, breach), [Cure("workdays")]
     when = f"is serviced on {date_words(breach.stamp)}"
     when += "" if np.isnan(breach.gap) else f", after {duration(breach.gap)}"
-    next_due = optima.assets.reckoning.next_due[row]
+    next_due = optima.assets.due_basis.next_due[row]
     if breach.times == 1 and not np.isnat(next_due) and breach.stamp[:10] == str(assets.first_service[row])[:10]:
         words = f"{when}. Its due date of {date_words(next_due)} puts that outside its interval. Check that date"
         return "next_due", words, []

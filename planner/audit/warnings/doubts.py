@@ -9,19 +9,19 @@ from planner.audit.wording import field_words
 from planner.common.durations import HOURS_PER_DAY
 from planner.common.phrases import duration, listing, percent, quoted
 from planner.common.problems import Cure, Problem, grouped
-from planner.history.ending import STRAY_DATES
-from planner.history.readings import ODD_READING
+from planner.history.log_end import STRAY_DATES
+from planner.history.meter_readings import ODD_READING
 from planner.history.statuses import UNCLEAR_STATUS
+from planner.inventory.current_practice import CONTRADICTED
 from planner.inventory.exceptions import UNMATCHED
 from planner.inventory.fields import FIELDS, LIFE_FIELDS
 from planner.inventory.targets import TARGET_FINDING
-from planner.inventory.today import CONTRADICTED
 from planner.inventory.usage import ALWAYS_RUNNING
 from planner.periods.optima import Optima
 from planner.reliability.burden import availability
+from planner.sheets.bad_cells import CARRIED, IGNORED_CELL
 from planner.sheets.findings import BY_CONTENT, PASSED_OVER
 from planner.sheets.mapping import column_option
-from planner.sheets.misfits import CARRIED, IGNORED_CELL
 from planner.sheets.schema import RATE
 
 ASSUMED = "assumed unit"

@@ -7,7 +7,7 @@ import numpy as np
 from planner.audit.wording import column_for, every
 from planner.common.phrases import count, duration, quoted
 from planner.common.problems import Cure, Problem
-from planner.inventory.choice import model_by_visibility
+from planner.inventory.model_choice import model_by_visibility
 from planner.periods.optima import Optima
 from planner.reliability.models import MODEL_NAMES
 from planner.reliability.optimiser import Status

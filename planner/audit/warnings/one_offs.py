@@ -21,7 +21,7 @@ def one_off_warnings(optima: Optima, calendar: Calendar, off_their_day: set[int]
     problem, who, ordered = calendar.problem, optima.assets.who, {one.task for one in calendar.obeyed}
     for task in (task for task, terms in problem.terms.items() if terms.once and task not in ordered):
         row, date = int(calendar.tasks.row[task]), calendar.first_date[task]
-        due = float(seconds_of(optima.assets.reckoning.next_due[row]))
+        due = float(seconds_of(optima.assets.due_basis.next_due[row]))
         if not (problem.working_days.first <= due < date or row in off_their_day):
             continue
         days = count(int(abs(date - due) // DAY), "day")

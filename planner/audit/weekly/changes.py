@@ -100,7 +100,7 @@ def _reason_for_move(
 def _edit_reason(optima: Optima, row: int, note: TaskNote, before: EarlierAsset) -> str:
     """Say what the user has taken back or changed since the previous plan, if no work is recorded in between."""
     last, due = (
-        float(seconds_of(days[row])) for days in (optima.assets.last_service, optima.assets.reckoning.next_due)
+        float(seconds_of(days[row])) for days in (optima.assets.last_service, optima.assets.due_basis.next_due)
     )
     if last > (before.last_service or -np.inf):
         return ""

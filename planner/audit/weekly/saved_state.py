@@ -25,7 +25,7 @@ def _orders_by_row(optima: Optima, obeying: set[int]) -> dict[int, list[list[Any
 
 def _task_notes(optima: Optima, calendar: Calendar) -> list[dict[str, Any]]:
     """Note what the next plan must know of some tasks, as ``TaskNote`` reads it."""
-    tasks, next_due = calendar.tasks, optima.assets.reckoning.next_due
+    tasks, next_due = calendar.tasks, optima.assets.due_basis.next_due
     skipped = {int(tasks.row[task]): [tasks.start.skipped[task]] for task in np.flatnonzero(tasks.start.skipped > 0)}
     for one in (one for one in calendar.obeyed if one.now is None):
         skipped.setdefault(int(tasks.row[one.task]), []).append(one.was)

@@ -7,12 +7,12 @@ import pandas as pd
 
 from planner.calendar.problem import Capacity
 from planner.common.arrays import Ints, Texts
-from planner.inventory.exceptions import BAYS, CREW_HOURS, Applied
+from planner.inventory.exceptions import BAYS, CREW_HOURS, MatchedException
 from planner.settings import Settings
-from planner.sheets.names import name_key
+from planner.sheets.spellings import name_key
 
 
-def capacity_of(settings: Settings, exceptions: list[Applied], days: int) -> Capacity:
+def capacity_of(settings: Settings, exceptions: list[MatchedException], days: int) -> Capacity:
     """Return the capacity for so many days from the start. Of several exceptions on one day, the least counts."""
     usual = {"": math.inf} | dict(settings.crew_hours)
     known = set(map(name_key, usual))

@@ -57,18 +57,20 @@ class _Known:
 
 
 def _known(optima: Optima, rows: Ints, days: OpenDays) -> _Known:
-    reckoning, seasons = optima.assets.reckoning, take(optima.assets.seasons, rows)
-    last, next_due = seconds_of(optima.assets.last_service[rows]), seconds_of(reckoning.next_due[rows])
+    due_basis, seasons = optima.assets.due_basis, take(optima.assets.seasons, rows)
+    last, next_due = seconds_of(optima.assets.last_service[rows]), seconds_of(due_basis.next_due[rows])
     # Work that is recorded within half a period before a next_due was the service that it meant.
-    next_due[reckoning.served_later[rows] & (last > next_due - whole_seconds(optima.optimum.period[rows]) / 2)] = np.nan
-    counted = seconds_of(reckoning.since[rows])
+    next_due[due_basis.has_newer_service[rows] & (last > next_due - whole_seconds(optima.optimum.period[rows]) / 2)] = (
+        np.nan
+    )
+    counted = seconds_of(due_basis.since[rows])
     since = np.where(np.isnan(counted), last, counted)
     # A task that has not started yet is as new on its first day, or if it is a routine, due on it.
     starts, routine = seconds_of(optima.assets.timing.starts_on[rows]), optima.fleet.routine[rows]
     waiting, own = starts > days.start, whole_seconds(optima.optimum.period[rows])
     next_due = np.where(waiting & routine & ~(np.fmax(next_due, since + own) > starts), starts, next_due)
     since = np.where(waiting & np.isnan(since) & np.isnan(next_due), starts, since)
-    stated = np.fmin(next_due, seconds_of(reckoning.due[rows]))
+    stated = np.fmin(next_due, seconds_of(due_basis.due[rows]))
     opens = np.full(len(rows), np.nan)
     if (seasonal := seasons.months < 12).any():
         opening = seconds_of(seasons.opening(moments_of(np.full(len(rows), days.first))))
@@ -80,7 +82,7 @@ def _known(optima: Optima, rows: Ints, days: OpenDays) -> _Known:
         since=np.where(restarts, opens, since),
         stated_due=np.where(restarts, np.nan, stated),
         by_next_due=~restarts & (stated == next_due),
-        deadline=np.where(restarts, np.nan, seconds_of(reckoning.deadline[rows])),
+        deadline=np.where(restarts, np.nan, seconds_of(due_basis.deadline[rows])),
         opens=opens,
         reckoned=~np.isnan(counted) | ~np.isnan(stated) | restarts,
     )

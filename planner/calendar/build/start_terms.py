@@ -30,7 +30,7 @@ class _Starts:
         self.window = Window(*(values.copy() for values in vars(start.window).values()))
         columns = {one.name: getattr(start, one.name).copy() for one in fields(start) if one.name != "window"}
         self.start = replace(start, window=self.window, **columns)
-        self.next_due = seconds_of(optima.assets.reckoning.next_due[problem.tasks.row])
+        self.next_due = seconds_of(optima.assets.due_basis.next_due[problem.tasks.row])
         self.last = seconds_of(optima.assets.last_service[problem.tasks.row])
 
     def _set(self, task: int, window: Window, keeps_limit: bool = False) -> None:

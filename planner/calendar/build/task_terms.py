@@ -37,7 +37,7 @@ class _Builder:
         self.named = cache(self._named)
         self.away, self.no_crew, self.stopped = (defaultdict[int, list[Period]](list) for _ in range(3))
         task_of = tasks_by_row(optima, problem) if optima.inventory.exceptions else {}
-        known_on = optima.assets.reckoning.meter_known_on(optima.assets.last_service)[problem.tasks.row]
+        known_on = optima.assets.due_basis.meter_known_on(optima.assets.last_service)[problem.tasks.row]
         self.meter_known_on = np.fmin(seconds_of(known_on), problem.start)
         for one in optima.inventory.exceptions:
             said, period = one.said, (moment_of(one.said.first), moment_of(one.said.last) + DAY)

@@ -15,9 +15,9 @@ from planner.inventory.implied.usual_periods import LONGEST_DAYS, give_periods, 
 from planner.inventory.timing import retired_rows
 from planner.inventory.usage import parts_of
 from planner.settings import Settings
+from planner.sheets.bad_cells import ignore_bad_cells, with_error
 from planner.sheets.dates import EARLIEST
 from planner.sheets.findings import PASSED_OVER
-from planner.sheets.misfits import ignore_misfits, with_error
 from planner.sheets.table import Table
 from planner.sheets.units import MILE, Dimension
 
@@ -36,7 +36,7 @@ def _doubt_absurd_cells(table: Table) -> None:
                 (table[name] > 24 * LONGEST_DAYS) & (table.trait(name, "measure") == 0) & ~table.trait(name, "bare")
             )
             table.report(endless, name, "absurd", "is over 30 years. Correct it")
-        ignore_misfits(table, name, ~with_error(table, name, "absurd", "impossible"))
+        ignore_bad_cells(table, name, ~with_error(table, name, "absurd", "impossible"))
 
 
 def _periods_from_readings(table: Table) -> None:
@@ -78,19 +78,19 @@ def with_implied(table: Table, settings: Settings, naming: bool) -> Table:
         # Such a due date is an expiry, as on a calibration label, so the period is a limit.
         table.borrow(
             "max_period",
-            table.taken(np.arange(len(table))),
+            table.take_rows(np.arange(len(table))),
             np.where(rows, np.arange(len(table)), -1),
             "current_period",
         )
     return table
 
 
-def without_a_period(table: Table, excused: Mask) -> Mask:
+def without_a_period(table: Table, may_stay_unplanned: Mask) -> Mask:
     """Return the rows that stay off the calendar for want of a period, and name them.
 
     They are those that --value waives, and any in a table whose periods only its content showed.
     """
-    lacking = ~table.given(*LIFE_FIELDS, *PERIOD_FIELDS, "on_days") & ~retired_rows(table) & ~excused
+    lacking = ~table.given(*LIFE_FIELDS, *PERIOD_FIELDS, "on_days") & ~retired_rows(table) & ~may_stay_unplanned
     index = table.indices.get("current_period")
     forgiven = (
         table.findings.by_content and index not in table.findings.strict and bool(table.given(*PERIOD_FIELDS).any())

@@ -87,20 +87,20 @@ def _one_row_a_job(table: Table, rows: pd.DataFrame, today: float) -> Table:
     unrecorded = rows[["last", "done"]].isna().all(axis=None) and "status" not in table.findings.beside
     if unrecorded:
         rows["done"] = rows["due"].where(rows["due"] < today)
-    served = pd.Series(np.fmax(rows["last"].where(rows["last"] <= today), rows["done"]))
-    served = served.groupby(rows["job"]).transform("max")
-    waiting = rows["done"].isna() & ~(rows["due"] <= served) & ~(rows["last"] < served) & rows["due"].notna()
+    serviced = pd.Series(np.fmax(rows["last"].where(rows["last"] <= today), rows["done"]))
+    serviced = serviced.groupby(rows["job"]).transform("max")
+    waiting = rows["done"].isna() & ~(rows["due"] <= serviced) & ~(rows["last"] < serviced) & rows["due"].notna()
     order = rows.assign(rank=np.where(waiting, rows["due"] - 1e6, -rows["day"].fillna(0))).sort_values(
         "rank", kind="stable"
     )
     kept: Mask = np.isin(np.arange(len(rows)), order.drop_duplicates("job").index)
     steps = rows.groupby("job")["step"].transform("median")
-    jobs = table.only(kept)
+    jobs = table.keep_rows(kept)
     jobs.findings.renames = True
-    _supply_days(jobs, "last_service", served.to_numpy(float)[kept])
+    _supply_days(jobs, "last_service", serviced.to_numpy(float)[kept])
     _supply_days(jobs, "next_due", rows["due"].where(waiting).to_numpy()[kept])
     assumed = " Nothing says which were done, so the past ones were taken as done." * bool(
-        unrecorded and served.notna().any()
+        unrecorded and serviced.notna().any()
     )
     say(
         jobs,

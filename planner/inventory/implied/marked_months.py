@@ -14,11 +14,11 @@ from planner.inventory.implied.usual_periods import give_periods, say
 from planner.inventory.timing import CountsFrom
 from planner.sheets.cells import CellError, fault_in, is_blank, shown
 from planner.sheets.dates import parse_date
-from planner.sheets.grids import MONTH_DAYS, could_be_a_mark, dated_part, months_in
-from planner.sheets.languages import listed, phrase_of
+from planner.sheets.languages import phrase_of, word_list
 from planner.sheets.layout import cells_of
 from planner.sheets.profiles import flag_in
 from planner.sheets.table import Table
+from planner.sheets.year_grids import MONTH_DAYS, could_be_a_mark, dated_part, months_in
 
 _NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _FIRST_DAY, _LAST_DAY = 3, 26  # a weekend never pushes one of these days out of its month
@@ -81,7 +81,7 @@ def _marks_in(cell: object, place: float, days: float, order: str | None) -> lis
 
 def _marks(table: Table) -> list[list[_Mark]]:
     rows: list[list[_Mark]] = [[] for _ in range(len(table))]
-    for column in table.findings.grid:
+    for column in table.findings.year_grid:
         for own, cell in zip(rows, cells_of(table.grid.columns[column.index]), strict=True):
             own += _marks_in(cell, column.day, column.days, table.findings.date_order) if cell else []
     # A row that mixes dates and ticks is read by its months of the year alone.
@@ -139,19 +139,19 @@ def _without_actuals(table: Table) -> Table:
     if (index := table.findings.beside.get("plan or actual")) is None:
         return table
     actual = np.array(
-        [phrase_of(shown(cell)) in listed("words", "actual_row") for cell in cells_of(table.grid.columns[index])]
+        [phrase_of(shown(cell)) in word_list("words", "actual_row") for cell in cells_of(table.grid.columns[index])]
     )
     words = np.array([list(map(shown, cells_of(column))) for column in table.grid.columns[: index + 1]], dtype=object)[
         :-1
     ]
     differs = ((words != "") & (words != np.roll(words, 1, axis=1))).any(axis=0)
     own_job = differs & np.array(list(map(bool, _marks(table))))
-    return table.only(~actual | own_job)
+    return table.keep_rows(~actual | own_job)
 
 
 def _span(table: Table, marks: list[list[_Mark]]) -> tuple[int, bool]:
     """Return the months that the marks may stand in, and whether the grid is that of a whole year."""
-    first, last = table.findings.grid[0], table.findings.grid[-1]
+    first, last = table.findings.year_grid[0], table.findings.year_grid[-1]
     months = [mark.month for own in marks for mark in own]
     if np.isnan(first.day) or max(months) > _DATED:
         return max(max(months) - min(months) + 1, 12), True
@@ -168,11 +168,11 @@ def with_marked_months(table: Table, start: date, tolerance: float) -> Table:
 
     The usual ``tolerance`` is narrowed wherever it would let a service leave its month.
     """
-    if not table.findings.grid or not any(marks := _marks(table := _without_actuals(table))):
+    if not table.findings.year_grid or not any(marks := _marks(table := _without_actuals(table))):
         return table
     span, whole_year = _span(table, marks)
     rhythms = [_rhythm(own, span, whole_year) if own else _Rhythm() for own in marks]
-    stated, one_column = table["current_period"].copy(), len(table.findings.grid) == 1
+    stated, one_column = table["current_period"].copy(), len(table.findings.year_grid) == 1
     if one_column:  # one month beside a period is the first of several
         months = np.nan_to_num(np.where(table.trait("current_period", "calendar"), stated / HOURS_PER_MONTH, 0))
         rhythms = [
@@ -196,12 +196,12 @@ def with_marked_months(table: Table, start: date, tolerance: float) -> Table:
         "counts_from", placed & ~uneven & (hours >= HOURS_PER_MONTH) & ~table.given("counts_from"), CountsFrom.DUE
     )
     for row in np.flatnonzero(given & uneven & ~table.given("season")).tolist():
-        table.own("season").data[row] = ", ".join(_NAMES[month] for month in rhythms[row].only_in)
+        table.editable("season").data[row] = ", ".join(_NAMES[month] for month in rhythms[row].only_in)
     day = np.nan_to_num((due - due.astype("datetime64[M]")) / np.timedelta64(1, "D"))  # from 0
     room = np.minimum(day, _SHORTEST_MONTH - 1 - day) * HOURS_PER_DAY / hours
     table.supply("tolerance", placed & (hours > HOURS_PER_MONTH) & (room < tolerance) & ~table.given("tolerance"), room)
     table.provisional |= set(table.grid.rows[placed].tolist())
     if placed.any() and not given.any():
         say(table, "The first dates were taken from the marked months or weeks.")
-    table.mark_as_read([column.index for column in table.findings.grid], "current_period", "marks")
+    table.mark_as_read([column.index for column in table.findings.year_grid], "current_period", "marks")
     return table

@@ -11,12 +11,12 @@ from planner.inventory.fields import PERIOD_FIELDS
 from planner.inventory.identity import stated_ids
 from planner.inventory.implied.usual_periods import say
 from planner.sheets.cells import fault_in, shown
+from planner.sheets.field_values import is_filled
 from planner.sheets.languages import topics_of
 from planner.sheets.layout import cells_of
 from planner.sheets.profiles import says_nothing
 from planner.sheets.rows import MOST_ROWS_BY_HAND
 from planner.sheets.table import Table
-from planner.sheets.typed import filled
 
 _BLOCK_SHARE = 0.25  # of the rows must lack a name, before a blank is taken as 'the same as above'
 _REPEATS_IN_BLOCKS = 0.05  # of the rows may repeat the name above them all the same
@@ -52,9 +52,9 @@ def _with_headings_as_assets(table: Table) -> Table:
     needed = bool(own) or table.findings.jobs_as_names or table.findings.unfamiliar
     if len(headings) < 2 or headings.index[0] > table.grid.rows[0] or not needed or alone.mean() > 0.5:
         return table
-    table = table.only(~alone)
-    table.own("task").data = _joined(table["name"], table["task"])
-    table.own("name").data = headings.reindex(table.grid.rows, method="ffill").to_numpy(object)
+    table = table.keep_rows(~alone)
+    table.editable("task").data = _joined(table["name"], table["task"])
+    table.editable("name").data = headings.reindex(table.grid.rows, method="ffill").to_numpy(object)
     table.problems = [p for p in table.problems if p.kind != "skipped row" or p.row not in headings.index]
     table.findings.renames = True
     say(table, f"The headings, such as {quoted(table['name'][0])}, were taken as the assets of the jobs under them.")
@@ -64,13 +64,13 @@ def _with_headings_as_assets(table: Table) -> Table:
 def _without_empty_rows(table: Table) -> Table:
     """Drop the rows of a form that were numbered and never filled in."""
     columns = table.grid.columns[: -1 if table.grid.parts else None]
-    read = (filled(table[name]) for name, index in table.indices.items() if index < len(columns))
+    read = (is_filled(table[name]) for name, index in table.indices.items() if index < len(columns))
     if (used := np.any([np.zeros(len(table), dtype=bool), *read], axis=0)).all() or not used.any():
         return table
     for row in np.flatnonzero(~used).tolist():
         cells = [cells_of(column[row : row + 1])[0] for column in columns]
         used[row] = any(not fault_in(cell) and re.search(r"[^\W\d]", shown(cell)) for cell in cells)
-    return table.only(used | table.given(*PERIOD_FIELDS))
+    return table.keep_rows(used | table.given(*PERIOD_FIELDS))
 
 
 def _joined(parts: Texts, tasks: Texts) -> Texts:
@@ -85,7 +85,7 @@ def _fill_names_down(table: Table) -> None:
         return
     above = np.maximum.accumulate(np.where(ids != "", np.arange(len(table)), 0))
     for name in [name for name in ("id", "name", "system", "type") if name in table.values]:
-        table.own(name).data = np.where(blank & (table[name] == ""), table[name][above], table[name])
+        table.editable(name).data = np.where(blank & (table[name] == ""), table[name][above], table[name])
     table.findings.renames = True
     say(table, f"Where the asset is blank ({count(int(blank.sum()), 'row')}), the one above it was taken.")
 
@@ -97,7 +97,7 @@ def _name_the_rest(table: Table) -> None:
     places = texts_beside(table, "place")
     by_task = blank & (places == "") & table.findings.unfamiliar
     if (names := np.where(by_task, table["task"], places)[blank]).any():
-        table.own("name").data[blank] = names
+        table.editable("name").data[blank] = names
         table.clear("task", by_task)
         table.findings.renames = True
 
@@ -109,6 +109,6 @@ def with_implied_names(table: Table) -> Table:
     table = _with_headings_as_assets(_without_empty_rows(table) if table.findings.unfamiliar else table)
     _fill_names_down(table)
     if "part" in table.findings.beside and "task" in table.values:
-        table.own("task").data = _joined(texts_beside(table, "part"), table["task"])
+        table.editable("task").data = _joined(texts_beside(table, "part"), table["task"])
     _name_the_rest(table)
     return table

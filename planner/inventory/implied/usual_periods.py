@@ -7,9 +7,9 @@ from planner.common.arrays import Floats, Mask
 from planner.common.durations import HOURS_PER_DAY, HOURS_PER_MONTH
 from planner.common.phrases import duration, listing
 from planner.common.problems import Problem
+from planner.sheets.field_values import Values
 from planner.sheets.findings import BY_CONTENT
 from planner.sheets.table import Table
-from planner.sheets.typed import Values
 
 LONGEST_DAYS = 30 * 365
 """A longer period comes of a blank or mistyped date."""
@@ -40,7 +40,7 @@ def give_periods(table: Table, hours: Floats, in_months: Mask, source: str) -> M
     rows &= ~np.isin(table.grid.rows, list(table.waived))
     if rows.any():
         table.supply("current_period", rows, hours)
-        table.own("current_period").put(np.flatnonzero(rows), Values(hours[rows], calendar=in_months[rows]))
+        table.editable("current_period").put(np.flatnonzero(rows), Values(hours[rows], calendar=in_months[rows]))
         tally = [f"{duration(period)} ({times:,})" for period, times in pd.Series(hours[rows]).value_counts().items()]
         say(table, f"Periods were taken from {source}: {listing(tally, 5)}.")
     return np.asarray(rows)

@@ -15,7 +15,7 @@ from planner.inventory.timing import is_retired
 from planner.sheets.layout import Grid
 from planner.sheets.profiles import Profile
 from planner.sheets.reading import ReadingOptions
-from planner.sheets.survey import Survey, best
+from planner.sheets.survey import Survey, best_column
 from planner.sheets.ticks import period_columns, ticks_in
 
 _OF_A_LIFE = (*LIFE_FIELDS, "failures")
@@ -76,7 +76,7 @@ def _survey_routines(survey: Survey) -> None:
     find_weekdays(survey)
     _settle_quantity(survey)
     timed = survey.has("service_time", "check_time")
-    if survey.findings.unfamiliar and not timed and (length := best(survey.free(), _duration_merit)):
+    if survey.findings.unfamiliar and not timed and (length := best_column(survey.free(), _duration_merit)):
         survey.take(length, "service_time", unit_in_header(length))
 
 

@@ -7,11 +7,11 @@ import pandas as pd
 
 from planner.inventory.fields import VOCABULARY
 from planner.inventory.implied.dated_jobs import keep_a_rhythm
-from planner.sheets.findings import GridColumn
-from planner.sheets.grids import grid_columns, months_in, names_months
-from planner.sheets.languages import listed, phrase_of
+from planner.sheets.findings import YearGridColumn
+from planner.sheets.languages import phrase_of, word_list
 from planner.sheets.profiles import MOST, Profile
-from planner.sheets.survey import Survey, best
+from planner.sheets.survey import Survey, best_column
+from planner.sheets.year_grids import grid_columns, months_in, names_months
 
 _ANY_DATE = {"service": 0.5, "date": 0.6}  # the merit that these words add to the header of any date
 _SITES_PERIODS = 3  # so few distinct gaps between two dates are no accident
@@ -25,7 +25,7 @@ def settle_two_dates(survey: Survey) -> None:
     for field in clashes & {"last_service", "next_due"}:
         headers = enumerate(survey.grid.headers)
         claims = [survey.profiles[index] for index, header in headers if field in VOCABULARY.count([header])]
-        dated = [profile for profile in claims if profile.holds_dates and profile.filled > 1 - MOST]
+        dated = [profile for profile in claims if profile.holds_dates and profile.filled_share > 1 - MOST]
         if len(dated) == 1 and not survey.is_chosen(field or ""):
             survey.take(dated[0], field or "", strict=True)
             survey.release(profile.index for profile in claims if profile is not dated[0])
@@ -33,11 +33,11 @@ def settle_two_dates(survey: Survey) -> None:
 
 def find_grid(survey: Survey) -> None:
     """Find the columns of a yearly grid, and the one that tells its planned rows from its actual ones."""
-    survey.findings.grid = grid_columns(survey.unread())
-    survey.reserve(column.index for column in survey.findings.grid)
-    for profile in survey.free("task", "type") if survey.findings.grid else []:
+    survey.findings.year_grid = grid_columns(survey.unread())
+    survey.reserve(column.index for column in survey.findings.year_grid)
+    for profile in survey.free("task", "type") if survey.findings.year_grid else []:
         words = set(map(phrase_of, profile.counts))
-        both = words & listed("words", "plan_row") and words & listed("words", "actual_row")
+        both = words & word_list("words", "plan_row") and words & word_list("words", "actual_row")
         if both and profile.holds_words("words", "plan_row", "actual_row") >= MOST:
             survey.take(profile, "ignore")
             survey.findings.beside["plan or actual"] = profile.index
@@ -47,14 +47,14 @@ def _find_named_months(survey: Survey) -> None:
     """Find one column that names each job's months. It is plainer than a grid beside it."""
     if survey.has("season", "next_due", "last_service") or "date" in survey.findings.beside:
         return
-    if months := best(survey.free(), names_months):
-        survey.findings.grid = [GridColumn(months.index, np.nan, 0.0)]
+    if months := best_column(survey.free(), names_months):
+        survey.findings.year_grid = [YearGridColumn(months.index, np.nan, 0.0)]
         survey.reserve([months.index])
 
 
 def grid_gives_periods(survey: Survey) -> bool:
     """Tell whether the marks say how often. One month for each job does not, nor does a grid that is mostly empty."""
-    columns = [survey.profiles[column.index] for column in survey.findings.grid]
+    columns = [survey.profiles[column.index] for column in survey.findings.year_grid]
     if len(columns) == 1:
         return columns[0].share(lambda text: len(months_in(text)) > 1) > 1 - MOST
     return bool(columns) and float(np.any([list(map(bool, column.texts)) for column in columns], axis=0).mean()) > 0.2
@@ -70,9 +70,11 @@ def _dated(survey: Survey, merit_of: Mapping[str, float]) -> Profile | None:
             or not profile.holds_dates
         ):
             return 0
-        return float(np.cbrt(profile.filled)) * sum({**_ANY_DATE, **merit_of}.get(topic, 0) for topic in profile.topics)
+        return float(np.cbrt(profile.filled_share)) * sum(
+            {**_ANY_DATE, **merit_of}.get(topic, 0) for topic in profile.topics
+        )
 
-    return best(survey.free("task"), merit)
+    return best_column(survey.free("task"), merit)
 
 
 def _take(survey: Survey, profile: Profile, field: str) -> None:
@@ -144,7 +146,7 @@ def propose_installation_as_last(survey: Survey) -> None:
 
 def find_weekdays(survey: Survey) -> None:
     """Find the days of the week on which each job is done. Beside a date, they may only be that date's."""
-    if survey.has("on_days") or not (days := best(survey.free(), lambda p: p.holds_text and p.holds_weekdays)):
+    if survey.has("on_days") or not (days := best_column(survey.free(), lambda p: p.holds_text and p.holds_weekdays)):
         return
     if survey.has("next_due", "last_service") or "date" in survey.findings.beside:
         survey.pass_over(days, "on_days", "the days on which each job is done")

@@ -14,7 +14,7 @@ from planner.inventory.survey.periods import implies_periods
 from planner.sheets.layout import Grid
 from planner.sheets.profiles import MOST
 from planner.sheets.reading import ReadingOptions
-from planner.sheets.scopes import Scope, routed
+from planner.sheets.scopes import Scope, route_options
 from planner.sheets.survey import Survey
 
 _REPEATING = 0.9  # distinct values for each row
@@ -39,7 +39,7 @@ class TableKind(StrEnum):
 
 
 @dataclass(frozen=True)
-class Surveyed:
+class ClassifiedTable:
     """A table, looked at both as an inventory and, unless its known headers rule that out, as a history."""
 
     kind: TableKind
@@ -86,7 +86,7 @@ def _states_periods(tasks: Survey, log: Survey) -> bool:
     """Tell whether a table says how often its jobs are done. In a log of failures, only a full column can."""
     period = tasks.column("current_period")
     if log.has("date", "failed_on") and has_failures(log) and not log.findings.fills:
-        return bool(period and period.filled > MOST and period.speaks_of("period"))
+        return bool(period and period.filled_share > MOST and period.speaks_of("period"))
     return tasks.has("current_period", "on_days") or implies_periods(tasks)
 
 
@@ -107,7 +107,7 @@ def _kind(tasks: Survey, log: Survey) -> TableKind:
     if titled_as_history and not log.findings.by_content:
         return history
     if _states_periods(tasks, log):
-        return TableKind.GRID if tasks.findings.grid and not tasks.has("current_period") else TableKind.TASKS
+        return TableKind.GRID if tasks.findings.year_grid and not tasks.has("current_period") else TableKind.TASKS
     if _is_schedule(tasks, log):
         return TableKind.SCHEDULE
     if _is_log(log):
@@ -115,14 +115,18 @@ def _kind(tasks: Survey, log: Survey) -> TableKind:
     if titled_as_history and (log.has("event") or not log.has("date") or not log.has("id")):
         return history
     named = tasks.column("id") or tasks.column("name")
-    return TableKind.REGISTER if named and named.speaks_of("asset", "code") and named.filled > MOST else TableKind.OTHER
+    return (
+        TableKind.REGISTER
+        if named and named.speaks_of("asset", "code") and named.filled_share > MOST
+        else TableKind.OTHER
+    )
 
 
-def surveyed(grid: Grid, options: ReadingOptions, file: str = "") -> Surveyed:
+def classify_table(grid: Grid, options: ReadingOptions, file: str = "") -> ClassifiedTable:
     """Look at a table's headers and cells, with those of the user's options that may be meant for it."""
-    (own,) = routed(options, [Scope(file, grid, {*FIELDS, *recognising.VOCABULARY.fields})])
+    (own,) = route_options(options, [Scope(file, grid, {*FIELDS, *recognising.VOCABULARY.fields})])
     tasks = survey_tasks(grid, replace(own, column=tuple(c for c in own.column if c.field in {*FIELDS, "ignore"})))
     if not tasks.findings.by_content:
-        return Surveyed(TableKind.TASKS, tasks)
+        return ClassifiedTable(TableKind.TASKS, tasks)
     log = survey_log(grid, own)
-    return Surveyed(_kind(tasks, log), tasks, log)
+    return ClassifiedTable(_kind(tasks, log), tasks, log)

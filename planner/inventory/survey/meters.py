@@ -6,11 +6,11 @@ import numpy as np
 
 from planner.common.durations import HOURS_PER_DAY, HOURS_PER_MONTH
 from planner.inventory.fields import LIFE_FIELDS, PERIOD_FIELDS
-from planner.sheets.either import parts_of_cell
 from planner.sheets.period_words import period_in
 from planner.sheets.profiles import MOST, Profile, unit_named
-from planner.sheets.survey import Survey, best
+from planner.sheets.survey import Survey, best_column
 from planner.sheets.units import HOURS
+from planner.sheets.whichever_first import parts_of_cell
 
 _METERS = ("meter", "last_service_meter", "next_service_meter")
 _RECENT_DATES = (41_000, 49_000)  # 2012 to 2034, as a spreadsheet counts days
@@ -48,10 +48,12 @@ def find_meters(survey: Survey) -> None:
     """Find the readings at the last service, now and at the next service, and the use a day."""
     for topic, field, dated in (("last", _METERS[1], "last_service"), ("next", _METERS[2], "next_due")):
         own = [p for p in survey.free(dated) if p.speaks_of(topic) and not p.speaks_of("aside")]
-        if not survey.has(field) and (found := best(own, lambda p: 2 * _is_reading(p) or _holds_readings(survey, p))):
+        if not survey.has(field) and (
+            found := best_column(own, lambda p: 2 * _is_reading(p) or _holds_readings(survey, p))
+        ):
             survey.take(found, field, _unit(found))
     readings = [profile for profile in survey.free() if _is_reading(profile) and not profile.speaks_of("last", "next")]
-    now = best(
+    now = best_column(
         readings,
         lambda p: (
             2 * p.speaks_of("current") + p.speaks_of("meter") + (_unit(p) in ("km", "miles") and survey.has(*_METERS))
@@ -59,7 +61,7 @@ def find_meters(survey: Survey) -> None:
     )
     if now and not survey.has("meter"):
         survey.take(now, "meter", _unit(now))
-    daily = best(survey.free(), lambda p: p.speaks_of("daily") and bool(_unit(p)) and p.holds_numbers)
+    daily = best_column(survey.free(), lambda p: p.speaks_of("daily") and bool(_unit(p)) and p.holds_numbers)
     if daily and not survey.has("usage_per_day", "duty"):
         survey.take(daily, "usage_per_day", f"{_unit(daily)}/day")
 

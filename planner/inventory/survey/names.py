@@ -1,8 +1,16 @@
 """Finds the columns that name each row's asset, task and place, so that no job is known by a mere number."""
 
-from planner.sheets.naming import PLAIN_ASSET, PLAIN_TASK, asset_merit, can_name, is_row_number, place_merit, task_merit
+from planner.sheets.name_columns import (
+    PLAIN_ASSET,
+    PLAIN_TASK,
+    asset_merit,
+    can_name,
+    is_row_number,
+    place_merit,
+    task_merit,
+)
 from planner.sheets.profiles import MOST, Profile
-from planner.sheets.survey import Survey, best
+from planner.sheets.survey import Survey, best_column
 
 
 def _rename(survey: Survey, profile: Profile, field: str) -> None:
@@ -16,7 +24,7 @@ def _settle_two_ids(survey: Survey) -> None:
     errors = [p for p in survey.mapper.problems if p.field == "id" and p.severity == "error"]
     if errors and claims and not survey.is_chosen("id"):
         others = (survey.profiles[index] for index in range(len(survey.grid.headers)))
-        if asset := best(others, lambda p: p.topics >= {"asset", "code"}):
+        if asset := best_column(others, lambda p: p.topics >= {"asset", "code"}):
             survey.take(claims[0], "ignore")
             survey.take(asset, "id")
 
@@ -48,10 +56,12 @@ def _find_id(survey: Survey, named: list[Profile]) -> None:
         coded = profile.speaks_of("code") or (plain and profile.holds_codes and profile is not survey.column("name"))
         vague_will_do = not names or (not has_jobs and profile.holds_codes and profile.variety > MOST)
         # A code with far fewer values than there are names is a site's.
-        fits = coded and (plain or vague_will_do) and profile.filled > 0.5 and len(profile.counts) >= most_names / 2
+        fits = (
+            coded and (plain or vague_will_do) and profile.filled_share > 0.5 and len(profile.counts) >= most_names / 2
+        )
         return asset_merit(profile) + profile.variety / 10 if fits else 0
 
-    if code := best(named, merit):
+    if code := best_column(named, merit):
         _rename(survey, code, "id")
 
 
@@ -60,7 +70,9 @@ def _find_asset(survey: Survey) -> None:
     if survey.findings.unfamiliar:
         _drop_false_names(survey)
     named = [
-        profile for profile in survey.free() if asset_merit(profile) and (profile.filled > 0.1 or profile.texts[0])
+        profile
+        for profile in survey.free()
+        if asset_merit(profile) and (profile.filled_share > 0.1 or profile.texts[0])
     ]
     if not survey.has("id") and (survey.findings.unfamiliar or not survey.has("name")):
         _find_id(survey, named)
@@ -69,11 +81,13 @@ def _find_asset(survey: Survey) -> None:
         for profile in survey.free()
         if profile in named and profile.holds_text and not profile.speaks_of("code")
     ]
-    if not survey.has("id") and best(survey.free(), lambda profile: place_merit(profile) and len(profile.counts) > 1):
+    if not survey.has("id") and best_column(
+        survey.free(), lambda profile: place_merit(profile) and len(profile.counts) > 1
+    ):
         words = [
             profile for profile in words if len(profile.counts) > 1
         ]  # one kit in many places is known by its place
-    name = best(words, lambda profile: asset_merit(profile) + profile.speaks_of("name", "description") / 2)
+    name = best_column(words, lambda profile: asset_merit(profile) + profile.speaks_of("name", "description") / 2)
     if name and not survey.has("name"):
         survey.take(name, "name")
         survey.findings.renames |= not survey.has("id")
@@ -86,7 +100,7 @@ def _find_task(survey: Survey) -> None:
         return
     described = name and name is not asset and task_merit(name) and not survey.is_chosen("name")
     free = survey.free("name") if described and survey.findings.unfamiliar else survey.free()
-    if not (found := best(free, task_merit)):
+    if not (found := best_column(free, task_merit)):
         return
     repeats = asset is not None and asset.variety < 0.9
     if repeats or (task_merit(found) >= PLAIN_TASK and (survey.findings.unfamiliar or not asset)):
@@ -105,7 +119,7 @@ def _name_the_nameless(survey: Survey, place: Profile | None) -> None:
     ]
     if (
         place
-        and (place.filled > MOST or place.texts[0])
+        and (place.filled_share > MOST or place.texts[0])
         and not (kind and len(kind.counts) > 2 * len(place.counts) and place.speaks_of("service"))
     ):
         _rename(survey, place, "name")
@@ -116,7 +130,9 @@ def _name_the_nameless(survey: Survey, place: Profile | None) -> None:
     elif kind and (len(kind.counts) > 1 or not task):
         survey.findings.beside["place"] = kind.index
     elif task and not survey.is_chosen("task"):
-        jobs = best(survey.free("task"), lambda p: (p is task or task_merit(p) >= PLAIN_TASK) and p.variety) or task
+        jobs = (
+            best_column(survey.free("task"), lambda p: (p is task or task_merit(p) >= PLAIN_TASK) and p.variety) or task
+        )
         _rename(survey, task, "ignore")
         survey.take(jobs, "name")
         survey.findings.jobs_as_names = True
@@ -137,7 +153,7 @@ def _may_be_names(profile: Profile) -> bool:
 def _find_unknown_task(survey: Survey) -> None:
     """Where names repeat, take the first text after them as the task."""
     asset = survey.column("id") or survey.column("name")
-    repeats = asset and asset.variety * asset.filled < (MOST if any(survey.grid.headers) else 1)
+    repeats = asset and asset.variety * asset.filled_share < (MOST if any(survey.grid.headers) else 1)
     if asset and repeats and not survey.has("task") and "place" not in survey.findings.beside:
         after = (p for p in survey.free() if p.index > asset.index and not p.topics and p.holds_text)
         if text := next((profile for profile in after if len(profile.counts) > 1), None):
@@ -177,7 +193,7 @@ def _find_part(survey: Survey) -> None:
         parts = (
             p for p in survey.free() if p.topics & {"component", "type"} and p.topics <= {"component", "type", "name"}
         )
-        if part := best(parts, lambda p: p.holds_text and p.index < task.index and len(p.counts) > 2):
+        if part := best_column(parts, lambda p: p.holds_text and p.index < task.index and len(p.counts) > 2):
             survey.findings.beside["part"] = part.index
 
 
@@ -194,10 +210,10 @@ def find_names(survey: Survey, has_life: bool) -> None:
     if (
         survey.findings.unfamiliar
         and not survey.has("type")
-        and (kind := best(survey.free(), lambda p: p.topics == {"type", "asset"}))
+        and (kind := best_column(survey.free(), lambda p: p.topics == {"type", "asset"}))
     ):
         survey.take(kind, "type")
-    place = best(survey.free(), place_merit)
+    place = best_column(survey.free(), place_merit)
     if not survey.has("id", "name"):
         _name_the_nameless(survey, place)
     elif place and survey.findings.unfamiliar and not survey.has("name") and place.variety > MOST:

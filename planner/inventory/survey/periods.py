@@ -11,14 +11,14 @@ from planner.inventory.survey.dates import (
     grid_gives_periods,
     propose_installation_as_last,
 )
-from planner.sheets.either import parts_of_cell
-from planner.sheets.grids import names_months
 from planner.sheets.languages import phrase_of
 from planner.sheets.meanings import cell_key
 from planner.sheets.period_words import means_no_period, period_before_a_remark, period_in
 from planner.sheets.profiles import MOST, Profile, unit_named
-from planner.sheets.survey import Survey, best
+from planner.sheets.survey import Survey, best_column
 from planner.sheets.units import parse_unit
+from planner.sheets.whichever_first import parts_of_cell
+from planner.sheets.year_grids import names_months
 
 NAMED = 2.0
 """A column has more merit than this as the period if its header says so and its cells fit."""
@@ -40,12 +40,12 @@ def _merit_by_cells(profile: Profile) -> float:
         numbers = profile.numbers[profile.numbers > 0]
         metered = unit_in_header(profile) in ("hours", "km", "miles") and profile.has_few_values
         is_round = (numbers % _ROUND_READING == 0).all() and (profile.speaks_of("service") or metered)
-        usual = len(numbers) > 2 and profile.filled > MOST and (np.isin(numbers, _USUAL_DAYS).all() or is_round)
+        usual = len(numbers) > 2 and profile.filled_share > MOST and (np.isin(numbers, _USUAL_DAYS).all() or is_round)
         return _GUESS if usual and profile.topics <= {"service", "date", "month", "week", "task"} else 0
     timed = profile.speaks_of("meter", "next") or (profile.speaks_of("duration") and not profile.has_period_letters)
     if timed or profile.period_share < 0.5:
         return 0
-    return _GUESS + profile.period_share * profile.filled
+    return _GUESS + profile.period_share * profile.filled_share
 
 
 def period_merit(profile: Profile) -> float:
@@ -55,11 +55,11 @@ def period_merit(profile: Profile) -> float:
     if not profile.speaks_of("period"):
         return _merit_by_cells(profile)
     if profile.period_share >= 1 - MOST:
-        return NAMED + 1 + profile.period_share * profile.filled
+        return NAMED + 1 + profile.period_share * profile.filled_share
     if profile.holds_numbers:  # 'Periodo' may be the year or the month of the accounts
         numbers = profile.numbers[profile.numbers > 0]
         years = ((numbers > 1990) & (numbers < 2100) & (numbers != 2000)) | ((numbers > 199_000) & (numbers % 100 > 0))
-        return NAMED + profile.filled if len(numbers) and years.mean() < MOST else 0
+        return NAMED + profile.filled_share if len(numbers) and years.mean() < MOST else 0
     return _GUESS if profile.has_few_values and not (names_months(profile) or profile.speaks_of("type")) else 0
 
 
@@ -79,7 +79,7 @@ def _column_of_units(survey: Survey, period: Profile) -> Profile | None:
             sum(bool(text and unit_named(text)) for text in beside) >= MOST * len(beside) > 0
         )
 
-    return best(survey.free("type"), merit)
+    return best_column(survey.free("type"), merit)
 
 
 def _unit_by_dates(survey: Survey, period: Profile) -> str:
@@ -96,7 +96,10 @@ def _unit_by_dates(survey: Survey, period: Profile) -> str:
 def _unit_by_meters(survey: Survey, period: Profile) -> str:
     """Return the meters' unit, if the numbers are the step from the last reading to the due one."""
     last, due = survey.column("last_service_meter"), survey.column("next_service_meter")
-    if not (last and due) or np.mean(np.isclose(due.numbers - last.numbers, period.numbers)) < MOST * period.filled:
+    if (
+        not (last and due)
+        or np.mean(np.isclose(due.numbers - last.numbers, period.numbers)) < MOST * period.filled_share
+    ):
         return ""
     return next((unit.label for profile in (last, due) for unit in profile.header_units), "")
 
@@ -191,7 +194,9 @@ def find_period(survey: Survey) -> None:
         if not mapped.unit and mapped.units is None and (unit := _unit_of(survey, own)):
             survey.take(own, "current_period", unit, strict=own.index not in survey.mapper.later)
     elif (
-        not own and (found := best(free, period_merit)) and (period_merit(found) > NAMED or found.period_share >= MOST)
+        not own
+        and (found := best_column(free, period_merit))
+        and (period_merit(found) > NAMED or found.period_share >= MOST)
     ):
         if not survey.has("max_period") and "current_period" not in survey.filled:
             _take_period(
@@ -211,7 +216,7 @@ def propose_period(survey: Survey) -> None:
         return
     if implies_periods(survey) or dates_keep_a_rhythm(survey):
         return
-    if found := best(survey.free("task"), period_merit):
+    if found := best_column(survey.free("task"), period_merit):
         survey.guess_column(found, "current_period", f"{found} looks like {_HOW_OFTEN}.", _unit_of(survey, found))
         _complete(survey, found)
     else:

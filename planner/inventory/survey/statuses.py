@@ -5,7 +5,7 @@ import re
 from planner.history.statuses import is_order_status
 from planner.inventory.timing import is_retired
 from planner.sheets.profiles import MOST, Profile, flag_in
-from planner.sheets.survey import Survey, best
+from planner.sheets.survey import Survey, best_column
 
 _IN_USE = re.compile(r"(?<![a-z])(?:is)?(?:a[ck]?tiv|attiv|aktif|in use|en uso|em uso)", re.IGNORECASE)
 
@@ -35,11 +35,11 @@ def _find_by_cells(survey: Survey) -> None:
 def find_statuses(survey: Survey) -> None:
     """Of several columns called Status, take the one in which assets are gone."""
     titled = [profile for profile in survey.free("asset_status") if profile.speaks_of("status") and profile.holds_text]
-    if progress := best(titled, lambda profile: profile.share(is_order_status) >= MOST):
+    if progress := best_column(titled, lambda profile: profile.share(is_order_status) >= MOST):
         survey.findings.beside["status"] = progress.index
     if survey.is_chosen("asset_status"):
         return
-    if not (gone := best(titled, _gone_merit)):
+    if not (gone := best_column(titled, _gone_merit)):
         _find_by_cells(survey)
     elif gone is not survey.column("asset_status"):
         survey.take(gone, "asset_status")

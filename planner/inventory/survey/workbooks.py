@@ -12,7 +12,7 @@ from planner.common.proposal import PROPOSAL
 from planner.history import recognising
 from planner.history.surveying import survey_log
 from planner.inventory.fields import VOCABULARY
-from planner.inventory.survey.kinds import Surveyed, TableKind, has_failures, surveyed
+from planner.inventory.survey.kinds import ClassifiedTable, TableKind, classify_table, has_failures
 from planner.inventory.timing import is_retired
 from planner.sheets.cells import Cell, shown
 from planner.sheets.files import read_sheet
@@ -21,9 +21,9 @@ from planner.sheets.findings import PASSED_OVER
 from planner.sheets.header_rows import month_in
 from planner.sheets.languages import words_of
 from planner.sheets.layout import Grid, cells_of, grid_of_sheet, recogniser
-from planner.sheets.names import name_key
 from planner.sheets.reading import ReadingOptions
 from planner.sheets.rows import is_period
+from planner.sheets.spellings import name_key
 from planner.sheets.stacking import are_alike
 from planner.sheets.survey import Survey
 from planner.sheets.values import Context, read_values
@@ -49,7 +49,7 @@ class Candidate:
     """A sheet that holds a table. It is judged by its top, and read whole only when that is needed."""
 
     tab: Tab
-    top: Surveyed
+    top: ClassifiedTable
     options: ReadingOptions
 
     @cached_property
@@ -106,13 +106,13 @@ class Candidate:
         return len(self.assets & other.assets) >= _SHARED * len(self.assets) > 0
 
 
-def candidates(tabs: Sequence[Tab], options: ReadingOptions, file: str) -> list[Candidate]:
+def find_candidates(tabs: Sequence[Tab], options: ReadingOptions, file: str) -> list[Candidate]:
     """Survey the top of each sheet that holds a table."""
     found = []
     for tab in tabs:
         with suppress(InventoryError):  # it has no rows of data
             top = grid_of_sheet(read_sheet(tab, top_only=True), either_recogniser(options))
-            found.append(Candidate(tab, surveyed(top, options, file), options))
+            found.append(Candidate(tab, classify_table(top, options, file), options))
     return found
 
 

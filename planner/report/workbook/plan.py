@@ -6,7 +6,7 @@ import numpy as np
 
 from planner.audit.plan import Audit
 from planner.common.phrases import count
-from planner.history.work import READING
+from planner.history.work_records import READING
 from planner.inventory import exceptions
 from planner.replan.loading import STATE_SHEET
 from planner.replan.workbook_entries import DONE_ON, ESTIMATE, KIND, METER, MOVE_TO, RECORDS, WORK_LIST

@@ -68,7 +68,7 @@ def tab(text: str, name: str, recognised: Recogniser) -> Tab:
         number, quotes = 0, '"' in text
         try:
             for number, row in enumerate(_records(text, delimiter), 1):
-                if quotes and any(_swallowed(cell, delimiter) for cell in row if "\n" in cell):
+                if quotes and any(_may_hold_rows(cell, delimiter) for cell in row if "\n" in cell):
                     _check_quotes(text, delimiter)
                     quotes = False
                 if len(row) > USUAL_COLUMNS and not row[-1]:
@@ -83,7 +83,7 @@ def tab(text: str, name: str, recognised: Recogniser) -> Tab:
     return Tab(name, False, fill)
 
 
-def _swallowed(cell: str, delimiter: str) -> bool:
+def _may_hold_rows(cell: str, delimiter: str) -> bool:
     """Whether a cell of several lines may be rows that an open quotation mark ran over."""
     return delimiter in cell.partition("\n")[2]
 

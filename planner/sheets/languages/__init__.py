@@ -53,7 +53,7 @@ def phrase_of(text: str) -> str:
 
 
 @cache
-def listed(section: str, key: str) -> frozenset[str]:
+def word_list(section: str, key: str) -> frozenset[str]:
     """Return one list of all languages together."""
     texts = (language.get(section, {}).get(key, "") for language in languages().values())
     return frozenset(fold(word.strip()) for text in texts for word in text.split(",") if word.strip())
@@ -66,7 +66,7 @@ def _keys(section: str) -> list[str]:
 @cache
 def meanings(section: str) -> dict[str, str]:
     """Return what each word of a section means."""
-    return {word: key for key in _keys(section) for word in listed(section, key)}
+    return {word: key for key in _keys(section) for word in word_list(section, key)}
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,7 @@ class _Patterns:
 
 @cache
 def _patterns(section: str) -> dict[str, _Patterns]:
-    return {key: _Patterns.of(listed(section, key)) for key in _keys(section)}
+    return {key: _Patterns.of(word_list(section, key)) for key in _keys(section)}
 
 
 @lru_cache(maxsize=8192)
@@ -118,7 +118,7 @@ def lists_that_hold(section: str, words: list[str]) -> frozenset[str]:
         run = next((run for run in runs if " ".join(run) in _phrases(section)), words[start : start + 1])
         phrase = " ".join(run)
         found |= (
-            {key for key in _keys(section) if phrase in listed(section, key)}
+            {key for key in _keys(section) if phrase in word_list(section, key)}
             if run[1:]
             else _lists_with(section, phrase)
         )

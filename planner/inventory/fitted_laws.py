@@ -10,19 +10,19 @@ import pandas as pd
 from planner.common.arrays import Ints, Mask, Texts, groups, kinds
 from planner.common.phrases import amount, count, quoted
 from planner.common.progress import announce
-from planner.history.records import Records
+from planner.history.life_data import LifeData
 from planner.history.verdict import Verdict
-from planner.inventory.evidence import Grounds
+from planner.inventory.evidence import FitBasis
 from planner.inventory.fields import LIFE_FIELDS, PERIOD_FIELDS
+from planner.inventory.history_facts import HistoryFacts
 from planner.inventory.identity import stated_ids
-from planner.inventory.learnt import Learnt
 from planner.inventory.life import can_judge_target
 from planner.reliability.fitting import Likelihood
 from planner.reliability.fleet import LAW_NAMES
 from planner.reliability.laws import LAWS
 from planner.reliability.models import FIXED, MODEL_NAMES, MODELS
 from planner.reliability.posterior import Posterior, ShapePrior
-from planner.sheets.names import keys_of, name_key
+from planner.sheets.spellings import keys_of, name_key
 from planner.sheets.table import Table
 
 _CONSTANT_RATE = [MODEL_NAMES.index(name) for name, model in MODELS.items() if model.constant_rate]
@@ -30,7 +30,7 @@ _WORTH_A_NOTE = 0.02  # of all renewals, followed by an early failure
 _WEAK_PRIOR = 1.0  # the spread of ln(shape) around a table's own fit; it only keeps a few lives' range finite
 
 
-class Wanted(NamedTuple):
+class LawRequest(NamedTuple):
     """Rows that draw on the same records, and state the same of their law."""
 
     rows: Mask
@@ -40,16 +40,16 @@ class Wanted(NamedTuple):
     """NaN unless it is stated."""
 
 
-class Fitted(NamedTuple):
+class FittedLaw(NamedTuple):
     """A law for some rows, and what it rests on."""
 
-    grounds: Grounds
+    grounds: FitBasis
     shape: float
     scale: float
     plausible: Posterior
 
 
-def warn(table: Table, rows: Mask, kind: str, message: str) -> None:
+def warn_once(table: Table, rows: Mask, kind: str, message: str) -> None:
     """Give one warning for all these rows, if there are any."""
     if rows.any():
         message = f"{message} ({count(int(rows.sum()), 'row')})"
@@ -60,25 +60,25 @@ def add_note(notes: Texts, rows: Mask, words: str | Sequence[str]) -> None:
     notes[rows] = np.where(notes[rows] == "", "", notes[rows] + "; ") + np.array(words, dtype=object)
 
 
-def wanting_life(table: Table) -> Mask:
+def lacks_life(table: Table) -> Mask:
     return np.asarray(~table.given(*LIFE_FIELDS) & (table["model"] != MODEL_NAMES.index(FIXED)))
 
 
-def wanted_laws(table: Table, which: Ints) -> Iterator[Wanted]:
+def group_law_requests(table: Table, which: Ints) -> Iterator[LawRequest]:
     """Group the rows that lack a life. ``which`` are each row's records, or -1. A shape alone means Weibull."""
     default = np.where(np.isnan(table["shape"]), -1, LAW_NAMES.index("weibull"))
     law = np.where(np.isin(table["model"], _CONSTANT_RATE), 0, np.where(np.isnan(table["law"]), default, table["law"]))
-    shape, candidates = np.where(law == 0, np.nan, table["shape"]), np.flatnonzero(wanting_life(table) & (which >= 0))
+    shape, candidates = np.where(law == 0, np.nan, table["shape"]), np.flatnonzero(lacks_life(table) & (which >= 0))
     for members in groups(kinds(which[candidates], law[candidates], np.nan_to_num(shape[candidates]))[1]):
         first, rows = candidates[members[0]], np.zeros(len(table), dtype=bool)
         rows[candidates[members]] = True
         name = LAW_NAMES[int(law[first])] if law[first] >= 0 else None
         # A shape outside its law's range gets its own error later.
         known = float(np.clip(shape[first], *LAWS[name].shape_range)) if name else math.nan
-        yield Wanted(rows, int(which[first]), name, known)
+        yield LawRequest(rows, int(which[first]), name, known)
 
 
-def give_law(table: Table, rows: Mask, records: Records, fitted: Fitted, learnt: Learnt, miles: bool) -> None:
+def give_law(table: Table, rows: Mask, records: LifeData, fitted: FittedLaw, facts: HistoryFacts, miles: bool) -> None:
     """Fill in the rows' law, and note its evidence."""
     law, failures, stated = fitted.grounds.law, fitted.grounds.lives.failures, table.given("shape")
     # Dates count calendar time, but the inventory counts life in operating hours.
@@ -90,18 +90,18 @@ def give_law(table: Table, rows: Mask, records: Records, fitted: Fitted, learnt:
     basis = f"fitted to {count(failures, 'failure')}" if failures else "bounded by a record with no failure"
     if failures and (early := -math.expm1(-fitted.plausible.early.mean())) >= _WORTH_A_NOTE:
         basis += f", with an early failure after {early:.0%} of renewals"
-    add_note(learnt.notes, rows, f"{law}{shape}, {basis}")
+    add_note(facts.notes, rows, f"{law}{shape}, {basis}")
     laws = fitted.plausible.about(fitted.scale)
-    learnt.evidence.enter(np.flatnonzero(rows), table.given("target"), fitted.grounds, laws)
-    learnt.clock[rows] = -1 if records.dated else records.measure
+    facts.evidence.enter(np.flatnonzero(rows), table.given("target"), fitted.grounds, laws)
+    facts.clock[rows] = -1 if records.dated else records.measure
 
 
-def _of_lives(records: Records, law: str, prior: ShapePrior, scale: float | None = None) -> Fitted:
-    plausible = (grounds := Grounds(records.lives, law, prior)).plausible()
-    return Fitted(grounds, prior.median, scale or plausible.scale, plausible)
+def _of_lives(records: LifeData, law: str, prior: ShapePrior, scale: float | None = None) -> FittedLaw:
+    plausible = (grounds := FitBasis(records.lives, law, prior)).plausible()
+    return FittedLaw(grounds, prior.median, scale or plausible.scale, plausible)
 
 
-def _best_fit(records: Records, wanted: Wanted) -> tuple[Fitted | None, str]:
+def _best_fit(records: LifeData, wanted: LawRequest) -> tuple[FittedLaw | None, str]:
     """Return the law of maximum likelihood, if there is one, and any remark on it."""
     if wanted.law and not math.isnan(wanted.shape) and records.lives.failures:
         if scale := Likelihood(records.lives).scale_for(wanted.law, wanted.shape):
@@ -113,22 +113,22 @@ def _best_fit(records: Records, wanted: Wanted) -> tuple[Fitted | None, str]:
     return _of_lives(records, fit.law, prior, fit.scale), verdict.remark
 
 
-def fill_from_lives(table: Table, lived: Sequence[Records], learnt: Learnt, criterion: str) -> None:
+def fill_from_lives(table: Table, lived: Sequence[LifeData], facts: HistoryFacts, criterion: str) -> None:
     """Give each row the law of its type's table of lives. A target needs only a bound, which needs no failure."""
-    for wanted in wanted_laws(table, _of_type(table, lived)):
+    for wanted in group_law_requests(table, _of_type(table, lived)):
         announce(f"Fitting {(records := lived[wanted.records]).label}")
         (fitted, remark), rows = _best_fit(records, wanted), wanted.rows
         if fitted:
-            give_law(table, rows, records, fitted, learnt, miles=False)
-            warn(table, rows & bool(remark), "weak fit", f"Type {quoted(records.type)}: {remark}")
+            give_law(table, rows, records, fitted, facts, miles=False)
+            warn_once(table, rows & bool(remark), "weak fit", f"Type {quoted(records.type)}: {remark}")
             continue
         known_shape = wanted.law in (None, "exponential") or not math.isnan(wanted.shape)
         hidden = ~(table["hidden_failures"] == 0)
         aimed = rows & can_judge_target(table, criterion, hidden) & known_shape & (records.lives.exposure > 0)
         if aimed.any():
             prior = ShapePrior(1.0 if math.isnan(wanted.shape) else wanted.shape)
-            give_law(table, aimed, records, _of_lives(records, wanted.law or "exponential", prior), learnt, miles=False)
-        warn(table, rows & ~aimed, "no fit", f"The history of {quoted(records.type)} gives no law. {remark}")
+            give_law(table, aimed, records, _of_lives(records, wanted.law or "exponential", prior), facts, miles=False)
+        warn_once(table, rows & ~aimed, "no fit", f"The history of {quoted(records.type)} gives no law. {remark}")
 
 
 def among_several_tasks(table: Table) -> Mask:
@@ -148,21 +148,23 @@ def has_own_repair(table: Table) -> Mask:
     return np.asarray(own_repair)
 
 
-def _of_type(table: Table, lived: Sequence[Records]) -> Ints:
+def _of_type(table: Table, lived: Sequence[LifeData]) -> Ints:
     """Each row's place among the tables of lives, or -1."""
     places, keys = {name_key(records.type): number for number, records in enumerate(lived)}, keys_of(table["type"])
     which = np.array([places.get(key, -1) for key in keys], dtype=np.int64)
-    candidates = wanting_life(table) & (which >= 0)
+    candidates = lacks_life(table) & (which >= 0)
     if lived and (apart := candidates & among_several_tasks(table) & ~has_own_repair(table)).any():
         which[apart] = -1
         message = (
             "Several tasks of one asset state their own periods, so the life of its type was given to none of them."
         )
-        warn(table, apart, "tasks apart", f"{message} Give a task its own repair_time to have it judged by that life")
-    absent = wanting_life(table) & table.given("type") & ~np.isin(keys, list(places))
+        warn_once(
+            table, apart, "tasks apart", f"{message} Give a task its own repair_time to have it judged by that life"
+        )
+    absent = lacks_life(table) & table.given("type") & ~np.isin(keys, list(places))
     for key in sorted(set(keys[absent]) if lived else []):
         rows = absent & (keys == key)
-        warn(
+        warn_once(
             table,
             rows,
             "no history",

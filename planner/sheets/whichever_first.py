@@ -8,11 +8,11 @@ from math import isclose
 import numpy as np
 
 from planner.sheets.cells import Cell
-from planner.sheets.languages import listed
+from planner.sheets.field_values import Values, is_filled
+from planner.sheets.languages import word_list
 from planner.sheets.layout import Column
 from planner.sheets.period_words import period_in
 from planner.sheets.schema import Field
-from planner.sheets.typed import Values, filled
 from planner.sheets.units import Dimension
 from planner.sheets.values import Context, read_values
 
@@ -27,7 +27,7 @@ _SAME_PERIOD = 0.1  # 4 weeks and 30 days both stand for a month
 
 def _different_counts(text: str) -> list[Cell]:
     """Part a cell such as 'Mensual / 250 horas' into its periods. One that only repeats another is dropped."""
-    marks = "|".join([r"[/()\n]", *(rf"\s{word}\s" for word in listed("words", "or"))])
+    marks = "|".join([r"[/()\n]", *(rf"\s{word}\s" for word in word_list("words", "or"))])
     parts = [part.strip(" ,;") for part in re.split(marks, text, flags=re.IGNORECASE) if part.strip(" ,;")]
     periods = [period for part in parts if (period := period_in(part))]
     if len(periods) < max(len(parts), 2):
@@ -51,16 +51,16 @@ def parts_of_cell(cell: Cell) -> list[Cell]:
     return _different_counts(text) if re.search(r"[^\W\d].*[\s/(]", text, re.DOTALL) else [text]
 
 
-def with_other(values: Values, other: Values) -> None:
+def add_alternative(values: Values, other: Values) -> None:
     """Adds another column's values, which take the first place where that is blank."""
-    parts, blank = [other, *other.others], np.flatnonzero(~filled(values.data) & filled(other.data))
+    parts, blank = [other, *other.others], np.flatnonzero(~is_filled(values.data) & is_filled(other.data))
     other.others, faults = [], other.faults | values.faults
     values.put(blank, replace(other.take(blank), unitless=None if values.unitless is None else values.unitless[blank]))
     values.others, values.faults = [*values.others, *parts], faults
 
 
-def read_either(column: Column, spec: Field, context: Context, units: Column | None = None) -> Values:
-    if not spec.either or isinstance(column, np.ndarray):
+def read_whichever_first(column: Column, spec: Field, context: Context, units: Column | None = None) -> Values:
+    if not spec.whichever_first or isinstance(column, np.ndarray):
         return read_values(column, spec, context, units)
     split = {cell: parts_of_cell(cell) for cell in {cell for cell in column if isinstance(cell, str)}}
     if all(parts == [cell] for cell, parts in split.items()):
@@ -68,5 +68,5 @@ def read_either(column: Column, spec: Field, context: Context, units: Column | N
     columns = zip_longest(*(split[cell] if isinstance(cell, str) else [cell] for cell in column))
     values, *others = (read_values(part, spec, context, units) for part in columns)
     for other in others:
-        with_other(values, other)
+        add_alternative(values, other)
     return values

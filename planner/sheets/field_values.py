@@ -63,5 +63,5 @@ class Values:
         self.faults |= dict.fromkeys(positions.tolist(), CellError("has an error"))
 
 
-def filled(data: Array) -> Mask:
+def is_filled(data: Array) -> Mask:
     return np.asarray(data != "" if data.dtype == object else ~np.isnan(data))

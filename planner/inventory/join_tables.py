@@ -11,31 +11,31 @@ from planner.common.phrases import count
 from planner.common.problems import refusal
 from planner.common.proposal import PROPOSAL
 from planner.history.events import Register
-from planner.history.fits import checked
+from planner.history.fits import raise_history_errors
 from planner.history.reading import History, read_history
-from planner.inventory.by_type import joined_by_type
-from planner.inventory.counts import life_from_counts
+from planner.inventory.by_type import join_by_type
+from planner.inventory.failure_counts import life_from_counts
 from planner.inventory.fields import FIELDS, LIFE_FIELDS, PERIOD_FIELDS, VOCABULARY
+from planner.inventory.from_log import fill_from_history, grid_of_log, register_of, with_logged_components
+from planner.inventory.history_facts import HistoryFacts
 from planner.inventory.identity import stated_ids
 from planner.inventory.implied import with_implied, without_a_period
-from planner.inventory.learnt import Learnt
-from planner.inventory.logged import fill_from_history, grid_of_log, register_of, with_logged_components
-from planner.inventory.repeats import tell_apart
+from planner.inventory.repeated_ids import tell_apart
 from planner.inventory.sources import Sources, history_sources
 from planner.inventory.survey import survey_tasks
-from planner.inventory.survey.kinds import surveyed
+from planner.inventory.survey.kinds import classify_table
 from planner.inventory.targets import keep_sil_cells
 from planner.inventory.timing import read_worded_frequencies
 from planner.settings import Settings
+from planner.sheets.bad_cells import QUESTIONS, ignore_bad_cells, ignore_units, with_error
 from planner.sheets.files import InputFile
 from planner.sheets.layout import Grid
 from planner.sheets.meanings import ask_for_periods, offer_to_ignore_words
-from planner.sheets.misfits import QUESTIONS, ignore_misfits, ignore_units, with_error
-from planner.sheets.names import unify
 from planner.sheets.proposing import propose
 from planner.sheets.reader import fill_blanks, table_of
 from planner.sheets.reading import ReadingOptions
-from planner.sheets.scopes import Scope, routed
+from planner.sheets.scopes import Scope, route_options
+from planner.sheets.spellings import unify_spellings
 from planner.sheets.table import Table
 from planner.sheets.ticks import with_ticks
 
@@ -97,12 +97,12 @@ def _table(grid: Grid, options: ReadingOptions, settings: Settings, role: _Role)
         )
         if not (name == "current_period" and routines.any()):
             ignore_units(table, name, with_error(table, name), "the unit beside it cannot be used")
-        ignore_misfits(table, name, needed)
+        ignore_bad_cells(table, name, needed)
     table = with_ticks(with_implied(table, settings, role.naming), "current_period", _ENOUGH)
-    ignore_misfits(table, "current_period", ~_has(table, options, _ENOUGH) & (not spare))
+    ignore_bad_cells(table, "current_period", ~_has(table, options, _ENOUGH) & (not spare))
     ask_for_periods(table, "current_period")
     offer_to_ignore_words(table, "last_service")
-    unify(table, "type")
+    unify_spellings(table, "type")
     if table.findings.cures:
         propose(table, _opening(table), _TITLES)
     return table
@@ -114,12 +114,12 @@ def _stands_alone(table: Table, options: ReadingOptions, sources: Sources) -> bo
     return bool((_has(table, options, _ENOUGH) | (table.given("type") & lives)).all())
 
 
-def _routed(
+def _route_options(
     sources: Sources, settings: Settings
 ) -> tuple[ReadingOptions, list[ReadingOptions], list[tuple[Grid, ReadingOptions]]]:
     """Return the options of the inventory, those of each table by type, and each history with its own."""
     blank = Scope("", Grid(None, 1, [], [], [], [], np.empty(0, dtype=np.int64)), FIELDS)
-    own, *others = routed(settings.reading, [sources.main or blank, *sources.by_type, *sources.histories])
+    own, *others = route_options(settings.reading, [sources.main or blank, *sources.by_type, *sources.histories])
     by_type, logged = others[: len(sources.by_type)], others[len(sources.by_type) :]
     return own, by_type, [(scope.grid, options) for scope, options in zip(sources.histories, logged, strict=True)]
 
@@ -128,14 +128,14 @@ def history_of(file: InputFile, settings: Settings) -> History:
     """Read all the logs and tables of lives in a file. A register beside them gives each asset its type."""
     sources = history_sources(file, settings.reading)
     scopes = [*sources.histories, *filter(None, [sources.main])]
-    options = routed(settings.reading, scopes)
+    options = route_options(settings.reading, scopes)
     grids = [(scope.grid, own) for scope, own in zip(sources.histories, options, strict=False)]
     register = None
     if sources.main:
         register = register_of(_table(sources.main.grid, options[-1], settings, _Role(helped=True, naming=True)))
     history = read_history(grids, settings, register)
     refused = len(grids) == 1 and any(problem.severity == "error" for problem in history.problems)
-    if refused and not _is_dated_work(history) and (found := surveyed(*grids[0])).is_a_plan:
+    if refused and not _is_dated_work(history) and (found := classify_table(*grids[0])).is_a_plan:
         raise refusal(
             f"This is a {found.kind}, with no failures to fit. Plan it with planner plan.", sheet=grids[0][0].sheet
         )
@@ -146,11 +146,13 @@ def _is_dated_work(history: History) -> bool:
     return any(table.indices.keys() >= {"event", "date"} or "time" in table.indices for table in history.tables)
 
 
-def _of_a_log_alone(
+def _inventory_from_log(
     grids: list[tuple[Grid, ReadingOptions]], own: ReadingOptions, settings: Settings
-) -> tuple[Table, History, Learnt]:
+) -> tuple[Table, History, HistoryFacts]:
     """Make the inventory of the assets and tasks that a log names."""
-    checked(history := read_history(grids, settings, today=settings.start), settings.skip_invalid, but=PROPOSAL)
+    raise_history_errors(
+        history := read_history(grids, settings, today=settings.start), settings.skip_invalid, but=PROPOSAL
+    )
     if history.log is None:
         raise refusal(
             "This is a table of lives, which names no assets to plan. Fit it with planner fit, or give it as "
@@ -160,22 +162,22 @@ def _of_a_log_alone(
     table = _table(grid, replace(own, column=()), settings, _Role(helped=True, naming=False))
     table.readings = []
     fill_blanks(table, own)
-    fill_from_history(table, history, learnt := Learnt.nothing(len(table)), settings, alone=True)
-    return table, history, learnt
+    fill_from_history(table, history, facts := HistoryFacts.nothing(len(table)), settings, alone=True)
+    return table, history, facts
 
 
-def gathered(
+def join_tables(
     sources: Sources, settings: Settings, naming: bool = True
-) -> tuple[Table, list[Table], History | None, Learnt]:
+) -> tuple[Table, list[Table], History | None, HistoryFacts]:
     """Return one row for each task, with all that the other tables give it.
 
     Without ``naming``, rows keep the ids and tasks that their known headers give them.
     """
-    own, others, grids = _routed(sources, settings)
+    own, others, grids = _route_options(sources, settings)
     if sources.main is None:
-        table, log, learnt = _of_a_log_alone(grids, own, settings)
+        table, log, facts = _inventory_from_log(grids, own, settings)
         table.problems += sources.remarks
-        return table, [], log, learnt
+        return table, [], log, facts
     helped = bool(sources.by_type) or any(scope not in sources.found_logs for scope in sources.histories)
     tell_apart(table := _table(sources.main.grid, own, settings, _Role(helped, naming)))
     table.problems += sources.remarks
@@ -190,7 +192,7 @@ def gathered(
     fill_blanks(table, replace(own, set=tuple(pair for pair in own.set if pair[0] == "type")))
     unmatched = np.zeros(len(table), dtype=bool)
     if lenders:
-        table, unmatched = joined_by_type(table, lenders, spare=all(scope in spare for scope in sources.by_type))
+        table, unmatched = join_by_type(table, lenders, spare=all(scope in spare for scope in sources.by_type))
     fill_blanks(table, replace(own, set=tuple(pair for pair in own.set if pair[0] != "type")))
 
     def with_tasks(orders: pd.DataFrame) -> Register:
@@ -201,11 +203,11 @@ def gathered(
 
     optional = [scope.grid for scope in spare]
     history = read_history(grids, settings, register_of(table), settings.start, optional, with_tasks) if grids else None
-    learnt = Learnt.nothing(len(table))
-    learnt.excused[life_from_counts(table, learnt, settings.criterion) | (unmatched & ~unmatched.all())] = True
+    facts = HistoryFacts.nothing(len(table))
+    facts.may_stay_unplanned[life_from_counts(table, facts, settings.criterion) | (unmatched & ~unmatched.all())] = True
     if table.spare is not None:
-        learnt.excused[table.spare] = True
+        facts.may_stay_unplanned[table.spare] = True
     if history:
-        fill_from_history(table, history, learnt, settings, alone=False)
-    learnt.excused[without_a_period(table, learnt.excused)] = True
-    return table, lenders, history, learnt
+        fill_from_history(table, history, facts, settings, alone=False)
+    facts.may_stay_unplanned[without_a_period(table, facts.may_stay_unplanned)] = True
+    return table, lenders, history, facts

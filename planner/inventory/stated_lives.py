@@ -7,10 +7,10 @@ from scipy import optimize, special
 from planner.common.arrays import Floats, Ints, Mask, groups, kinds, take
 from planner.common.phrases import count, duration, quoted
 from planner.history.pools import Pool
+from planner.inventory.current_practice import CONTRADICTED, clock_of, clock_rate, pools_of
 from planner.inventory.fields import LIFE_FIELDS
+from planner.inventory.history_facts import HistoryFacts
 from planner.inventory.identity import Identity
-from planner.inventory.learnt import Learnt
-from planner.inventory.today import CONTRADICTED, clock_of, pace, pools_of
 from planner.reliability.fleet import LAW_NAMES, Equipment
 from planner.reliability.laws import LAWS, Law
 from planner.reliability.lives import Lives
@@ -61,7 +61,7 @@ def _check_pool(table: Table, who: Identity, pool: Pool, rows: Ints, streams: In
     The orders of a row with several units may be of one unit or of all, so only too many for all are a contradiction.
     """
     law, duty = LAWS[LAW_NAMES[equipment.law[rows[0]]]], equipment.duty[rows]
-    scales = equipment.scale[rows] / duty * pace(table, clock_of(pool), rows)
+    scales = equipment.scale[rows] / duty * clock_rate(table, clock_of(pool), rows)
     owner = pd.Series(np.arange(len(rows)), streams).groupby(level=0).first().reindex(pool.streams, fill_value=-1)
     lives, place = take(pool.whole_lives, owner.to_numpy() >= 0), owner.to_numpy()[owner.to_numpy() >= 0]
     shape, scale = equipment.shape[rows][place], scales[place]
@@ -87,11 +87,11 @@ def _check_pool(table: Table, who: Identity, pool: Pool, rows: Ints, streams: In
     return np.asarray(rows[np.isin(kind, overrated)])
 
 
-def check_stated_lives(table: Table, who: Identity, learnt: Learnt, equipment: Equipment) -> Mask:
+def check_stated_lives(table: Table, who: Identity, facts: HistoryFacts, equipment: Equipment) -> Mask:
     """Warn of each stated life that its assets' failures in the log contradict, and return those that are too long."""
-    stated = ~learnt.evidence.given & (equipment.scale > 0) & (equipment.shape > 0)
+    stated = ~facts.evidence.given & (equipment.scale > 0) & (equipment.shape > 0)
     overrated = np.zeros(len(table), dtype=bool)
-    for pool, rows in pools_of(learnt, stated & (equipment.model != MODEL_NAMES.index(FIXED))):
+    for pool, rows in pools_of(facts, stated & (equipment.model != MODEL_NAMES.index(FIXED))):
         for alike in (rows[part] for part in groups(equipment.law[rows])):
-            overrated[_check_pool(table, who, pool, alike, learnt.stream[alike], equipment)] = True
+            overrated[_check_pool(table, who, pool, alike, facts.stream[alike], equipment)] = True
     return overrated

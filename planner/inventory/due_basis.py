@@ -9,10 +9,10 @@ from planner.common.durations import HOURS_PER_MONTH, SLACK
 from planner.common.months import add_months
 from planner.common.phrases import amount
 from planner.inventory.fields import LIFE_FIELDS
-from planner.inventory.learnt import Learnt
-from planner.inventory.usage import Wear, parts_of
+from planner.inventory.history_facts import HistoryFacts
+from planner.inventory.usage import MeterUse, parts_of
+from planner.sheets.field_values import Values
 from planner.sheets.table import Table
-from planner.sheets.typed import Values
 from planner.sheets.units import MILE, Dimension
 
 _DAY, _NEVER = "datetime64[D]", np.datetime64("NaT", "D")
@@ -59,7 +59,7 @@ def length_of(table: Table, name: str, metered: bool = True) -> Length:
 
 
 @dataclass(frozen=True)
-class Reckoning:
+class DueBasis:
     """Each is NaT where the date of the last service says it all."""
 
     since: Moments
@@ -69,52 +69,56 @@ class Reckoning:
     deadline: Moments
     """The same for its max_period."""
     next_due: Moments
-    wear: Wear
-    served_later: Mask
+    meter_use: MeterUse
+    has_newer_service: Mask
     """A service is recorded that the sheet does not know of."""
 
     def meter_known_on(self, last_service: Moments) -> Moments:
         """Return the day from which each row's usage is only reckoned: that of its reading, or its last service."""
-        return np.where(np.isnan(self.wear.used), last_service, self.wear.read_on)
+        return np.where(np.isnan(self.meter_use.used), last_service, self.meter_use.read_on)
 
-    def run(self, row: int) -> str:
+    def usage_words(self, row: int) -> str:
         """'10,500 km', or '' if no meter says."""
-        used, measure = self.wear.used[row], self.wear.measure[row]
+        used, measure = self.meter_use.used[row], self.meter_use.measure[row]
         unit = {Dimension.CYCLES: "cycles", Dimension.RUNNING: "hours"}.get(
-            measure, "miles" if self.wear.miles[row] else "km"
+            measure, "miles" if self.meter_use.miles[row] else "km"
         )
         return "" if np.isnan(used) else f"{amount(used / (MILE if unit == 'miles' else 1))} {unit}"
 
 
-def _used_up(table: Table, name: str, wear: Wear, last: Moments) -> Moments:
+def _runs_out_on(table: Table, name: str, meter_use: MeterUse, last: Moments) -> Moments:
     """Whichever part of a period runs out first; NaT where the meter counts none of them."""
     first, metered = np.full(len(table), _NEVER), np.zeros(len(table), dtype=bool)
-    for part in parts_of(table, name) if not np.isnan(wear.used).all() else []:
-        counted = (part.trait("measure") == wear.measure) & ~np.isnan(wear.used) & ~np.isnan(part.data)
-        since = np.where(counted | np.isnat(last), wear.since, last)
+    for part in parts_of(table, name) if not np.isnan(meter_use.used).all() else []:
+        counted = (part.trait("measure") == meter_use.measure) & ~np.isnan(meter_use.used) & ~np.isnan(part.data)
+        since = np.where(counted | np.isnat(last), meter_use.since, last)
         first, metered = np.fmin(first, _length([part], len(table)).after(since)), metered | counted
     return np.where(metered, first, _NEVER)
 
 
-def reckon(table: Table, wear: Wear, fixed: Mask, routine: Mask, learnt: Learnt, start: np.datetime64) -> Reckoning:
+def find_due_basis(
+    table: Table, meter_use: MeterUse, fixed: Mask, routine: Mask, facts: HistoryFacts, start: np.datetime64
+) -> DueBasis:
     """Work out what each row's periods count from. A repair after the last service restarts a life, but no limit."""
-    renewed, served_later = learnt.renewed, learnt.served_later
-    served = table["last_service"].astype(_DAY)
-    installed = np.where(np.isnat(served), table["in_service"].astype(_DAY), _NEVER)
-    last = np.fmax(served, installed)
+    renewed, has_newer_service = facts.renewed, facts.has_newer_service
+    serviced = table["last_service"].astype(_DAY)
+    installed = np.where(np.isnat(serviced), table["in_service"].astype(_DAY), _NEVER)
+    last = np.fmax(serviced, installed)
     life = np.max([table.trait(name, "measure") * table.given(name) for name in LIFE_FIELDS], axis=0)
-    worn = ~fixed & ~np.isnan(wear.used) & (np.where(life > 0, life, Dimension.RUNNING) == wear.measure)
-    worn |= np.isnat(served) & ~np.isnan(wear.used)  # its reading is all that tells of the last service
-    last = np.where(worn & np.isnat(served), wear.since, last)
-    since = np.fmax(np.where(worn, wear.since, installed), np.where(fixed, _NEVER, renewed))
-    deadline = _used_up(table, "max_period", wear, last)
-    due = np.where(routine, _used_up(table, "current_period", wear, last), deadline)
+    worn = ~fixed & ~np.isnan(meter_use.used) & (np.where(life > 0, life, Dimension.RUNNING) == meter_use.measure)
+    worn |= np.isnat(serviced) & ~np.isnan(meter_use.used)  # its reading is all that tells of the last service
+    last = np.where(worn & np.isnat(serviced), meter_use.since, last)
+    since = np.fmax(np.where(worn, meter_use.since, installed), np.where(fixed, _NEVER, renewed))
+    deadline = _runs_out_on(table, "max_period", meter_use, last)
+    due = np.where(routine, _runs_out_on(table, "current_period", meter_use, last), deadline)
     if (restarted := ~np.isnat(since) & np.isnat(deadline) & (since != installed)).any():
         counted_from = np.where(np.isnat(last), np.minimum(since, start), last)
         deadline = np.where(restarted, length_of(table, "max_period").after(counted_from), deadline)
     next_due = table["next_due"].astype(_DAY)
     complaint = "is not after last_service, so it was taken as done. Correct it if it is not"
-    table.report(stale := (next_due <= served) & ~served_later, "next_due", "stale due date", complaint, "warning")
+    table.report(
+        stale := (next_due <= serviced) & ~has_newer_service, "next_due", "stale due date", complaint, "warning"
+    )
     due = np.where(fixed, due, _NEVER)
-    wear = replace(wear, used=np.where(worn | ~np.isnat(due), wear.used, np.nan))
-    return Reckoning(since, due, deadline, np.where(stale, _NEVER, next_due), wear, served_later)
+    meter_use = replace(meter_use, used=np.where(worn | ~np.isnat(due), meter_use.used, np.nan))
+    return DueBasis(since, due, deadline, np.where(stale, _NEVER, next_due), meter_use, has_newer_service)

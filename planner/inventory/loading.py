@@ -14,21 +14,21 @@ from planner.common.problems import InventoryError, Problem
 from planner.common.proposal import with_one_proposal
 from planner.common.working_days import WorkingDays
 from planner.history.reading import History
-from planner.history.work import Key, Record, in_order
+from planner.history.work_records import Key, WorkRecord, in_order
 from planner.inventory.assets import Assets, assets_of
 from planner.inventory.days_off import working_days
-from planner.inventory.exceptions import Applied, ExceptionRow, applied, read_exceptions
-from planner.inventory.gathering import gathered
+from planner.inventory.exceptions import ExceptionRow, MatchedException, match_exceptions, read_exceptions
+from planner.inventory.history_facts import HistoryFacts
 from planner.inventory.identity import Identity, identify
 from planner.inventory.includes import included_rows, share_records
-from planner.inventory.learnt import Learnt
-from planner.inventory.periods import check_dates
+from planner.inventory.join_tables import join_tables
+from planner.inventory.period_checks import check_dates
 from planner.inventory.sources import Sources, find_sources
 from planner.settings import Settings
 from planner.sheets.files import InputFile
-from planner.sheets.names import name_key, unify
 from planner.sheets.reading import Reading
-from planner.sheets.source import Shelf, Source
+from planner.sheets.source import FileFinder, Source
+from planner.sheets.spellings import name_key, unify_spellings
 from planner.sheets.table import Table, readings_of
 
 
@@ -45,11 +45,11 @@ class Inventory:
     days: WorkingDays
     other_files: dict[str, InputFile]
 
-    records: list[Record]
+    records: list[WorkRecord]
     """The services and meter readings that the plan carries forward."""
     includes: dict[int, list[int]]
     """For each row that replaces other tasks, all their rows."""
-    exceptions: list[Applied]
+    exceptions: list[MatchedException]
 
     @property
     def problems(self) -> list[Problem]:
@@ -91,14 +91,14 @@ class Inventory:
 
 
 @dataclass(frozen=True)
-class Rows:
+class TaskRows:
     """The tasks as the files give them, before a previous plan adds what has been done since."""
 
     source: Source
     settings: Settings
     table: Table
     who: Identity
-    learnt: Learnt
+    facts: HistoryFacts
     by_type: list[Table]
     history: History | None
     days: WorkingDays
@@ -106,7 +106,7 @@ class Rows:
     exceptions: list[ExceptionRow]
 
 
-def read_rows(source: Source, settings: Settings, shelf: Shelf, known: Set[Key] = frozenset()) -> Rows:
+def read_rows(source: Source, settings: Settings, shelf: FileFinder, known: Set[Key] = frozenset()) -> TaskRows:
     """Read and join all the tables of a run. ``known`` are the tasks of the previous plan.
 
     An earlier release named rows by their known headers alone. A plan that continues one of its own keeps those names.
@@ -120,25 +120,25 @@ def read_rows(source: Source, settings: Settings, shelf: Shelf, known: Set[Key] 
     return rows
 
 
-def _rows_of(source: Source, sources: Sources, settings: Settings, shelf: Shelf, naming: bool) -> Rows:
-    table, lenders, history, learnt = gathered(sources, settings, naming)
+def _rows_of(source: Source, sources: Sources, settings: Settings, shelf: FileFinder, naming: bool) -> TaskRows:
+    table, lenders, history, facts = join_tables(sources, settings, naming)
     days, holiday_file, doubts = working_days(settings, shelf)
     table.problems += doubts
-    unify(table, "crew")
+    unify_spellings(table, "crew")
     who = identify(table, settings.group == "asset")
     check_dates(table, settings.start)
     files = ({"holidays": holiday_file} if holiday_file else {}) | sources.files
     said, faults = read_exceptions(sources.exceptions, settings.reading) if sources.exceptions else ([], [])
     table.problems += faults
-    return Rows(source, settings, table, who, learnt, lenders, history, days, files, said)
+    return TaskRows(source, settings, table, who, facts, lenders, history, days, files, said)
 
 
-def inventory_of(rows: Rows, work: list[Record], for_audit: bool) -> Inventory:
+def inventory_of(rows: TaskRows, work: list[WorkRecord], for_audit: bool) -> Inventory:
     """Work out each row's figures. ``work`` are the services that a previous plan hands on."""
     table, settings = rows.table, rows.settings
     includes = included_rows(table, rows.who)
-    share_records(table, rows.learnt, includes)
-    assets, readings = assets_of(table, rows.who, rows.learnt, settings, for_audit)
+    share_records(table, rows.facts, includes)
+    assets, readings = assets_of(table, rows.who, rows.facts, settings, for_audit)
     crews = set(map(name_key, pd.unique(assets.crew))) if settings.crew_hours else set()
     for crew in (crew for crew, _ in settings.crew_hours if crew and name_key(crew) not in crews):
         message = (
@@ -147,7 +147,10 @@ def inventory_of(rows: Rows, work: list[Record], for_audit: bool) -> Inventory:
         table.problems.append(Problem("error", message, field="crew_hours"))
     if for_audit and not table.given("current_period").any():
         table.require(np.ones(len(table), dtype=bool), ["current_period"], "an audit of today's practice")
-    records, exceptions = in_order([*readings, *work]), applied(rows.exceptions, table, rows.who, settings.start)
+    records, exceptions = (
+        in_order([*readings, *work]),
+        match_exceptions(rows.exceptions, table, rows.who, settings.start),
+    )
     return Inventory(
         rows.source,
         settings,

@@ -17,7 +17,7 @@ class Circumstances:
     stream: Ints
     opening: Mask
     """Its age counts from the asset's entry into service, and not from an order."""
-    vouched: Mask
+    logged_from_new: Mask
     """The log is said to be complete since that entry."""
     born: Floats
     """The date at which its age was 0."""
@@ -31,7 +31,7 @@ class Circumstances:
 
 
 @dataclass(frozen=True)
-class Records:
+class LifeData:
     type: str
     lives: Lives
     measure: int

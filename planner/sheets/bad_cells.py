@@ -36,7 +36,7 @@ def carry_along(table: Table, name: str, reason: Problem) -> None:
     if not table.given(name).any():
         del table.values[name]
     del table.indices[name]
-    table.readings = [r.carried() if r.field == name and r.letter else r for r in table.readings]
+    table.readings = [r.as_unread() if r.field == name and r.letter else r for r in table.readings]
     table.problems = [problem for problem in table.problems if problem.field != name or problem.kind == CARRIED]
     where = f"{reason.cell}: " if reason.row and reason.cell else ""
     message = (
@@ -47,20 +47,20 @@ def carry_along(table: Table, name: str, reason: Problem) -> None:
     table.problems.append(Problem("warning", message, grid.sheet, header, name, None, CARRIED, reason.cures))
 
 
-def _mostly_misfits(table: Table, name: str) -> bool:
+def _is_mostly_bad(table: Table, name: str) -> bool:
     bad = {problem.row for problem in table.ignored if problem.field == name}
     typed = table.given(name) & ~table.supplied.get(name, np.zeros(len(table), dtype=bool))
     return len(bad) > len(np.unique(table.grid.rows[typed]))
 
 
-def ignore_misfits(table: Table, name: str, needed: Mask | bool = False) -> Mask:
+def ignore_bad_cells(table: Table, name: str, needed: Mask | bool = False) -> Mask:
     """Turn this field's errors into warnings wherever the rule allows, and return the rows that lost their value.
 
     ``needed`` marks the rows that cannot be planned without the field. Their errors stand, and so does their column.
     """
     if not (errors := _errors(table, name)):
         return np.zeros(len(table), dtype=bool)
-    had, spared = table.given(name), table.dispensable(name) & np.logical_not(needed)
+    had, spared = table.given(name), table.is_optional(name) & np.logical_not(needed)
     whole = name in table.indices and name not in table.loans and bool(spared.any()) and not (had & needed).any()
     if whole and (of_header := [error for error in errors if error.entry is None and error.row is None]):
         carry_along(table, name, of_header[0])
@@ -68,7 +68,7 @@ def ignore_misfits(table: Table, name: str, needed: Mask | bool = False) -> Mask
         _withdraw(table, of_cells)
         table.clear(name, np.isin(np.arange(len(table)), [error.entry or 0 for error in of_cells]))
         table.ignored = table.ignored + of_cells
-        if whole and _mostly_misfits(table, name):
+        if whole and _is_mostly_bad(table, name):
             carry_along(table, name, of_cells[0])
         else:
             table.problems += list(map(as_warning, of_cells))

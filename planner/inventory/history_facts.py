@@ -5,18 +5,18 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from planner.common.arrays import Array, Ints, Mask, Moments, Texts
-from planner.history.work import Record
+from planner.history.work_records import WorkRecord
 from planner.inventory.evidence import Evidence
 from planner.sheets.table import Table
 
 
 @dataclass(frozen=True)
-class Learnt:
+class HistoryFacts:
     notes: Texts
-    excused: Mask
+    may_stay_unplanned: Mask
     """It may lack everything, and then stays off the calendar."""
     renewed: Moments
-    served_later: Mask
+    has_newer_service: Mask
     read_on: Moments
     """The day to which last_service_meter belongs, where a later service has no reading; else NaT."""
     interpolated: Mask
@@ -27,17 +27,28 @@ class Learnt:
     stream: Ints
     clock: Ints
     """What the ages in its records count: their ``Dimension``, 0 for operating hours, or -1 for calendar hours."""
-    readings: list[tuple[int, Record]] = field(default_factory=list)
+    readings: list[tuple[int, WorkRecord]] = field(default_factory=list)
     """The previous plan's records that have a reading, each with a row of its asset."""
 
     @classmethod
-    def nothing(cls, size: int) -> "Learnt":
+    def nothing(cls, size: int) -> "HistoryFacts":
         renewed, read_on = np.full((2, size), np.datetime64("NaT", "D"))
-        excused, later, interpolated = np.zeros((3, size), dtype=bool)
+        may_stay_unplanned, later, interpolated = np.zeros((3, size), dtype=bool)
         notes, pool, (stream, clock) = np.full(size, "", dtype=object), np.full(size, None), np.full((2, size), -1)
-        return cls(notes, excused, renewed, later, read_on, interpolated, Evidence.nothing(size), pool, stream, clock)
+        return cls(
+            notes,
+            may_stay_unplanned,
+            renewed,
+            later,
+            read_on,
+            interpolated,
+            Evidence.nothing(size),
+            pool,
+            stream,
+            clock,
+        )
 
-    def serve(self, table: Table, days: Moments) -> Mask:
+    def record_service(self, table: Table, days: Moments) -> Mask:
         """Make these days the last services wherever they are later than the table's, and return those rows."""
         stated = table["last_service"].astype("datetime64[D]")
         later = ~np.isnat(days) & ~(days <= stated)
@@ -45,6 +56,6 @@ class Learnt:
         self.read_on[outdated] = stated[outdated]
         table.clear("last_service_meter", outdated & np.isnat(stated))
         table.supply("last_service", later, days.astype("datetime64[s]"))
-        self.served_later[later], self.interpolated[later] = True, False
+        self.has_newer_service[later], self.interpolated[later] = True, False
         self.renewed[self.renewed <= days] = np.datetime64("NaT", "D")
         return later

@@ -57,7 +57,7 @@ def task_merit(profile: Profile) -> float:
         return 0
     if profile.speaks_of("task"):
         return (3 + 0.5 * profile.speaks_of("description", "name") - profile.speaks_of("type")) * math.sqrt(
-            profile.filled
+            profile.filled_share
         )
     if profile.speaks_of("asset"):
         return 0
@@ -78,7 +78,7 @@ def task_merit(profile: Profile) -> float:
 def place_merit(profile: Profile) -> float:
     """Rate a column as the place. One with more distinct values names the rows better."""
     return (
-        profile.filled + profile.variety
+        profile.filled_share + profile.variety
         if profile.speaks_of("place") and profile.holds_text and can_name(profile)
         else 0
     )

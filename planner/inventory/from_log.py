@@ -10,14 +10,14 @@ from planner.history.events import FIGURES, Log, Register
 from planner.history.orders import hours_of
 from planner.history.reading import History
 from planner.inventory.fields import LIFE_FIELDS, PERIOD_FIELDS
-from planner.inventory.fitted import add_note, fill_from_lives
+from planner.inventory.fitted_laws import add_note, fill_from_lives
+from planner.inventory.history_facts import HistoryFacts
 from planner.inventory.identity import in_several_systems, stated_ids
-from planner.inventory.learnt import Learnt
-from planner.inventory.logged_laws import fill_from_pools
+from planner.inventory.laws_from_log import fill_from_pools
 from planner.reliability.models import MODEL_NAMES
 from planner.settings import Settings
 from planner.sheets.layout import Grid
-from planner.sheets.names import keys_of
+from planner.sheets.spellings import keys_of
 from planner.sheets.table import Table
 from planner.sheets.units import MILE, Dimension
 
@@ -83,8 +83,8 @@ def with_logged_components(table: Table, orders: pd.DataFrame) -> tuple[Table, I
     )
     if not len(tasks):
         return table, rows
-    table = table.taken(rows := whole["row"].to_numpy(np.int64))
-    table.own("task").data = whole["task"].to_numpy(object)
+    table = table.take_rows(rows := whole["row"].to_numpy(np.int64))
+    table.editable("task").data = whole["task"].to_numpy(object)
     table.spare = None if table.spare is None else table.spare[rows]
     return table, rows
 
@@ -118,9 +118,9 @@ def _latest(log: Log, kind: str, streams: Ints) -> tuple[Moments, Floats, Mask]:
 
 def _fill_figures(table: Table, history: History, which: Ints, notes: Texts) -> None:
     for name in FIGURES:
-        mean, number = np.array([*(records.means.get(name, (np.nan, 0)) for records in history.logged), (np.nan, 0)])[
-            which
-        ].T
+        mean, number = np.array(
+            [*(records.means.get(name, (np.nan, 0)) for records in history.from_logs), (np.nan, 0)]
+        )[which].T
         rows = (number > 0) & ~table.given(name, *_STATED_OTHERWISE.get(name, ()))
         table.supply(name, rows := rows & (table.given(*LIFE_FIELDS) | name.startswith("service")), mean)
         what, unit = name.partition("_")[0], " h" * name.endswith("time")
@@ -149,32 +149,32 @@ def _fill_readings(table: Table, log: Log, assets: Ints, notes: Texts, miles: bo
         add_note(notes, rows, [f"{name} from {count(round(span / 24), 'day')} of readings" for span in hours[rows]])
 
 
-def _fill_dates(table: Table, log: Log, streams: Ints, learnt: Learnt, miles: bool) -> None:
+def _fill_dates(table: Table, log: Log, streams: Ints, facts: HistoryFacts, miles: bool) -> None:
     """The latest of the sheet's and the log's counts. A repair does only where it renews, and never for a limit."""
     stated = table["last_service"].astype("datetime64[D]")
-    service, repair = (_latest(log, kind, streams) for kind in ("served", "failed"))
-    served, repaired = service[0], repair[0]
+    service, repair = (_latest(log, kind, streams) for kind in ("serviced", "failed"))
+    serviced, repaired = service[0], repair[0]
     renews = table.given(*LIFE_FIELDS) & ~np.isin(
         table["model"], [MODEL_NAMES.index(name) for name in ("minimal-repair", "fixed")]
     )
-    renews &= ~np.isnat(repaired) & ~(repaired <= np.fmax(stated, served))
+    renews &= ~np.isnat(repaired) & ~(repaired <= np.fmax(stated, serviced))
     whole = renews & ~table.given("max_period")
-    served, at, gauged = (np.where(whole, one, other) for one, other in zip(repair, service, strict=True))
+    serviced, at, gauged = (np.where(whole, one, other) for one, other in zip(repair, service, strict=True))
     measure = np.nan_to_num(log.assets["latest_measure"].reindex(log.streams["asset"].reindex(streams)).to_numpy())
-    later = learnt.serve(table, served)
-    read = (later | ((served == stated) & ~table.given("last_service_meter"))) & ~np.isnan(at)
+    later = facts.record_service(table, serviced)
+    read = (later | ((serviced == stated) & ~table.given("last_service_meter"))) & ~np.isnan(at)
     if "meter" in table.values:
         table.supply("last_service_meter", read, at, np.where(measure > 0, measure, Dimension.RUNNING), miles)
-        learnt.read_on[read], learnt.interpolated[read] = np.datetime64("NaT", "D"), ~gauged[read]
+        facts.read_on[read], facts.interpolated[read] = np.datetime64("NaT", "D"), ~gauged[read]
     add_note(
-        learnt.notes,
+        facts.notes,
         later,
         [f"last_service from {'a repair' if repair else 'a service'} in the log" for repair in whole[later]],
     )
-    learnt.renewed[renews & ~whole] = repaired[renews & ~whole]
+    facts.renewed[renews & ~whole] = repaired[renews & ~whole]
 
 
-def _report_strangers(table: Table, log: Log, streams: Ints) -> None:
+def _report_unlisted(table: Table, log: Log, streams: Ints) -> None:
     strange = log.streams.drop(streams[streams >= 0])
     absent = ~strange["asset"].isin(log.asset_of)
     ids, tasks = log.assets["id"][strange["asset"][absent].unique()], strange["task"][~absent].unique()
@@ -192,21 +192,21 @@ def _report_strangers(table: Table, log: Log, streams: Ints) -> None:
             table.problems.append(Problem("warning", message, field="history", kind=f"unlisted {what}"))
 
 
-def fill_from_history(table: Table, history: History, learnt: Learnt, settings: Settings, alone: bool) -> None:
+def fill_from_history(table: Table, history: History, facts: HistoryFacts, settings: Settings, alone: bool) -> None:
     """``alone``: the table was made from the log, a row for each stream."""
     log, miles = history.log, _usual_meter(table)[1] == MILE
-    fill_from_lives(table, history.lived, learnt, settings.criterion)
+    fill_from_lives(table, history.from_lives, facts, settings.criterion)
     if log is None:
         return
     streams, assets = (
         (np.arange(len(table)), log.streams["asset"].to_numpy()) if alone else (log.stream_of, log.asset_of)
     )
     which = np.append(log.streams["group"], -1)[streams]
-    _fill_readings(table, log, assets, learnt.notes, miles)
-    learnt.stream[:] = streams
-    fill_from_pools(table, history.logged, which, learnt, settings.criterion, miles)
-    _fill_figures(table, history, which, learnt.notes)
-    _fill_dates(table, log, streams, learnt, miles)
-    learnt.excused[(which >= 0) | ((streams >= 0).any() & ~table.given("repair_time"))] = True
+    _fill_readings(table, log, assets, facts.notes, miles)
+    facts.stream[:] = streams
+    fill_from_pools(table, history.from_logs, which, facts, settings.criterion, miles)
+    _fill_figures(table, history, which, facts.notes)
+    _fill_dates(table, log, streams, facts, miles)
+    facts.may_stay_unplanned[(which >= 0) | ((streams >= 0).any() & ~table.given("repair_time"))] = True
     if not alone:
-        _report_strangers(table, log, streams)
+        _report_unlisted(table, log, streams)

@@ -9,9 +9,9 @@ import numpy as np
 
 from planner.sheets.cells import CellError
 from planner.sheets.dates import parse_season
-from planner.sheets.findings import GridColumn
+from planner.sheets.findings import YearGridColumn
 from planner.sheets.header_rows import FEWEST_MONTHS, month_in
-from planner.sheets.languages import listed, phrase_of, words_of
+from planner.sheets.languages import phrase_of, word_list, words_of
 from planner.sheets.profiles import MOST, Profile
 
 MONTH_DAYS = 365 / 12
@@ -33,14 +33,14 @@ def months_in(text: str) -> list[int]:
 
 def _is_actual(header: str) -> bool:
     words = words_of(header)
-    return len(words) > 1 and words[-1] in listed("words", "actual_row")
+    return len(words) > 1 and words[-1] in word_list("words", "actual_row")
 
 
 def _header_month(header: str) -> int:
     return int(header[5:7]) if re.match(r"\d{4}-\d\d-\d\d", header) else month_in(header)
 
 
-def _under_months(profiles: Sequence[Profile]) -> list[GridColumn]:
+def _under_months(profiles: Sequence[Profile]) -> list[YearGridColumn]:
     """Lay out columns such as 'Jan', 'Feb W2' or '2027-03-01'. Those of one month share it equally."""
     planned = [p for p in profiles if _header_month(p.header) and not _is_actual(p.header)]
     months = [(month, list(own)) for month, own in groupby(planned, lambda profile: _header_month(profile.header))]
@@ -49,16 +49,16 @@ def _under_months(profiles: Sequence[Profile]) -> list[GridColumn]:
     found = []
     for place, (_, own) in enumerate(months, months[0][0] - 1):
         days = MONTH_DAYS / len(own)
-        found += [GridColumn(profile.index, place * MONTH_DAYS + n * days, days) for n, profile in enumerate(own)]
+        found += [YearGridColumn(profile.index, place * MONTH_DAYS + n * days, days) for n, profile in enumerate(own)]
     if len(planned) > 2 * len(months) and planned[0].header[:4].isdigit():  # the dates of weeks or days
         first, *others = (date.fromisoformat(profile.header[:10]) for profile in planned)
         offsets = [(day - first.replace(month=1, day=1)).days for day in (first, *others)]
         step = float(np.median(np.diff(offsets)))
-        return [GridColumn(profile.index, offset, step) for profile, offset in zip(planned, offsets, strict=True)]
+        return [YearGridColumn(profile.index, offset, step) for profile, offset in zip(planned, offsets, strict=True)]
     return found
 
 
-def _under_numbers(profiles: Sequence[Profile]) -> list[GridColumn]:
+def _under_numbers(profiles: Sequence[Profile]) -> list[YearGridColumn]:
     """Lay out columns that count up: 'W1' to 'W52', 'Q1' to 'Q4', or 1 to 12."""
     numbered = [(p, found) for p in profiles if (found := re.fullmatch(r"(\D*?)\s*(\d\d?)(\D*)", p.header))]
     for _, run in groupby(numbered, lambda pair: (pair[1][1].lower(), phrase_of(pair[1][3])[2:])):
@@ -68,23 +68,23 @@ def _under_numbers(profiles: Sequence[Profile]) -> list[GridColumn]:
         if own[0].speaks_of("quarter") and numbers == (1, 2, 3, 4):
             days = 3 * MONTH_DAYS
         elif numbers[0] == 1 and FEWEST_MONTHS <= len(numbers) < 12 and own[0].share(dated_part) >= MOST:
-            return [GridColumn(profile.index, np.nan, 1.0) for profile in own]  # the first, second, third visit
+            return [YearGridColumn(profile.index, np.nan, 1.0) for profile in own]  # the first, second, third visit
         elif numbers == tuple(range(1, 13)) and not own[0].speaks_of("week"):
             days = MONTH_DAYS
         elif len(numbers) >= _FEWEST_WEEKS and (own[0].speaks_of("week") or numbers[-1] >= 48):
             days = MONTH_DAYS / 4 if numbers[-1] == 48 else 7.0
         else:
             continue
-        return [GridColumn(profile.index, (n - 1) * days, days) for profile, n in zip(own, numbers, strict=True)]
+        return [YearGridColumn(profile.index, (n - 1) * days, days) for profile, n in zip(own, numbers, strict=True)]
     return []
 
 
-def _of_dates(profiles: Sequence[Profile]) -> list[GridColumn]:
+def _of_dates(profiles: Sequence[Profile]) -> list[YearGridColumn]:
     """Find columns of dates side by side, whose headers differ at most in a number."""
     for _, run in groupby(profiles, lambda p: (p.holds_dates or not p.counts, re.sub(r"\d+\w{0,2}", "", p.header))):
         own = list(run)
         if sum(profile.holds_dates for profile in own) >= _FEWEST_DATES:
-            return [GridColumn(profile.index, np.nan, 1.0) for profile in own]
+            return [YearGridColumn(profile.index, np.nan, 1.0) for profile in own]
     return []
 
 
@@ -116,7 +116,7 @@ def _hold_marks(profiles: Sequence[Profile]) -> bool:
     return days_of_month and float(np.median(list(map(int, numbers)))) > 7
 
 
-def grid_columns(profiles: Sequence[Profile]) -> list[GridColumn]:
+def grid_columns(profiles: Sequence[Profile]) -> list[YearGridColumn]:
     """Return the columns of the grid among these, which include the empty ones, or none if there is no grid."""
     by_index = {profile.index: profile for profile in profiles}
     for find in (_under_months, _under_numbers, _of_dates) if len(profiles) >= _FEWEST_DATES else ():

@@ -17,7 +17,7 @@ _EXPONENTIAL = LAW_NAMES.index("exponential")
 
 
 @dataclass(frozen=True)
-class Choice:
+class ModelChoice:
     model: Array
     """Positions in MODEL_NAMES."""
     guessed: Mask
@@ -37,11 +37,11 @@ def model_by_visibility(hidden: Mask, law: Array, duty: Array) -> Ints:
     return np.select([~hidden, law != _EXPONENTIAL, duty < 1], codes, MODEL_NAMES.index("duty-cycle"))
 
 
-def choose_models(table: Table, law: Ints, excused: Mask) -> Choice:
-    """``excused`` rows may lack everything, and then stay off the calendar."""
+def choose_models(table: Table, law: Ints, may_stay_unplanned: Mask) -> ModelChoice:
+    """``may_stay_unplanned`` rows may lack everything, and then stay off the calendar."""
     stated, hidden = table["model"], table["hidden_failures"]
     evidence = {
-        FIXED: ~table.given(*LIFE_FIELDS) & (table.given(*PERIOD_FIELDS) | excused),
+        FIXED: ~table.given(*LIFE_FIELDS) & (table.given(*PERIOD_FIELDS) | may_stay_unplanned),
         "time-reserve": table.given("task_interval"),
         "inspection": table.given(*MODELS["inspection"].fields),
     }
@@ -50,17 +50,17 @@ def choose_models(table: Table, law: Ints, excused: Mask) -> Choice:
     )
     inferred = np.select(list(evidence.values()), [MODEL_NAMES.index(name) for name in evidence], by_visibility)
     guessed = np.isnan(stated) & np.isnan(hidden) & ~np.any(list(evidence.values()), axis=0)
-    empty = excused & ~table.given(*LIFE_FIELDS, *PERIOD_FIELDS)
-    return Choice(np.where(np.isnan(stated) | empty, inferred, stated).astype(np.int8), guessed, empty)
+    empty = may_stay_unplanned & ~table.given(*LIFE_FIELDS, *PERIOD_FIELDS)
+    return ModelChoice(np.where(np.isnan(stated) | empty, inferred, stated).astype(np.int8), guessed, empty)
 
 
-def _can_hide(table: Table, choice: Choice) -> Mask:
+def _can_hide(table: Table, choice: ModelChoice) -> Mask:
     imperfect = ~(table["self_detection"] == 1) | (table["missed_failure"] > 0)
     always = choice.uses(*(name for name, model in MODELS.items() if model.hidden_failures))
     return np.asarray(always | (choice.uses("inspection") & imperfect))
 
 
-def require_fields(table: Table, choice: Choice, criterion: str) -> None:
+def require_fields(table: Table, choice: ModelChoice, criterion: str) -> None:
     modelled = ~choice.uses(FIXED)
     table.require(~modelled & ~choice.empty, PERIOD_FIELDS[::-1], "the fixed model")
     table.require(modelled & table.given("model"), LIFE_FIELDS, "its model")
@@ -92,7 +92,7 @@ def require_fields(table: Table, choice: Choice, criterion: str) -> None:
             table.problems.append(table.problem(position, f"{work}_cost", "free work", message, "warning"))
 
 
-def warn_of_ignored(table: Table, choice: Choice, law: Ints) -> None:
+def warn_of_ignored(table: Table, choice: ModelChoice, law: Ints) -> None:
     """One warning for each field and model, at the first cell concerned."""
     for name in (name for name in FIELDS if name in table.values and name in _OWN_FIELDS | _FORMULA_FIELDS):
         ignoring = {

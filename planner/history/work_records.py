@@ -14,7 +14,7 @@ METER_UNITS = {Dimension.DISTANCE: "km", Dimension.CYCLES: "cycles", Dimension.R
 
 
 @dataclass(frozen=True)
-class Record:
+class WorkRecord:
     """A record is a service on some day, or a reading of the asset's meter, which belongs to no task."""
 
     key: Key
@@ -35,7 +35,7 @@ class Record:
         return Problem(severity, message, self.sheet, self.cell, "previous", None, kind, cures, entry=-1)
 
 
-def in_order(records: list[Record]) -> list[Record]:
+def in_order(records: list[WorkRecord]) -> list[WorkRecord]:
     """Sort records by date, the latest first, with one for each task and day. A reading is never lost to a repeat."""
     ranked = sorted(records, key=lambda record: (record.meter is not None, record.kind == DONE))
     single = {

@@ -29,7 +29,7 @@ def keys_of(names: Texts) -> Texts:
     return np.array(list(map(name_key, distinct)), dtype=object)[codes]
 
 
-def unified(names: Texts) -> Texts:
+def usual_spellings(names: Texts) -> Texts:
     """Each name in its commonest spelling, whatever the order of the rows."""
     codes, spellings = pd.factorize(names)
     usual: dict[str, str] = {}
@@ -40,12 +40,12 @@ def unified(names: Texts) -> Texts:
     return np.array([usual[name_key(spelling)] for spelling in spellings], dtype=object)[codes]
 
 
-def unify(table: Table, field: str, names: Texts | None = None) -> None:
+def unify_spellings(table: Table, field: str, names: Texts | None = None) -> None:
     """Give a field its usual spellings, or these, with a warning at the first cell of each other one."""
     if field not in table.values:
         return
     spelt = table[field]
-    if (names := unified(spelt) if names is None else names) is spelt:
+    if (names := usual_spellings(spelt) if names is None else names) is spelt:
         return
     for position in np.flatnonzero((spelt != names) & ~pd.Series(spelt, dtype=object).duplicated()).tolist():
         message = (

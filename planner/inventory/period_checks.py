@@ -14,10 +14,10 @@ from planner.common.proposal import NO_UNIT
 from planner.common.seasons import ALL_YEAR, Seasons, runs_of
 from planner.inventory.identity import Identity
 from planner.inventory.usage import parts_of, rests_on_its_period
+from planner.sheets.bad_cells import QUESTIONS, ignore_bad_cells, with_error
 from planner.sheets.cells import is_blank
 from planner.sheets.dates import parse_season
 from planner.sheets.mapping import column_option
-from planner.sheets.misfits import QUESTIONS, ignore_misfits, with_error
 from planner.sheets.table import Table
 
 
@@ -26,7 +26,7 @@ def check_dates(table: Table, start: date) -> None:
         late = table[name].astype("datetime64[D]") > np.datetime64(start)
         complaint = f"is after the start, {start}. Correct it, or move --start"
         table.report(late, name, "after the start", complaint, cures=(Cure("start"),))
-        ignore_misfits(table, name, with_error(table, name, *QUESTIONS))
+        ignore_bad_cells(table, name, with_error(table, name, *QUESTIONS))
 
 
 def check_limits(table: Table, routine: Mask) -> None:
@@ -39,14 +39,14 @@ def check_limits(table: Table, routine: Mask) -> None:
             table.problems.append(table.problem(position, "min_period", "limits cross", message))
 
 
-def ask_for_units(table: Table, excused: Mask) -> None:
+def ask_for_units(table: Table, may_stay_unplanned: Mask) -> None:
     """Ask what a bare number counts: 30 under Frequency is more likely days than hours.
 
     Beside life data or a limit, the first release's own headers stay hours.
     """
-    name, asked, needed = "current_period", set(), rests_on_its_period(table, excused)
+    name, asked, needed = "current_period", set(), rests_on_its_period(table, may_stay_unplanned)
     bare = np.any([part.trait("bare") & ~np.isnan(part.data) for part in parts_of(table, name)], axis=0)
-    for position in np.flatnonzero(bare & (needed | table.dispensable(name))).tolist():
+    for position in np.flatnonzero(bare & (needed | table.is_optional(name))).tolist():
         source = table.origin(name, position)[0]
         reading = next(
             (r for r in source.readings if r.field == name and r.letter and r.unit not in ("ticks", "marks")), None
@@ -61,7 +61,8 @@ def ask_for_units(table: Table, excused: Mask) -> None:
         if needed[position] and reading in asked:
             continue
         message = (
-            f"{table.typed(name, position) or 'The number'} under {quoted(reading.header if reading else '--set')} "
+            f"{table.typed_text(name, position) or 'The number'} under "
+            f"{quoted(reading.header if reading else '--set')} "
             "has no unit: is it days, weeks, months or something else? Write it in the cells, or add "
             f"{blank}."
         )
@@ -70,7 +71,7 @@ def ask_for_units(table: Table, excused: Mask) -> None:
             asked.add(reading)
             problem = replace(problem, row=None)
         table.problems.append(problem)
-    ignore_misfits(table, name, needed)
+    ignore_bad_cells(table, name, needed)
 
 
 def seasons_of(table: Table, fixed: Mask, period: Floats, apart: Mask) -> Seasons:

@@ -35,7 +35,7 @@ def _marks(table: Table, source: str) -> list[tuple[str, bool, Texts]]:
             cells = map(shown, cells_of(table.grid.columns[table.grid.letters.index(reading.letter)]))
             texts = [" ".join(text.split())[:60] if place or not _FIGURE.fullmatch(text) else "" for text in cells]
             if reading.unit == "ticks":
-                texts = [table.typed(reading.field, row) for row in range(len(table))]
+                texts = [table.typed_text(reading.field, row) for row in range(len(table))]
             found.append((reading.header, place, np.array(texts, dtype=object)))
     return sorted(found, key=lambda mark: not mark[1])
 
@@ -69,4 +69,4 @@ def tell_apart(table: Table) -> None:
             + ("." if header else ", and give the others an id or a task of their own before you sort them.")
         )
         table.problems.append(table.problem(int(twins[1]), source, "repeated id", message, "warning"))
-    table.own("id").data, table.own("task").data = ids, tasks
+    table.editable("id").data, table.editable("task").data = ids, tasks

@@ -11,27 +11,27 @@ from planner.common.arrays import Ints, Mask
 from planner.common.durations import HOURS_PER_MONTH
 from planner.common.phrases import count, listing, quoted
 from planner.common.progress import announce
+from planner.history.life_data import UNTYPED, LifeData
 from planner.history.pools import Pool
-from planner.history.records import UNTYPED, Records
 from planner.history.verdict import Verdict
-from planner.inventory.evidence import Grounds, typical_wear
+from planner.inventory.evidence import FitBasis, typical_wear
 from planner.inventory.fields import LIFE_FIELDS, PERIOD_FIELDS
-from planner.inventory.fitted import (
-    Fitted,
-    Wanted,
+from planner.inventory.fitted_laws import (
+    FittedLaw,
+    LawRequest,
     add_note,
     among_several_tasks,
     give_law,
+    group_law_requests,
     has_own_repair,
-    wanted_laws,
-    warn,
+    warn_once,
 )
-from planner.inventory.learnt import Learnt
+from planner.inventory.history_facts import HistoryFacts
 from planner.inventory.timing import ONCE_HOURS, CountsFrom
 from planner.reliability.models import FIXED, HIDING, MODEL_NAMES, MODELS
 from planner.reliability.posterior import ShapePrior
+from planner.sheets.field_values import Values
 from planner.sheets.table import Table
-from planner.sheets.typed import Values
 from planner.sheets.units import Dimension
 
 VERDICT = "verdict"
@@ -40,17 +40,17 @@ _LIKE_A_SERVICE = 2.0  # repairs whose median is within this factor of a service
 _OFTEN_MISCODED = 0.05  # if they are no more than this share of the orders
 
 
-def pool_name(records: Records) -> str:
+def pool_name(records: LifeData) -> str:
     return "All assets" if records.label == UNTYPED else quoted(records.label)
 
 
-def _pools(table: Table, logged: Sequence[Records], which: Ints) -> list[Pool]:
+def _pools(table: Table, logged: Sequence[LifeData], which: Ints) -> list[Pool]:
     plain = (table.trait("current_period", "measure") == 0) & ~table.trait("current_period", "bare")
     stated = pd.Series(np.where(plain, table["current_period"], np.nan)).groupby(which).median()
     return [Pool(records, float(stated.get(number, math.nan))) for number, records in enumerate(logged)]
 
 
-def _has_usage(table: Table, records: Records) -> Mask:
+def _has_usage(table: Table, records: LifeData) -> Mask:
     """Return the rows for which an age in these records can be turned into time."""
     read_twice = table.given("meter") & table.given("last_service_meter") & table.given("last_service")
     return np.asarray(table.given("usage_per_day") | read_twice | (not records.measure))
@@ -63,17 +63,19 @@ def _keeps_its_dates(table: Table) -> Mask:
     return np.asarray((periodic & tied) | table.given("on_days"))
 
 
-def _fill_todays_period(table: Table, rows: Mask, pool: Pool, learnt: Learnt, miles: bool) -> None:
+def _fill_todays_period(table: Table, rows: Mask, pool: Pool, facts: HistoryFacts, miles: bool) -> None:
     """Give rows that state no period the one at which the log shows them to be serviced."""
-    habit, rows = pool.habit, rows & ~table.given(*PERIOD_FIELDS, "on_days")
-    by_meter = rows & habit.by_meter & _has_usage(table, pool.records) & ~table.given("min_period")
-    table.supply("current_period", by_meter, habit.meter, pool.records.measure or Dimension.RUNNING, miles)
-    if (dated := rows & ~by_meter & (habit.hours > 0)).any():
-        table.supply("current_period", dated, habit.hours)
+    usual_period, rows = pool.usual_period, rows & ~table.given(*PERIOD_FIELDS, "on_days")
+    by_meter = rows & usual_period.by_meter & _has_usage(table, pool.records) & ~table.given("min_period")
+    table.supply("current_period", by_meter, usual_period.meter, pool.records.measure or Dimension.RUNNING, miles)
+    if (dated := rows & ~by_meter & (usual_period.hours > 0)).any():
+        table.supply("current_period", dated, usual_period.hours)
         least = np.where(table.trait("min_period", "measure") == 0, table["min_period"], np.nan)
-        hours = np.fmax(habit.hours, least[dated])
-        table.own("current_period").put(np.flatnonzero(dated), Values(hours, calendar=hours % HOURS_PER_MONTH == 0))
-    add_note(learnt.notes, by_meter | dated, "current_period from the services in the log")
+        hours = np.fmax(usual_period.hours, least[dated])
+        table.editable("current_period").put(
+            np.flatnonzero(dated), Values(hours, calendar=hours % HOURS_PER_MONTH == 0)
+        )
+    add_note(facts.notes, by_meter | dated, "current_period from the services in the log")
 
 
 def _is_safety_function(table: Table) -> Mask:
@@ -88,28 +90,28 @@ def _among_nested_services(table: Table) -> Mask:
     return np.asarray(pd.Series(larger).groupby(table["id"]).transform("sum").to_numpy() > larger)
 
 
-def _settle_hidden_failures(table: Table, pools: Sequence[Pool], which: Ints, learnt: Learnt) -> None:
+def _settle_hidden_failures(table: Table, pools: Sequence[Pool], which: Ints, facts: HistoryFacts) -> None:
     """Take the failures of a row with a stated life to show at once, if its log has breakdowns between services."""
     open_rows = table.given(*LIFE_FIELDS) & ~table.given("hidden_failures", "model", *MODELS["inspection"].fields)
     open_rows &= ~_is_safety_function(table)
     shown = [number for number in np.unique(which[open_rows & (which >= 0)]) if pools[number].shows_breakdowns]
     table.supply("hidden_failures", rows := open_rows & np.isin(which, shown), 0)
-    add_note(learnt.notes, rows, "failures show at once, as the log has breakdowns between services")
+    add_note(facts.notes, rows, "failures show at once, as the log has breakdowns between services")
 
 
 @dataclass(frozen=True)
-class _Filling:
+class _PoolFiller:
     """The rows of one pool that lack a life, and state the same of their law."""
 
     table: Table
-    wanted: Wanted
+    wanted: LawRequest
     pool: Pool
-    learnt: Learnt
+    facts: HistoryFacts
     criterion: str
     miles: bool
 
     def _say(self, rows: Mask, words: str) -> None:
-        warn(self.table, rows, VERDICT, f"{pool_name(self.pool.records)}: {words}")
+        warn_once(self.table, rows, VERDICT, f"{pool_name(self.pool.records)}: {words}")
 
     def _shows_wear(self) -> bool:
         return Verdict.of(replace(self.pool.records, lives=self.pool.tested_lives), "weibull").shows_wear
@@ -119,7 +121,7 @@ class _Filling:
         table, pool = self.table, self.pool
         stated = np.where(table.given("model"), np.isin(table["model"], HIDING), table["hidden_failures"] == 1)
         doubtful = self.wanted.rows & table.given("target") & ~table.given("hidden_failures", "model")
-        if doubtful.any() and not pool.habit.known and self._shows_wear():
+        if doubtful.any() and not pool.usual_period.known and self._shows_wear():
             return stated
         if doubtful.any() and pool.shows_breakdowns:
             words = "Its failures were taken to show at once, as the log has breakdowns between services."
@@ -153,21 +155,21 @@ class _Filling:
         steady = self.table.given(*MODELS["duty-cycle"].fields)[self.wanted.rows].any()
         return "exponential" if hidden and (aimed or steady) and not self._shows_wear() else "weibull"
 
-    def _fit(self, hidden: bool, aimed: bool, plain: bool) -> Fitted:
+    def _fit(self, hidden: bool, aimed: bool, plain: bool) -> FittedLaw:
         """Fit the rows' law. Early failures are allowed for in ``plain`` rows that state nothing of it."""
         law, pool = self._law(hidden, aimed), self.pool
         lives = pool.tested_lives if hidden else pool.whole_lives if law == "exponential" else pool.lives
         prior = typical_wear(law) if math.isnan(self.wanted.shape) else ShapePrior(self.wanted.shape)
         early_failures = plain and not self.wanted.law and not lives.unseen.any()
-        plausible = (grounds := Grounds(lives, law, prior, early_failures)).plausible()
+        plausible = (grounds := FitBasis(lives, law, prior, early_failures)).plausible()
         shape = max(round(plausible.shape), 1) if law == "erlang" else plausible.shape
-        return Fitted(grounds, shape, plausible.scale * plausible.shape / shape, plausible)
+        return FittedLaw(grounds, shape, plausible.scale * plausible.shape / shape, plausible)
 
     def _count_repairs(self, rows: Mask) -> None:
         """Note how many orders are behind the repair figure that the criterion uses, unless a row states it."""
         name = "repair_cost" if self.criterion == "cost" else "repair_time"
         orders = self.pool.records.means.get(name, (math.nan, math.nan))[1]
-        self.learnt.evidence.repairs[rows & ~self.table.given(name, "repair_cost_rate")] = orders
+        self.facts.evidence.repairs[rows & ~self.table.given(name, "repair_cost_rate")] = orders
 
     def _doubt_quick_repairs(self, rows: Mask, hidden: Mask) -> Mask:
         """Warn of a few failures that look like services, and return the rows that keep their period for it.
@@ -194,8 +196,8 @@ class _Filling:
             blank = rows & (service > 0) & ~table.given(name := f"repair_{figure}") & (name not in means)
             table.supply(name, blank, _UNSEEN_REPAIR * service)
             assumed |= blank & ((figure == "cost") == (self.criterion == "cost"))
-        self.learnt.evidence.repairs[assumed] = 0
-        add_note(self.learnt.notes, assumed, f"a repair taken as {_UNSEEN_REPAIR} services, as the log has none")
+        self.facts.evidence.repairs[assumed] = 0
+        add_note(self.facts.notes, assumed, f"a repair taken as {_UNSEEN_REPAIR} services, as the log has none")
         name = "repair_cost" if self.criterion == "cost" else "repair_time"
         words = (
             f"The log has no failure, so a repair was taken as {_UNSEEN_REPAIR} services. If it is more, give {name}."
@@ -215,9 +217,9 @@ class _Filling:
         for part in (hidden & aimed, hidden & ~aimed, plain, ~hidden & ~plain):
             if (part := part & rows).any():
                 fitted = self._fit(*(bool(trait[part].all()) for trait in (hidden, aimed, plain)))
-                give_law(self.table, part, records, fitted, self.learnt, self.miles)
+                give_law(self.table, part, records, fitted, self.facts, self.miles)
         self._take_failures_to_show(rows & ~hidden)
-        self.learnt.evidence.advised[rows] = True
+        self.facts.evidence.advised[rows] = True
         self._count_repairs(rows)
         if self.wanted.shape <= 1 and self.wanted.law in ("", None, "weibull", "gamma") and self._shows_wear():
             words = f"Its stated shape of {self.wanted.shape:g} means no wear, but the log shows wear."
@@ -231,7 +233,7 @@ class _Filling:
             )
         # A trend means nothing in a log whose first spans are incomplete.
         if early := int(self.pool.before_the_log.sum()):
-            add_note(self.learnt.notes, rows, f"{count(early, 'span')} left out for beginning before the log")
+            add_note(self.facts.notes, rows, f"{count(early, 'span')} left out for beginning before the log")
         elif (trend := Verdict(records, [], "", [], None).trend_remark) and not records.minimal:
             self._say(rows, trend)
 
@@ -247,8 +249,8 @@ class _Filling:
             self._say(rows & ~asking, f"It is left off the calendar for want of {lacking}.")
         elif (rows := rows & ~asking).any():
             self._say(rows, f"{verdict.no_wear} It is left off the calendar.")
-            plausible = (grounds := Grounds(self.pool.whole_lives, steady.law, ShapePrior(1.0))).plausible()
-            give_law(table, rows, records, Fitted(grounds, 1.0, plausible.scale, plausible), self.learnt, self.miles)
+            plausible = (grounds := FitBasis(self.pool.whole_lives, steady.law, ShapePrior(1.0))).plausible()
+            give_law(table, rows, records, FittedLaw(grounds, 1.0, plausible.scale, plausible), self.facts, self.miles)
             self._take_failures_to_show(rows)
             # Whatever a service takes, it does not pay.
             untimed = ~table.given("check_time", "service_time") & ("service_time" not in records.means)
@@ -292,7 +294,7 @@ class _Filling:
         rows = rows & ~_keeps_its_dates(table)
         if failures:
             rows = rows & ~self._unreadable_lives(rows)
-        if not failures and pool.habit.known:
+        if not failures and pool.usual_period.known:
             others = [absent for name, absent in self.lacking(hidden).items() if not name.startswith("repair")]
             plain = ~hidden & ~table.given("target", "max_period") & ~np.any(others, axis=0)
             self.assume_repairs(rows & serviced & judged_unfailed & plain)
@@ -310,7 +312,7 @@ class _Filling:
         table.supply("model", lifeless, MODEL_NAMES.index(FIXED))
 
 
-def _judged_unfailed(table: Table, logged: Sequence[Records], which: Ints) -> Mask:
+def _can_judge_without_failures(table: Table, logged: Sequence[LifeData], which: Ints) -> Mask:
     """Return the rows for which a pool with no failure is evidence of a long life.
 
     It is none if the log holds no failures at all, or if the asset's failures may be booked under another task.
@@ -325,16 +327,16 @@ def _judged_unfailed(table: Table, logged: Sequence[Records], which: Ints) -> Ma
 
 
 def fill_from_pools(
-    table: Table, logged: Sequence[Records], which: Ints, learnt: Learnt, criterion: str, miles: bool
+    table: Table, logged: Sequence[LifeData], which: Ints, facts: HistoryFacts, criterion: str, miles: bool
 ) -> None:
     """Fill in what each row's pool tells of its life. ``which`` are the rows' pools, or -1."""
     pools = _pools(table, logged, which)
-    learnt.pool[:] = np.array([*pools, None], dtype=object)[which]
-    _settle_hidden_failures(table, pools, which, learnt)
-    wanted, stated = list(wanted_laws(table, which)), table.given(*PERIOD_FIELDS)
+    facts.pool[:] = np.array([*pools, None], dtype=object)[which]
+    _settle_hidden_failures(table, pools, which, facts)
+    wanted, stated = list(group_law_requests(table, which)), table.given(*PERIOD_FIELDS)
     for some in wanted:
-        _fill_todays_period(table, some.rows, pools[some.records], learnt, miles)
-    judged_unfailed = _judged_unfailed(table, logged, which)
+        _fill_todays_period(table, some.rows, pools[some.records], facts, miles)
+    judged_unfailed = _can_judge_without_failures(table, logged, which)
     for some in wanted:
         announce(f"Fitting {logged[some.records].label}")
-        _Filling(table, some, pools[some.records], learnt, criterion, miles).fill(stated, judged_unfailed)
+        _PoolFiller(table, some, pools[some.records], facts, criterion, miles).fill(stated, judged_unfailed)

@@ -5,21 +5,21 @@ import pandas as pd
 
 from planner.common.arrays import Array, Ints, Mask, groups, kinds
 from planner.common.phrases import amount, count
-from planner.inventory.evidence import Evidence, Grounds
+from planner.inventory.evidence import Evidence, FitBasis
 from planner.inventory.fields import LIFE_FIELDS
-from planner.inventory.learnt import Learnt
+from planner.inventory.history_facts import HistoryFacts
 from planner.inventory.life import can_be_weighed, can_judge_target
 from planner.reliability.lives import Lives
 from planner.reliability.models import FIXED, MODEL_NAMES
 from planner.reliability.posterior import ShapePrior
-from planner.sheets.misfits import ignore_misfits
+from planner.sheets.bad_cells import ignore_bad_cells
+from planner.sheets.field_values import Values
 from planner.sheets.table import Table
-from planner.sheets.typed import Values
 
 _UNFAILED = 2  # times its operating time: the MTBF of half a failure, which is what a record with none suggests
 
 
-def _forgive_zeros(table: Table, rows: Mask) -> None:
+def _clear_placeholder_zeros(table: Table, rows: Mask) -> None:
     """Beside no failures, a report writes 0 or #DIV/0! for what it cannot work out."""
     for name in (name for name in (*LIFE_FIELDS, "repair_time") if name in table.values):
         values = table.values[name]
@@ -32,7 +32,7 @@ def _forgive_zeros(table: Table, rows: Mask) -> None:
         values.put(np.array(blanked, dtype=np.int64), Values(np.full(len(blanked), np.nan)))
 
 
-def _priced(table: Table, criterion: str) -> Mask:
+def _can_shorten_limit(table: Table, criterion: str) -> Mask:
     """Return the rows whose limit a life from counts may replace with a shorter period."""
     return np.asarray(can_be_weighed(table, criterion) & (table["model"] != MODEL_NAMES.index(FIXED)))
 
@@ -43,27 +43,27 @@ def _enter_evidence(table: Table, evidence: Evidence, rows: Ints, failures: Arra
     for members in groups(failures[rows]):
         number = failures[rows[members[0]]]
         lives = Lives(one, one * number > 0, one * 0, one * max(number, 1), one * np.nan)
-        grounds = Grounds(lives, "exponential", ShapePrior(1.0))
+        grounds = FitBasis(lives, "exponential", ShapePrior(1.0))
         evidence.enter(rows[members], aimed, grounds, grounds.plausible().about(1 if number else _UNFAILED))
     evidence.pool[rows], evidence.oldest[rows] = pool[rows], np.nan
 
 
-def life_from_counts(table: Table, learnt: Learnt, criterion: str) -> Mask:
+def life_from_counts(table: Table, facts: HistoryFacts, criterion: str) -> Mask:
     """Notes the evidence of each MTBF that it gives. Returns the rows that had no failures and get none."""
     if "failures" not in table.values:
         return np.zeros(len(table), dtype=bool)
     failures, time, measure = table["failures"], table["operating_time"], table.trait("operating_time", "measure")
-    _forgive_zeros(table, failures == 0)
+    _clear_placeholder_zeros(table, failures == 0)
     counted, wanting = (failures >= 0) & (time > 0), ~table.given(*LIFE_FIELDS)
     # A task that has a period needs no life, and without a repair time it could not use one.
     wanting &= (
         ~table.given("max_period", "current_period") | table.given("repair_time", "repair_cost") | (failures == 0)
     )
     limited = table.given("max_period")
-    wanting &= ~limited | (failures == 0) | _priced(table, criterion)
+    wanting &= ~limited | (failures == 0) | _can_shorten_limit(table, criterion)
     complaint = "cannot go with any failures. Correct one of them"
     table.report(wanting & (time == 0) & (failures > 0), "operating_time", "no time", complaint)
-    ignore_misfits(table, "operating_time", ~limited)
+    ignore_bad_cells(table, "operating_time", ~limited)
     pool = kinds(pd.factorize(table["type"])[0], pd.factorize(table["task"])[0], measure)[1]
     hours, total = (np.bincount(pool, np.where(counted, column, 0))[pool] for column in (time, failures))
     own = wanting & counted & (failures > 0)
@@ -77,7 +77,7 @@ def life_from_counts(table: Table, learnt: Learnt, criterion: str) -> Mask:
             "repair_time", pooled & (repairs > 0) & ~table.given("repair_time"), spent / np.maximum(repairs, 1)
         )
     pooled &= ~table.given("max_period", "current_period") | table.given("repair_time", "repair_cost")
-    pooled &= ~limited | _priced(table, criterion)
+    pooled &= ~limited | _can_shorten_limit(table, criterion)
     # A target needs only a bound on the rate, which needs no failure.
     unfailed = wanting & counted & ~own & ~pooled & (table["model"] != MODEL_NAMES.index(FIXED))
     unfailed &= can_judge_target(table, criterion, ~(table["hidden_failures"] == 0))
@@ -85,10 +85,10 @@ def life_from_counts(table: Table, learnt: Learnt, criterion: str) -> Mask:
     hours, total = np.where(alone, time, hours), np.where(alone, failures, total)
     table.supply("mtbf", given := own | pooled | unfailed, hours / np.where(total > 0, total, 1 / _UNFAILED), measure)
     pool = np.where(alone, len(table) + np.arange(len(table)), pool)
-    _enter_evidence(table, learnt.evidence, np.flatnonzero(given), total, pool)
+    _enter_evidence(table, facts.evidence, np.flatnonzero(given), total, pool)
     for row in np.flatnonzero(given).tolist():
         whose = "" if alone[row] else " of its type"
-        learnt.notes[row] = (
+        facts.notes[row] = (
             f"MTBF from {count(int(total[row]), 'failure')}{whose} in "
             f"{amount(hours[row])}{'' if measure[row] else ' h'}"
         )

@@ -10,11 +10,11 @@ from planner.common.arrays import Floats, Ints, Mask, groups
 from planner.common.durations import HOURS_PER_MONTH
 from planner.common.phrases import duration
 from planner.history.pools import Pool
+from planner.inventory.due_basis import length_of
 from planner.inventory.evidence import Evidence
-from planner.inventory.fitted import warn
-from planner.inventory.learnt import Learnt
-from planner.inventory.logged_laws import pool_name
-from planner.inventory.reckoning import length_of
+from planner.inventory.fitted_laws import warn_once
+from planner.inventory.history_facts import HistoryFacts
+from planner.inventory.laws_from_log import pool_name
 from planner.reliability.fleet import Equipment
 from planner.reliability.models import FIXED, HIDING, MODEL_NAMES
 from planner.sheets.table import Table
@@ -27,7 +27,7 @@ _TYPED_ADVICE = 1.1  # a stated period may pass the cap by this much, as advice 
 
 
 @dataclass(frozen=True)
-class Today:
+class CurrentPractice:
     """One entry for each row. Periods are calendar hours, and NaN where they are not known."""
 
     period: Floats
@@ -47,16 +47,16 @@ class Today:
     """The log shows far more failures than its stated life allows."""
 
 
-def pools_of(learnt: Learnt, rows: Mask) -> Iterator[tuple[Pool, Ints]]:
+def pools_of(facts: HistoryFacts, rows: Mask) -> Iterator[tuple[Pool, Ints]]:
     """Yield each pool of the log with those of these rows that belong to it."""
-    members = np.flatnonzero(rows & (learnt.stream >= 0))
-    number, pools = pd.factorize(learnt.pool[members])
+    members = np.flatnonzero(rows & (facts.stream >= 0))
+    number, pools = pd.factorize(facts.pool[members])
     for part in groups(number):
         yield pools[number[part[0]]], members[part]
 
 
-def pace(table: Table, clock: Ints | int, rows: Ints) -> Floats:
-    """Return what a clock of ``Learnt.clock`` counts in one calendar hour of these rows."""
+def clock_rate(table: Table, clock: Ints | int, rows: Ints) -> Floats:
+    """Return what a clock of ``HistoryFacts.clock`` counts in one calendar hour of these rows."""
     by_meter = np.where(np.asarray(clock) > 0, table["usage_per_day"][rows], np.nan_to_num(table["duty"][rows], nan=1))
     return np.where(np.asarray(clock) < 0, 1.0, by_meter)
 
@@ -65,14 +65,14 @@ def clock_of(pool: Pool) -> int:
     return -1 if pool.records.dated else pool.records.measure
 
 
-def evidence_in_hours(table: Table, learnt: Learnt, equipment: Equipment) -> Evidence:
+def evidence_in_hours(table: Table, facts: HistoryFacts, equipment: Equipment) -> Evidence:
     """Return the evidence with its ages in calendar hours, and tied to the scale of each row's law."""
-    evidence = learnt.evidence
+    evidence = facts.evidence
     lifeless = equipment.model == MODEL_NAMES.index(FIXED)  # a retired row has lost the life that it was given
     evidence.pool[lifeless], evidence.failures[lifeless], evidence.advised[lifeless] = -1, np.nan, False
     rows = np.flatnonzero(evidence.given)
     oldest = evidence.oldest.copy()
-    oldest[rows] /= pace(table, learnt.clock[rows], rows)
+    oldest[rows] /= clock_rate(table, facts.clock[rows], rows)
     return replace(evidence, oldest=oldest, scale=equipment.scale)
 
 
@@ -107,20 +107,26 @@ def _warn_of_other_habit(table: Table, pool: Pool, rows: Ints, usual: Floats) ->
         f"a service every {duration(usual[rows[0]])}, which was taken as today's period. To keep the stated one "
         "whatever the log shows, give the row the model fixed."
     )
-    warn(table, np.isin(np.arange(len(table)), rows), CONTRADICTED, words)
+    warn_once(table, np.isin(np.arange(len(table)), rows), CONTRADICTED, words)
 
 
-def today_of(table: Table, learnt: Learnt, evidence: Evidence, equipment: Equipment) -> Today:
+def find_current_practice(
+    table: Table, facts: HistoryFacts, evidence: Evidence, equipment: Equipment
+) -> CurrentPractice:
     """Find today's period and the cap. That counts from the log's services, so typing in advice earns no step."""
     period, months = table["current_period"].copy(), length_of(table, "current_period").months
     usual, downtime, cost = np.full((3, len(table)), np.nan)
     bare = table.trait("current_period", "bare")
-    for pool, rows in pools_of(learnt, np.ones(len(table), dtype=bool)):
-        habit = pool.habit
-        usual[rows] = habit.meter / pace(table, clock_of(pool), rows) if habit.by_meter else habit.hours
+    for pool, rows in pools_of(facts, np.ones(len(table), dtype=bool)):
+        usual_period = pool.usual_period
+        usual[rows] = (
+            usual_period.meter / clock_rate(table, clock_of(pool), rows)
+            if usual_period.by_meter
+            else usual_period.hours
+        )
         shown = rows[_shows_in_a_log(table, pool, rows, equipment)]
         downtime[shown], cost[shown] = _recorded(table, pool, shown, equipment)
-        far_longer = habit.firm & (period[rows] > _TYPED_ADVICE * LONGEST_STEP * usual[rows])
+        far_longer = usual_period.firm & (period[rows] > _TYPED_ADVICE * LONGEST_STEP * usual[rows])
         wrong_unit = bare[rows] & (period[rows] < _WRONG_UNIT * usual[rows])
         if len(contradicted := rows[evidence.advised[rows] & (far_longer | wrong_unit)]):
             _warn_of_other_habit(table, pool, contradicted, usual)
@@ -130,11 +136,11 @@ def today_of(table: Table, learnt: Learnt, evidence: Evidence, equipment: Equipm
     months = np.where(from_log, np.rint(usual / HOURS_PER_MONTH), months)
     # A log that holds none of the services does not know the true ages, and so cannot speak for longer ones.
     cap = np.where(usual > 0, np.fmax(LONGEST_STEP * np.fmin(period, usual), period), period)
-    return Today(
+    return CurrentPractice(
         period=period,
         months=np.where(months * HOURS_PER_MONTH == period, months, 0).astype(np.int64),
         cap=np.where(evidence.advised, np.where(np.isnan(period), evidence.oldest, cap), np.nan),
-        logged=learnt.stream >= 0,
+        logged=facts.stream >= 0,
         services_logged=usual > 0,
         recorded_downtime=downtime,
         recorded_cost=cost,
