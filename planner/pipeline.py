@@ -55,9 +55,8 @@ def run(inputs: LoadedInputs) -> Audit:
     fresh = with_divided_bases(optima, choose_periods(optima))
 
     def calendar_with(settings: Settings) -> Calendar:
-        return _make_calendar(replace(optima, inventory=replace(optima.inventory, settings=settings)), fresh, matched)[
-            1
-        ]
+        changed = replace(optima, inventory=replace(optima.inventory, settings=settings))
+        return _make_calendar(changed, fresh, matched)[1]
 
     return Audit(optima, *_make_calendar(optima, fresh, matched), matched, calendar_with)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from planner.history.events import Log
 
-_MOST = 20
+_MOST = 20  # assets, which fit on one screen
 
 
 @dataclass(frozen=True)

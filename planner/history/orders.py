@@ -20,9 +20,9 @@ from planner.sheets.table import Table
 from planner.sheets.units import Dimension
 
 SET_ASIDE = "set aside"
-_FAR_BEFORE = 5 * HOURS_PER_YEAR
+_FAR_BEFORE = 5 * HOURS_PER_YEAR  # a shorter pause may be a quiet start of the log
 _PAUSE_TIMES = 3  # the span of all the later dates
-_MOST_EARLY_DATES, _REST_PER_EARLY_DATE = 10, 4
+_MOST_EARLY_DATES, _REST_PER_EARLY_DATE = 10, 4  # more early dates than this are an older part of the log
 _NO_ASSET = ("N/A", "n/a", "N.A.", "-", "--", "NIL", "NULL", "S/N", "?")
 _HOUR = np.timedelta64(1, "h")
 

@@ -145,6 +145,5 @@ class Pool:
         hours = np.where(np.isnan(hours), (lives.time - lives.entry) / self._pace, hours)
         if not (years := float(hours[used].sum()) / HOURS_PER_YEAR) > 0:
             return math.nan, math.nan
-        return int((lives.failed & self._usable).sum()) / years, int(
-            (self._circumstances.serviced & used).sum()
-        ) / years
+        repairs, services = (lives.failed & self._usable).sum(), (self._circumstances.serviced & used).sum()
+        return int(repairs) / years, int(services) / years

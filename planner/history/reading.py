@@ -18,7 +18,7 @@ from planner.history.log_end import end_of
 from planner.history.orders import hours_of, orders_of
 from planner.history.recognising import VOCABULARY, is_log
 from planner.history.spans import FIRST_SPANS, records_of
-from planner.history.surveying import survey_log
+from planner.history.survey import survey_log
 from planner.history.unused_columns import warn_of_unused
 from planner.settings import Settings
 from planner.sheets.bad_cells import ignore_bad_cells, unused_sheet

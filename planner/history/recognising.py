@@ -11,17 +11,18 @@ from planner.common.phrases import quoted
 from planner.common.problems import Cure
 from planner.history.fields import FAILURE, HISTORY_FIELDS, LOG_FIELDS, SERVICE
 from planner.sheets.cells import shown
+from planner.sheets.column_options import column_option
 from planner.sheets.headers import Vocabulary
 from planner.sheets.layout import Grid, cells_of
-from planner.sheets.mapping import column_option
 from planner.sheets.reading import ReadingOptions
 from planner.sheets.schema import squash
 from planner.sheets.table import Table
 from planner.sheets.values import choice_codes
 
+_MOSTLY_APART = 0.9  # of the gaps, as a real log has a few orders that overlap
 VOCABULARY = Vocabulary(HISTORY_FIELDS)
 _EITHER_WAY = re.compile(r"cens|censor|censoring|censor(ing)?(flag|indicator|status|code)")
-_STOPPED_SHARE = 0.5
+_STOPPED_SHARE = 0.5  # of the usual gap; stops are short beside their gaps, and lives are long
 
 
 def is_history(fields: Set[str]) -> bool:
@@ -88,7 +89,7 @@ def _are_stops(table: Table) -> bool:
     )
     gaps = (spans["start"] - spans.groupby("id")["end"].shift()).dropna().dt.total_seconds()
     stopped = (spans["end"] - spans["start"]).dt.total_seconds()
-    return bool(len(gaps) > 1 and (gaps >= 0).mean() > 0.9 and stopped.mean() < _STOPPED_SHARE * gaps.mean())
+    return bool(len(gaps) > 1 and (gaps >= 0).mean() > _MOSTLY_APART and stopped.mean() < _STOPPED_SHARE * gaps.mean())
 
 
 def _read_as(table: Table, name: str, field: str) -> None:

@@ -31,7 +31,7 @@ _SAP = (
     ({"TECO", "CNF", "CLSD", "NOCO"}, _DONE),  # technically complete, confirmed, closed, notification completed
     ({"CRTD", "REL", "PREL", "PCNF", "OSNO", "NOPR", "NOPO"}, _OPEN),
 )
-_LISTED = 5
+_LISTED = 5  # statuses, each of which adds an option to the warning
 
 
 def _meaning(text: str, stated: Mapping[str, str]) -> int:

@@ -5,8 +5,8 @@ import re
 from planner.common.phrases import quoted
 from planner.common.problems import Problem
 from planner.sheets.cells import is_blank, shown
+from planner.sheets.column_options import column_option
 from planner.sheets.layout import cells_of
-from planner.sheets.mapping import column_option
 from planner.sheets.reading import ReadingOptions
 from planner.sheets.schema import YES_NO, squash, words
 from planner.sheets.table import Table

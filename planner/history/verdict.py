@@ -9,10 +9,10 @@ from planner.history.life_data import LifeData
 from planner.reliability.fitting import Fit, Likelihood
 from planner.reliability.laws import LAWS
 
-_Z_95 = 1.96
-_CLEARLY = 6  # in AICc
-_STRONG_WEAR = 2  # a Weibull shape
-_FAR_BEYOND = 20  # times the longest life
+_Z_95 = 1.96  # the normal law's two-sided 95% point
+_CLEARLY = 6  # in AICc, which is odds of 20 to 1
+_STRONG_WEAR = 2  # a Weibull shape, from which the failure rate grows at least in step with age
+_FAR_BEYOND = 20  # times the longest life; a scale beyond that is all extrapolation
 NO_WEAR = "The records do not show wear, so servicing on a timer gains nothing against these failures."
 
 

@@ -27,6 +27,8 @@ from planner.reliability.models import FIXED
 from planner.settings import Settings
 from planner.sheets.table import Table
 
+_ENDLESS_HOURS = 1e9  # a target that is met for over 100,000 years sets no limit
+
 
 @dataclass(frozen=True)
 class Assets:
@@ -57,6 +59,20 @@ class Assets:
     practice: CurrentPractice
 
 
+def _warn_of_wrong_units(table: Table, mean: Floats, stop: Floats) -> None:
+    """Warn of work that takes longer than the mean life, and of a period that is shorter than its planned stop."""
+    for name, suspect, other in (
+        ("repair_time", table["repair_time"] > mean, "the mean life"),
+        ("check_time", table["check_time"] > mean, "the mean life"),
+        ("service_time", table["service_time"] > mean, "the mean life"),
+        ("max_period", table["max_period"] < stop, "the planned stop"),
+        ("current_period", table["current_period"] < stop, "the planned stop"),
+    ):
+        comparison = "shorter" if name.endswith("period") else "longer"
+        complaint = f"is {comparison} than {other}. Are both in the right unit? A bare number is hours"
+        table.report(suspect, name, "suspicious", complaint, "warning")
+
+
 def assets_of(
     table: Table, who: Identity, facts: HistoryFacts, settings: Settings, for_audit: bool
 ) -> tuple[Assets, list[WorkRecord]]:
@@ -75,9 +91,8 @@ def assets_of(
     inside_limit = (usual.nominal < longest.nominal) & ~table.trait("current_period", "bare") & (not for_audit)
     routine, timing = fixed & (~table.given("max_period") | inside_limit), timing_of(table, retired, once, fixed)
     # A season must not part a service from those that it includes, so those keep theirs as open days.
-    by_days = timing.bound_to_days | (
-        np.isin(who.asset, who.asset[nested]) if (nested := table.given("includes")).any() else False
-    )
+    has_nested_tasks = np.isin(who.asset, who.asset[nested]) if (nested := table.given("includes")).any() else False
+    by_days = timing.bound_to_days | has_nested_tasks
     seasons = seasons_of(table, fixed, np.fmin(usual.nominal, longest.nominal), by_days)
     due_basis = find_due_basis(table, meter_use, fixed, routine, facts, np.datetime64(settings.start))
     for name, length in (("max_period", longest), ("current_period", usual)):
@@ -87,16 +102,7 @@ def assets_of(
     require_fields(table, choice, settings.criterion)
     warn_of_ignored(table, choice, law)
     stop = np.nan_to_num(table["check_time"]) + np.nan_to_num(table["service_time"])
-    for name, suspect, other in (
-        ("repair_time", table["repair_time"] > mean, "the mean life"),
-        ("check_time", table["check_time"] > mean, "the mean life"),
-        ("service_time", table["service_time"] > mean, "the mean life"),
-        ("max_period", table["max_period"] < stop, "the planned stop"),
-        ("current_period", table["current_period"] < stop, "the planned stop"),
-    ):
-        comparison = "shorter" if name.endswith("period") else "longer"
-        complaint = f"is {comparison} than {other}. Are both in the right unit? A bare number is hours"
-        table.report(suspect, name, "suspicious", complaint, "warning")
+    _warn_of_wrong_units(table, mean, stop)
     price, hourly, downtime = (np.nan_to_num(table[name]) for name in STOP_COSTS)
     quantity = np.nan_to_num(table["quantity"], nan=1.0)
     needed, of_groups = groups_of(table, needed, choice, law)
@@ -149,7 +155,9 @@ def assets_of(
         seasons=seasons,
         timing=timing,
         target_period=target_period,
-        longest=replace(longest, hours=np.fmin(longest.hours, np.where(target_period < 1e9, target_period, np.nan))),
+        longest=replace(
+            longest, hours=np.fmin(longest.hours, np.where(target_period < _ENDLESS_HOURS, target_period, np.nan))
+        ),
         shortest=replace(shortest, hours=np.fmax(shortest.hours, soonest)),
         guessed=choice.guessed,
         evidence_notes=facts.notes,

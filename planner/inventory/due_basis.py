@@ -15,6 +15,7 @@ from planner.sheets.field_values import Values
 from planner.sheets.table import Table
 from planner.sheets.units import MILE, Dimension
 
+_MOST_HOURS, _MOST_MONTHS = 2e6, 1e5  # a longer period never ends in practice, and is kept out of date arithmetic
 _DAY, _NEVER = "datetime64[D]", np.datetime64("NaT", "D")
 
 
@@ -32,7 +33,7 @@ class Length:
         return np.fmin(self.hours, np.where(self.months > 0, self.months * HOURS_PER_MONTH, np.nan))
 
     def after(self, days: Moments) -> Moments:
-        whole = np.where(self.hours < 2e6, np.floor(self.hours / 24 + SLACK), np.nan).astype("timedelta64[D]")
+        whole = np.where(self.hours < _MOST_HOURS, np.floor(self.hours / 24 + SLACK), np.nan).astype("timedelta64[D]")
         return np.asarray(np.fmin(days + whole, np.where(self.months > 0, add_months(days, self.months), _NEVER)))
 
 
@@ -41,7 +42,10 @@ def _length(parts: list[Values], size: int) -> Length:
     for part in parts:
         count = np.rint(part.data / HOURS_PER_MONTH)
         whole = (
-            part.trait("calendar") & (np.abs(part.data / HOURS_PER_MONTH - count) < SLACK) & (count > 0) & (count < 1e5)
+            part.trait("calendar")
+            & (np.abs(part.data / HOURS_PER_MONTH - count) < SLACK)
+            & (count > 0)
+            & (count < _MOST_MONTHS)
         )
         hours, months = (
             np.fmin(hours, np.where(whole, np.nan, part.data)),

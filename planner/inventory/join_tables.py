@@ -16,10 +16,11 @@ from planner.history.reading import History, read_history
 from planner.inventory.by_type import join_by_type
 from planner.inventory.failure_counts import life_from_counts
 from planner.inventory.fields import FIELDS, LIFE_FIELDS, PERIOD_FIELDS, VOCABULARY
-from planner.inventory.from_log import fill_from_history, grid_of_log, register_of, with_logged_components
+from planner.inventory.from_log import fill_from_history
 from planner.inventory.history_facts import HistoryFacts
 from planner.inventory.identity import stated_ids
 from planner.inventory.implied import with_implied, without_a_period
+from planner.inventory.log_register import grid_of_log, register_of, with_logged_components
 from planner.inventory.repeated_ids import tell_apart
 from planner.inventory.sources import Sources, history_sources
 from planner.inventory.survey import survey_tasks

@@ -10,7 +10,7 @@ from planner.reliability.laws import LAWS
 from planner.sheets.bad_cells import ignore_bad_cells
 from planner.sheets.table import Table
 
-_AGREEMENT = 0.01
+_AGREEMENT = 0.01  # two figures for one life may differ by this share, as rounding to three digits makes them
 
 
 def can_be_weighed(table: Table, criterion: str) -> Mask:

@@ -6,7 +6,6 @@ aside and named, and a service without a reading gets an estimate from the readi
 
 from dataclasses import dataclass
 from datetime import date
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,15 +17,21 @@ from planner.history.meter_readings import ODD_READING, implies_too_much
 from planner.history.work_records import METER_UNITS, READING, WorkRecord
 from planner.inventory.history_facts import HistoryFacts
 from planner.inventory.identity import Identity
+from planner.inventory.meter_series import (
+    MeterPoint,
+    allowed_fall,
+    can_follow,
+    daily_usage,
+    estimate_reading,
+    readings_to_keep,
+    sift_readings,
+)
 from planner.sheets.table import Table
 from planner.sheets.units import MILE, Dimension
 
 STALE_METERS = "stale meters"
 _DAY = "datetime64[D]"
 _EPOCH = date(1970, 1, 1).toordinal()
-_FEWEST_DAYS = 14  # between two readings, to show a usual usage
-_USAGE_DAYS = 365  # over which usage is averaged, so that it has every season in it
-_SLACK_DAYS = 7  # of usage, by which a reading may fall back, as dates are often a few days out
 
 _MEASURES = {unit: measure for measure, unit in METER_UNITS.items()} | {"miles": Dimension.DISTANCE}
 
@@ -42,28 +47,8 @@ class Gauge:
     """A period or a life of the row is counted by it."""
 
 
-class _Point(NamedTuple):
-    """One reading. Days count from 1970."""
-
-    day: int
-    value: float
-    record: WorkRecord | None = None
-    """None for one that the inventory gives."""
-    current: bool = False
-    """It is the register's latest reading, not that of a last service."""
-
-    @property
-    def trusted(self) -> bool:
-        return self.record is None and not self.current
-
-    @property
-    def stored(self) -> bool:
-        """Tell whether it is a register's reading that an earlier plan kept."""
-        return self.record is not None and self.record.kind == READING
-
-
 @dataclass(frozen=True)
-class _Columns:
+class _TypedReadings:
     """The table's readings as they were typed. Days count from 1970, and NaN is none."""
 
     serviced: Floats
@@ -77,7 +62,7 @@ class _Columns:
     """Per day, where it is stated."""
 
     @classmethod
-    def of(cls, table: Table, gauge: Gauge, facts: HistoryFacts, start: date) -> "_Columns":
+    def of(cls, table: Table, gauge: Gauge, facts: HistoryFacts, start: date) -> "_TypedReadings":
         serviced, read_on, meter_day = (
             (days.astype(_DAY) - np.datetime64(0, "D")) / np.timedelta64(1, "D")
             for days in (table["last_service"], facts.read_on, table["meter_date"])
@@ -93,84 +78,10 @@ class _Columns:
         )
 
 
-def _rate(points: list[_Point], stated: float) -> float:
-    """Return the usage a day: as stated, or else from the first reading to the last."""
-    if stated > 0 or not points or points[-1].day - points[0].day < _FEWEST_DAYS:
-        return stated
-    return (points[-1].value - points[0].value) / (points[-1].day - points[0].day)
-
-
-def _slack(usual: float) -> float:
-    return _SLACK_DAYS * usual if usual > 0 else 0.0
-
-
-def _follows(before: _Point, after: _Point, usual: float) -> bool:
-    gain = after.value - before.value
-    return gain >= -_slack(usual) and not implies_too_much(gain, 24.0 * (after.day - before.day), usual / 24)
-
-
-def _pace(before: _Point, after: _Point) -> float:
-    return (after.value - before.value) / max(after.day - before.day, 1)
-
-
-def _confirms_leap(sound: _Point, leap: _Point, after: _Point, usual: float) -> bool:
-    """Tell whether a reading goes on from a leap, at the usual pace or at much the leap's own."""
-    if not (sound.value < leap.value < after.value and leap.day < after.day):
-        return False
-    as_fast = _follows(leap, after, _pace(sound, leap)) and _follows(sound, leap, _pace(leap, after))
-    return as_fast or _follows(leap, after, usual)
-
-
-def _sift_readings(points: list[_Point], stated: float) -> tuple[list[_Point], list[_Point]]:
-    """Return the readings that fit together, by date, and the others. A leap counts once the next bears it out."""
-    sound: list[_Point] = []
-    odd: list[_Point] = []
-    for point in sorted(points, key=lambda point: (point.day, point.value)):
-        usual = _rate(sound, stated)
-        if len(sound) > 1 and sound[-1].day > sound[-2].day and not sound[-1].trusted:
-            usual = max(usual, _pace(*sound[-2:]))
-        if point.trusted:  # a record with a higher reading must have the wrong date
-            most = point.value + _slack(usual)
-            odd += [other for other in sound if other.record and other.value > most]
-            sound = [other for other in sound if other not in odd]
-        elif point.current:  # it outranks what the register said before
-            others = [other for other in sound if not (other.stored and other.value > point.value)]
-            sound = others if not others or _follows(others[-1], point, usual) else sound
-        if point.trusted or not sound or _follows(sound[-1], point, usual):
-            sound.append(point)
-        elif odd and _confirms_leap(sound[-1], odd[-1], point, usual):
-            sound += [odd.pop(), point]
-        else:
-            odd.append(point)
-    return sound, odd
-
-
-def _reading_on(day: float, points: list[_Point], rate: float) -> float:
-    """Estimate a reading: in a straight line between the two around it, or at the usual rate from the nearest."""
-    inside = min(max(day, points[0].day), points[-1].day)
-    value = float(np.interp(inside, [point.day for point in points], [point.value for point in points]))
-    return value if inside == day else max(value + (day - inside) * rate, 0.0)
-
-
-def _worth_keeping(sound: list[_Point], odd: list[_Point], unread: list[float], has_usage: bool) -> list[_Point]:
-    """Return the register's readings that a later plan needs.
-
-    Those are the latest, any leap that may yet be borne out, those around each service without a reading, and an old
-    one to tell the usage by.
-    """
-    wanted = [point for point in sound if point.stored or point.current][-1:]
-    wanted += [point for point in odd if point.day >= sound[-1].day][-1:]
-    for day in unread:
-        wanted += [point for point in sound if point.day <= day][-1:]
-        wanted += [point for point in sound if point.day > day][:1]
-    old = [point for point in sound if point.day <= sound[-1].day - _USAGE_DAYS][-1:] or sound[:1]
-    return [point for point in wanted if point.stored or point.current] + ([] if has_usage else old)
-
-
 class _Meters:
     """Settles the readings asset by asset, and gathers the results as columns."""
 
-    def __init__(self, table: Table, who: Identity, gauge: Gauge, typed: _Columns) -> None:
+    def __init__(self, table: Table, who: Identity, gauge: Gauge, typed: _TypedReadings) -> None:
         self.table, self.who, self.gauge, self.typed = table, who, gauge, typed
         self.meter, self.meter_day, self.last_meter, self.usage, self.estimate = np.full((5, len(table)), np.nan)
         self.settled = np.zeros(len(table), dtype=bool)
@@ -178,34 +89,34 @@ class _Meters:
         kinds_of_meter = pd.Series(np.where(gauge.measure > 0, gauge.measure, np.nan)).groupby(who.asset)
         self.several = kinds_of_meter.transform("nunique").to_numpy() > 1
 
-    def recorded(self, row: int, record: WorkRecord) -> _Point:
+    def point_of(self, row: int, record: WorkRecord) -> MeterPoint:
         """Return a record's reading in km, cycles or hours."""
         factor = {"": self.gauge.factor[row], "miles": MILE}.get(record.unit, 1.0)
-        return _Point(record.day.toordinal() - _EPOCH, (record.meter or 0.0) * factor, record)
+        return MeterPoint(record.day.toordinal() - _EPOCH, (record.meter or 0.0) * factor, record)
 
-    def _distrust_outdated(self, rows: Ints, recorded: list[_Point]) -> None:
+    def _distrust_outdated(self, rows: Ints, recorded: list[MeterPoint]) -> None:
         """Forget a reading at the last service that was left as it was when the date beside it was updated."""
         typed = self.typed
         for row in rows.tolist():
             seen = [
                 p.value for p in recorded if p.stored and p.day < typed.read_on[row] and p.value <= typed.meter[row]
             ]
-            if typed.last_meter[row] < max(seen, default=0) - _slack(typed.usage[row]):
+            if typed.last_meter[row] < max(seen, default=0) - allowed_fall(typed.usage[row]):
                 complaint = "is less than the meter showed before that service, so an estimate was used. Update it"
                 self.table.report(
                     np.arange(len(self.table)) == row, "last_service_meter", ODD_READING, complaint, "warning"
                 )
                 typed.last_meter[row] = np.nan
 
-    def current(self, rows: Ints) -> tuple[int, _Point] | None:
+    def latest_in_register(self, rows: Ints) -> tuple[int, MeterPoint] | None:
         """Return the asset's latest reading in the register, with its row."""
         typed = self.typed
         if not len(rows := rows[~np.isnan(typed.meter[rows])]):
             return None
         row = int(rows[np.lexsort((typed.meter[rows], typed.meter_day[rows]))[-1]])
-        return row, _Point(int(typed.meter_day[row]), float(typed.meter[row]), current=True)
+        return row, MeterPoint(int(typed.meter_day[row]), float(typed.meter[row]), current=True)
 
-    def _name(self, row: int, point: _Point, usual: float) -> None:
+    def _warn_of_odd_reading(self, row: int, point: MeterPoint, usual: float) -> None:
         factor = self.gauge.factor[row]
         usage = f" and its usual {amount(usual / factor)} a day" if usual > 0 else ""
         cure = "Check its digits" + (", or correct its usage if that has changed" if usual > 0 else "")
@@ -219,11 +130,11 @@ class _Meters:
         else:
             self.table.problems.append(point.record.problem("warning", message, ODD_READING))
 
-    def _points(self, rows: Ints, recorded: list[_Point], stale: bool) -> list[_Point]:
+    def _points(self, rows: Ints, recorded: list[MeterPoint], stale: bool) -> list[MeterPoint]:
         typed = self.typed
         pairs = rows[~np.isnan(typed.read_on[rows] + typed.last_meter[rows])]
-        points = [_Point(int(typed.read_on[row]), float(typed.last_meter[row])) for row in pairs]
-        if not (found := self.current(rows)):
+        points = [MeterPoint(int(typed.read_on[row]), float(typed.last_meter[row])) for row in pairs]
+        if not (found := self.latest_in_register(rows)):
             return points + recorded
         row, current = found
         if typed.undated[row]:  # it counts as today's, unless something shows that it is older
@@ -232,7 +143,7 @@ class _Meters:
             passed = any(
                 not point.stored
                 and point.value > current.value
-                and _follows(current._replace(day=point.day), point, usual)
+                and can_follow(current._replace(day=point.day), point, usual)
                 for point in recorded
             )
             if seen or passed:
@@ -242,15 +153,15 @@ class _Meters:
 
     def settle(self, rows: Ints, records: list[tuple[int, WorkRecord]], stale: bool) -> None:
         """Work out one asset's readings. ``stale`` is whether the register has stood unchanged since the last plan."""
-        typed, head = self.typed, (self.current(rows) or [int(rows[0])])[0]
+        typed, head = self.typed, (self.latest_in_register(rows) or [int(rows[0])])[0]
         stated = float(np.fmax.reduce(typed.usage[rows]))
-        recorded = [self.recorded(head, record) for _, record in records]
+        recorded = [self.point_of(head, record) for _, record in records]
         self._distrust_outdated(rows, recorded)
-        sound, odd = _sift_readings(self._points(rows, recorded, stale), stated)
-        rate = _rate(sound, stated)
+        sound, odd = sift_readings(self._points(rows, recorded, stale), stated)
+        rate = daily_usage(sound, stated)
         for point in odd:
             if point.current or (point.record and point.record.is_new) or not sound or point.day >= sound[-1].day:
-                self._name(head, point, rate)
+                self._warn_of_odd_reading(head, point, rate)
         self.settled[rows] = True
         if not sound:
             return
@@ -259,7 +170,7 @@ class _Meters:
             latest = latest if any(point.record for point in sound) else latest._replace(value=np.nan)
         self.meter[rows], self.meter_day[rows], self.usage[rows] = latest.value, latest.day, rate
         unread = [day for row in rows.tolist() if (day := self._last_reading(row, sound, rate)) is not None]
-        for point in _worth_keeping(sound, odd, unread, stated > 0):
+        for point in readings_to_keep(sound, odd, unread, stated > 0):
             self.keep(head, point.day, point.value)
 
     def keep(self, row: int, day: float, value: float) -> None:
@@ -269,7 +180,7 @@ class _Meters:
         key = self.who.parent[row], self.who.id[row], ""
         self.kept.append(WorkRecord(key, date.fromordinal(int(day) + _EPOCH), READING, round(value / factor, 6), unit))
 
-    def _last_reading(self, row: int, sound: list[_Point], rate: float) -> float | None:
+    def _last_reading(self, row: int, sound: list[MeterPoint], rate: float) -> float | None:
         """Find the reading at a row's last service, and return that day if the reading had to be estimated."""
         typed, day = self.typed, float(self.typed.serviced[row])
         if np.isnan(day) or (typed.read_on[row] == day and not np.isnan(typed.last_meter[row])):
@@ -278,7 +189,7 @@ class _Meters:
         if same_day := [point.value for point in sound if point.day == day and not (point.stored or point.current)]:
             self.last_meter[row] = same_day[0]
             return None
-        self.last_meter[row] = _reading_on(day, sound, rate)
+        self.last_meter[row] = estimate_reading(day, sound, rate)
         if day <= self.meter_day[row]:
             self.last_meter[row] = np.fmin(self.last_meter[row], self.meter[row])
         self.estimate[row] = self.last_meter[row] if self.gauge.matters[row] else np.nan
@@ -305,9 +216,9 @@ def _register_is_stale(meters: _Meters, assets: list[tuple[Ints, list[tuple[int,
     since, compared = [], 0
     for rows, records in assets:
         stored = sorted((record for _, record in records if record.kind == READING), key=lambda record: record.day)
-        if stored and (found := meters.current(rows)) and meters.typed.undated[found[0]]:
+        if stored and (found := meters.latest_in_register(rows)) and meters.typed.undated[found[0]]:
             compared += 1
-            if np.isclose(meters.recorded(found[0], stored[-1]).value, found[1].value, rtol=1e-9):
+            if np.isclose(meters.point_of(found[0], stored[-1]).value, found[1].value, rtol=1e-9):
                 since.append(stored[-1].day)
     if 2 * len(since) <= compared:
         return False
@@ -340,7 +251,7 @@ def settle_readings(
     """
     if not (facts.readings or table.values.keys() & {"meter", "last_service_meter"}):
         return np.full(len(table), np.nan), []
-    typed = _Columns.of(table, gauge, facts, start)
+    typed = _TypedReadings.of(table, gauge, facts, start)
     meters, records = _Meters(table, who, gauge, typed), dict[int, list[tuple[int, WorkRecord]]]()
     meter_of = who.asset * len(Dimension) + gauge.measure  # an asset may have an odometer and an hour meter
     metered = np.flatnonzero(gauge.measure > 0)[::-1]

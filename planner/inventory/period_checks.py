@@ -16,8 +16,8 @@ from planner.inventory.identity import Identity
 from planner.inventory.usage import parts_of, rests_on_its_period
 from planner.sheets.bad_cells import QUESTIONS, ignore_bad_cells, with_error
 from planner.sheets.cells import is_blank
+from planner.sheets.column_options import column_option
 from planner.sheets.dates import parse_season
-from planner.sheets.mapping import column_option
 from planner.sheets.table import Table
 
 

@@ -12,7 +12,7 @@ from planner.reliability.groups import MOST_UNITS
 from planner.reliability.models import FIXED
 from planner.settings import Settings
 from planner.sheets.bad_cells import ignore_bad_cells
-from planner.sheets.mapping import column_option
+from planner.sheets.column_options import column_option
 from planner.sheets.schema import squash
 from planner.sheets.table import Table
 from planner.sheets.voting import UNKNOWN_VOTING, parse_voting

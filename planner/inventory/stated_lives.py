@@ -17,6 +17,7 @@ from planner.reliability.lives import Lives
 from planner.reliability.models import FIXED, MODEL_NAMES
 from planner.sheets.table import Table
 
+_UNSEEN_FAILURES = 3.0  # with no failure, three expected ones give the lower 95% bound of the life
 _BY_CHANCE = 0.005  # on either side, so that one right figure in a hundred is named
 _MATERIAL = 1.25  # a long log proves even a small difference, which changes no decision
 _WIDEST_STRETCH = 30.0  # in ln(scale)
@@ -78,8 +79,9 @@ def _check_pool(table: Table, who: Identity, pool: Pool, rows: Ints, streams: In
     too_many = np.where(seen > 0, special.pdtrc(seen - 1, expected * units), 1)
     for number in np.flatnonzero(np.minimum(too_few, too_many) < _BY_CHANCE).tolist():
         own, first = kind[place] == number, rows[example[number]]
-        # With no failure, three expected ones give the lower 95% bound of the life.
-        stretch = _stretch(take(lives, own), law, shape[own], scale[own], seen[number] / units[number] or 3.0)
+        stretch = _stretch(
+            take(lives, own), law, shape[own], scale[own], seen[number] / units[number] or _UNSEEN_FAILURES
+        )
         if max(stretch, 1 / stretch) > _MATERIAL:
             mean = float(equipment.scale[first] * law.mean(equipment.shape[first]))
             _name(table, who, rows[kind == number], mean, stretch, int(seen[number]))

@@ -20,10 +20,11 @@ from planner.sheets.schema import LIFE, PERIOD, RATE, squash
 from planner.sheets.table import Table
 from planner.sheets.units import MILE, Dimension
 
+_MOST_DAYS = 50_000  # since a service; a meter that hardly moves would else give a date beyond the calendar
 ALWAYS_RUNNING, RUNNING_HOURS = "always running", "running hours"
 _METERS = ("meter", "last_service_meter")
 _HOUR = np.timedelta64(1, "h")
-_FEW_HOURS = 14 * 24
+_FEW_HOURS = 14 * 24  # in under two weeks, one long trip can decide the usage
 _FASTEST = 100.0  # km an hour, day and night; no road vehicle keeps that up
 
 
@@ -145,7 +146,7 @@ def _find_meter_use(table: Table, asset: Ints, gauge: Gauge, miles: Mask, estima
     read_on, hours, used = _since_the_last_service(table, start)
     _usual_rate(table, asset, used, hours, measure)
     rate = np.where(measure == Dimension.RUNNING, np.nan_to_num(table["duty"], nan=1.0), table["usage_per_day"])
-    days = np.where((measure > 0) & (used >= 0), np.minimum(np.ceil(used / rate / 24 - 1e-9), 50_000), np.nan)
+    days = np.where((measure > 0) & (used >= 0), np.minimum(np.ceil(used / rate / 24 - 1e-9), _MOST_DAYS), np.nan)
     since = read_on - days.astype("timedelta64[D]")
     return MeterUse(np.where(np.isnan(days), np.nan, used), measure, miles, read_on, since, estimate)
 

@@ -11,6 +11,7 @@ from planner.sheets.languages import phrase_of, topics_of, word_list, words_of
 from planner.sheets.languages.calendar_names import month_number
 from planner.sheets.rows import is_period, is_unit
 
+_MOSTLY_TITLES = 0.7  # of a second row's cells, which allows for a few unknown words
 FEWEST_MONTHS = 4
 """So many months in a row make a grid."""
 _LONGEST_HEADER = 8  # words
@@ -149,7 +150,8 @@ def _two_row_header(rows: list[list[Cell]], position: int) -> JoinedHeader | Non
         and _text(under, first) in ("", _text(header, first))
         and any(not _text(header, column) for column in own)
         and not any(is_period(text) or re.search(r"\d", text) for text in texts)
-        and sum(len(text.split()) <= 3 and bool(topics_of(text) or is_unit(text)) for text in texts) > 0.7 * len(texts)
+        and sum(len(text.split()) <= 3 and bool(topics_of(text) or is_unit(text)) for text in texts)
+        > _MOSTLY_TITLES * len(texts)
         and not all(map(is_unit, texts))
     ):
         joined = _prefix_titles(header, under, own)

@@ -9,9 +9,10 @@ from planner.sheets.cells import CellError
 from planner.sheets.schema import Field, squash, words
 from planner.sheets.units import PLAIN, Unit, language_of, names_a_unit, parse_unit
 
+_CLOSE_SPELLING = 0.84  # difflib's ratio, which allows about one wrong letter in seven
 _WORD_END = re.compile(r"[^\W\d_](?![^\W\d_])|[a-zа-яіїє](?=[A-ZА-ЯІЇЄ])|[A-Z](?=[A-Z][a-z])|\d(?!\d)|[#№]")
 _ASIDE = re.compile(r"\s*(?:[(\[].*[)\]]|[,\n].*)?[\s:.*?]*", re.DOTALL)
-_MOST_CHARACTERS = 120
+_MOST_CHARACTERS = 120  # a longer text is a note, and no header
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,7 @@ class Vocabulary:
                 return field
         if len({field for key, field in exact.items() if key.endswith(bare)}) > 1:
             return None  # 'Duration' is as close to one field as to several others
-        close = difflib.get_close_matches(bare, list(exact), 1, 0.84)
+        close = difflib.get_close_matches(bare, list(exact), 1, _CLOSE_SPELLING)
         return exact[close[0]] if close else None
 
 

@@ -24,7 +24,7 @@ from planner.sheets.schema import squash
 
 Column = Sequence[Cell] | Array
 _PLAIN_HEADER = 3  # fields; a form's title block may name two
-_TITLE_ROWS = 40
+_TITLE_ROWS = 40  # a form's title block is shorter than a printed page
 
 
 @dataclass

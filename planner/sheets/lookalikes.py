@@ -11,7 +11,10 @@ from planner.sheets.schema import CHOICE, DATE, DURATION, LIFE, TEXT, Field
 from planner.sheets.values import Context
 from planner.sheets.whichever_first import read_whichever_first
 
-_SAMPLE, _MOST, _FEW_VALUES = 200, 4, 12
+_SAMPLE = 200  # rows, which are enough for a suggestion
+_MOST = 4  # columns, so that the user has a short choice
+_FEW_VALUES = 12  # a site has no more codes than this for one choice
+_MOSTLY = 0.7  # of the cells, which allows for remarks among them
 
 
 def lookalikes(grid: Grid, unread: list[Reading], spec: Field) -> list[tuple[Reading, bool]]:
@@ -24,8 +27,8 @@ def lookalikes(grid: Grid, unread: list[Reading], spec: Field) -> list[tuple[Rea
             continue
         values = read_whichever_first(cells, spec, Context(date_order="dmy" if spec.kind is DATE else None))
         understood = is_filled(values.data)
-        if understood.mean() >= 0.7:
-            with_units = spec.kind is not DATE and np.mean(understood & ~values.trait("bare")) >= 0.7
+        if understood.mean() >= _MOSTLY:
+            with_units = spec.kind is not DATE and np.mean(understood & ~values.trait("bare")) >= _MOSTLY
             found.append((reading, bool(with_units or (spec.kind is DURATION and topics & {"duration", "downtime"}))))
         elif spec.kind is CHOICE and len(set(map(shown, cells))) <= min(_FEW_VALUES, len(cells) / 2):
             found.append((reading, False))  # a site's own codes

@@ -2,27 +2,24 @@
 
 import difflib
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from planner.common.phrases import listing, quoted
 from planner.common.problems import Cure, Problem, Severity
 from planner.sheets.cells import CellError, is_blank, shown
+from planner.sheets.column_options import IGNORE, column_option, unknown_field
 from planner.sheets.findings import Findings
 from planner.sheets.headers import Match, Vocabulary, header_unit, language_of_headers
 from planner.sheets.languages import topics_of
 from planner.sheets.layout import Grid, cells_of
-from planner.sheets.numbers import Spelling
 from planner.sheets.reading import ColumnChoice
-from planner.sheets.schema import DATE, TEXT, Field, squash
+from planner.sheets.rival_columns import count_fitting_cells, rank_claims
+from planner.sheets.schema import TEXT, Field, squash
 from planner.sheets.unit_columns import holds_units, owners, subject_of
 from planner.sheets.units import Unit, language_of, parse_unit
-from planner.sheets.values import Context
-from planner.sheets.whichever_first import read_whichever_first
 
-IGNORE = "ignore"
 SECOND_COLUMN = "second column"
-_SAMPLE = 1000  # rows, by which two columns that claim one field are compared
 _LIFE = ("mtbf", "failure_rate", "scale", "repair_time")
 _MAKER = re.compile("make|manufacturer|brand|vendor|марка|виробник|производитель", re.IGNORECASE)
 
@@ -41,20 +38,6 @@ class MappedColumn:
     usable: bool = True
     units: int | None = None
     """The column that gives its unit row by row."""
-
-
-def column_option(header: str, target: str, example: bool = False) -> Cure:
-    return Cure("column", f"{' '.join(header.split())}={target}", example)
-
-
-def unknown_field(option: str, name: str, fields: Collection[str]) -> Problem:
-    if "!" in name:
-        return Problem(
-            "error", f"{option} names {quoted(name.rpartition('!')[0])}, which is no file or sheet of this run."
-        )
-    close = difflib.get_close_matches(name.lower(), list(fields), 1)
-    cure = f"Did you mean {close[0]}?" if close else f"The fields are {', '.join(fields)}."
-    return Problem("error", f"{option} names {quoted(name)}, which is not a field. {cure}")
 
 
 class Mapper:
@@ -220,32 +203,9 @@ class Mapper:
                 return
         self._report_second_column(field, first.index, index)
 
-    def _fit(self, index: int, match: Match, rows: int | None = _SAMPLE) -> tuple[int, int]:
-        """Count the cells of a column that fit a field, and those that do not."""
-        cells = [cell for cell in cells_of(self.grid.columns[index][:rows]) if not is_blank(shown(cell))]
-        try:
-            unit = header_unit(match.field, match.unit_text, "uk") if match.field.kind.dimensions else None
-        except CellError:
-            return 0, len(cells)
-        bad = len(read_whichever_first(cells, match.field, Context(unit, Spelling("."), "dmy")).faults) if cells else 0
-        if match.field.kind is DATE and bad:
-            bad = min(bad, len(read_whichever_first(cells, match.field, Context(date_order="mdy")).faults))
-        return len(cells) - bad, bad
-
     def _can_join(self, index: int, match: Match, first: MappedColumn) -> bool:
-        good, bad = self._fit(index, match, None)
+        good, bad = count_fitting_cells(self.grid, index, match, None)
         return good >= bad if first.index in self.later else not bad
-
-    def _best_first(self, claims: list[tuple[int, Match]]) -> list[tuple[int, Match]]:
-        """Order the claims to one field: what the first release read, what mostly fits, the header, then the cells."""
-        if sum(match.later for _, match in claims) < 2:
-            return sorted(claims, key=lambda claim: claim[1].rank)
-
-        def merit(claim: tuple[int, Match]) -> tuple[bool, bool, int, int]:
-            good, bad = self._fit(*claim) if claim[1].later else (0, 0)
-            return claim[1].later, good <= bad, claim[1].rank, -good
-
-        return sorted(claims, key=merit)
 
     def _report_second_column(self, field: Field, first: int, second: int) -> None:
         one, other = (
@@ -333,7 +293,7 @@ class Mapper:
             if self._is_makers_model(index, match.field) or self._is_of_something_else(index):
                 continue
             if match.later and match.field.name not in self.columns:
-                rivals = self._best_first(self._claims(match.field.name, exact=True) or [(index, match)])
+                rivals = rank_claims(self.grid, self._claims(match.field.name, exact=True) or [(index, match)])
                 self._accept(*rivals[0])
                 if rivals[0][0] != index:
                     self._add_second_column(index, match)
@@ -361,7 +321,7 @@ class Mapper:
             claims = self._claims(name)
             if name == "id" and len(names := self._claims("name")) == 1:  # a lone 'Equipment' is the name
                 claims = [claim for claim in claims if claim[0] != names[0][0]]
-            claims = self._best_first(claims)
+            claims = rank_claims(self.grid, claims)
             if claims and not self._is_makers_model(claims[0][0], field):
                 self._accept(*claims[0])
             for index, match in claims[1:] if name in self.columns and field.kind is not TEXT else []:

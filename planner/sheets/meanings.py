@@ -11,8 +11,8 @@ from planner.common.phrases import listing, quoted
 from planner.common.problems import Cure, Problem
 from planner.common.proposal import CODES, NO_DATE, UNCLEAR_PERIOD
 from planner.sheets.cells import Cell, is_blank, shown
+from planner.sheets.column_options import IGNORE, unknown_field
 from planner.sheets.layout import Column, cells_of
-from planner.sheets.mapping import IGNORE, unknown_field
 from planner.sheets.numbers import TWO_MEANINGS
 from planner.sheets.period_words import period_in
 from planner.sheets.reading import ValueChoice
@@ -22,7 +22,7 @@ from planner.sheets.values import UNKNOWN_CHOICE, Context, choice_codes
 from planner.sheets.whichever_first import parts_of_cell, read_whichever_first
 
 _UNCLEAR = ("unreadable", "ambiguous unit", "no tick", TWO_MEANINGS)
-_LISTED = 12
+_LISTED = 12  # cells that one message asks about; * stands for the others
 
 
 def cell_key(text: str) -> str:

@@ -7,6 +7,8 @@ from planner.sheets.languages import topics_of, words_of
 from planner.sheets.profiles import Profile
 from planner.sheets.units import names_a_unit
 
+_OF_A_JOB = frozenset({"service", "preventive", "type", "description", "name", "item", "done", "planned"})
+"""A header about a service names the job only if it has no topics but these."""
 PLAIN_ASSET, PLAIN_TASK = 3, 2
 """The least merit of a column whose header has a word for an asset, and for a task or a service."""
 _NAMES_NOTHING = (
@@ -56,21 +58,11 @@ def task_merit(profile: Profile) -> float:
     if not profile.holds_text or profile.speaks_of(*_NAMES_NOTHING, "code", "date", "place"):
         return 0
     if profile.speaks_of("task"):
-        return (3 + 0.5 * profile.speaks_of("description", "name") - profile.speaks_of("type")) * math.sqrt(
-            profile.filled_share
-        )
+        by_header = 3 + 0.5 * profile.speaks_of("description", "name") - profile.speaks_of("type")
+        return by_header * math.sqrt(profile.filled_share)
     if profile.speaks_of("asset"):
         return 0
-    if profile.speaks_of("service") and not profile.topics - {
-        "service",
-        "preventive",
-        "type",
-        "description",
-        "name",
-        "item",
-        "done",
-        "planned",
-    }:
+    if profile.speaks_of("service") and profile.topics <= _OF_A_JOB:
         return 2.0 if all(topics_of(word) for word in words_of(profile.header) if len(word) > 3) else 0.5
     return 1.5 if profile.speaks_of("description") else 1.0 if profile.speaks_of("component") else 0
 

@@ -20,7 +20,7 @@ _ROUND_THOUSANDS = re.compile(
     r"(?<![\d.,])([1-9]\d{0,2})[.,](\d00)(?=\s*(?:k(?:m|il)|qui|mil|mi\b|h|cy|ci|st|ore|jam))", re.I
 )
 _COUNTED = (Dimension.TIME, Dimension.DISTANCE, Dimension.CYCLES)
-_LONGEST_TEXT = 80
+_LONGEST_TEXT = 80  # characters; a longer cell is a remark
 
 
 def _without_start(words: list[str], key: str) -> list[str]:

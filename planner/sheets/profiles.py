@@ -22,11 +22,12 @@ from planner.sheets.period_words import period_before_a_remark, period_in
 from planner.sheets.units import PLAIN, Dimension, Unit, parse_unit
 from planner.sheets.whichever_first import parts_of_cell
 
+_NEARLY_ALL = 0.95  # of the cells, which allows for a stray one
 MOST = 0.7
 """The share of its filled cells that must fit before a column is said to hold something."""
-_SAMPLE_ROWS = 1500
+_SAMPLE_ROWS = 1500  # enough to show a share to within a few percent, and quick for any size of table
 _TRIED_VALUES = 120  # the commonest distinct values stand for the others
-_FEW_VALUES = 25
+_FEW_VALUES = 25  # a list of classes or codes is seldom longer, and free text is
 _SERIAL_DATES = (36_526, 54_789)  # 2000 to 2049, as a spreadsheet counts days
 
 _CODE = re.compile(r"(?=.*\d)(?=.*[^\W\d])[\w./#-]+(?: [\w./#-]+)?")
@@ -144,7 +145,9 @@ class Profile:
         numbers = self.numbers[self.numbers > 0]
         dated = self.speaks_of("last", "next") and not (self.speaks_of("meter") or self.header_units)
         return bool(
-            dated and len(numbers) > 5 and np.mean((numbers > _SERIAL_DATES[0]) & (numbers < _SERIAL_DATES[1])) > 0.95
+            dated
+            and len(numbers) > 5
+            and np.mean((numbers > _SERIAL_DATES[0]) & (numbers < _SERIAL_DATES[1])) > _NEARLY_ALL
         )
 
     def _date(self, text: str, order: str | None = None) -> date | None:
@@ -215,7 +218,7 @@ class Profile:
     @cached_property
     def holds_flags(self) -> bool:
         """Tell whether it holds only yes and no, or ticks."""
-        return len(self.counts) <= 6 and self.share(lambda text: flag_in(text) is not None) > 0.95
+        return len(self.counts) <= 6 and self.share(lambda text: flag_in(text) is not None) > _NEARLY_ALL
 
     @cached_property
     def holds_codes(self) -> bool:

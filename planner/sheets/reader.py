@@ -12,6 +12,7 @@ from planner.common.phrases import amount, listing, quoted
 from planner.common.problems import Problem
 from planner.common.progress import announce
 from planner.sheets.cells import Cell, Styled, shown
+from planner.sheets.column_options import column_option, unknown_field
 from planner.sheets.dates import date_order
 from planner.sheets.field_values import Values, is_filled
 from planner.sheets.files import open_tabs, read_sheet
@@ -19,7 +20,7 @@ from planner.sheets.findings import Findings
 from planner.sheets.frames import grid_of_frame
 from planner.sheets.headers import Vocabulary
 from planner.sheets.layout import Column, Grid, cells_of, choose_tab, grid_of_sheet, recogniser
-from planner.sheets.mapping import MappedColumn, Mapper, column_option, unknown_field
+from planner.sheets.mapping import MappedColumn, Mapper
 from planner.sheets.meanings import apply_meanings, ask_for_meanings, meanings_of
 from planner.sheets.numbers import Spelling, decimal_marks
 from planner.sheets.reading import Reading, ReadingOptions

@@ -20,7 +20,7 @@ _PLAIN_NUMBER = re.compile(r"\d+(?:\.\d+)?")
 SIGNATURES = "signatures"
 _DOTTED = re.compile(r"[(\s]*[._…]{8,}[\s)]*")
 _SIGNATURE_ROWS = 6  # at the end of a sheet
-_FEWEST_REPEATED = 3
+_FEWEST_REPEATED = 3  # headers; a row of data may match one or two by chance
 MOST_ROWS_BY_HAND = 20_000
 """A longer table is an export, which has no headings among its rows."""
 _IDENTITY = ("id", "name", "type", "system")

@@ -5,10 +5,11 @@ from dataclasses import replace
 from functools import cached_property
 
 from planner.common.problems import Cure, Problem
+from planner.sheets.column_options import IGNORE
 from planner.sheets.findings import BY_CONTENT, PASSED_OVER, Findings
 from planner.sheets.headers import Vocabulary
 from planner.sheets.layout import Grid
-from planner.sheets.mapping import IGNORE, Mapper
+from planner.sheets.mapping import Mapper
 from planner.sheets.profiles import Profile, Profiles
 from planner.sheets.reading import ColumnChoice, ReadingOptions, ValueChoice
 from planner.sheets.schema import DATE

@@ -9,11 +9,11 @@ from planner.common.arrays import Array, Ints, Mask
 from planner.common.phrases import listing, quoted
 from planner.common.problems import Cure, InventoryError, Problem, Severity
 from planner.sheets.cells import shown
+from planner.sheets.column_options import column_option
 from planner.sheets.field_values import Values, is_filled
 from planner.sheets.findings import Findings
 from planner.sheets.layout import Column, Grid, cells_of
 from planner.sheets.lookalikes import lookalikes
-from planner.sheets.mapping import column_option
 from planner.sheets.reading import Reading
 from planner.sheets.schema import DATE, DURATION, LIFE, PERIOD, TEXT, USAGE, Field, squash
 

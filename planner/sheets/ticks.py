@@ -21,7 +21,7 @@ _TICK = re.compile(r"[^\w\s#]|[^\W\d]|1|yes|true|s[ií]m?|oui|ja|ya|так|да"
 _NO_TICK = re.compile(r"|0|n|no|false|n[ãa]o|non|nein|tidak|ні|нет|[☐□]", re.IGNORECASE)
 
 
-_MOSTLY_TICKS = 0.6
+_MOSTLY_TICKS = 0.6  # of the filled cells; the others are asked about
 _PERIOD_STEP = 1.2  # each is at least this many times the one before, which years and weeks are not
 _DAYS = {"7", "14", "15", "30", "60", "90", "120", "180", "360", "365"}
 

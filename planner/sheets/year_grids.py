@@ -16,8 +16,8 @@ from planner.sheets.profiles import MOST, Profile
 
 MONTH_DAYS = 365 / 12
 """A grid is laid out in months of equal length."""
-_FEWEST_WEEKS = 12
-_MOST_CODES = 60
+_FEWEST_WEEKS = 12  # about a quarter; fewer numbered columns may count anything
+_MOST_CODES = 60  # distinct texts; more are names or remarks, and no marks
 _FEWEST_DATES = 3  # columns side by side
 _LONGEST_MARK = 12  # characters
 

@@ -12,13 +12,13 @@ from planner.common.proposal import CODES, NO_UNIT, PROPOSAL, UNCLEAR_PERIOD, st
 from planner.inventory.fields import FIELDS, LIFE_FIELDS, PERIOD_FIELDS
 from planner.inventory.loading import Inventory
 from planner.inventory.usage import RUNNING_HOURS
+from planner.sheets.column_options import column_option
 from planner.sheets.lookalikes import lookalikes
-from planner.sheets.mapping import column_option
 from planner.sheets.reading import Reading
 from planner.sheets.schema import DURATION, LIFE, PERIOD, RATE
 
-_TYPES = 12
-_FEW_CODES = 2
+_TYPES = 12  # that get a question each; one more stands for the others
+_FEW_CODES = 2  # with more, one answer for all the rest saves clicks
 _STOP = "How long does a planned service stop the asset?"
 _MISSING = {
     "repair_time": "How long does a repair take?",
@@ -148,13 +148,10 @@ def _about_the_reading(inventory: Inventory) -> Iterator[Question]:
             )
     kinds = pd.unique(inventory.table["type"][inventory.assets.guessed & ~inventory.table.invalid()])
     for kind in [*filter(None, kinds[:_TYPES]), *[""] * bool(len(kinds) > _TYPES or np.any(kinds == ""))]:
-        whose = (
-            f"a{'n' * (kind[0].lower() in 'aeiou')} {kind}"
-            if kind
-            else "any other asset"
-            if len(kinds) > 1
-            else "these assets"
-        )
+        if kind:
+            whose = f"an {kind}" if kind[0].lower() in "aeiou" else f"a {kind}"
+        else:
+            whose = "any other asset" if len(kinds) > 1 else "these assets"
         target = f"hidden_failures[{kind}]" if kind else "hidden_failures"
         answers = [("Yes, at once", Cure("set", f"{target}=no")), ("No, only at a check", Cure("set", f"{target}=yes"))]
         yield Question(f"Would a failure of {whose} be noticed at once?", answers, needed=False)

@@ -20,8 +20,8 @@ from planner.inventory.usage import ALWAYS_RUNNING
 from planner.periods.optima import Optima
 from planner.reliability.burden import availability
 from planner.sheets.bad_cells import CARRIED, IGNORED_CELL
+from planner.sheets.column_options import column_option
 from planner.sheets.findings import BY_CONTENT, PASSED_OVER
-from planner.sheets.mapping import column_option
 from planner.sheets.schema import RATE
 
 ASSUMED = "assumed unit"

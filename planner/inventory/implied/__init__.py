@@ -21,7 +21,7 @@ from planner.sheets.findings import PASSED_OVER
 from planner.sheets.table import Table
 from planner.sheets.units import MILE, Dimension
 
-_NAMED = 5
+_NAMED = 5  # rows, which keeps a warning to a line or two
 
 
 def _doubt_absurd_cells(table: Table) -> None:

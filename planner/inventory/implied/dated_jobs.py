@@ -13,9 +13,10 @@ from planner.inventory.implied.usual_periods import give_periods, meant_periods,
 from planner.sheets.table import Table
 from planner.sheets.values import Context, read_values
 
+_OPEN_FIRST = 1e6  # days; taking this off ranks each open date before all the others
 _STEP_OF_A_PERIOD = (0.75, 1.3)  # the usual step between a job's dates, over its period, if they are one job's
 _EVEN_STEP = 0.25  # the share by which a step may be off its job's usual one
-_MOSTLY = 0.6
+_MOSTLY = 0.6  # a clear majority, which allows for a schedule's missed and extra dates
 
 
 def _days(moments: Moments) -> Floats:
@@ -90,7 +91,7 @@ def _one_row_a_job(table: Table, rows: pd.DataFrame, today: float) -> Table:
     serviced = pd.Series(np.fmax(rows["last"].where(rows["last"] <= today), rows["done"]))
     serviced = serviced.groupby(rows["job"]).transform("max")
     waiting = rows["done"].isna() & ~(rows["due"] <= serviced) & ~(rows["last"] < serviced) & rows["due"].notna()
-    order = rows.assign(rank=np.where(waiting, rows["due"] - 1e6, -rows["day"].fillna(0))).sort_values(
+    order = rows.assign(rank=np.where(waiting, rows["due"] - _OPEN_FIRST, -rows["day"].fillna(0))).sort_values(
         "rank", kind="stable"
     )
     kept: Mask = np.isin(np.arange(len(rows)), order.drop_duplicates("job").index)

@@ -20,6 +20,7 @@ from planner.sheets.profiles import flag_in
 from planner.sheets.table import Table
 from planner.sheets.year_grids import MONTH_DAYS, could_be_a_mark, dated_part, months_in
 
+_WHOLE_MONTHS = 0.05  # of a month; four weeks are 0.08 short of one, and so stay weeks
 _NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _FIRST_DAY, _LAST_DAY = 3, 26  # a weekend never pushes one of these days out of its month
 _USUAL_DAYS = range(7, 23)  # at which assets take turns, with room to move either way
@@ -103,7 +104,7 @@ def _rhythm(marks: list[_Mark], span: int, whole_year: bool) -> _Rhythm:
         return _Rhythm(months=12 // len(marks))  # so many visits a year, whatever days they fell on
     if steps and (min(steps) < _SHORTEST_MONTHLY_STEP or (marks[0].day and not even)):
         step = float(np.median(steps))
-        if abs(step / MONTH_DAYS - round(step / MONTH_DAYS)) < 0.05 and step > _SHORTEST_MONTHLY_STEP:
+        if abs(step / MONTH_DAYS - round(step / MONTH_DAYS)) < _WHOLE_MONTHS and step > _SHORTEST_MONTHLY_STEP:
             return _Rhythm(months=round(step / MONTH_DAYS))
         return _Rhythm(days=7 * round(step / 7) if step > 5 else max(round(step), 1))
     if not gaps:

@@ -13,9 +13,11 @@ from planner.sheets.profiles import MOST, Profile
 from planner.sheets.survey import Survey, best_column
 from planner.sheets.year_grids import grid_columns, months_in, names_months
 
+_FEWEST_MARKED = 0.2  # of the rows; an emptier grid is a form that was never filled in
+_NEARLY_ALL = 0.9  # of the gaps, which allows for a few mistyped dates
 _ANY_DATE = {"service": 0.5, "date": 0.6}  # the merit that these words add to the header of any date
 _SITES_PERIODS = 3  # so few distinct gaps between two dates are no accident
-_FEWEST_ROWS = 5
+_FEWEST_ROWS = 5  # among fewer, three distinct gaps are no sign of anything
 _LEAST_VALIDITY = 20  # days; an order is often done a little before it is due
 
 
@@ -57,7 +59,10 @@ def grid_gives_periods(survey: Survey) -> bool:
     columns = [survey.profiles[column.index] for column in survey.findings.year_grid]
     if len(columns) == 1:
         return columns[0].share(lambda text: len(months_in(text)) > 1) > 1 - MOST
-    return bool(columns) and float(np.any([list(map(bool, column.texts)) for column in columns], axis=0).mean()) > 0.2
+    return (
+        bool(columns)
+        and float(np.any([list(map(bool, column.texts)) for column in columns], axis=0).mean()) > _FEWEST_MARKED
+    )
 
 
 def _dated(survey: Survey, merit_of: Mapping[str, float]) -> Profile | None:
@@ -136,7 +141,7 @@ def propose_installation_as_last(survey: Survey) -> None:
     usual = (gaps // 7).value_counts(normalize=True).iloc[:_SITES_PERIODS]
     if (
         len(gaps) >= _FEWEST_ROWS
-        and usual.sum() > 0.9
+        and usual.sum() > _NEARLY_ALL
         and gaps.min() > 0
         and installed.variety * len(gaps) > len(usual)
     ):

@@ -5,7 +5,8 @@ from enum import StrEnum
 
 from planner.history import recognising
 from planner.history.statuses import is_done
-from planner.history.surveying import kinds_merit, survey_log
+from planner.history.survey import survey_log
+from planner.history.survey.work_kinds import kinds_merit
 from planner.history.work_kinds import kind_of_work
 from planner.inventory.fields import FIELDS
 from planner.inventory.survey import survey_tasks

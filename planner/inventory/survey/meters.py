@@ -12,6 +12,7 @@ from planner.sheets.survey import Survey, best_column
 from planner.sheets.units import HOURS
 from planner.sheets.whichever_first import parts_of_cell
 
+_DATE_AS_DIGITS = 19_000_000  # a larger number is a date such as 20270104, as no meter gets that far
 _METERS = ("meter", "last_service_meter", "next_service_meter")
 _RECENT_DATES = (41_000, 49_000)  # 2012 to 2034, as a spreadsheet counts days
 _DISTANCE_WORDS = re.compile(r"odom|odô|mileage|milage|kilom|quilom|chilom|пробег|пробіг", re.IGNORECASE)
@@ -36,7 +37,7 @@ def _holds_readings(survey: Survey, profile: Profile) -> bool:
     if not profile.holds_numbers or profile.speaks_of("date", "remaining", "period", "cost"):
         return False
     numbers = profile.numbers[profile.numbers > 0]
-    as_dates = ((numbers > _RECENT_DATES[0]) & (numbers < _RECENT_DATES[1])) | (numbers > 19_000_000)
+    as_dates = ((numbers > _RECENT_DATES[0]) & (numbers < _RECENT_DATES[1])) | (numbers > _DATE_AS_DIGITS)
     headers = (survey.profiles[index] for index in range(len(survey.grid.headers)))
     metered = any(
         other.speaks_of("meter") or (_unit(other) and other.speaks_of("period", "current", "last")) for other in headers

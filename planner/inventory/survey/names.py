@@ -12,6 +12,9 @@ from planner.sheets.name_columns import (
 from planner.sheets.profiles import MOST, Profile
 from planner.sheets.survey import Survey, best_column
 
+_REPEATING = 0.9  # distinct values for each row; above this, a repeated name is a slip and no second task
+_FEWEST_FILLED = 0.1  # of the rows; an asset that is written once over its block fills only a few
+
 
 def _rename(survey: Survey, profile: Profile, field: str) -> None:
     survey.take(profile, field)
@@ -72,7 +75,7 @@ def _find_asset(survey: Survey) -> None:
     named = [
         profile
         for profile in survey.free()
-        if asset_merit(profile) and (profile.filled_share > 0.1 or profile.texts[0])
+        if asset_merit(profile) and (profile.filled_share > _FEWEST_FILLED or profile.texts[0])
     ]
     if not survey.has("id") and (survey.findings.unfamiliar or not survey.has("name")):
         _find_id(survey, named)
@@ -84,9 +87,8 @@ def _find_asset(survey: Survey) -> None:
     if not survey.has("id") and best_column(
         survey.free(), lambda profile: place_merit(profile) and len(profile.counts) > 1
     ):
-        words = [
-            profile for profile in words if len(profile.counts) > 1
-        ]  # one kit in many places is known by its place
+        # Equipment of one name in many places is known by its place.
+        words = [profile for profile in words if len(profile.counts) > 1]
     name = best_column(words, lambda profile: asset_merit(profile) + profile.speaks_of("name", "description") / 2)
     if name and not survey.has("name"):
         survey.take(name, "name")
@@ -102,7 +104,7 @@ def _find_task(survey: Survey) -> None:
     free = survey.free("name") if described and survey.findings.unfamiliar else survey.free()
     if not (found := best_column(free, task_merit)):
         return
-    repeats = asset is not None and asset.variety < 0.9
+    repeats = asset is not None and asset.variety < _REPEATING
     if repeats or (task_merit(found) >= PLAIN_TASK and (survey.findings.unfamiliar or not asset)):
         _rename(survey, found, "task")
     elif not name and 1 <= task_merit(found) < PLAIN_TASK:
@@ -117,11 +119,9 @@ def _name_the_nameless(survey: Survey, place: Profile | None) -> None:
     before = [
         p for p in survey.free() if task and p.index < task.index and p.topics <= {"component"} and _may_be_names(p)
     ]
-    if (
-        place
-        and (place.filled_share > MOST or place.texts[0])
-        and not (kind and len(kind.counts) > 2 * len(place.counts) and place.speaks_of("service"))
-    ):
+    # A few places of service beside many types are workshops, and not where the assets stand.
+    is_workshop = place and kind and len(kind.counts) > 2 * len(place.counts) and place.speaks_of("service")
+    if place and (place.filled_share > MOST or place.texts[0]) and not is_workshop:
         _rename(survey, place, "name")
     elif before and not kind:
         _rename(survey, before[0], "name")

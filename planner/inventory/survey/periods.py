@@ -58,7 +58,9 @@ def period_merit(profile: Profile) -> float:
         return NAMED + 1 + profile.period_share * profile.filled_share
     if profile.holds_numbers:  # 'Periodo' may be the year or the month of the accounts
         numbers = profile.numbers[profile.numbers > 0]
-        years = ((numbers > 1990) & (numbers < 2100) & (numbers != 2000)) | ((numbers > 199_000) & (numbers % 100 > 0))
+        like_a_year = (numbers > 1990) & (numbers < 2100) & (numbers != 2000)  # 2000 is a usual period in hours
+        like_a_month = (numbers > 199_000) & (numbers % 100 > 0)  # as in 202701
+        years = like_a_year | like_a_month
         return NAMED + profile.filled_share if len(numbers) and years.mean() < MOST else 0
     return _GUESS if profile.has_few_values and not (names_months(profile) or profile.speaks_of("type")) else 0
 
@@ -75,9 +77,10 @@ def _column_of_units(survey: Survey, period: Profile) -> Profile | None:
     def merit(profile: Profile) -> float:
         nearness = 2 * profile.speaks_of("period") + (abs(profile.index - period.index) == 1)
         beside = [text.lower() for text, number in zip(profile.texts, period.numbers, strict=True) if number > 0]
-        return nearness and nearness * (
-            sum(bool(text and unit_named(text)) for text in beside) >= MOST * len(beside) > 0
-        )
+        if not (nearness and beside):
+            return 0
+        units = sum(bool(text and unit_named(text)) for text in beside)
+        return nearness if units >= MOST * len(beside) else 0
 
     return best_column(survey.free("type"), merit)
 

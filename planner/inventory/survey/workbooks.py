@@ -10,7 +10,7 @@ from planner.common.phrases import count, listing, quoted
 from planner.common.problems import Cure, InventoryError, Problem
 from planner.common.proposal import PROPOSAL
 from planner.history import recognising
-from planner.history.surveying import survey_log
+from planner.history.survey import survey_log
 from planner.inventory.fields import VOCABULARY
 from planner.inventory.survey.kinds import ClassifiedTable, TableKind, classify_table, has_failures
 from planner.inventory.timing import is_retired
@@ -29,8 +29,8 @@ from planner.sheets.survey import Survey
 from planner.sheets.values import Context, read_values
 
 _SHARED = 0.5  # of a log's assets make it a register's log; of its orders, a copy of another log
-_LISTED = 20
-_COPIED = 0.8  # of a sheet's jobs
+_LISTED = 20  # sheets that a warning names; the others are counted
+_COPIED = 0.8  # of a sheet's jobs; a copy has often been edited a little
 _FAR_SMALLER = 10  # times fewer rows make a sheet no rival of another
 
 

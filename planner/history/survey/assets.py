@@ -1,0 +1,65 @@
+"""Finds the column of a log that names the asset of each order."""
+
+import math
+
+from planner.common.phrases import listing, quoted
+from planner.sheets.name_columns import PLAIN_ASSET, asset_merit
+from planner.sheets.profiles import MOST, Profile
+from planner.sheets.survey import Survey, best_column
+
+
+def _asset_of_orders_merit(profile: Profile) -> float:
+    """Rate a column as a log's asset. A code beats a name, which may be that of many assets."""
+    coded = profile.topics >= {"asset", "code"} and profile.filled_share > 0.5
+    by_header = asset_merit(profile) + 2 * (coded and asset_merit(profile) > 0)
+    repeats = profile.variety < 1  # as assets do in a log, and order numbers do not
+    return by_header * math.sqrt(profile.filled_share) * (1 + repeats)
+
+
+def find_asset(survey: Survey, readable: bool) -> None:
+    """Find the column that names the asset. A bare ID that never repeats is the order's own."""
+    own = survey.column("id")
+    if survey.is_chosen("id") or (
+        own and own.filled_share >= 0.5 and (own.variety < 1 or asset_merit(own) >= PLAIN_ASSET)
+    ):
+        return
+    free = survey.free("type")
+    named = best_column(free, _asset_of_orders_merit)
+    plain = named and (asset_merit(named) >= PLAIN_ASSET or (named.variety < 1 and named.speaks_of("item", "code")))
+    if named and plain and not (own and own.filled_share > named.filled_share < 0.5):
+        survey.take(named, "id", strict=True)
+        _find_number_of_asset(survey, named)
+        return
+    if own and own.variety < 1:
+        return
+    repeating = [p for p in survey.free() if 1 < len(p.counts) < p.counts.total() and p.filled_share > MOST]
+    vague = [p for p in repeating if not (p.holds_dates or p.holds_flags) and p.topics <= {"place", "name", "code"}]
+    vague = [p for p in vague if p.holds_text or p.speaks_of("place", "code") or not (readable or p.holds_numbers)]
+    if not (
+        found := best_column(vague, lambda p: 1 + 2 * p.holds_codes + p.speaks_of("name", "code") + (p.variety < 0.5))
+    ):
+        return
+    if found.holds_codes and sum(p.holds_codes for p in vague) == 1 and not found.speaks_of("place"):
+        survey.take(found, "id", strict=True)
+        survey.say(found, f"{found} holds codes that repeat, and was taken as the asset of each order.")
+    elif readable:
+        survey.pass_over(found, "id", "the asset of each order, without which the log is taken for one machine")
+    else:
+        survey.guess_column(found, "id", f"{found} looks like the asset, with values such as {_commonest(found)}.")
+
+
+def _find_number_of_asset(survey: Survey, name: Profile) -> None:
+    """Find a second column that tells assets of one name apart, as 2 does in 'Press | 2'."""
+
+    def merit(other: Profile) -> bool:
+        numbered = asset_merit(other) >= PLAIN_ASSET and other.holds_numbers and other.has_few_values
+        pairs = set(zip(name.texts, other.texts, strict=True))
+        return numbered and other.filled_share > MOST and len(pairs) > max(len(name.counts), len(other.counts))
+
+    if number := best_column(survey.free(), merit):
+        survey.findings.beside["number"] = number.index
+        survey.say(number, f"Each asset was taken to be known by {name} and {number} together.")
+
+
+def _commonest(profile: Profile) -> str:
+    return listing([quoted(text) for text, _ in profile.counts.most_common(2)])

@@ -1,0 +1,100 @@
+"""Finds the columns that a log can do without: status, meter, component, type, duration and cost."""
+
+import numpy as np
+import pandas as pd
+
+from planner.common.phrases import quoted
+from planner.history.recognising import VOCABULARY
+from planner.history.statuses import is_done, is_order_status
+from planner.sheets.languages import topics_of, words_of
+from planner.sheets.profiles import MOST, Profile, unit_named
+from planner.sheets.survey import Survey, best_column
+from planner.sheets.units import HOURS
+
+_STEADY_METER = 0.95  # the share of an asset's readings that must not fall back
+
+
+def _rises_within_assets(survey: Survey, profile: Profile) -> bool:
+    asset, dated = survey.column("id"), survey.column("date")
+    if not dated:
+        return False
+    rows = pd.DataFrame({"asset": asset.texts if asset else "", "day": dated.dates(survey.date_order)})
+    steps = rows.assign(meter=profile.numbers).dropna().sort_values(["day", "meter"]).groupby("asset")["meter"].diff()
+    return bool(steps.count() > 1 and np.mean(steps.dropna() >= 0) >= _STEADY_METER)
+
+
+def find_status(survey: Survey, readable: bool) -> None:
+    """Find the status of the orders. Where none is known to mean done, propose that the usual one does."""
+
+    def merit(profile: Profile) -> float:
+        titled = any(match.field.name == "order_status" for match in VOCABULARY.matches(profile.header))
+        return (
+            profile.speaks_of("status") and profile.share(is_order_status) >= MOST and profile.filled_share
+        ) + titled / 10
+
+    if not survey.has("order_status") and (found := best_column(survey.free(), merit)):
+        survey.take(found, "order_status")
+    own = survey.column("order_status")
+    if readable or not (own and own.counts) or own.share(is_done) or survey.options.value_for("order_status"):
+        return
+    if not is_order_status(usual := own.counts.most_common(1)[0][0]):
+        survey.translate("order_status", usual, "done", sure=False)
+        survey.guess(f"Under {own}, {quoted(usual)} looks like an order that is done.")
+
+
+def find_details(survey: Survey, readable: bool) -> None:
+    """Find the meter, component, type, duration and cost. A log that its headers made readable stays as it was."""
+    meter = best_column(
+        survey.free(),
+        lambda p: (
+            p.holds_numbers
+            and (p.speaks_of("meter") or _is_km(p) or (p.topics == {"asset"} and HOURS in p.header_units))
+            and p.filled_share
+        ),
+    )
+    if meter and not survey.has("meter"):
+        unit = "km" if _is_km(meter) else ""
+        if not readable and meter.filled_share > MOST and _rises_within_assets(survey, meter):
+            survey.take(meter, "meter", unit or ("" if "odom" not in meter.header.lower() else "km"))
+        else:
+            survey.pass_over(meter, "meter", "a meter reading", unit)
+    if readable:
+        return
+    if not survey.has("task") and (part := best_column(survey.free(), _holds_components)):
+        survey.take(part, "task")
+    if not survey.has("type") and (kind := best_column(survey.free(), lambda p: p.topics == {"type", "asset"})):
+        survey.take(kind, "type")
+    if not survey.has("duration") and (stop := best_column(survey.free(), _duration_merit)):
+        survey.take(stop, "duration", stop.header_units[0].label if stop.holds_numbers else "")
+    if not survey.has("cost") and (cost := best_column(survey.free(), _cost_merit)):
+        survey.take(cost, "cost")
+
+
+def _holds_components(profile: Profile) -> bool:
+    """Tell a list of components from free text, which would make a task of every order."""
+    plain = profile.topics == {"component"} and len(words_of(profile.header)) == 1
+    return plain and profile.filled_share > MOST and profile.has_few_values and profile.holds_text
+
+
+def _is_km(profile: Profile) -> bool:
+    return [unit.label for unit in profile.header_units] == ["km"] and not profile.speaks_of("next", "period", "cost")
+
+
+def _duration_merit(profile: Profile) -> float:
+    """Rate a column as the length of the stop. Its numbers must have a unit."""
+    timed = profile.holds_numbers and [unit.label for unit in profile.header_units] in (["hours"], ["minutes"])
+    # 'Operating time' and 'Response time' are no stops, so a bare word for time must not stand beside an unknown one.
+    plain = all(topics_of(word) or unit_named(word) for word in words_of(profile.header) if len(word) > 3)
+    if (
+        not timed
+        or profile.speaks_of("start", "end", "cost", "planned", "meter")
+        or not (plain or profile.speaks_of("downtime"))
+    ):
+        return 0
+    return (2 * profile.speaks_of("downtime") or profile.speaks_of("duration")) * profile.filled_share
+
+
+def _cost_merit(profile: Profile) -> float:
+    """Rate a column as the whole cost of the order."""
+    whole = len(profile.header.split()) == 1 or "total" in profile.header.lower()
+    return profile.speaks_of("cost") and profile.holds_numbers and whole and "_" not in profile.header
