@@ -7,7 +7,7 @@ from typing import Any
 
 from planner.common.durations import HOURS_PER_WEEK, HOURS_PER_YEAR, Span
 from planner.common.phrases import listing, quoted
-from planner.common.problems import Cure, Problem, raise_errors
+from planner.common.problems import Cure, Problem, raise_errors, refusal
 from planner.sheets import option_forms as forms
 from planner.sheets.cells import CellError
 from planner.sheets.option_forms import BASE_METHODS, WEEKDAYS, Share
@@ -135,7 +135,7 @@ class Settings:
         "Also keep each asset's downtime or cost within this share of its least.",
         "Most loss for an asset", "such as 10%")
     undated: str | None = _choice(
-        None, DATES, UNDATED, "Take assets without a last service as new, serve them at once, or spread them.",
+        None, DATES, UNDATED, "Take assets without a last service as new, service them at once, or spread them.",
         "Assets without a date", hint="new; routines spread")
     group: str = _choice(
         "system", DATES, GROUPINGS, "Give each system a calendar, or each asset, like a vehicle (default system).",
@@ -200,20 +200,12 @@ class Settings:
         raise_errors(problems)
         settings = cls(**values)
         if settings.base == "optimal" and settings.visit_overhead is None:
-            message = (
-                "--base optimal weighs the overhead of a visit: give --visit-time (such as 2h) with the availability "
-                "criterion, or --visit-cost with --criterion cost."
-            )
-            raise_errors(
-                [
-                    Problem(
-                        "error",
-                        message,
-                        field="base",
-                        cures=(Cure("visit_time", "2h", example=True), Cure("visit_cost")),
-                    )
-                ]
-            )
+            time, cost = Cure("visit_time", "DURATION", example=True), Cure("visit_cost", "COST", example=True)
+            cure = cost if settings.criterion == "cost" else time
+            question = "what one visit costs" if cure is cost else "how long one visit stops the assets"
+            message = f"--base optimal weighs the overhead of a visit. Say {question}, with {cure}."
+            # The released API gives 2h as this cure's form. It is neither shown nor proposed.
+            raise refusal(message, cost if cure is cost else Cure("visit_time", "2h", example=True), field="base")
         return settings
 
     @property

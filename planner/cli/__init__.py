@@ -89,7 +89,7 @@ def template(file: Path, force: bool) -> None:
 @options.output(None, DEFAULT_FORMATS)
 @options.settings(ASSETS, HISTORY, READING)
 def audit(file: Path, output: str | None, formats: str | None, **given: Any) -> None:
-    """Judge the current_period column. Exits 1 if any asset is outside its interval or fails its target."""
+    """Judge today's periods. Exits 1 if any asset is outside its interval or fails its target."""
     from planner.audit.current_periods import judge_current_periods
     from planner.periods.optima import find_optima
     from planner.pipeline import load_inputs
@@ -135,7 +135,7 @@ def fit(file: Path, output: str, formats: str | None, law: str | None, **given: 
     with working():
         fits = fit_history(history_of(loaded := InputFile.load(file), settings), loaded, settings, law)
         delivery.send(lambda name, stream: fit_report.render(fits, name, stream), [file])
-    show_problems(fits.problems)
+    show_problems(fit_report.unsaid_problems(fits))
     show_table(fit_report.fits_table(fits.verdicts).without("Remark", "AICc"), err=delivery.to_stdout)
     show_table(failing_table(fits.worst[:5]), err=delivery.to_stdout)
     lines = []

@@ -11,7 +11,7 @@ from planner.audit.warnings.guesses import describe_guess
 from planner.cli.proposing import COMMAND
 from planner.cli.terminal import echo, show_problems, show_refusal, show_table, working
 from planner.common.phrases import count
-from planner.common.problems import InventoryError
+from planner.common.problems import Cure, InventoryError
 from planner.history.fits import raise_history_errors
 from planner.history.reading import History
 from planner.inventory.join_tables import history_of
@@ -55,7 +55,7 @@ def check_file(path: Path, given: Mapping[str, object], in_full: bool) -> None:
         _show_history(history)
         raise_history_errors(history, settings.skip_invalid)
         show_problems(history.problems, in_full)
-        echo(["This is a history. It is ready for planner fit, or for --history."])
+        echo([f"This is a history. It is ready for planner fit, or for a plan with {Cure('history', str(path))}."])
         return
     with working():
         inventory = load_inputs(file, request).inventory

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
+from planner.common.phrases import agreeing
 from planner.common.problems import refusal
 from planner.report.output import check_formats, check_targets, write_files
-from planner.settings import DEFAULT_FORMATS, FORMATS
+from planner.settings import DEFAULT_FORMATS
 
 
 @dataclass(frozen=True)
@@ -17,12 +18,14 @@ class Delivery:
     printed: str | None
     """The format for standard output."""
     files: dict[Path, str]
+    known: Sequence[str] = ()
+    """These are all the formats that the command can write."""
 
     @classmethod
     def of(cls, output: str, stem: str, formats: str | None, known: Sequence[str]) -> "Delivery":
         names = check_formats(DEFAULT_FORMATS if formats is None else formats, known)
         if output != "-":
-            return cls(None, {Path(output, f"{stem}.{name}"): name for name in names})
+            return cls(None, {Path(output, f"{stem}.{name}"): name for name in names}, known)
         if len(names) > 1:
             raise refusal("-o - prints one format. Choose it, as in --format json.")
         if names == ["xlsx"] and sys.stdout.isatty():
@@ -47,7 +50,9 @@ class Delivery:
 
     def receipt(self) -> list[str]:
         """Name the files that were written, and any older ones of other formats that now disagree with them."""
-        others = {path.with_suffix(f".{name}") for path in self.files for name in FORMATS} - self.files.keys()
+        others = {path.with_suffix(f".{name}") for path in self.files for name in self.known} - self.files.keys()
         old = [path.name for path in sorted(others) if path.is_file()]
-        note = f". Left from an earlier run: {', '.join(old)}; --format renews them" if old else ""
+        formats = [name for name in self.known if name in self.files.values() or any(f.endswith(name) for f in old)]
+        renewal = f"To renew {agreeing(len(old), 'it', 'them')}, add --format {','.join(formats)}"
+        note = f". Left from an earlier run: {', '.join(old)}. {renewal}" if old else ""
         return ["", f"Wrote {', '.join(map(str, self.files))}{note}"] if self.files else []

@@ -18,12 +18,27 @@ _LISTS = ("column", "set", "value")
 _ANSWERS = {
     "UNIT": "days, weeks, months, km or another unit",
     "KIND": "failure, service or ignore",
-    "PERIOD": "a number and a unit, or ignore for a --value",
+    "PERIOD": "a number and a unit, or ignore for a job that is not to be planned",
     "HOURS": "a number of hours",
     "USE_A_DAY": "a number of km, miles or cycles",
     "ORDER": "dmy or mdy",
     "MARK": ". or ,",
+    "LIFE": "the mean time between failures, such as 5 years",
+    "DURATION": "a number and a unit of time",
+    "DATE": "a date, such as 2027-01-31",
+    "SHARE": "a percentage, such as 10%",
+    "COST": "an amount of money",
+    "VALUE": "the value for every row that has none",
+    "FIELD": "one of the two that the error above offers",
+    "HEADER": "the header of your column",
+    "CELL": "the text of a cell",
+    "MEANING": "what that cell stands for",
+    "NAME": "the name of the sheet",
+    "FILE": "the name of the file",
+    "ENCODING": "utf-8, cp1252, cp1251 or another",
+    "REGION": "the code of your state or region",
 }
+"""This says what to put in place of each blank that an option in a message can have."""
 
 
 def _given(context: click.Context) -> list[Cure]:

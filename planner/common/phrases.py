@@ -17,6 +17,11 @@ def count(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
+def agreeing(number: int, singular: str, plural: str) -> str:
+    """Choose the words that agree with a count, such as 'is' or 'are'."""
+    return singular if number == 1 else plural
+
+
 def amount(value: float, digits: int = 3) -> str:
     """At least ``digits`` significant digits, with no exponent in the range that people read."""
     if not math.isfinite(value):
@@ -107,6 +112,11 @@ def quoted(text: str) -> str:
     """A user's text inside a message, on one line and short."""
     line = " ".join(text.split())
     return f"'{line if len(line) <= 60 else line[:59] + '…'}'"
+
+
+def sentence_case(words: str) -> str:
+    """Give words a capital first letter, and leave the others as they are."""
+    return words[:1].upper() + words[1:]
 
 
 def column_letter(index: int) -> str:

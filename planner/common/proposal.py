@@ -19,6 +19,8 @@ _ALTERNATIVES = {
     "stops or lives": "FIELD",
 }
 """The kinds of errors whose cures are the possible answers, each with the word that stands for the answer."""
+_NEVER_PROPOSED = ("start", "date_order", "visit_time")
+"""One odd date is better mended in its cell, and the cure for a visit's time holds an example that would run."""
 _MOST_VALUES = 12  # that one command asks about; * stands for the others
 _SKIP = Cure("skip_invalid")
 _ACCEPT = "\nIf that is right, add "
@@ -41,6 +43,7 @@ def _blanks(problem: Problem) -> list[Cure]:
     if problem.kind == "missing":  # one answer does not do for the few rows that lack what the others have
         return [] if problem.cell or (problem.row and problem.field == "current_period") else [first]
     examples = [cure for cure in problem.cures if cure.example and cure.value.rpartition("=")[2] != ""]
+    examples = [cure for cure in examples if cure.setting not in _NEVER_PROPOSED]
     return examples if problem.kind in _ASKS_FOR_EACH else examples[:1]
 
 

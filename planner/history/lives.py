@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 
 from planner.common.arrays import Floats, Mask, groups
+from planner.common.phrases import day_name, quoted, sentence_case
 from planner.common.problems import Cure, Problem
 from planner.history.fields import FAILURE, IGNORED
 from planner.history.life_data import UNTYPED, LifeData
 from planner.reliability.lives import Lives
+from planner.sheets.column_options import column_option
 from planner.sheets.schema import squash
 from planner.sheets.spellings import unify_spellings
 from planner.sheets.table import Table
@@ -21,7 +23,7 @@ def _read_age_bounds(table: Table) -> Floats:
     """Makes time_to the time, or time_from where the unit still runs. Returns the ages after which failures fell."""
     rows = table.given("time_from", "time_to") & ~table.given("time")
     ended = rows & table.given("time_to")
-    complaint = "is after time_to. Correct one of them"
+    complaint = f"is after {table.field_label('time_to')}. Correct one of them"
     table.report(ended & (table["time_from"] > table["time_to"]), "time_from", "bounds cross", complaint)
     for name, part in (("time_to", ended), ("time_from", rows & ~ended)):
         table.borrow("time", table, np.where(part, np.arange(len(table)), -1), name)
@@ -36,9 +38,13 @@ def _ages(table: Table, until: np.datetime64) -> tuple[Floats, Floats, Mask]:
     table.require(dated, ["in_service"], "a row without a time")
     if "last_seen" not in table.values and table.given("failed_on").any():
         table.supply("last_seen", running := dated & ~table.given("failed_on"), until)
-        if running.any():
-            message = f"Units without a failure date were taken as running until {until}. --until gives another end."
-            table.at_header("failed_on", message, Cure("until"), severity="warning")
+        if running.any() and isinstance(last_day := until.item(), date):
+            cure = Cure("until", "DATE", example=True)
+            message = (
+                f"Units without a failure date were taken as running until {day_name(last_day)}. "
+                f"If the records end on another day, add {cure}."
+            )
+            table.at_header("failed_on", message, cure, severity="warning")
     table.require(dated, ["last_seen", "failed_on"], "a row without a time")
     start, by_failure = table["in_service"], ~np.isnat(table["failed_on"])
     age = (np.where(by_failure, table["failed_on"], table["last_seen"]) - start) / _HOUR
@@ -67,8 +73,8 @@ def _failed(table: Table) -> Mask:
     # A column of failure dates says by itself who failed, and so do bounds.
     by_date = table.given("failed_on").any() or {"failed_on", "last_seen"} <= table.values.keys()
     evidence = [stated, table.given("censored"), table.given("time_from", "time_to"), np.full(len(table), by_date)]
-    table.require(~np.any(evidence, axis=0), ["event"], "a fit, to tell failed units from running ones,")
-    complaint = "contradicts event, which was taken. Correct one of them"
+    table.require(~np.any(evidence, axis=0), ["event"], "a fit")
+    complaint = f"contradicts {table.field_label('event')}, which was taken. Correct one of them"
     table.report(stated & (table["censored"] == (event == FAILURE)), "censored", "contradiction", complaint, "warning")
     verdicts = [event == FAILURE, table["censored"] == 0, table.given("time_to"), table.given("failed_on")]
     return np.asarray(np.select(evidence, verdicts, event == FAILURE))
@@ -93,7 +99,7 @@ def lives_by_type(table: Table, until: date | None) -> list[LifeData]:
         (entry > 0) & table.given("entry") & (entry_measure != measure),
         "entry",
         "mixed units",
-        "is not measured like time. Give both alike",
+        f"is not measured like {table.field_label('time')}. Give both alike",
     )
     _check_units(table)
     if "type" in table.values:
@@ -133,13 +139,14 @@ def _check_units(table: Table) -> None:
     ):
         bare, known = (entry, time) if entry.assumed else (time, entry)
         cure = Cure("column", f"{bare.reference}={bare.field}:{known.unit}")
-        message = f"{known.field} is in {known.unit}, but {bare.field} has no unit. Name it, as in {cure}."
+        message = sentence_case(
+            f"{table.field_label(known.field)} is in {known.unit}, but {table.field_label(bare.field)} has no unit. "
+            f"Name it, as in {cure}."
+        )
         table.problems.append(
             Problem("error", message, grid.sheet, f"{bare.letter}{grid.header_row}", bare.field, cures=(cure,))
         )
     if (event := readings.get("event")) and squash(event.header).startswith(("censor", "suspen")):
-        message = (
-            f"'{event.header}' is read as event, in which 1 and yes mean failed. If they mean running, read it as "
-            "censored."
-        )
-        table.problems.append(Problem("warning", message, grid.sheet, f"{event.letter}{grid.header_row}", "event"))
+        cure = column_option(event.reference, "censored")
+        message = f"Under {quoted(event.header)}, 1 and yes were taken as failed. If they mean running, add {cure}."
+        table.at_header("event", message, cure, severity="warning")

@@ -1,8 +1,10 @@
 """The date on which a log ends. Every asset is taken to have run without a failure until then."""
 
+from datetime import date, timedelta
+
 import numpy as np
 
-from planner.common.phrases import count, listing
+from planner.common.phrases import count, day_name, listing
 from planner.common.problems import Cure, Problem
 from planner.history.events import Log
 
@@ -13,8 +15,8 @@ _PAUSE_TIMES = 3  # the longest pause among the other dates
 _SHORTEST_PAUSE = 60 * 24  # hours; a shorter one hardly changes a fit
 
 
-def _day(hours: float) -> str:
-    return str(np.datetime64(int(hours // 24), "D"))
+def _day(hours: float) -> date:
+    return date(1970, 1, 1) + timedelta(hours // 24)
 
 
 def _strays(days: np.ndarray) -> int:
@@ -36,9 +38,10 @@ def end_of(log: Log) -> tuple[float, list[Problem]]:
     days = np.unique(dates // 24) * 24
     if not (number := _strays(days)):
         return float(dates.max()), []
-    end, cure = float(dates[dates < days[-number]].max()), Cure("until", _day(days[-1]))
+    end, cure = float(dates[dates < days[-number]].max()), Cure("until", str(_day(days[-1])))
+    strays = listing([day_name(_day(hours)) for hours in days[-number:]], 3)
     message = (
-        f"The log has {count(number, 'date')} long after the others: {listing(list(map(_day, days[-number:])), 3)}. "
-        f"Lives were counted only until {_day(end)}. If the log is complete up to its last date, add {cure}."
+        f"The log has {count(number, 'date')} long after the others: {strays}. Lives were counted only until "
+        f"{day_name(_day(end))}. If the log is complete up to its last date, add {cure}."
     )
     return end, [Problem("warning", message, field="until", kind=STRAY_DATES, cures=(cure,))]

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from planner.common.arrays import Floats, Ints, Mask
-from planner.common.phrases import quoted
+from planner.common.phrases import day_name, quoted
 from planner.common.problems import Problem
 
 ODD_READING = "odd reading"
@@ -78,8 +78,8 @@ def odd_reading_warnings(orders: pd.DataFrame, positions: Ints) -> list[Problem]
     return [
         Problem(
             "warning",
-            f"The reading of {quoted(asset or 'the asset')} on {np.datetime64(int(date // 24), 'D')} does not fit its "
-            "usual usage, and was set aside. Check its digits and its date.",
+            f"The reading of {quoted(asset or 'the asset')} on {day_name(np.datetime64(int(date // 24), 'D').item())} "
+            "does not fit its usual usage, and was set aside. Check its digits and its date.",
             sheet,
             field="meter",
             row=int(row),

@@ -18,6 +18,7 @@ from planner.sheets.schema import squash
 from planner.sheets.spellings import unify_spellings
 from planner.sheets.table import Table
 from planner.sheets.units import Dimension
+from planner.sheets.wording import the_field
 
 SET_ASIDE = "set aside"
 _FAR_BEFORE = 5 * HOURS_PER_YEAR  # a shorter pause may be a quiet start of the log
@@ -107,7 +108,7 @@ def orders_of(table: Table, until: float, usual: tuple[int, float], alone: bool)
     """
     faulty, everyone = _withdraw_row_errors(table), np.ones(len(table), dtype=bool)
     if "event" not in table.values:
-        table.require(everyone, ["event"], "a log, to tell failures from services,")
+        table.require(everyone, ["event"], "a log")
     if "id" in table.values:
         table.clear("id", pd.Series(table["id"], dtype=object).isin(_NO_ASSET).to_numpy())
     for name in ("id", "task", "type"):
@@ -152,14 +153,17 @@ def orders_of(table: Table, until: float, usual: tuple[int, float], alone: bool)
     report_unclear(table, unclear & kept)
     kept &= ~unclear
     for lost, rows in faulty.items():
-        warn_of_rows(table, rows & kept, lost or "", f"Kept without their {lost}, which is negative or cannot be read")
+        warn_of_rows(
+            table, rows & kept, lost or "", f"Kept without {the_field(lost or '')}, which is negative or cannot be read"
+        )
     if (
         not kept.any()
         and (alone or not (still_open | unclear).any())
         and all(p.severity != "error" for p in table.problems)
     ):
         message = (
-            "No row of the log can be used. The warnings say why each was set aside; check --value and --until too."
+            "No row of the log can be used. The warnings say why each was set aside. Check too what your options say "
+            "of its kinds of work, and of the day on which it ends."
         )
         table.problems.append(Problem("error", message, table.grid.sheet, field="history"))
     return frame[kept].assign(sheet=table.grid.sheet)

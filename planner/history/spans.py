@@ -19,11 +19,12 @@ import pandas as pd
 
 from planner.common.arrays import Array, Floats, Ints, Mask, groups, reduced, take
 from planner.common.durations import HOURS_PER_DAY
-from planner.common.phrases import amount, count, quoted
+from planner.common.phrases import agreeing, amount, count, quoted
 from planner.common.problems import Cure, Problem
 from planner.history.events import FIGURES, Log
 from planner.history.life_data import UNTYPED, Circumstances, LifeData
 from planner.reliability.lives import Lives
+from planner.sheets.wording import new_column
 
 FIRST_SPANS = "first spans"
 _FAR_LONGER = 5  # times the later spans. Chance alone seldom makes first spans that much longer
@@ -283,12 +284,12 @@ def _long_first_span_warnings(records: LifeData, first: Mask) -> Iterator[Proble
     opening, later = lengths[first], lengths[~first]
     far_longer = np.median(opening) > _FAR_LONGER * np.median(later) or opening.max() > _FAR_LONGER * later.max()
     if far_longer and opening.max() > _CLEARLY_LONGEST * later.max():
-        cure = Cure("set", "observed_since=2020-01-01", example=True)
+        cure = Cure("set", "observed_since=DATE", example=True)
         message = (
             f"For {quoted(records.label)}, the time up to an asset's first order is as long as {amount(opening.max())} "
             f"{records.unit}, where later gaps are about {amount(np.median(later))}. Was an asset bought used, or in "
             "service before the log began? Then its life looks longer than it is. To leave those first times out, give "
-            f"the date on which the log began, as in {cure}."
+            f"the date on which the log began with {cure}."
         )
         yield Problem("warning", message, field="history", kind=FIRST_SPANS, cures=(cure,))
 
@@ -296,8 +297,9 @@ def _long_first_span_warnings(records: LifeData, first: Mask) -> Iterator[Proble
 def _guessed_age_warnings(records: LifeData, assets: int) -> Iterator[Problem]:
     if assets:
         message = (
-            f"For {quoted(records.label)}, the age of {count(assets, 'asset')} counts from its first record, as it has "
-            "no service and no date of entry into service. That understates wear, so give that date."
+            f"For {quoted(records.label)}, {count(assets, 'asset')} {agreeing(assets, 'has', 'have')} no service and "
+            "no date of entry into service, so the age counts from the first record. That understates wear, so give "
+            f"that date in {new_column('in_service')}."
         )
         yield Problem("warning", message, field="history", kind="unknown age")
 

@@ -174,7 +174,10 @@ def join_by_type(register: Table, lenders: Sequence[Table], spare: bool) -> tupl
         "nothing among the tasks and data by type",
     )
     heirs = whole["row"].isna().to_numpy() & ~apart & (register.given(*LIFE_FIELDS) & ~register.given("task"))[head]
-    complaint = "is judged by the asset's own life data. If those are not about this task, give it the model fixed"
+    complaint = (
+        "is judged by the asset's own life data. If those are not about this task, write fixed in "
+        f"{table.column_for('model')}"
+    )
     table.report(heirs & table.given(*PERIOD_FIELDS) & ~table.given("model"), "task", "heir", complaint, "warning")
     table.spare = ~unmatched if spare else None
     return table, unmatched

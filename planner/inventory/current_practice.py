@@ -103,9 +103,9 @@ def _shows_in_a_log(table: Table, pool: Pool, rows: Ints, equipment: Equipment) 
 
 def _warn_of_other_habit(table: Table, pool: Pool, rows: Ints, usual: Floats) -> None:
     words = (
-        f"{pool_name(pool.records)}: current_period is {duration(table['current_period'][rows[0]])}, but the log shows "
-        f"a service every {duration(usual[rows[0]])}, which was taken as today's period. To keep the stated one "
-        "whatever the log shows, give the row the model fixed."
+        f"{pool_name(pool.records)}: the stated period is {duration(table['current_period'][rows[0]])}, but the log "
+        f"shows a service every {duration(usual[rows[0]]).removeprefix('1 ')}, which was taken as today's period. "
+        f"To keep the stated one whatever the log shows, write fixed in {table.column_for('model')}."
     )
     warn_once(table, np.isin(np.arange(len(table)), rows), CONTRADICTED, words)
 

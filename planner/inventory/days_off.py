@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 SUBDIVISIONS = "subdivisions"
 """The kind of the warning that a country was given without a subdivision."""
 _NAMED_IN_FULL, _NAMED_BY_CODE = 4, 20  # the most subdivisions that this warning lists in each way
+_FILE_OF_DATES = Cure("holidays", "FILE", example=True)
 _QUIET = threading.Lock()  # catching warnings changes them for every thread
 
 
@@ -104,10 +105,10 @@ def _warn_of_subdivisions(country: str, years: range, national_days: set[date], 
     # A code's first alias is its full name.
     names = {code: f"{name} ({code})" for name, code in reversed(national.subdivisions_aliases.items())}
     places = [names.get(code, code) for code in codes] if len(codes) <= _NAMED_IN_FULL else codes
-    cure = Cure("holidays", f"{country}-{codes[0]}", example=True)
+    cure = Cure("holidays", f"{country}-REGION", example=True)
     message = (
         f"{quoted(country)} has only the holidays of the whole country, and misses days off in "
-        f"{listing(places, _NAMED_BY_CODE)}. Name your subdivision, as in {cure}."
+        f"{listing(places, _NAMED_BY_CODE)}. Put the code of yours in {cure}."
     )
     return [Problem("warning", message, field="holidays", kind=SUBDIVISIONS, cures=(cure,))]
 
@@ -126,9 +127,9 @@ def _country_holidays(code: str, place: tuple[str, str | None], settings: Settin
         years = listing([str(year) for year in doubts if doubts[year] == which])
         message = (
             f"The list for {quoted(code)} has {which} public holidays in {years}. "
-            "If the crew has other days off, give --holidays a file of dates."
+            f"If the crew has other days off, list them in a file and add {_FILE_OF_DATES}."
         )
-        problems.append(Problem("warning", message, field="holidays", cures=(Cure("holidays"),)))
+        problems.append(Problem("warning", message, field="holidays", cures=(_FILE_OF_DATES,)))
     if place[1] is None:
         problems += _warn_of_subdivisions(place[0], range(settings.start.year, last + 1), set(days), settings)
     return days, problems
@@ -149,7 +150,7 @@ def working_days(settings: Settings, shelf: FileFinder) -> tuple[WorkingDays, In
         except InventoryError as error:
             problems = [replace(problem, row=None) for problem in error.problems]
     else:
-        message = f"--holidays {quoted(name)} is neither a file of dates nor a country code such as DE, PL or US-CA."
+        message = f"The holidays {quoted(name)} are neither a file of dates nor a country code such as DE, PL or US-CA."
         problems = [Problem("error", message, field="holidays")]
     week = [day in settings.workdays for day in WEEKDAYS]
     return WorkingDays.of(settings.start, settings.horizon, week, days), file, problems

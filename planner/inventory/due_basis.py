@@ -119,7 +119,7 @@ def find_due_basis(
         counted_from = np.where(np.isnat(last), np.minimum(since, start), last)
         deadline = np.where(restarted, length_of(table, "max_period").after(counted_from), deadline)
     next_due = table["next_due"].astype(_DAY)
-    complaint = "is not after last_service, so it was taken as done. Correct it if it is not"
+    complaint = "is not after the last service, so it was taken as done. Correct it if it is not"
     table.report(
         stale := (next_due <= serviced) & ~has_newer_service, "next_due", "stale due date", complaint, "warning"
     )

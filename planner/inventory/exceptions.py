@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from planner.common.arrays import Ints, Mask
-from planner.common.phrases import quoted
+from planner.common.phrases import day_name, quoted
 from planner.common.problems import Problem, Severity
 from planner.inventory.identity import Identity
 from planner.sheets.headers import Vocabulary
@@ -106,7 +106,6 @@ def read_exceptions(grid: Grid, options: ReadingOptions) -> tuple[list[Exception
     problems = [
         replace(
             problem,
-            message=problem.message[:1].upper() + problem.message[1:],
             cell=problem.cell or (f"row {problem.row}" if problem.row else None),
             field="exceptions",
             row=None,
@@ -157,12 +156,13 @@ def match_exceptions(
     for said in (one.said for one in found if not len(one.rows) and not one.said.is_past(start)):
         wanted = "crew" if said.what == CREW_HOURS else "task of that asset" if said.task else "asset, system or crew"
         message = (
-            f"The exception {quoted(said.what)} from {said.first} was not used, as "
+            f"The exception {quoted(said.what)} from {day_name(said.first)} was not used, as "
             f"{quoted(f'{said.who} {said.task}')} names no {wanted}. Check its spelling."
         )
         table.problems.append(said.problem("warning", message, UNMATCHED))
     for said in (one.said for one in found if one.said.what == MOVE and one.said.first >= start):
         if (start - said.last).days > _LONG_AGO:
-            message = f"The move of {quoted(f'{said.who} {said.task}')} goes to {said.last}, which is long past."
+            job = quoted(f"{said.who} {said.task}")
+            message = f"The move of {job} goes to {day_name(said.last)}, which is long past."
             table.problems.append(said.problem("warning", f"{message} Correct the year.", UNMATCHED))
     return [one for one in found if len(one.rows)]

@@ -203,7 +203,7 @@ FIELDS = by_name("inventory", (
           english="λ2, standby rate, dormant failure rate, idle failure rate"),
     Field("retest_time", DURATION, "duty-cycle: the test after a repair.",
           english="retest duration"),
-    Field("task_interval", DURATION, "time-reserve: the mean time between the tasks that the asset serves.", POSITIVE,
+    Field("task_interval", DURATION, "time-reserve: the mean time between the tasks that the asset performs.", POSITIVE,
           english="time between tasks, demand interval"),
     Field("switch_time", DURATION, "time-reserve: the time to switch from an interrupted service back to work.",
           english="switchover time, switching time"),

@@ -158,9 +158,8 @@ def _of_type(table: Table, lived: Sequence[LifeData]) -> Ints:
         message = (
             "Several tasks of one asset state their own periods, so the life of its type was given to none of them."
         )
-        warn_once(
-            table, apart, "tasks apart", f"{message} Give a task its own repair_time to have it judged by that life"
-        )
+        cure = f"To have a task judged by that life, give its own repair time in {table.column_for('repair_time')}."
+        warn_once(table, apart, "tasks apart", f"{message} {cure}")
     absent = lacks_life(table) & table.given("type") & ~np.isin(keys, list(places))
     for key in sorted(set(keys[absent]) if lived else []):
         rows = absent & (keys == key)

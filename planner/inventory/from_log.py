@@ -3,7 +3,7 @@
 import numpy as np
 
 from planner.common.arrays import Floats, Ints, Mask, Moments, Texts
-from planner.common.phrases import amount, count, listing, quoted
+from planner.common.phrases import agreeing, amount, count, day_name, listing, quoted
 from planner.common.problems import Problem
 from planner.history.events import FIGURES, Log
 from planner.history.reading import History
@@ -16,6 +16,7 @@ from planner.reliability.models import MODEL_NAMES
 from planner.settings import Settings
 from planner.sheets.table import Table
 from planner.sheets.units import MILE, Dimension
+from planner.sheets.wording import field_words
 
 _FEWEST_HOURS = 7 * 24  # between two readings, to give a usage
 _STATED_OTHERWISE = {
@@ -43,7 +44,7 @@ def _fill_figures(table: Table, history: History, which: Ints, notes: Texts) -> 
             notes,
             rows,
             [
-                f"{name} {amount(a)}{unit} from {count(int(n), what)}"
+                f"{field_words(name)} {amount(a)}{unit} from {count(int(n), what)}"
                 for a, n in zip(mean[rows], number[rows], strict=True)
             ],
         )
@@ -56,12 +57,16 @@ def _fill_readings(table: Table, log: Log, assets: Ints, notes: Texts, miles: bo
     rows = ~np.isnan(meter) & ~np.isnat(days) & ~table.given("meter")
     table.supply("meter", rows, meter, np.where(measure > 0, measure, Dimension.RUNNING), miles)
     table.supply("meter_date", rows, days.astype("datetime64[s]"))
-    add_note(notes, rows, [f"meter from the reading of {day}" for day in days[rows]])
+    add_note(notes, rows, [f"meter from the reading of {day_name(day.item())}" for day in days[rows]])
     hours = (known["latest_date"] - known["first_date"]).to_numpy()
     rate = (meter - known["first_meter"].to_numpy()) / np.where(hours >= _FEWEST_HOURS, hours, np.nan)
     for name, own in (("usage_per_day", measure > 0), ("duty", (measure == 0) & (rate <= 1))):
         table.supply(name, rows := own & (rate > 0) & ~table.given("usage_per_day", name), rate, measure, miles)
-        add_note(notes, rows, [f"{name} from {count(round(span / 24), 'day')} of readings" for span in hours[rows]])
+        add_note(
+            notes,
+            rows,
+            [f"{field_words(name)} from {count(round(span / 24), 'day')} of readings" for span in hours[rows]],
+        )
 
 
 def _fill_dates(table: Table, log: Log, streams: Ints, facts: HistoryFacts, miles: bool) -> None:
@@ -84,7 +89,7 @@ def _fill_dates(table: Table, log: Log, streams: Ints, facts: HistoryFacts, mile
     add_note(
         facts.notes,
         later,
-        [f"last_service from {'a repair' if repair else 'a service'} in the log" for repair in whole[later]],
+        [f"last service from {'a repair' if repair else 'a service'} in the log" for repair in whole[later]],
     )
     facts.renewed[renews & ~whole] = repaired[renews & ~whole]
 
@@ -95,14 +100,12 @@ def _report_unlisted(table: Table, log: Log, streams: Ints) -> None:
     ids, tasks = log.assets["id"][strange["asset"][absent].unique()], strange["task"][~absent].unique()
     for names, what in ((ids, "asset"), (tasks, "task")):
         if len(names):
+            counting = agreeing(len(names), "It counts in the fits of its", "They count in the fits of their")
+            counting += " own type only."
             message = (
                 f"The log has {count(len(names), what)} that the inventory does not list: "
                 f"{listing([quoted(name) if name else 'one without a name' for name in names], 5)}. "
-                + (
-                    "They count in the fits of their own type only."
-                    if what == "asset"
-                    else "Add any that you want planned."
-                )
+                + (counting if what == "asset" else "Add any that you want planned.")
             )
             table.problems.append(Problem("warning", message, field="history", kind=f"unlisted {what}"))
 

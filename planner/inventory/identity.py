@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from planner.common.arrays import Ints, Mask, Texts
-from planner.common.phrases import quoted
+from planner.common.phrases import quoted, sentence_case
 from planner.common.problems import Cure, Problem, Severity
 from planner.history.work_records import Key
 from planner.sheets.spellings import unify_spellings, usual_spellings
@@ -81,7 +81,10 @@ def identify(table: Table, by_asset: bool) -> Identity:
         systems = np.broadcast_to(np.array(ONLY_SYSTEM, dtype=object), len(table))
     else:
         systems = np.where(loose, _NO_SYSTEM, _joined_systems(table, ids))
-        message = f"system is blank, so the row is planned apart, under '{_NO_SYSTEM}'. Fill it in to join a calendar."
+        message = sentence_case(
+            f"{table.field_label('system')} is blank, so the row is planned apart, under '{_NO_SYSTEM}'. "
+            "Fill it in to join a calendar."
+        )
         for position in np.flatnonzero(~table.given("system")).tolist():
             table.problems.append(table.problem(position, "system", "no system", message, "warning"))
     parents = np.where(systems == ONLY_SYSTEM, "", systems)

@@ -6,7 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 import numpy as np
 
 from planner.common.arrays import groups
-from planner.common.phrases import listing, quoted
+from planner.common.phrases import listing, quoted, sentence_case
 from planner.inventory.history_facts import HistoryFacts
 from planner.inventory.identity import Identity
 from planner.sheets.bad_cells import ignore_bad_cells
@@ -49,8 +49,10 @@ def _direct(table: Table, who: Identity) -> dict[int, list[int]]:
                 found[row] = smaller
                 continue
             known = f"Write {listing([quoted(task) for task, _ in others], 6, 'or')}" if others else "Clear it"
-            message = f"includes {quoted(texts[row])} names no other task of {quoted(who.id[row])}. {known}."
-            table.problems.append(table.problem(row, "includes", "no such task", message))
+            message = (
+                f"{sentence_case(table.value_words('includes', row))} names no other task of {quoted(who.id[row])}."
+            )
+            table.problems.append(table.problem(row, "includes", "no such task", f"{message} {known}."))
     return found
 
 

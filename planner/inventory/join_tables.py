@@ -156,8 +156,8 @@ def _inventory_from_log(
     )
     if history.log is None:
         raise refusal(
-            "This is a table of lives, which names no assets to plan. Fit it with planner fit, or give it as "
-            "--history beside an inventory."
+            "This is a table of lives, which names no assets to plan. Fit it with planner fit, or plan your list of "
+            "assets and add it with --history FILE."
         )
     grid = grid_of_log(history, history.log)
     table = _table(grid, replace(own, column=()), settings, _Role(helped=True, naming=False))

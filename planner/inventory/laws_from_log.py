@@ -9,7 +9,7 @@ import pandas as pd
 
 from planner.common.arrays import Ints, Mask
 from planner.common.durations import HOURS_PER_MONTH
-from planner.common.phrases import count, listing, quoted
+from planner.common.phrases import agreeing, count, listing, quoted
 from planner.common.progress import announce
 from planner.history.life_data import UNTYPED, LifeData
 from planner.history.pools import Pool
@@ -33,6 +33,7 @@ from planner.reliability.posterior import ShapePrior
 from planner.sheets.field_values import Values
 from planner.sheets.table import Table
 from planner.sheets.units import Dimension
+from planner.sheets.wording import new_column, the_field
 
 VERDICT = "verdict"
 _UNSEEN_REPAIR = 30  # services: what a repair is taken as where the log has none. Few real repairs are dearer
@@ -75,7 +76,7 @@ def _fill_todays_period(table: Table, rows: Mask, pool: Pool, facts: HistoryFact
         table.editable("current_period").put(
             np.flatnonzero(dated), Values(hours, calendar=hours % HOURS_PER_MONTH == 0)
         )
-    add_note(facts.notes, by_meter | dated, "current_period from the services in the log")
+    add_note(facts.notes, by_meter | dated, "today's period from the services in the log")
 
 
 def _is_safety_function(table: Table) -> Mask:
@@ -125,9 +126,8 @@ class _PoolFiller:
             return stated
         if doubtful.any() and pool.shows_breakdowns:
             words = "Its failures were taken to show at once, as the log has breakdowns between services."
-            self._say(
-                doubtful & ~_is_safety_function(table), f"{words} If only a test finds them, fill in hidden_failures."
-            )
+            cure = f"If only a test finds them, write yes in {table.column_for('hidden_failures')}."
+            self._say(doubtful & ~_is_safety_function(table), f"{words} {cure}")
             doubtful &= _is_safety_function(table)
         return np.asarray(stated | doubtful)
 
@@ -184,7 +184,8 @@ class _PoolFiller:
         kept = rows & hidden & table.given(*PERIOD_FIELDS) & ~table.given("target", "repair_time")
         words = f"Its {count(failures, 'failure')} mostly took as little as a service, and may be miscoded"
         self._say(rows & ~kept, f"{words}. Check the log, as the advice rests on that.")
-        self._say(kept, f"{words}, so its period stays. If the log is right, state a repair_time.")
+        cure = f"If the log is right, give its repair time in {table.column_for('repair_time')}."
+        self._say(kept, f"{words}, so its period stays. {cure}")
         return np.asarray(kept)
 
     def assume_repairs(self, rows: Mask) -> None:
@@ -200,7 +201,8 @@ class _PoolFiller:
         add_note(self.facts.notes, assumed, f"a repair taken as {_UNSEEN_REPAIR} services, as the log has none")
         name = "repair_cost" if self.criterion == "cost" else "repair_time"
         words = (
-            f"The log has no failure, so a repair was taken as {_UNSEEN_REPAIR} services. If it is more, give {name}."
+            f"The log has no failure, so a repair was taken as {_UNSEEN_REPAIR} services. "
+            f"If it is more, give it in {table.column_for(name)}."
         )
         self._say(assumed, words)
 
@@ -228,8 +230,9 @@ class _PoolFiller:
         if 2 * kept < whole:
             self._say(
                 rows & ~hidden,
-                f"Of its {count(whole, 'failure')}, {whole - kept:,} came long after a service was due, and were left "
-                "out. If the period is not kept in practice, correct current_period.",
+                f"Of its {count(whole, 'failure')}, {whole - kept:,} came long after a service was due, and "
+                f"{agreeing(whole - kept, 'was', 'were')} left out. If the period is not kept in practice, give the "
+                f"real one in {self.table.column_for('current_period')}.",
             )
         # A trend means nothing in a log whose first spans are incomplete.
         if early := int(self.pool.before_the_log.sum()):
@@ -260,8 +263,8 @@ class _PoolFiller:
         pool, why = self.pool, "No failure ends a life whose start is known."
         if pool.records.lives.failures and pool.before_the_log.any():
             why = (
-                "Its failures end lives that began long before the log. If the log is complete since in_service, give "
-                "it an observed_since that is no later."
+                "Its failures end lives that began long before the log. If the log is complete since the assets "
+                f"entered service, give that date or an earlier one in {new_column('observed_since')} of the log."
             )
             self._say(rows & serviced, f"{why} Its period stays.")
         self._say(rows & ~serviced, f"{why} It is left off the calendar.")
@@ -280,7 +283,7 @@ class _PoolFiller:
         self._say(
             nested & ~several,
             "Larger services may include it without an order of its own, so its period stays. To have it judged, "
-            "list it in the log beside each of them, and plan once without the includes column.",
+            f"list it in the log beside each of them, and plan once without {table.column_for('includes')}.",
         )
         return np.asarray(nested | (several & kept))
 
@@ -301,7 +304,7 @@ class _PoolFiller:
         weighed = ~np.any(list((lacking := self.lacking(hidden)).values()), axis=0)
         informed = rows & (pool.lives.exposure > 0) & ((failures > 0) | (judged_unfailed & weighed))
         self.advise(informed & weighed & ~self._doubt_quick_repairs(informed & weighed, hidden), hidden)
-        names = listing([name for name, absent in lacking.items() if absent[informed].any()])
+        names = listing([the_field(name) for name, absent in lacking.items() if absent[informed].any()])
         if (unweighed := informed & ~weighed & ~stated).any():
             self._settle_unstated(unweighed, hidden, names)
         words = f"The log has {count(failures, 'failure')}, but its period stays for want of {names}."

@@ -74,8 +74,9 @@ def _check_agreement(table: Table, first: str, second: str, means: dict[str, Flo
     one, other = means[first], means[second]
 
     def complaint(position: int) -> str:
+        where = f" ({cell})" if (cell := table.cell(first, position)) else ""
         return (
-            f"gives a mean life of {amount(other[position], 4)} h, but {first} ({table.cell(first, position)}) gives "
+            f"gives a mean life of {amount(other[position], 4)} h, but {table.field_label(first)}{where} gives "
             f"{amount(one[position], 4)} h. They must agree within 1%: check the units, or clear one"
         )
 

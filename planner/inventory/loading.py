@@ -142,7 +142,8 @@ def inventory_of(rows: TaskRows, work: list[WorkRecord], for_audit: bool) -> Inv
     crews = set(map(name_key, pd.unique(assets.crew))) if settings.crew_hours else set()
     for crew in (crew for crew, _ in settings.crew_hours if crew and name_key(crew) not in crews):
         message = (
-            f"--crew-hours names the crew {quoted(crew)}, which no row has. Check its spelling, and the crew column."
+            f"You gave hours for the crew {quoted(crew)}, which no row has. Check its spelling, or name each task's "
+            f"crew in {table.column_for('crew')}."
         )
         table.problems.append(Problem("error", message, field="crew_hours"))
     if for_audit and not table.given("current_period").any():

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from planner.common.arrays import Array, Floats, Ints, Mask, groups
-from planner.common.phrases import amount, count, quoted
+from planner.common.phrases import amount, count, day_name, quoted
 from planner.common.problems import Problem
 from planner.history.meter_readings import ODD_READING, implies_too_much
 from planner.history.work_records import METER_UNITS, READING, WorkRecord
@@ -224,8 +224,9 @@ def _register_is_stale(meters: _Meters, assets: list[tuple[Ints, list[tuple[int,
         return False
     if min(since) < start:
         message = (
-            f"The register's meter readings of {count(len(since), 'asset')} have not changed since {max(since)}, so "
-            "each was taken to have run as usual since. If they have stood still, give the readings a meter_date."
+            f"The register's meter readings of {count(len(since), 'asset')} have not changed since "
+            f"{day_name(max(since))}. Each asset was taken to have run as usual since. If it has stood still, give "
+            f"the date of its reading in {meters.table.column_for('meter_date')}."
         )
         meters.table.problems.append(Problem("warning", message, field="meter", kind=STALE_METERS))
     return True

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.common.arrays import Array, Ints, Mask
-from planner.common.phrases import count
+from planner.common.phrases import count, sentence_case
 from planner.inventory.fields import COST_FIELDS, FIELDS, LIFE_FIELDS, PERIOD_FIELDS, STOP_COSTS
 from planner.reliability.fleet import LAW_NAMES
 from planner.reliability.models import FIXED, MODEL_NAMES, MODELS
 from planner.sheets.table import Table
+from planner.sheets.wording import the_field
 
 _OWN_FIELDS = {name for model in MODELS.values() for name in model.fields}
 _FORMULA_FIELDS = {*LIFE_FIELDS, *COST_FIELDS, "law", "shape", "duty", "repair_time", "hidden_failures"}
@@ -85,9 +86,12 @@ def require_fields(table: Table, choice: ModelChoice, criterion: str) -> None:
     table.require(modelled & ~hiding, COST_FIELDS, "the cost criterion")
     for work, times in (("service", ["check_time", "service_time"]), ("repair", ["repair_time"])):
         rate = f"{work}_cost_rate"
-        table.require(modelled & (table[rate] > 0), times, rate)
+        table.require(modelled & (table[rate] > 0), times, the_field(rate))
         priced = table.given(f"{work}_cost", rate) | (table.given("downtime_cost_rate") & table.given(*times))
-        message = f"Nothing gives the cost of a {work}, so it was taken as free. Fill in {work}_cost if it is not."
+        message = (
+            f"Nothing gives the cost of a {work}, so it was taken as free. "
+            f"If it is not, give it in {table.column_for(f'{work}_cost')}."
+        )
         for position in np.flatnonzero(modelled & ~priced & table.given(*COST_FIELDS)).tolist():
             table.problems.append(table.problem(position, f"{work}_cost", "free work", message, "warning"))
 
@@ -111,8 +115,8 @@ def warn_of_ignored(table: Table, choice: ModelChoice, law: Ints) -> None:
                 if name == "shape" and law[first] == _EXPONENTIAL and model != FIXED:
                     reason = "the exponential law"
                 message = (
-                    f"{name} {table.text(name, first)} is ignored by {reason} ({count(int(rows.sum()), 'row')}). "
-                    "Clear it, or state the model that you mean."
+                    f"{sentence_case(table.value_words(name, first))} is ignored by {reason} "
+                    f"({count(int(rows.sum()), 'row')}). Clear it, or state the model that you mean."
                 )
                 table.problems.append(table.problem(first, name, f"ignored by {model}", message, "warning"))
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from planner.common.arrays import Floats, Mask
 from planner.common.durations import HOURS_PER_YEAR
-from planner.common.phrases import quoted
+from planner.common.phrases import day_name, quoted, sentence_case
 from planner.common.problems import Cure
 from planner.common.proposal import NO_UNIT
 from planner.common.seasons import ALL_YEAR, Seasons, runs_of
@@ -24,16 +24,17 @@ from planner.sheets.table import Table
 def check_dates(table: Table, start: date) -> None:
     for name in ("last_service", "meter_date"):
         late = table[name].astype("datetime64[D]") > np.datetime64(start)
-        complaint = f"is after the start, {start}. Correct it, or move --start"
-        table.report(late, name, "after the start", complaint, cures=(Cure("start"),))
+        cure = Cure("start", "DATE", example=True)
+        complaint = f"is after the start, {day_name(start)}. Correct it, or start later with {cure}"
+        table.report(late, name, "after the start", complaint, cures=(cure,))
         ignore_bad_cells(table, name, with_error(table, name, *QUESTIONS))
 
 
 def check_limits(table: Table, routine: Mask) -> None:
     for name, rows in (("max_period", True), ("current_period", routine)):
         for position in np.flatnonzero(rows & (table["min_period"] > table[name] * (1 + 1e-12))).tolist():
-            message = (
-                f"min_period {table.text('min_period', position)} is longer than {name} {table.text(name, position)}. "
+            message = sentence_case(
+                f"{table.value_words('min_period', position)} is longer than {table.value_words(name, position)}. "
                 "Correct one of them."
             )
             table.problems.append(table.problem(position, "min_period", "limits cross", message))
@@ -60,9 +61,9 @@ def ask_for_units(table: Table, may_stay_unplanned: Mask) -> None:
             blank = column_option(reading.reference, f"{name}:UNIT")
         if needed[position] and reading in asked:
             continue
+        where = f"under {quoted(reading.header)}" if reading else "in your option for today's period"
         message = (
-            f"{table.typed_text(name, position) or 'The number'} under "
-            f"{quoted(reading.header if reading else '--set')} "
+            f"{table.typed_text(name, position) or 'The number'} {where} "
             "has no unit: is it days, weeks, months or something else? Write it in the cells, or add "
             f"{blank}."
         )
@@ -81,7 +82,10 @@ def seasons_of(table: Table, fixed: Mask, period: Floats, apart: Mask) -> Season
     )
     sets = [ALL_YEAR if is_blank(text) else parse_season(text) for text in texts]
     first, months, allowed = np.array([(*runs_of(one)[0], one) for one in sets])[codes].T
-    complaint = "is ignored, as the row has life data. Give its duty instead"
+    complaint = (
+        "is ignored, as the row has life data. Instead, give the share of the year that it runs in "
+        f"{table.column_for('duty')}"
+    )
     table.report((allowed != ALL_YEAR) & ~fixed, "season", "season ignored", complaint, "warning")
     # A task that is not needed in every season, or has several, keeps its period among the other tasks.
     restarts = fixed & np.array([len(runs_of(one)) == 1 for one in sets])[codes] & ~(period > HOURS_PER_YEAR) & ~apart

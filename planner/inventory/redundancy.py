@@ -44,8 +44,8 @@ def read_voting(table: Table, settings: Settings) -> Floats:
     other = np.abs(units - table["quantity"]) > 0
     impossible = (needed < 1) | (needed > quantity)
     table.report(unclear, "needed", "no voting", UNKNOWN_VOTING)
-    table.report(other, "needed", "other quantity", "does not agree with quantity. Correct one of them")
-    complaint = "must leave from 1 to quantity units. Correct one of them"
+    table.report(other, "needed", "other quantity", "does not agree with the quantity. Correct one of them")
+    complaint = "must need at least 1 unit, and no more than the quantity. Correct one of them"
     table.report(impossible & ~unclear, "needed", "impossible", complaint)
     _ask_about_beta(table, settings)
     usable = ~ignore_bad_cells(table, "needed") & ~unclear & ~impossible
@@ -69,7 +69,7 @@ def groups_of(table: Table, needed: Floats, choice: ModelChoice, law: np.ndarray
         (choice.uses("time-reserve"), "The time-reserve model"),
         (choice.uses(FIXED), "A task without life data"),
         (choice.uses("inspection") & imperfect, "The inspection model with false alarms or imperfect checks"),
-        (choice.uses("inspection") & monitored, "The inspection model with both wear and self_detection"),
+        (choice.uses("inspection") & monitored, "The inspection model with both wear and self-detection"),
         (quantity > MOST_UNITS, f"A row of more than {MOST_UNITS} units"),
     ):
         message = f"{what} cannot be grouped, so all its units count as needed."
@@ -77,13 +77,14 @@ def groups_of(table: Table, needed: Floats, choice: ModelChoice, law: np.ndarray
             table.problems.append(table.problem(position, "needed", "no group", message, "warning"))
             obstacles[position] = f"cannot be judged. {what} cannot be grouped. Change the model, or clear the target"
         needed = np.where(rows, np.nan, needed)
-    blank, cure = (needed < quantity) & ~table.given("common_cause"), Cure("set", "common_cause=10%", example=True)
+    blank, cure = (needed < quantity) & ~table.given("common_cause"), Cure("set", "common_cause=SHARE", example=True)
     complaint = (
-        "has no common_cause, so its units were taken never to fail together, which flatters it. Give one, as in "
-        f"{cure}"
+        "has no share of common-cause failures, so its units were taken never to fail together, which flatters it. "
+        f"Give one in {table.column_for('common_cause')}, or for all rows with {cure}"
     )
     table.report(blank, "needed", "no common cause", complaint, "warning", (cure,))
     obstacles[blank] = (
-        f"cannot be judged without a common_cause, which mostly decides a group's figure. Give one, as in {cure}"
+        "cannot be judged without a share of common-cause failures, which mostly decides a group's figure. "
+        f"Give one in {table.column_for('common_cause')}, or for all rows with {cure}"
     )
     return needed, obstacles

@@ -12,6 +12,7 @@ from planner.sheets.cells import shown
 from planner.sheets.languages import topics_of
 from planner.sheets.layout import cells_of
 from planner.sheets.table import Table
+from planner.sheets.wording import field_words
 
 _PLACE = re.compile(r"locat|site|serial|s/n|room|build|area|floor|ward|depart|line|plant|місце|место|номер", re.I)
 _FIGURE = re.compile(r"[\d\s.,:/-]+")  # changes from week to week, so it cannot name anything
@@ -64,7 +65,7 @@ def tell_apart(table: Table) -> None:
         else:
             ids[twins] = [f"{name} [{table.grid.row_name(row)}]" for row in table.grid.rows[twins].tolist()]
         message = (
-            f"{source} {quoted(name)} is in {len(twins)} rows, which were told apart by "
+            f"The {field_words(source)} {quoted(name)} is in {len(twins)} rows, which were told apart by "
             f"{quoted(header) if header else 'their row'} and are each planned. Delete any that is there by mistake"
             + ("." if header else ", and give the others an id or a task of their own before you sort them.")
         )

@@ -18,7 +18,6 @@ from planner.settings import Settings
 from planner.sheets.table import Table
 
 TARGET_FINDING = "target finding"
-_NO_LIFE = "cannot be judged without life data. Give its repair_time, and its failure_rate unless a log has its tests"
 _SIL = re.compile(r"(?<![a-z])sil(?![a-z])", re.IGNORECASE)
 _SHARE_OF_LOOP = "A SIL is the budget of a whole loop. Give this row's share of it as its target, such as 2e-3"
 
@@ -80,11 +79,14 @@ def drop_unjudgeable(table: Table, targets: Targets, choice: ModelChoice, of_gro
     if np.isnan(targets.unavailability).all():
         return targets
     timed = table.given("check_time", "service_time") & table.given("repair_time")
-    return (
-        targets.blocked(choice.uses(FIXED), _NO_LIFE)
-        .blocked(~timed, "cannot be judged without repair_time, and check_time or service_time. Fill them in")
-        .blocked(of_groups != "", of_groups)
+    repair, rate = table.column_for("repair_time"), table.column_for("failure_rate")
+    stop = table.column_for("service_time" if "service_time" in table.values else "check_time")
+    no_life = (
+        f"cannot be judged without life data. Give its repair time in {repair}. Unless a log has its tests, give its "
+        f"failure rate in {rate}"
     )
+    no_times = f"cannot be judged without the times of a repair and of a check. Give them in {repair} and {stop}"
+    return targets.blocked(choice.uses(FIXED), no_life).blocked(~timed, no_times).blocked(of_groups != "", of_groups)
 
 
 def _out_of_reach(least: float, period: float) -> str:
@@ -115,7 +117,10 @@ def limit_to_targets(
         targets.obstacles[row] = _out_of_reach(least[row], period[row])
     if isinstance(settings.base, Span):
         for row in np.flatnonzero((high < settings.base.hours) & (targets.obstacles == "")).tolist():
-            targets.obstacles[row] = f"needs a period of {duration(high[row])} at most. Shorten --base"
+            targets.obstacles[row] = (
+                f"needs a period of {duration(high[row])} at most. Choose a base no longer than that, with "
+                "--base DURATION"
+            )
     rows &= targets.obstacles == ""
     low, high = np.where(rows & (low > 0), low, np.nan), np.where(rows, high, np.nan)
     longest = np.fmin(equipment.max_period, np.where(np.isfinite(high), high, np.nan))

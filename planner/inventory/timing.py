@@ -143,7 +143,10 @@ def _one_offs(table: Table, facts: HistoryFacts, start: date) -> Mask:
 def settle_timing(table: Table, facts: HistoryFacts, start: date) -> tuple[Mask, Mask]:
     """Give the table the periods that its days and dates imply, and return the rows that are retired and one-off."""
     table.report(
-        table["ends_on"] < table["starts_on"], "ends_on", "ends first", "is before starts_on. Correct one of them"
+        table["ends_on"] < table["starts_on"],
+        "ends_on",
+        "ends first",
+        f"is before {table.field_label('starts_on')}. Correct one of them",
     )
     ignore_bad_cells(table, "ends_on")
     retired = _retire(table, facts, start)

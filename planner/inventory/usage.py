@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from planner.common.arrays import Array, Floats, Ints, Mask, Moments
+from planner.common.phrases import sentence_case
 from planner.common.problems import Cure
 from planner.history.meter_readings import ODD_READING
 from planner.history.work_records import WorkRecord
@@ -67,8 +68,8 @@ def _counted(table: Table) -> tuple[Array, Mask]:
         measure = np.where(_measures(part) == Dimension.RUNNING, 0, _measures(part))
         counted = np.where(counted == 0, measure, counted)
         if name not in _METERS:
-            complaint = "and usage_per_day do not count the same thing. Give both as a distance or both in cycles"
-            ignore_units(table, name, (measure > 0) & (counted != measure), "usage_per_day counts something else")
+            complaint = "and the usage per day do not count the same thing. Give both as a distance or both in cycles"
+            ignore_units(table, name, (measure > 0) & (counted != measure), "the usage per day counts something else")
             table.report(
                 (_measures(part) == measure) & (measure > 0) & (counted != measure), name, "mixed usage", complaint
             )
@@ -86,7 +87,7 @@ def _counted(table: Table) -> tuple[Array, Mask]:
 
 def _meter_measure(table: Table, counted: Array, by_hours: Mask) -> Array:
     meter, last = (table.trait(name, "measure") for name in _METERS)
-    complaint = "and meter do not count the same thing. Give both alike"
+    complaint = "and the latest reading do not count the same thing. Give both alike"
     table.report(table.given(*_METERS[:1]) & (meter * last > 0) & (meter != last), _METERS[1], "mixed usage", complaint)
     ignore_bad_cells(table, _METERS[1])
     meter, last = (table.trait(name, "measure") for name in _METERS)
@@ -104,11 +105,13 @@ def _usual_rate(table: Table, asset: Ints, used: Floats, hours: Floats, measure:
         blank = (source >= 0) & ~table.given(name)
         rate = used[source] / np.where(blank, hours[source], 1)
         own = blank & (source == np.arange(len(table)))
+        what = "the share of the time that it runs" if name == "duty" else "the usage"
+        own_usage = f"{what} in {table.column_for(name)}"
         if name != "duty":
-            complaint = f"gives a usage of over {_FASTEST * 24:,.0f} km a day. Check its digits, or fill in {name}"
+            complaint = f"gives a usage of over {_FASTEST * 24:,.0f} km a day. Check its digits, or give {own_usage}"
             fast = own & (measure == Dimension.DISTANCE) & (rate > _FASTEST)
             table.report(fast, "meter", ODD_READING, complaint, "warning")
-        complaint = f"gives the usage from under two weeks, which may not be usual. Fill in {name} to be sure"
+        complaint = f"gives the usage from under two weeks, which may not be usual. To be sure, give {own_usage}"
         table.report(own & (hours < _FEW_HOURS), "meter", ODD_READING, complaint, "warning")
         table.supply(
             name, blank, np.minimum(rate, 1) if name == "duty" else rate, 0 if name == "duty" else measure[source]
@@ -139,7 +142,7 @@ def _find_meter_use(table: Table, asset: Ints, gauge: Gauge, miles: Mask, estima
     measure, (_, hours, used) = gauge.measure, _since_the_last_service(table, start)
     complaint = "is more than the meter shows now. Correct one of them"
     table.report(used < 0, "last_service_meter", "meter runs back", complaint)
-    complaint = "has counted more hours than have passed since last_service. Check the readings and their dates"
+    complaint = "has counted more hours than have passed since the last service. Check the readings and their dates"
     table.report((measure == Dimension.RUNNING) & (used > hours + 24), "meter", "fast meter", complaint)
     for name in _METERS:
         ignore_bad_cells(table, name)
@@ -154,12 +157,13 @@ def _find_meter_use(table: Table, asset: Ints, gauge: Gauge, miles: Mask, estima
 def _ignore_unusable_distances(table: Table, may_stay_unplanned: Mask) -> None:
     """Spare the rows that the first release planned, as it did not see that a figure of theirs counts usage."""
     unknown, needed = ~table.given("usage_per_day"), rests_on_its_period(table, may_stay_unplanned)
+    no_usage = f"without the usage per day. Give that in {table.column_for('usage_per_day')}"
     for name, part in _figures(table):
         rows = unknown & (_measures(part) > 0) & (_measures(part) != Dimension.RUNNING)
         rows &= ~needed if name == "current_period" else True
-        ignore_units(table, name, rows, "its unit cannot be used without usage_per_day. Give that")
+        ignore_units(table, name, rows, f"its unit cannot be used {no_usage}")
         if name in PERIOD_FIELDS:
-            complaint = "cannot be turned into time without usage_per_day. Give that"
+            complaint = f"cannot be turned into time {no_usage}"
             table.report(rows & table.is_optional(name) & (_measures(part) > 0), name, "no usage", complaint)
     ignore_bad_cells(table, "current_period", needed)
     ignore_bad_cells(table, "max_period")
@@ -174,7 +178,8 @@ def _ask_for_running_hours(table: Table, name: str, rows: Mask) -> None:
     elif rows.any():
         first = int(rows.argmax())
         message = (
-            f"{table.text(name, first)} counts running hours. How many hours does each asset run a day? Add {cure}."
+            f"{sentence_case(table.value_words(name, first))} counts running hours. "
+            f"How many hours does each asset run a day? Add {cure}."
         )
         table.problems.append(replace(table.problem(first, name, RUNNING_HOURS, message, cures=(cure,)), row=None))
 

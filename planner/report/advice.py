@@ -6,9 +6,9 @@ import numpy as np
 
 from planner.audit.costs.savings import Disagreement, Gains
 from planner.audit.plan import Audit
-from planner.audit.wording import agreeing, every, with_unit
+from planner.audit.wording import every, with_unit
 from planner.common.arrays import Ints, Mask, take
-from planner.common.phrases import amount, count, duration, listing, loss, rough, span
+from planner.common.phrases import agreeing, amount, count, duration, listing, loss, rough, span
 from planner.report.tables import Column, ReportTable
 
 LOOK_AGAIN = "Lengthen to this now, and look again in a year."

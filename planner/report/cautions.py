@@ -11,9 +11,9 @@ from planner.audit.warnings.breaches import PAST_LIMIT
 from planner.audit.warnings.guesses import GUESS
 from planner.audit.warnings.one_offs import ONE_OFF
 from planner.audit.weekly.instructions import OWN_STOP
-from planner.audit.wording import agreeing, date_words
+from planner.audit.wording import date_words
 from planner.common.arrays import Ints, Mask
-from planner.common.phrases import count, day_name, listing, percents, quoted
+from planner.common.phrases import agreeing, count, day_name, listing, percents, quoted
 from planner.common.problems import Cure, Problem
 from planner.inventory.laws_from_log import VERDICT
 from planner.inventory.meters import STALE_METERS

@@ -7,7 +7,7 @@ from typing import Any, BinaryIO
 
 from planner.audit.warnings.doubts import doubts
 from planner.common.phrases import amount, count, listing, quoted
-from planner.common.problems import grouped
+from planner.common.problems import Problem, grouped
 from planner.history.fits import Fits
 from planner.history.life_data import LifeData
 from planner.history.verdict import Verdict
@@ -49,12 +49,20 @@ def _beyond_the_records(verdicts: Sequence[Verdict]) -> list[str]:
     return [f"The mean life lies beyond the oldest age seen for {listing(names, 3)}. {caution}"] if names else []
 
 
+def unsaid_problems(fits: Fits) -> list[Problem]:
+    """Return the problems that the answer does not give."""
+    said = {problem for problems in doubts(fits.problems).values() for problem in problems}
+    return [problem for problem in fits.problems if problem not in said]
+
+
 def answer(fits: Fits) -> list[str]:
     verdicts = fits.verdicts
     units, fitted = sum(int(v.records.lives.count.sum()) for v in verdicts), sum(v.best is not None for v in verdicts)
     logged = any(verdict.records.logged for verdict in verdicts)
     lives = f"{count(units, 'life', 'lives')} between the events of a log" if logged else count(units, "unit")
-    sentences = [f"A life law was fitted to {fitted:,} of {count(len(verdicts), 'type')}, from {lives}."]
+    by_task = any(verdict.records.task for verdict in verdicts)
+    pools = count(len(verdicts), "pair") + " of type and task" if by_task else count(len(verdicts), "type")
+    sentences = [f"A life law was fitted to {fitted:,} of {pools}, from {lives}."]
     sentences = [*doubts(fits.problems), *sentences, *([log_ending(fits.end)] if fits.end else [])]
     sentences += _beyond_the_records(verdicts)
     if any(verdict.records.minimal for verdict in verdicts):

@@ -10,14 +10,9 @@ from planner.audit.tables.inputs import Inputs
 from planner.audit.tables.next_weeks import WEEKS
 from planner.audit.warnings.attention import OVERDUE
 from planner.audit.warnings.doubts import doubts
-from planner.audit.wording import (
-    agreeing,
-    as_options,
-    date_words,
-    with_unit,
-)
+from planner.audit.wording import as_options, date_words, with_unit
 from planner.common.arrays import runs
-from planner.common.phrases import amount, count, day_name, listing, loss, period_name
+from planner.common.phrases import agreeing, amount, count, day_name, listing, loss, period_name
 from planner.common.problems import Problem
 from planner.inventory.exceptions import MOVE, SKIP
 from planner.report import advice, cautions

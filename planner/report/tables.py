@@ -7,11 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from planner.audit.tables.inputs import Inputs, ModelGroup
-from planner.audit.wording import (
-    as_options,
-    field_words,
-    header_of,
-)
+from planner.audit.wording import as_options
 from planner.common.arrays import Array, Ints, runs
 from planner.common.phrases import ABSENT, amount, count, duration, loss, percents, small
 from planner.common.problems import Cure, Problem
@@ -19,6 +15,7 @@ from planner.history.most_failing import FailingAsset
 from planner.inventory.identity import Identity
 from planner.settings import OPTIONS
 from planner.sheets.reading import Reading
+from planner.sheets.wording import field_words, header_of
 
 Kind = Literal[
     "text",

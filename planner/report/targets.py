@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 
 from planner.audit.tables.assets import JudgedAssets, PlannedAssets
-from planner.audit.wording import agreeing
-from planner.common.phrases import count, duration, listing, small
+from planner.common.phrases import agreeing, count, duration, listing, small
 from planner.report.tables import Column, ReportTable
 
 CAVEAT = (

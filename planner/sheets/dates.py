@@ -50,8 +50,9 @@ def _day(year: str, month: int, day: int) -> datetime:
     try:
         return datetime(int(year) + (0 if len(year) == 4 else 2000 if int(year) < 69 else 1900), month, day)
     except ValueError:
-        complaint = "is not a day of the calendar. Check the day and the month, or --date-order"
-        raise CellError(complaint, "unreadable", Cure("date_order")) from None
+        cure = Cure("date_order", "ORDER", example=True)
+        complaint = f"is not a day of the calendar. Check the day and the month, or give their order with {cure}"
+        raise CellError(complaint, "unreadable", cure) from None
 
 
 def _numeric(match: re.Match[str], order: str | None) -> datetime:

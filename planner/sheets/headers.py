@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from planner.sheets.cells import CellError
 from planner.sheets.schema import Field, squash, words
 from planner.sheets.units import PLAIN, Unit, language_of, names_a_unit, parse_unit
+from planner.sheets.wording import the_field
 
 _CLOSE_SPELLING = 0.84  # difflib's ratio, which allows about one wrong letter in seven
 _WORD_END = re.compile(r"[^\W\d_](?![^\W\d_])|[a-zа-яіїє](?=[A-ZА-ЯІЇЄ])|[A-Z](?=[A-Z][a-z])|\d(?!\d)|[#№]")
@@ -131,7 +132,7 @@ def header_unit(field: Field, text: str, language: str | None) -> Unit | None:
     if unit is None:
         raise CellError(f"has '{text.strip(' ,()[]')}', which is not a known unit")
     if not field.kind.accepts(unit):
-        raise CellError(f"has the unit '{unit.label}', which does not fit {field.name} ({field.kind.name})")
+        raise CellError(f"has the unit '{unit.label}', which does not fit {the_field(field.name)} ({field.kind.name})")
     return field.kind.complete(unit)
 
 

@@ -23,6 +23,7 @@ from planner.sheets.rows import data_rows, misaligned, periods_under, units_unde
 from planner.sheets.schema import squash
 
 Column = Sequence[Cell] | Array
+ANY_SHEET = Cure("sheet", "NAME", example=True)
 _PLAIN_HEADER = 3  # fields; a form's title block may name two
 _TITLE_ROWS = 40  # a form's title block is shorter than a printed page
 
@@ -145,7 +146,9 @@ def choose_tab(tabs: list[Tab], name: str | None, recognised: Recogniser, core: 
         named = [tab for tab in tabs if tab.name == name] or [tab for tab in tabs if squash(tab.name) == squash(name)]
         if not named:
             raise refusal(
-                f"There is no sheet {quoted(name)}. Give --sheet one of {names}.", Cure("sheet"), field="sheet"
+                f"There is no sheet {quoted(name)}. The sheets are {names}. Choose one with {ANY_SHEET}.",
+                ANY_SHEET,
+                field="sheet",
             )
         return named[0]
     if len(tabs) == 1:
@@ -164,8 +167,8 @@ def choose_tab(tabs: list[Tab], name: str | None, recognised: Recogniser, core: 
     if len(rivals := [tab for tab in rivals if len(found[tab]) > min(most // 2, 3)] or rivals) > 1:
         listed = listing([quoted(tab.name) for tab in rivals], 20)
         raise refusal(
-            f"Several sheets could be the one to read: {listed}. Choose with {Cure('sheet', rivals[0].name)}.",
-            Cure("sheet"),
+            f"Several sheets could be the one to read: {listed}. Choose one with {ANY_SHEET}.",
+            ANY_SHEET,
             field="sheet",
         )
     return rivals[0]

@@ -18,6 +18,7 @@ from planner.sheets.rival_columns import count_fitting_cells, rank_claims
 from planner.sheets.schema import TEXT, Field, squash
 from planner.sheets.unit_columns import holds_units, owners, subject_of
 from planner.sheets.units import Unit, language_of, parse_unit
+from planner.sheets.wording import the_field
 
 SECOND_COLUMN = "second column"
 _LIFE = ("mtbf", "failure_rate", "scale", "repair_time")
@@ -109,7 +110,7 @@ class Mapper:
                 if close
                 else f"The headers are {listing(list(map(quoted, headers)), 20)}."
             )
-            message = f"--column names {quoted(choice.header)}, which is not a header. {cure}"
+            message = f"In {Cure('column', str(choice))}, {quoted(choice.header)} is not a header. {cure}"
             self.problems.append(Problem("error", message, self.grid.sheet, field=choice.field))
         for index in found:
             self.taken.add(index)
@@ -175,7 +176,7 @@ class Mapper:
                     raise CellError(f"says {unit.label}, but the row under it says {under.label}")
                 unit = unit or under
             except CellError as error:
-                subject = f"--column for {quoted(header)}" if chosen else f"The header {quoted(header)}"
+                subject = f"Your option for {quoted(header)}" if chosen else f"The header {quoted(header)}"
                 option = column_option(self.name(index), f"{field.name}:UNIT", example=True)
                 self._report(index, field.name, f"{subject} {error}. Name the right unit with {option}.", option)
                 usable = False
@@ -220,11 +221,12 @@ class Mapper:
                 cure, advice = self._units_option(numbers, field, units), "If one holds the other's units, say so"
         self.taken.add(second)
         if second in self.chosen or not any(match.later for match in self._matches[second] if match.field is field):
-            self._report(second, field.name, f"{one} and {other} both give {field.name}. {advice}, as in {cure}.", cure)
+            message = f"{one} and {other} both give {the_field(field.name)}. {advice}, as in {cure}."
+            self._report(second, field.name, message, cure)
             return
         if cure.value.endswith(IGNORE):
             cure, advice = column_option(self.name(second), field.name), "If it is the right one, say so"
-        message = f"{other} was only carried along, as {one} gives {field.name}. {advice}, as in {cure}."
+        message = f"{other} was only carried along, as {one} gives {the_field(field.name)}. {advice}, as in {cure}."
         self._report(second, field.name, message, cure, severity="warning", kind=SECOND_COLUMN)
 
     def _units_option(self, numbers: int, field: Field, units: int) -> Cure:
@@ -340,7 +342,7 @@ class Mapper:
                 self.suggestions.setdefault(field.name, index)
                 cure = column_option(self.name(index), field.name)
                 message = (
-                    f"The header {quoted(header)} is close to {field.name} but was only carried along. "
-                    f"If it is that field, add {cure}."
+                    f"The header {quoted(header)} is not known, so its column was only carried along. "
+                    f"If it gives {the_field(field.name)}, add {cure}."
                 )
                 self._report(index, field.name, message, cure, severity="warning")

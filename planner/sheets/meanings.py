@@ -48,7 +48,7 @@ def meanings_of(table: Table, choices: Sequence[ValueChoice]) -> dict[str, dict[
         if (spec := table.fields.get(choice.field)) is None:
             table.problems.append(replace(unknown_field("--value", choice.field, table.fields), field="value"))
         elif complaint := _complaint(spec, choice.meaning):
-            table.problems.append(Problem("error", f"--value {quoted(str(choice))} {complaint}.", field="value"))
+            table.problems.append(Problem("error", f"{Cure('value', str(choice))} {complaint}.", field="value"))
         else:
             found.setdefault(choice.field, {})[cell_key(choice.cell)] = choice.meaning
     return found

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from planner.common.arrays import Mask
-from planner.common.phrases import amount, listing, quoted
-from planner.common.problems import Problem
+from planner.common.phrases import amount, listing, quoted, sentence_case
+from planner.common.problems import Cure, Problem
 from planner.common.progress import announce
 from planner.sheets.cells import Cell, Styled, shown
 from planner.sheets.column_options import column_option, unknown_field
@@ -31,6 +31,7 @@ from planner.sheets.table import BorrowedValues, Table
 from planner.sheets.units import Dimension
 from planner.sheets.values import UNKNOWN_CHOICE, Context
 from planner.sheets.whichever_first import add_alternative, read_whichever_first
+from planner.sheets.wording import the_field
 
 _NUMERIC_TEXT = re.compile(r"[\d\s.,eE+$€£%-]*")
 
@@ -60,7 +61,7 @@ def table_of(
     )
     table.meanings = meanings
     for mapped in columns:
-        announce(f"Reading {(name := mapped.field.name)}")
+        announce(f"Reading {the_field(name := mapped.field.name)}")
         decimal = decimals.get(mapped.index)
         spelling = Spelling(decimal or None, grid.point_is_usual and decimal is None, mapped.language)
         context = Context(mapped.unit, spelling, options.date_order, grid.epoch, meanings.get(name, {}))
@@ -108,7 +109,7 @@ def fill_blanks(table: Table, options: ReadingOptions) -> None:
         if name not in table.fields:
             table.problems.append(unknown_field("--set", name, table.fields))
         elif not rows.any():
-            message = f"--set {name} names the type {quoted(kind)}, which no row has. Check its spelling."
+            message = f"No row has the type {quoted(kind)} of {Cure('set', f'{target}={text}')}. Check its spelling."
             table.problems.append(Problem("error", message, field="set"))
         else:
             _fill_blanks(table, table.fields[name], text, options, rows)
@@ -184,7 +185,7 @@ def _read_column(table: Table, mapped: MappedColumn, context: Context, reference
         asked = spec.kind is CHOICE and ask_for_meanings(table, spec, context.meanings)
         for position, error in sorted(values.faults.items()):
             if not (asked and error.kind == UNKNOWN_CHOICE):
-                message = f"{name} {table.text(name, position)} {error}."
+                message = sentence_case(f"{table.value_words(name, position)} {error}.")
                 table.problems.append(table.problem(position, name, error.kind, message, cures=error.cures))
     else:  # the header's error stands for all its cells
         values = table.values[name] = Values(np.empty(len(table)))
@@ -236,8 +237,8 @@ def _read_column(table: Table, mapped: MappedColumn, context: Context, reference
     blank = ~table.given(name)
     if grid.values_only and not blank.all():
         message = (
-            f"{name} is blank in an otherwise filled column. In an xlsb file, error cells such as #DIV/0! and merged "
-            "cells read as blanks: look at the cell, or save the file as .xlsx."
+            f"{sentence_case(table.field_label(name))} is blank here, in an otherwise filled column. In an xlsb file, "
+            "error cells such as #DIV/0! and merged cells read as blanks: look at the cell, or save the file as .xlsx."
         )
         table.problems += [
             table.problem(p, name, "xlsb blank", message, "warning") for p in np.flatnonzero(blank).tolist()
@@ -248,8 +249,8 @@ def _warn_of_bare_thousands(table: Table, name: str, column: Sequence[Cell]) -> 
     for position, cell in enumerate(column):
         if isinstance(cell, Styled) and cell.style.power < 0 and not re.search(r"[^\W\d]", cell.style.after):
             message = (
-                f"{name} holds {shown(float(cell))}, but its format shows {shown(cell)}, and that was taken. "
-                "If the cell's own number is meant, format the column as General."
+                f"{sentence_case(table.field_label(name))} holds {shown(float(cell))}, but its format shows "
+                f"{shown(cell)}, and that was taken. If the cell's own number is meant, format the column as General."
             )
             table.problems.append(table.problem(position, name, "bare thousands", message, "warning"))
 
@@ -261,7 +262,8 @@ def _fill_blanks(table: Table, spec: Field, text: str, options: ReadingOptions, 
     values = table.editable(name)
     if one.faults or not is_filled(one.data)[0]:
         complaint = one.faults.get(0, "gives no value")
-        table.problems.append(Problem("error", f"--set {name}: {quoted(text)} {complaint}.", field=name))
+        message = f"In {Cure('set', f'{name}={text}')}, {quoted(text)} {complaint}."
+        table.problems.append(Problem("error", message, field=name))
         values.mark_unreadable(np.flatnonzero(blank))
         return
     values.put(np.flatnonzero(blank), one.take(np.zeros(blank.sum(), dtype=np.int64)))

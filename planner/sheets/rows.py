@@ -3,7 +3,7 @@
 import re
 from itertools import zip_longest
 
-from planner.common.phrases import column_letter, quoted
+from planner.common.phrases import column_letter, count, quoted
 from planner.common.problems import Problem
 from planner.sheets.cells import Cell, CellError, is_blank, shown
 from planner.sheets.files.sheet import Recogniser, Sheet
@@ -201,7 +201,7 @@ def misaligned(sheet: Sheet, kept: list[int], width: int) -> list[Problem]:
     odd = [position for position in kept if len(sheet.rows[position]) != width]
     for position in odd:
         row, number = sheet.rows[position], sheet.numbers[position]
-        counts = f"The row has {len(row)} values and the header has {width}"
+        counts = f"The row has {count(len(row), 'value')} and the header has {width}"
         if any(map(shown, row[width:])):
             message = (
                 f"{counts}. Put quotes around any value that holds {sheet.delimiter!r}, or add the missing header."

@@ -9,6 +9,7 @@ import pandas as pd
 from planner.common.arrays import Texts
 from planner.common.phrases import quoted
 from planner.sheets.table import Table
+from planner.sheets.wording import the_field
 
 
 def name_key(name: str) -> str:
@@ -49,7 +50,7 @@ def unify_spellings(table: Table, field: str, names: Texts | None = None) -> Non
         return
     for position in np.flatnonzero((spelt != names) & ~pd.Series(spelt, dtype=object).duplicated()).tolist():
         message = (
-            f"{quoted(spelt[position])} was taken as the {field} {quoted(names[position])}. "
+            f"{quoted(spelt[position])} was taken as {the_field(field)} {quoted(names[position])}. "
             "If it is another, give it a name of its own."
         )
         table.problems.append(table.problem(position, field, "twin names", message, "warning"))

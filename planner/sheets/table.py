@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from planner.common.arrays import Array, Ints, Mask
-from planner.common.phrases import listing, quoted
+from planner.common.phrases import listing, quoted, sentence_case
 from planner.common.problems import Cure, InventoryError, Problem, Severity
 from planner.sheets.cells import shown
 from planner.sheets.column_options import column_option
@@ -16,9 +16,11 @@ from planner.sheets.layout import Column, Grid, cells_of
 from planner.sheets.lookalikes import lookalikes
 from planner.sheets.reading import Reading
 from planner.sheets.schema import DATE, DURATION, LIFE, PERIOD, TEXT, USAGE, Field, squash
+from planner.sheets.wording import new_column, the_field
 
 _BLANKS = {DURATION: "HOURS", LIFE: "LIFE", PERIOD: "PERIOD", USAGE: "USE_A_DAY", DATE: "DATE"}
 """What stands in an option for a value that only the user knows. None of them would run."""
+_SUPPLIED = "(from an option or the records)"
 _QUESTIONS = {
     "current_period": "How often is each job done? ",
     "service_time": "How long does a planned service stop the asset? ",
@@ -193,15 +195,34 @@ class Table:
         row = min(int(np.searchsorted(rows, problem.row)), len(rows) - 1)
         return shown(cells_of(self.grid.columns[self.grid.letters.index(letter)][row : row + 1])[0])
 
+    def _is_supplied(self, name: str, position: int) -> bool:
+        places = (self, name, position), self.origin(name, position)
+        return any(key in table.supplied and table.supplied[key][row] for table, key, row in places)
+
     def text(self, name: str, position: int) -> str:
-        """The value as its user wrote it, in quotes."""
-        table, source, place = self.origin(name, position)
-        if any(
-            key in own.supplied and own.supplied[key][at]
-            for own, key, at in ((self, name, position), (table, source, place))
-        ):
-            return "from --set or the history"
-        return quoted(self.typed_text(name, position))
+        """Quote a value as its user wrote it, or say where it came from if it is in no cell."""
+        return _SUPPLIED if self._is_supplied(name, position) else quoted(self.typed_text(name, position))
+
+    def value_words(self, name: str, position: int) -> str:
+        """Name a value for a message, with the header that it stands under: '36 h' under 'MTTR'."""
+        table, source, _ = self.origin(name, position)
+        if self._is_supplied(name, position) or source not in table.indices:
+            return f"{the_field(name)} {_SUPPLIED}"
+        header, letter = table.grid.headers[table.indices[source]], table.grid.letters[table.indices[source]]
+        return f"{self.text(name, position)} " + (f"under {quoted(header)}" if header else f"in column {letter}")
+
+    def _header(self, name: str) -> str:
+        """Return the header of the column that gives a field, here or in a table that lends it, or ''."""
+        tables = [self, *(loan.lender for loan in self.loans.get(name, []) if loan.field == name)]
+        return next((table.grid.headers[table.indices[name]] for table in tables if name in table.indices), "")
+
+    def field_label(self, name: str) -> str:
+        """Name a field for a message: by the user's own header, or else in plain words."""
+        return quoted(header) if (header := self._header(name)) else the_field(name)
+
+    def column_for(self, name: str) -> str:
+        """Name the column in which to type a field: the user's own, or a new one whose header will be understood."""
+        return f"the column {quoted(header)}" if (header := self._header(name)) else new_column(name)
 
     def problem(
         self,
@@ -233,9 +254,8 @@ class Table:
         """One problem for each of these rows. The complaint continues a sentence that starts with the value."""
         for position in np.flatnonzero(rows).tolist():
             words = complaint if isinstance(complaint, str) else complaint(position)
-            self.problems.append(
-                self.problem(position, name, kind, f"{name} {self.text(name, position)} {words}.", severity, cures)
-            )
+            message = sentence_case(f"{self.value_words(name, position)} {words}.")
+            self.problems.append(self.problem(position, name, kind, message, severity, cures))
 
     def require(self, rows: Mask, names: Iterable[str], purpose: str, sources: Sequence[str] = ()) -> None:
         """Report the rows that have none of these fields, with the option that would supply one.
@@ -247,11 +267,14 @@ class Table:
         if not lacking.any():
             return
         name = next((name for name in names if name in self.indices or name in self.suggestions), names[0])
-        spec, wanted = self.fields[name], listing(names, last="or")
+        spec, wanted = self.fields[name], listing(list(map(the_field, names)), last="or")
         cures = [Cure("set", f"{name}={_BLANKS.get(spec.kind, 'KIND' if name == 'event' else 'VALUE')}", example=True)]
         question = _QUESTIONS.get(name, "")
         if name in self.indices or name in self.loans:
-            message = f"{name} is blank, and {purpose} needs {wanted}. Fill it in, or fill all blanks with {cures[0]}."
+            message = sentence_case(
+                f"{self.field_label(name)} is blank, and {purpose} needs {wanted}. "
+                f"Fill it in, or fill all blanks with {cures[0]}."
+            )
         else:
             likely = [reading for reading, plain in lookalikes(self.grid, self.unread(), spec) if plain]
             points = [self.suggestions[name]] if name in self.suggestions else []

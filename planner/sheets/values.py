@@ -24,6 +24,7 @@ from planner.sheets.period_words import parse_period
 from planner.sheets.schema import CHOICE, DATE, METER, PERIOD, RATE, SHARE, TEXT, USAGE, Field, squash, words
 from planner.sheets.unit_columns import row_unit
 from planner.sheets.units import PLAIN, Dimension, Unit
+from planner.sheets.wording import the_field
 
 UNKNOWN_CHOICE = "unknown choice"
 _BARE_NUMBERS = re.compile(r"[0-9eE.+\n-]*")
@@ -120,6 +121,10 @@ def _as_typed(cell: Styled, spec: Field, context: Context) -> tuple[float, Unit]
     return _number_and_unit(shown(cell), spec, replace(context, spelling=Spelling(".", language=language)))
 
 
+def _field_and_kind(spec: Field) -> str:
+    return f"{the_field(spec.name)} ({spec.kind.name})"
+
+
 def _quantity(cell: Cell, spec: Field, context: Context) -> Quantity:
     number, unit = _number_and_unit(cell, spec, context)
     column = context.unit or spec.kind.unit
@@ -131,12 +136,12 @@ def _quantity(cell: Cell, spec: Field, context: Context) -> Quantity:
         unit.top == Dimension.MONEY and not unit.bottom and spec.kind.accepts(unit)
     ):
         if unit.percent:
-            raise CellError(f"is a percentage, which does not fit {spec.name} ({spec.kind.name}). Write a plain number")
+            raise CellError(f"is a percentage, which does not fit {_field_and_kind(spec)}. Write a plain number")
         return _make_quantity(number * unit.factor * column.factor, column, spec, True)
     if spec.kind is SHARE and column.top == Dimension.TIME and (unit.top, unit.bottom) == (Dimension.TIME, 0):
         return Quantity(number * unit.factor * column.factor, bare=False)  # '8 h' under 'Hours per day'
     if not spec.kind.accepts(unit):
-        raise CellError(f"is in {unit.label}, which does not fit {spec.name} ({spec.kind.name}). Change the unit")
+        raise CellError(f"is in {unit.label}, which does not fit {_field_and_kind(spec)}. Change the unit")
     if not unit.bottom and column.bottom and context.unit and spec.kind is not PERIOD:  # '200 km' under 'km per year'
         if unit.top != column.top and column.top:
             raise CellError(

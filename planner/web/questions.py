@@ -16,6 +16,7 @@ from planner.sheets.column_options import column_option
 from planner.sheets.lookalikes import lookalikes
 from planner.sheets.reading import Reading
 from planner.sheets.schema import DURATION, LIFE, PERIOD, RATE
+from planner.sheets.wording import the_field
 
 _TYPES = 12  # that get a question each; one more stands for the others
 _FEW_CODES = 2  # with more, one answer for all the rest saves clicks
@@ -94,7 +95,7 @@ def _missing(problem: Problem, inventory: Inventory | None) -> Iterator[Question
         )
     elif name in FIELDS:
         text, example = (
-            _MISSING.get(name, f"Some rows lack this: {FIELDS[name].help}"),
+            _MISSING.get(name, f"What is {the_field(name)}, where a row does not give it?"),
             _EXAMPLES.get(FIELDS[name].kind, ""),
         )
         name = "service_time" if text == _STOP and not (inventory and "check_time" in inventory.table.values) else name

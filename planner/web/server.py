@@ -33,7 +33,9 @@ def serve(host: str, port: int, allowed_hosts: Iterable[str], say: Callable[[str
             server = waitress.create_server(app, host=host, port=port, threads=8, max_request_body_size=most, ident="")
         except (OSError, ValueError) as error:
             reason = getattr(error, "strerror", None) or str(error).rstrip(".")
-            raise refusal(f"Cannot listen on {host}, port {port}: {reason}. Try another --port or --host.") from None
+            raise refusal(
+                f"Cannot listen on {host}, port {port}: {reason}. Try --port NUMBER or --host ADDRESS."
+            ) from None
         if not is_loopback(host.lower()):
             say(
                 f"warning: {host} can be reached from other machines, and the page has no login and no encryption. "

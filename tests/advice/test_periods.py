@@ -39,7 +39,7 @@ def test_typing_in_a_longer_period_earns_no_further_step(typed, tmp_path):
 def test_period_without_a_unit_is_not_taken_as_hours_against_the_log(tmp_path):
     result = advised(tmp_path, OVERSERVICED, current_period=60)
     assert days_of(result) == pytest.approx(90, abs=1.25)
-    assert "current_period is 60 hours, but the log shows" in summary_of(result)
+    assert "the stated period is 60 hours, but the log shows" in summary_of(result)
 
 
 def test_period_from_the_log_keeps_to_a_min_period(tmp_path):
@@ -155,8 +155,8 @@ def test_stated_shape_is_kept_for_a_log(tmp_path):
 def test_test_whose_failures_look_miscoded_stays_until_a_repair_time_is_stated(tmp_path):
     log = log_of(1, 1e9, 180)
     log.loc[[5, 50, 100], "event"] = "failure"
-    kept, judged = (advised(tmp_path, log, hidden_failures="yes", **more) for more in ({}, {"repair_time": 2}))
-    assert "state a repair_time" in warnings(kept)[0]
+    kept, judged = (advised(tmp_path, log, hidden_failures="yes", **more) for more in ({}, {"Repair time": 2}))
+    assert "give its repair time in a new column 'Repair time'" in warnings(kept)[0]
     assert (days_of(kept), days_of(judged) < 90) == (182.5, True)
 
 

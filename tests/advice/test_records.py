@@ -147,6 +147,6 @@ def test_log_that_begins_long_after_its_assets_says_so_and_the_cure_counts_them(
         {"id": [f"P{n}" for n in range(12)], "date": np.datetime64("2024-01-01") + days, "event": "failure"}
     )
     figures = {"in_service": "2010-01-01", "service_time": 2, "repair_time": 30}
-    unsure, sure = (advised(tmp_path, log.assign(**more), **figures) for more in ({}, {"observed_since": "2010-01-01"}))
-    assert "observed_since" in warnings(unsure)[0]
+    unsure, sure = (advised(tmp_path, log.assign(**more), **figures) for more in ({}, {"Observed since": "2010-01-01"}))
+    assert "a new column 'Observed since' of the log" in warnings(unsure)[0]
     assert (unsure.assets.status[0], sure.assets.failures[0]) == ("no-data", 12)

@@ -74,7 +74,10 @@ def test_bad_input_gets_status_2_and_every_problem_at_once(tmp_path):
         "plan", write_csv(tmp_path / "in.csv", [ALARM | {"mtbf": "soon"}, ALARM | {"check_time": -1, "model": "x"}])
     )
     assert (done.exit_code, done.stdout, os.path.exists("plan")) == (2, "", False)
-    assert all(part in done.stderr for part in ("in.csv, B2: mtbf 'soon'", "C3: check_time '-1'", "A3: model 'x'"))
+    assert all(
+        part in done.stderr
+        for part in ("in.csv, B2: 'soon' under 'mtbf'", "C3: '-1' under 'check_time'", "A3: 'x' under 'model'")
+    )
 
 
 def test_thousands_of_bad_rows_are_grouped(tmp_path):

@@ -80,4 +80,4 @@ def test_sheet_named_tasks_refuses_no_workbook_that_planned_before(tmp_path):
 def test_set_may_be_for_one_type():
     rows = [{"type": kind, "service_time": 1} for kind in ("Pump", "Fan")]
     assert plan(rows, set=["max_period=1y", "max_period[pump]=1 month"]).assets.period_h.tolist() == [730, 8760]
-    assert "no row has" in errors(rows, set=["max_period=1y", "duty[Pmup]=1"])[0].message
+    assert "No row has the type 'Pmup'" in errors(rows, set=["max_period=1y", "duty[Pmup]=1"])[0].message

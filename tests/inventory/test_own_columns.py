@@ -71,7 +71,7 @@ def test_bad_cell_in_a_column_that_mostly_fits_costs_only_that_cell_and_opens_th
     dates = ["2027-02-01", "soon", "2027-03-01"]
     path = write_csv(tmp_path / "in.csv", [every("1y", id=n, **{"Next due": day}) for n, day in enumerate(dates)])
     done = run("plan", path, "--start", START, "--group", "asset", "-o", tmp_path)
-    assert done.stdout.startswith("in.csv, D3: Not used: next_due 'soon' is not a date.")
+    assert done.stdout.startswith("in.csv, D3: Not used: 'soon' under 'Next due' is not a date.")
     assets = json.loads((tmp_path / "schedule.json").read_text("utf-8"))["assets"]
     assert [assets[0]["next_service"], assets[2]["next_service"]] == dates[::2]
 

@@ -52,7 +52,11 @@ def share(period):
 )
 def test_voting_gives_both_numbers(cells, needed, units):
     result = plan([PUMP | cells])
-    assert (result.assets.needed[0], result.services.quantity[0], "no common_cause" in warnings(result)[0]) == (
+    assert (
+        result.assets.needed[0],
+        result.services.quantity[0],
+        "no share of common-cause failures" in warnings(result)[0],
+    ) == (
         needed,
         units,
         True,

@@ -150,7 +150,7 @@ def test_register_that_is_never_updated_does_not_stop_the_meter():
     for start in ("2027-01-06", "2027-01-18"):
         result = week(start, [VAN])
     assert result.services.overdue[0]
-    assert "have not changed since 2027-01-04" in warnings(result)[0]
+    assert "have not changed since 4 Jan 2027" in warnings(result)[0]
 
 
 def test_vehicle_that_stood_still_while_others_ran_keeps_its_distance():

@@ -225,7 +225,8 @@ def test_ids_that_look_like_numbers_stay_as_shown(tmp_path):
     ],
 )
 def test_impossible_or_unreadable_cell_is_an_error_that_names_it(column, header, cell):
-    assert complaint(column(header, cell), "A2").startswith(header)
+    texts = cell, "a formula saved without its result"  # which '=1/2' is in a workbook
+    assert complaint(column(header, cell), "A2").startswith(tuple(f"'{text}' under '{header}' " for text in texts))
 
 
 def test_repair_longer_than_life_asks_about_the_unit():

@@ -57,7 +57,7 @@ def test_inventory_is_found_among_notes_charts_and_hidden_sheets(tmp_path):
 
 def test_several_inventories_are_listed_until_one_is_chosen(tmp_path):
     path = write_xlsx(tmp_path / "in.xlsx", [HEADER, *ROWS], lambda sheet: sheet.parent.copy_worksheet(sheet))
-    assert "'Sheet' and 'Sheet Copy'. Choose with --sheet" in errors(path)[0].message
+    assert "'Sheet' and 'Sheet Copy'. Choose one with --sheet NAME." in errors(path)[0].message
     assert fields(read(path, sheet="sheet copy")) == ROWS
 
 

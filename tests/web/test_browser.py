@@ -139,7 +139,7 @@ def test_bad_file_shows_its_cells_and_the_next_file_starts_afresh(page, server, 
     chooser.set_input_files({"name": "scan.xlsx", "mimeType": "application/pdf", "buffer": b"%PDF-1.7"})
     expect(page.locator("#problems")).to_contain_text("is a PDF")
     chooser.set_input_files(write_csv(tmp_path / "in.csv", [ALARM, ALARM | {"mtbf": MARKUP}]))
-    expect(page.locator("#problems li")).to_contain_text(f"in.csv, B3 mtbf '{MARKUP}'")
+    expect(page.locator("#problems li")).to_contain_text(f"in.csv, B3 '{MARKUP}' under 'mtbf'")
     expect(page.locator("#result")).to_be_hidden()
     page.locator("summary", has_text="How the columns").click()
     page.get_by_label("Skip invalid rows").check()

@@ -51,4 +51,4 @@ def test_uploads_are_private_and_removed_at_exit(server):
 
 def test_port_in_use_is_a_message(server):
     done = run("serve", "--port", urlsplit(server.url).port)
-    assert (done.exit_code, "Try another --port" in done.stderr) == (2, True)
+    assert (done.exit_code, "Try --port NUMBER" in done.stderr) == (2, True)

@@ -7,12 +7,14 @@ from html.parser import HTMLParser
 
 import openpyxl
 
+from planner.cli.proposing import _ANSWERS
 from planner.history.fields import HISTORY_FIELDS
 from planner.inventory.fields import FIELDS
 from planner.settings import OPTIONS
 
 _NAMES = sorted({name for name in (*FIELDS, *HISTORY_FIELDS, *OPTIONS) if "_" in name} | {"mtbf"})
 _OPTION = re.compile(r"""(?<![\w-])--([a-z][a-z-]*)(?: ('[^']*'|"[^"]*"|[^-\s]\S*))?""")
+_BLANK = re.compile(r"""(?:^["']?|[=: ]|^[A-Z]{2,3}-)([A-Z][A-Z_]{3,})(?: h/day)?["']?$""")
 _COUNTED = "minute|hour|day|week|month|year|service|visit|asset|task|row|system|failure|target|time|calendar|job|move"
 _RULES = {
     "assets are serviced, not served": r"\b(?:[Ss]erve[ds]?|[Ss]erving)\b",
@@ -48,10 +50,15 @@ def faults_in(text, own_words=(), in_audit=False):
 
     def without_option(match):
         name, value = match[1], (match[2] or "").rstrip(".,;")
-        if not _can_be_pasted(name, value):
+        blank = _BLANK.search(value)
+        if blank and blank[1] not in _ANSWERS:
+            found.append(("a blank that is never explained", match[0]))
+        elif not blank and not _can_be_pasted(name, value):
             found.append(("a flag that cannot be pasted", match[0]))
         return " "
 
+    for blank, answer in _ANSWERS.items():
+        text = text.replace(f"{blank} ({answer})", answer)
     prose = _OPTION.sub(without_option, text)
     for header in own_words:
         prose = prose.replace(f"'{header}'", "") if prose != header else ""

@@ -43,25 +43,15 @@ def flags(settings):
     return [f"--{name.replace('_', '-')}" + f"={value}" * (value is not True) for name, value in settings.items()]
 
 
-def exempt_texts(inventory):
-    """EXEMPT FOR NOW: the messages and the notes of evidence that sheets/, inventory/ and history/ make.
-
-    Return an empty list here once those keep to the rules.
-    """
-    texts = {*(problem.message for problem in inventory.problems), *inventory.assets.evidence_notes}
-    return sorted(filter(None, texts), key=len, reverse=True)
-
-
 def faults_of(result, path, settings, stem="schedule", for_audit=False):
     """Return what breaks a rule in a command's terminal output, its page and its workbook."""
     inventory = load_inputs(as_source(path), request_of(settings), for_audit).inventory
-    headers, exempt = [reading.header for reading in inventory.readings], exempt_texts(inventory)
+    headers = [reading.header for reading in inventory.readings]
     texts = {("terminal", " ".join(result.output.split()))}
     texts |= page_texts(Path(f"out/{stem}.html")) | workbook_texts(Path(f"out/{stem}.xlsx"))
     found = []
     for place, text in sorted(texts):
-        for message in (*exempt, path.name):
-            text = text.replace(message, "")
+        text = text.replace(path.name, "")
         in_audit = place in ("audit", "Audit", "Trade-off")
         found += [(place, *fault, text[:200]) for fault in faults_in(text, headers, in_audit)]
     return found
@@ -118,6 +108,8 @@ def test_an_audit_is_in_plain_words(name):
         ("--until gives another date.", "a flag that cannot be pasted"),
         ("Raise --crew-hours or --bays.", "a flag that cannot be pasted"),
         ("Plan again without --previous postpones it.", "a flag that cannot be pasted"),
+        ("Name it with --sheet.", "a flag that cannot be pasted"),
+        ("Add --set mtbf=WHATEVER.", "a blank that is never explained"),
         ("At μ = 0.99 that is admissible.", "a remark for the Audit view"),
     ],
 )
@@ -127,6 +119,10 @@ def test_the_rules_catch_what_they_are_for(text, rule):
 
 def test_the_rules_allow_options_to_paste_and_the_users_own_headers():
     assert faults_in("Fill in 'last_service', or add --set hidden_failures=no or --level.", ["last_service"]) == []
+
+
+def test_the_rules_allow_a_blank_in_capitals():
+    assert faults_in("Add --column HEADER=mtbf, --sheet NAME, --start DATE or --history FILE.") == []
 
 
 @pytest.mark.parametrize(

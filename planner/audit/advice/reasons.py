@@ -6,9 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.audit.costs.losses import Losses
-from planner.audit.wording import (
-    every,
-)
+from planner.audit.wording import every
 from planner.common.arrays import Floats
 from planner.common.durations import HOURS_PER_DAY, SLACK
 from planner.common.phrases import amount, count, duration

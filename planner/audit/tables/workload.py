@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from planner.audit.wording import agreeing, as_options, with_unit
+from planner.audit.wording import as_options, with_unit
 from planner.calendar import rules
 from planner.calendar.build.capacity import crew_numbers
 from planner.calendar.moments import DAY, midnight, moments_of
 from planner.calendar.record import Calendar
 from planner.calendar.solver.workshop import bay_days
 from planner.common.arrays import Floats, Ints, Mask, Moments, Texts, expand, kinds, take
-from planner.common.phrases import amount, count, day_name
+from planner.common.phrases import agreeing, amount, count, day_name
 from planner.common.problems import Cure, Problem
 from planner.common.working_days import WorkingDays
 from planner.settings import Settings

@@ -10,22 +10,16 @@ from planner.audit.tables.assets import PlannedAssets
 from planner.audit.tables.services import Visits, stamps
 from planner.audit.tables.workload import WORKLOAD
 from planner.audit.warnings.breaches import Breach, kind_of
-from planner.audit.wording import (
-    agreeing,
-    as_options,
-    column_for,
-    date_words,
-    every,
-    with_unit,
-)
+from planner.audit.wording import as_options, date_words, every, with_unit
 from planner.calendar.rules import GapFault
 from planner.common.arrays import Ints, Mask, groups
 from planner.common.durations import SLACK
-from planner.common.phrases import amount, count, duration, listing, quoted, span
+from planner.common.phrases import agreeing, amount, count, duration, listing, quoted, span
 from planner.common.problems import Cure, Problem
 from planner.periods.choice import Periods
 from planner.periods.optima import Optima
 from planner.reliability.optimiser import Status
+from planner.sheets.wording import column_for
 
 WASTEFUL = 1.25
 """A period whose burden is more than this times the optimum's gets a warning even when it is admissible."""

@@ -9,10 +9,7 @@ import numpy as np
 
 from planner.audit.tables.assets import PlannedAssets
 from planner.audit.tables.services import Services, stamps
-from planner.audit.wording import (
-    as_adjective,
-    date_words,
-)
+from planner.audit.wording import as_adjective, date_words
 from planner.calendar.rules import GapFault
 from planner.common.arrays import Mask, kinds
 from planner.common.durations import HOURS_PER_DAY

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from planner.audit.weekly.instructions import OBEYED
-from planner.audit.wording import field_words
 from planner.common.durations import HOURS_PER_DAY
 from planner.common.phrases import duration, listing, percent, quoted
 from planner.common.problems import Cure, Problem, grouped
@@ -23,6 +22,7 @@ from planner.sheets.bad_cells import CARRIED, IGNORED_CELL
 from planner.sheets.column_options import column_option
 from planner.sheets.findings import BY_CONTENT, PASSED_OVER
 from planner.sheets.schema import RATE
+from planner.sheets.wording import field_words
 
 ASSUMED = "assumed unit"
 PLAUSIBLE_AVAILABILITY = 0.9

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.audit.wording import column_for, every
+from planner.audit.wording import every
 from planner.common.phrases import count, duration, quoted
 from planner.common.problems import Cure, Problem
 from planner.inventory.model_choice import model_by_visibility
 from planner.periods.optima import Optima
 from planner.reliability.models import MODEL_NAMES
 from planner.reliability.optimiser import Status
+from planner.sheets.wording import column_for
 
 GUESS = "guess"
 

@@ -88,7 +88,7 @@ def _take(survey: Survey, profile: Profile, field: str) -> None:
         survey.take(profile, field)
     else:
         words = "the date of the last service" if field == "last_service" else "a due date"
-        survey.pass_over(profile, field, f"{words}, whose order of day and month --date-order must give")
+        survey.pass_over(profile, field, f"{words}, which also needs --date-order dmy or --date-order mdy")
 
 
 def days_between(survey: Survey, earlier: Profile, later: Profile) -> np.ndarray:
@@ -116,7 +116,7 @@ def _place_other_date(survey: Survey, other: Profile) -> None:
     elif survey.findings.unfamiliar or other.speaks_of("service"):
         survey.findings.beside["date"] = other.index
     else:
-        survey.pass_over(other, "last_service", "the date of each job's last service, or (as next_due) of its next")
+        survey.pass_over(other, "last_service", "the date of each job's last service")
     survey.findings.date_order = survey.date_order
 
 

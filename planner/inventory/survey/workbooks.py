@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
-from planner.common.phrases import count, listing, quoted
+from planner.common.phrases import agreeing, count, listing, quoted
 from planner.common.problems import Cure, InventoryError, Problem
 from planner.common.proposal import PROPOSAL
 from planner.history import recognising
@@ -20,7 +20,7 @@ from planner.sheets.files.sheet import Recogniser, Tab
 from planner.sheets.findings import PASSED_OVER
 from planner.sheets.header_rows import month_in
 from planner.sheets.languages import words_of
-from planner.sheets.layout import Grid, cells_of, grid_of_sheet, recogniser
+from planner.sheets.layout import ANY_SHEET, Grid, cells_of, grid_of_sheet, recogniser
 from planner.sheets.reading import ReadingOptions
 from planner.sheets.rows import is_period
 from planner.sheets.spellings import name_key
@@ -210,6 +210,10 @@ def task_lists_among(found: Sequence[Candidate]) -> tuple[list[Candidate], list[
     return chosen, [Problem("error", message, field="sheet", kind=PROPOSAL, cures=(Cure("sheet", name),))]
 
 
+def _not_read(sheets: Sequence[str]) -> str:
+    return agreeing(len(sheets), "This sheet was not read", "These sheets were not read")
+
+
 def passed_over(found: Sequence[Candidate], used: Iterable[str | None]) -> list[Problem]:
     """Name the sheets that hold a table and were not read. Those that look like data are worth the summary."""
     read = set(used)
@@ -218,9 +222,9 @@ def passed_over(found: Sequence[Candidate], used: Iterable[str | None]) -> list[
     others = [quoted(each.tab.name) for each in left if each.kind is TableKind.OTHER]
     problems = []
     if telling:
-        message = f"These sheets were not read: {listing(telling, _LISTED)}. To read one, name it with --sheet."
+        message = f"{_not_read(telling)}: {listing(telling, _LISTED)}. To read a sheet, name it with {ANY_SHEET}."
         problems.append(Problem("warning", message, field="sheet", kind=PASSED_OVER))
     if others:
-        message = f"These sheets were not read, as no tasks, assets or orders were found: {listing(others, _LISTED)}."
+        message = f"{_not_read(others)}, as no tasks, assets or orders were found: {listing(others, _LISTED)}."
         problems.append(Problem("warning", message, field="sheet", kind="other sheets"))
     return problems

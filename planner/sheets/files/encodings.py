@@ -33,6 +33,7 @@ _EVERYDAY_SIGNS = {
     "cp950": rb"[\xa1-\xc6].",
     "euc_jp": rb"[\xa1-\xa5\xb0-\xcf].",
 }
+_ENCODING = Cure("encoding", "ENCODING", example=True)
 _NOT_A_TABLE = "The file is not a spreadsheet or a table of text. Save the inventory as .xlsx or .csv."
 
 
@@ -96,9 +97,8 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
         text = content.decode(known or "utf-8")
     except UnicodeError:
         if known:
-            raise refusal(
-                f"The file is not valid {known}, or is cut short. Name its encoding with --encoding.", Cure("encoding")
-            ) from None
+            message = f"The file is not valid {known}, or is cut short. Name its encoding with {_ENCODING}."
+            raise refusal(message, _ENCODING) from None
         damaged = content.decode("utf-8", "replace")
         sound, lost = len(re.findall(r"[^\x00-\x7f\ufffd]", damaged)), damaged.count("\ufffd")
         page = "utf-8" if sound > 2 * lost else _code_page(content)  # a stray byte does not change the encoding
@@ -108,9 +108,9 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
         example = next(iter(re.findall(rf"\w*{sign}+\w*", around)), "")
         message = (
             f"The file is not valid UTF-8 and was read as {page}, which gives '{example}'. "
-            "If that looks wrong, name the encoding with --encoding."
+            f"If that looks wrong, name the encoding with {_ENCODING}."
         )
-        problems.append(Problem("warning", message, name, cures=(Cure("encoding"),)))
+        problems.append(Problem("warning", message, name, cures=(_ENCODING,)))
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     top = text[:4000]
     if len(re.findall(r"[\x00-\x08\x0e-\x1f]", top)) > max(len(top) / 20, 8):
