@@ -33,7 +33,7 @@ def period_columns(headers: Sequence[str]) -> list[int]:
     """
     letters = [index for index, header in enumerate(headers) if len(header) == 1 and period_in(header, shorthand=True)]
     named = [index for index, header in enumerate(headers) if is_period(header)]
-    numbers = [index for index, header in enumerate(headers) if header.isdigit()]
+    numbers = [index for index, header in enumerate(headers) if header.isdecimal()]
     sizes = [int(headers[index]) for index in numbers]
     rising = len(sizes) > 2 and all(later >= _PERIOD_STEP * size > 0 for size, later in pairwise(sizes))
     return sorted(

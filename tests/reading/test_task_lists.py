@@ -253,3 +253,8 @@ def test_proposed_command_keeps_the_options_that_the_previous_plan_hands_on(tmp_
 def test_answer_replaces_the_blank_that_was_left_in_the_command(tmp_path):
     first = proposed(run("plan", write_csv(tmp_path / "a.csv", [["Equipo", "Frecuencia"], ["A", 30]])))
     assert proposed(run(*first)) == first
+
+
+def test_circled_numbers_as_headers_are_only_carried_along(tmp_path):
+    rows = [["Asset", "Frequency", "①", "②", "③"], ["Pump", "Weekly", "a", "b", "c"]]
+    assert list(days_by_job(result_of("plan", write_csv(tmp_path / "in.csv", rows))).values()) == [7]
