@@ -40,6 +40,13 @@ def _header_month(header: str) -> int:
     return int(header[5:7]) if re.match(r"\d{4}-\d\d-\d\d", header) else month_in(header)
 
 
+def _header_date(header: str) -> date | None:
+    try:
+        return date.fromisoformat(header[:10])
+    except ValueError:
+        return None
+
+
 def _under_months(profiles: Sequence[Profile]) -> list[YearGridColumn]:
     """Lay out columns such as 'Jan', 'Feb W2' or '2027-03-01'. Those of one month share it equally."""
     planned = [p for p in profiles if _header_month(p.header) and not _is_actual(p.header)]
@@ -50,11 +57,12 @@ def _under_months(profiles: Sequence[Profile]) -> list[YearGridColumn]:
     for place, (_, own) in enumerate(months, months[0][0] - 1):
         days = MONTH_DAYS / len(own)
         found += [YearGridColumn(profile.index, place * MONTH_DAYS + n * days, days) for n, profile in enumerate(own)]
-    if len(planned) > 2 * len(months) and planned[0].header[:4].isdigit():  # the dates of weeks or days
-        first, *others = (date.fromisoformat(profile.header[:10]) for profile in planned)
-        offsets = [(day - first.replace(month=1, day=1)).days for day in (first, *others)]
+    dated = {profile.index: day for profile in planned if (day := _header_date(profile.header))}
+    if len(dated) > 2 * len(months):  # the dates of weeks or days; a month's name among them is a total
+        new_year = next(iter(dated.values())).replace(month=1, day=1)
+        offsets = [(day - new_year).days for day in dated.values()]
         step = float(np.median(np.diff(offsets)))
-        return [YearGridColumn(profile.index, offset, step) for profile, offset in zip(planned, offsets, strict=True)]
+        return [YearGridColumn(index, offset, step) for index, offset in zip(dated, offsets, strict=True)]
     return found
 
 

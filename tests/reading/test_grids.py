@@ -3,10 +3,11 @@
 import json
 from datetime import date
 
+import numpy as np
 import pytest
 from babel import Locale
 
-from tests.reading.following import dates_by_job, days_by_job, result_of, said
+from tests.reading.following import START, dates_by_job, days_by_job, result_of, said
 from tests.support import errors, write_csv
 
 MONTHS = list(Locale("en").months["format"]["abbreviated"].values())
@@ -127,3 +128,11 @@ def test_marks_that_were_moved_since_the_last_plan_are_followed(tmp_path):
     path = grid(tmp_path, ["Asset", *MONTHS], ["Fan", *marks((4, 10))])
     again = ["--previous", tmp_path / "before.json", "--start", "2027-01-11"]
     assert months_of(result_of("plan", path, *again)) == [[4, 10]]
+
+
+@pytest.mark.parametrize("stray", ["Jun", "2027-06-31"])
+def test_a_header_that_is_no_date_after_the_dates_of_weeks_is_passed_over(tmp_path, stray):
+    weeks = [str(np.datetime64(START) + np.timedelta64(week, "W")) for week in range(21)]
+    marks = ["x" * (week % 2 == 0) for week in range(21)]
+    rows = [["Asset", "Task", *weeks, stray], ["Pump", "Grease", *marks, ""], ["Fan", "Grease", *marks, ""]]
+    assert list(days_by_job(result_of("plan", write_csv(tmp_path / "in.csv", rows))).values()) == [14, 14]
