@@ -1,4 +1,4 @@
-"""The result that ``planner.plan`` returns."""
+"""Defines the result that ``planner.plan`` returns."""
 
 import os
 from collections.abc import Iterable
@@ -14,31 +14,31 @@ from planner.settings import DEFAULT_FORMATS
 
 
 class Plan:
-    """A finished plan. Get one from ``planner.plan``."""
+    """This is a finished plan. Get one from ``planner.plan``."""
 
     def __init__(self, audit: Audit) -> None:
         self._audit = audit
 
     @cached_property
     def assets(self) -> pd.DataFrame:
-        """One row for each asset, in the file's order, with the columns of ``assets[]`` in schedule.json."""
+        """Return one row for each asset, in the file's order, with the columns of ``assets[]`` in schedule.json."""
         return pd.DataFrame(asset_columns(self._audit))
 
     @cached_property
     def systems(self) -> pd.DataFrame:
-        """One row for each system, with the columns of ``systems[]`` in schedule.json."""
+        """Return one row for each system, with the columns of ``systems[]`` in schedule.json."""
         numbers = dict.fromkeys(("base_period_h", "availability_best", "availability"), float)
         return pd.DataFrame(system_records(self._audit)).astype(numbers)
 
     @cached_property
     def services(self) -> pd.DataFrame:
-        """The rows of schedule.csv, by date, without the record of the run."""
+        """Return the rows of schedule.csv, by date, without the record of the run."""
         batches = (pd.DataFrame(service_columns(self._audit, batch)) for batch in self._audit.services())
         return pd.concat(batches, ignore_index=True)
 
     @property
     def problems(self) -> tuple[Problem, ...]:
-        """The warnings and, with ``skip_invalid``, the errors of the rows that were left out."""
+        """Return the warnings and, with ``skip_invalid``, the errors of the rows that were left out."""
         return tuple(self._audit.problems)
 
     def write(self, directory: str | os.PathLike[str], formats: str | Iterable[str] = DEFAULT_FORMATS) -> list[Path]:

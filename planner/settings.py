@@ -1,4 +1,4 @@
-"""The one record of options. Each is declared once, for the command line, the Python API and the page."""
+"""Holds the one record of options. Each is declared once, for the command line, the Python API and the page."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
@@ -29,15 +29,15 @@ ASSETS, PERIODS, DATES, AGAIN, AUDIT, HISTORY, READING = GROUPS
 
 @dataclass(frozen=True)
 class Option:
-    """All that the shells must know of a setting."""
+    """An option holds all that the command line and the page must know of a setting."""
 
     group: str
     parse: Callable[[Any], object]
     metavar: str
-    """The form of its value; empty for a switch."""
+    """This shows the form of its value, and is empty for a switch."""
     help: str
     label: str = ""
-    """What the page calls it. Without one, the page has no box for it."""
+    """This is what the page calls it. Without one, the page has no box for it."""
     hint: str = ""
     choices: tuple[str, ...] = ()
     repeatable: bool = False
@@ -62,7 +62,7 @@ def _choice(default: str | None, group: str, choices: tuple[str, ...], *words: s
 
 @dataclass(frozen=True)
 class Settings:
-    """Checked options. Build it with ``Settings.of``, which takes them as people write them."""
+    """These are a run's checked options. Build them with ``Settings.of``, which takes them as people write them."""
 
     # fmt: off
     mu: float = _option(
@@ -180,7 +180,7 @@ class Settings:
 
     @classmethod
     def of(cls, **given: object) -> "Settings":
-        """Raises InventoryError with every bad option at once. None and empty values take the default."""
+        """Read the options, or raise InventoryError with every bad one at once. An empty value takes the default."""
         if unknown := sorted(given.keys() - OPTIONS.keys()):
             raise TypeError(f"unknown setting {listing(unknown)}; the settings are {', '.join(OPTIONS)}")
         values: dict[str, Any] = {}
@@ -214,18 +214,18 @@ class Settings:
 
     @property
     def rule_used(self) -> str:
-        """--base optimal chooses the multiples together with the base."""
+        """Return the rule for the multiples, which is 'best' where --base optimal chooses them with the base."""
         return "best" if self.base == "optimal" else self.rule
 
     @property
     def visit_overhead(self) -> float | None:
-        """What one visit adds, in the criterion's own measure: hours down, or money."""
+        """Return what one visit adds, in the criterion's own measure: hours down, or money."""
         if self.criterion == "cost":
             return self.visit_cost
         return None if self.visit_time is None else self.visit_time.hours
 
     def record(self) -> dict[str, Any]:
-        """Plain values that ``Settings.of`` reads back to the same settings."""
+        """Return plain values that ``Settings.of`` reads back to the same settings."""
 
         def plain(value: object) -> object:
             if isinstance(value, tuple):
@@ -245,7 +245,7 @@ OPTIONS: dict[str, Option] = {setting.name: setting.metadata["option"] for setti
 
 
 def drop_empty_options(given: Mapping[str, object]) -> dict[str, object]:
-    """Less the options that are None or empty."""
+    """Return the options without those that are None or empty."""
     return {
         name: value
         for name, value in given.items()

@@ -1,4 +1,4 @@
-"""The command line: a thin shell over the pipeline. Heavy imports wait until a command runs."""
+"""Defines the commands, as a thin shell over the pipeline. Heavy imports wait until a command runs."""
 
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,7 @@ _FILE = click.argument("file", type=click.Path(path_type=Path))
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
 @click.version_option(__version__, prog_name="planner")
 def main() -> None:
-    """One service calendar for a fleet, from its reliability data, with an audit of what it costs."""
+    """Make one service calendar for a fleet, from its reliability data, with an audit of what it costs."""
 
 
 @main.command()

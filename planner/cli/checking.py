@@ -1,4 +1,4 @@
-"""``planner check``: how each column is read, whatever kind of file it is."""
+"""Runs ``planner check``, which shows how each column is read, whatever kind of file it is."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -44,6 +44,7 @@ def _show_history(history: History) -> None:
 
 
 def check_file(path: Path, given: Mapping[str, object], in_full: bool) -> None:
+    """Show how an inventory or a history is read, with its problems, and say whether it is ready."""
     request, file = request_of(given), InputFile.load(path)
     settings, context = request.settings, click.get_current_context()
     context.meta[COMMAND] = "plan"

@@ -1,4 +1,4 @@
-"""Where a command's results go: files in a folder, or one format on standard output."""
+"""Sends a command's results to files in a folder, or one format to standard output."""
 
 import io
 import sys
@@ -15,8 +15,10 @@ from planner.settings import DEFAULT_FORMATS
 
 @dataclass(frozen=True)
 class Delivery:
+    """A delivery says where each format of a command's result goes."""
+
     printed: str | None
-    """The format for standard output."""
+    """This is the format for standard output."""
     files: dict[Path, str]
     known: Sequence[str] = ()
     """These are all the formats that the command can write."""
@@ -37,7 +39,7 @@ class Delivery:
         return self.printed is not None
 
     def check(self, inputs: Sequence[Path]) -> None:
-        """Fail before the long work, where that can be known."""
+        """Refuse to overwrite an input before the long work begins."""
         check_targets(self.files, inputs)
 
     def send(self, render: Callable[[str, BinaryIO], None], inputs: Sequence[Path]) -> None:

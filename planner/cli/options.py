@@ -1,4 +1,4 @@
-"""Click's options, made from the declarations in ``Settings``, which also checks their values."""
+"""Makes click's options from the declarations in ``Settings``, which also checks their values."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -12,7 +12,7 @@ Decorator = Callable[[Any], Any]
 
 
 class Grouped(click.Command):
-    """A command whose help lists its options under their groups."""
+    """This command's help lists its options under their groups."""
 
     def invoke(self, ctx: click.Context) -> Any:
         ctx.meta[CONTEXT] = ctx
@@ -39,6 +39,7 @@ def _together(options: Sequence[Decorator]) -> Decorator:
 
 
 def settings(*groups: str) -> Decorator:
+    """Return a decorator that gives a command the options of these groups."""
     return _together(
         [
             click.option(
@@ -55,6 +56,7 @@ def settings(*groups: str) -> Decorator:
 
 
 def output(default: str | None, formats: Sequence[str]) -> Decorator:
+    """Return a decorator that gives a command --output and --format."""
     where = f"The folder for the results (default {default})" if default else "Also write the results to this folder"
     which = f"Any of {','.join(formats)} (default {','.join(DEFAULT_FORMATS)})."
     return _together(

@@ -12,7 +12,7 @@ from planner.common.proposal import PROPOSAL, options_proposed, story_of, target
 from planner.common.shells import file_word
 
 CONTEXT, COMMAND, INHERITED = "planner.context", "planner.command", "planner.inherited"
-"""Keys of click's ``meta``: the running command's context, the command to propose, and a previous plan's settings."""
+"""These keys of click's ``meta`` hold the running command's context, the command to propose, and inherited settings."""
 _BLANK = re.compile(r"(?:^|[=:])([A-Z_]{4,})(?: h/day)?$")
 _LISTS = ("column", "set", "value")
 _ANSWERS = {

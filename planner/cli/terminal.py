@@ -1,4 +1,4 @@
-"""Everything that is printed: problems, tables and progress. Users' text never acts on the terminal."""
+"""Prints problems, tables and progress. Users' text never acts on the terminal."""
 
 import codecs
 import gc
@@ -46,7 +46,7 @@ _PLAIN = {
 
 
 def _replace_unprintable(error: UnicodeError) -> tuple[str, int]:
-    """A legacy code page lacks some of our signs, and cannot show every name."""
+    """Replace the signs that a legacy code page lacks with plain ones, or with a question mark."""
     if not isinstance(error, UnicodeEncodeError):
         raise error
     return "".join(_PLAIN.get(sign, "?") for sign in error.object[error.start : error.end]), error.end
@@ -64,7 +64,7 @@ def echo(lines: Iterable[str], err: bool = False) -> None:
 
 
 def show_problems(problems: Iterable[Problem], in_full: bool = False) -> None:
-    """Warnings first, so that errors end up where the eye is."""
+    """Print the problems with the warnings first, so that errors end up where the eye is."""
     groups = grouped(problems, sys.maxsize if in_full else 5)
     for group in sorted(groups, key=lambda group: group.shown[0].severity, reverse=True):
         lines = [f"{problem.severity}: {problem}" for problem in group.shown]
@@ -81,6 +81,7 @@ def show_refusal(problems: Sequence[Problem], context: click.Context | None, in_
 
 
 def show_table(table: "ReportTable", err: bool = False) -> None:
+    """Print the first rows of a table, and count the others."""
     import numpy as np
     from rich import box
     from rich.console import Console
@@ -130,7 +131,7 @@ def working() -> Iterator[None]:
 
 
 class Commands(click.Group):
-    """Turns what a user can mend into a message and exit status 2."""
+    """This group of commands turns what a user can mend into a message and exit status 2."""
 
     command_class = Grouped
 

@@ -1,1 +1,1 @@
-"""What every step uses. Nothing here imports another part of the planner."""
+"""Holds what every step uses. Nothing here imports another part of the planner."""

@@ -1,4 +1,4 @@
-"""Names for the array types used throughout."""
+"""Names the array types, and selects, joins and groups the rows of arrays."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import fields, is_dataclass, replace
@@ -21,7 +21,7 @@ Record = TypeVar("Record")
 
 
 def take(record: Record, rows: Rows | Mask) -> Record:
-    """Some rows of an array, or of a record or dictionary of arrays."""
+    """Return some rows of an array, or of a record or dictionary of arrays."""
     whole: Any = record
     if isinstance(record, dict):
         whole = {name: values[rows] for name, values in record.items()}
@@ -33,7 +33,7 @@ def take(record: Record, rows: Rows | Mask) -> Record:
 
 
 def joined(records: Sequence[Record]) -> Record:
-    """Records of arrays, one after another."""
+    """Join records of arrays into one, with their rows one after another."""
     first: Any = records[0]
     return cast(
         Record, replace(first, **{c.name: np.concatenate([getattr(r, c.name) for r in records]) for c in fields(first)})
@@ -48,19 +48,19 @@ def chosen(mask: Mask, where_true: Record, where_false: Record) -> Record:
 
 
 def runs(numbers: Ints) -> list[tuple[int, int]]:
-    """The first and last of each run of consecutive numbers."""
+    """Return the first and last of each run of consecutive numbers."""
     breaks = np.flatnonzero(np.diff(numbers) > 1)
     return list(zip(numbers[np.append(0, breaks + 1)].tolist(), numbers[np.append(breaks, -1)].tolist(), strict=True))
 
 
 def expand(counts: Ints) -> tuple[Ints, Ints]:
-    """Each position as often as its count says, and the number of each repeat from 0."""
+    """Return each position as often as its count says, and the number of each repeat from 0."""
     owner = np.repeat(np.arange(len(counts)), counts)
     return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
 
 
 def kinds(*columns: Array) -> tuple[Ints, Ints]:
-    """The distinct rows of these columns, in rising order: a position with each, and the number of each row's."""
+    """Number the distinct rows of these columns in rising order. Return a position of each, and each row's number."""
     order = np.lexsort(columns[::-1])
     new = np.zeros(len(order), dtype=bool)
     new[:1] = True
@@ -72,14 +72,14 @@ def kinds(*columns: Array) -> tuple[Ints, Ints]:
 
 
 def reduced(function: np.ufunc, values: Floats, keys: Ints, size: int, empty: float) -> Floats:
-    """The least or the greatest value for each key."""
+    """Return the least or the greatest value for each key."""
     result = np.full(size, empty)
     function.at(result, keys, values)
     return result
 
 
 def groups(keys: Array) -> Iterator[Ints]:
-    """The positions that share each integer key, by rising key and in their original order."""
+    """Yield the positions that share each integer key, by rising key and in their original order."""
     if len(keys):
         order = np.argsort(keys, kind="stable")
         yield from np.split(order, np.flatnonzero(np.diff(keys[order])) + 1)

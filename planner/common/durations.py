@@ -1,4 +1,4 @@
-"""Lengths of time."""
+"""Defines lengths of time, which are all counted in hours."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ SLACK = 1e-9
 
 @dataclass(frozen=True)
 class Span:
-    """A length of time. Whole months and years keep their count, to be laid on a calendar."""
+    """A span is a length of time. Whole months and years keep their count, to be laid on a calendar."""
 
     hours: float
     months: int = 0

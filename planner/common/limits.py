@@ -1,4 +1,4 @@
-"""The sizes past which input is refused. docs/inventory.md states them for users."""
+"""Sets the sizes past which input is refused. docs/inventory.md states them for users."""
 
 FILE_BYTES = 100 * 2**20
 UNPACKED_BYTES = 2**30

@@ -1,4 +1,4 @@
-"""Calendar months, whose length varies."""
+"""Counts in calendar months, whose length varies."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ _MONTH = np.timedelta64(1, "M")
 
 
 def add_months(day: Moments | np.datetime64, months: Array | int) -> Moments:
-    """The same day of a later month, or that month's last. From a month's last day it is always the last."""
+    """Return the same day of a later month, or that month's last. From a month's last day it is always the last."""
     month = day.astype("datetime64[M]")
     target = month + np.asarray(months).astype("timedelta64[M]")
     last = (target + _MONTH).astype("datetime64[D]") - _DAY
@@ -18,6 +18,6 @@ def add_months(day: Moments | np.datetime64, months: Array | int) -> Moments:
 
 
 def months_until(origin: Moments, day: Moments) -> Ints:
-    """The most months that can be added to the origin without passing the day."""
+    """Return the most months that can be added to the origin without passing the day."""
     months = (day.astype("datetime64[M]") - origin.astype("datetime64[M]")).astype(np.int64)
     return np.asarray(months - (add_months(origin, months) > day))

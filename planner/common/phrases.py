@@ -1,4 +1,4 @@
-"""Durations, percentages and counts, written as people say them."""
+"""Writes durations, percentages and counts as people say them."""
 
 import math
 from collections.abc import Sequence
@@ -23,7 +23,7 @@ def agreeing(number: int, singular: str, plural: str) -> str:
 
 
 def amount(value: float, digits: int = 3) -> str:
-    """At least ``digits`` significant digits, with no exponent in the range that people read."""
+    """Write a number with at least ``digits`` significant digits, and no exponent in the range that people read."""
     if not math.isfinite(value):
         return ABSENT
     size = abs(value)
@@ -34,7 +34,7 @@ def amount(value: float, digits: int = 3) -> str:
 
 
 def loss(value: float) -> str:
-    """Hours or money, of which nobody wants the tenth decimal."""
+    """Write a loss of hours or money with at most two decimals."""
     return amount(round(value, 2))
 
 
@@ -44,14 +44,14 @@ def rough(value: float) -> str:
 
 
 def small(share: float) -> str:
-    """'1.25e-4', as safety engineers write it."""
+    """Write a small share as safety engineers do, such as '1.25e-4'."""
     mantissa, _, power = f"{share:.2e}".partition("e")
     return amount(share) if not 0 < share < 0.1 else f"{mantissa.rstrip('0').rstrip('.')}e{int(power)}"
 
 
 @lru_cache(maxsize=4096)
 def duration(hours: float) -> str:
-    """'6 weeks' where that is exact, else three digits of a fitting unit."""
+    """Write hours as '6 weeks' where that is exact, and else with three digits of a fitting unit."""
     if not math.isfinite(hours):
         return "no limit" if hours > 0 else ABSENT
     if hours < 1e6:
@@ -70,7 +70,7 @@ def duration(hours: float) -> str:
 
 
 def span(low: float, high: float) -> str:
-    """An admissible interval."""
+    """Write an interval of periods, such as '2 weeks to 3 months'."""
     if math.isnan(low):
         return ABSENT
     if math.isinf(high):
@@ -79,13 +79,14 @@ def span(low: float, high: float) -> str:
 
 
 def decimals_apart(shares: Sequence[float]) -> int:
-    """The decimals at which these percentages differ from each other and from 100%, between 2 and 4."""
+    """Return the decimals at which these percentages differ from each other and from 100%, between 2 and 4."""
     values = sorted(share for share in (*shares, 1.0) if share == share)
     gap = min((b - a for a, b in pairwise(values) if b - a > 1e-13), default=1.0)
     return min(max(math.ceil(-math.log10(gap * 100)), 2), 4)
 
 
 def percent(share: float, decimals: int | None = None) -> str:
+    """Write a share as a percentage that never looks like 0% or 100% unless it is."""
     if math.isnan(share):
         return ABSENT
     if 0 < share < 1e-4:
@@ -96,20 +97,20 @@ def percent(share: float, decimals: int | None = None) -> str:
 
 
 def percents(*shares: float) -> list[str]:
-    """Percentages that are read together, with enough digits to differ."""
+    """Write percentages that are read together, with enough digits to differ."""
     decimals = decimals_apart(shares)
     return [percent(share, decimals) for share in shares]
 
 
 def listing(items: Sequence[str], most: int = 8, last: str = "and") -> str:
-    """'a, b and c', or 'a, b and 12 more'."""
+    """Join items as 'a, b and c', or as 'a, b and 12 more'."""
     if len(items) > most:
         return f"{', '.join(items[:most])} and {len(items) - most:,} more"
     return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else "".join(items)
 
 
 def quoted(text: str) -> str:
-    """A user's text inside a message, on one line and short."""
+    """Quote a user's text for a message, on one line and cut short if it is long."""
     line = " ".join(text.split())
     return f"'{line if len(line) <= 60 else line[:59] + '…'}'"
 
@@ -120,7 +121,7 @@ def sentence_case(words: str) -> str:
 
 
 def column_letter(index: int) -> str:
-    """0 is A, 26 is AA."""
+    """Return a column's letter in a spreadsheet: 0 is A, and 26 is AA."""
     return (column_letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
 
 
@@ -129,6 +130,6 @@ def day_name(day: date) -> str:
 
 
 def period_name(base: Span, multiple: float = 1) -> str:
-    """A base of calendar months is never called by its days."""
+    """Write a multiple of the base. One of calendar months is never called by its days."""
     months = round(base.months * multiple)
     return count(months, "month") if months % 12 else duration(base.hours * multiple)

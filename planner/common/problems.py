@@ -1,4 +1,4 @@
-"""What is wrong with the input, where it is, and what to do about it."""
+"""Records what is wrong with the input, where it is, and what to do about it."""
 
 import dataclasses
 from collections.abc import Iterable
@@ -12,11 +12,11 @@ Severity = Literal["error", "warning"]
 
 @dataclass(frozen=True, slots=True)
 class Cure:
-    """A setting that would mend a problem. As text it is the option to paste; the page words it in its own way."""
+    """A cure is a setting that would mend a problem. As text it is the option to paste; the page words it itself."""
 
     setting: str
     value: str = ""
-    """Empty for a switch, and where only the user knows the value."""
+    """It is empty for a switch, and where only the user knows the value."""
     example: bool = False
     """The value only shows the form: a word in capitals stands for what only the user knows."""
 
@@ -26,7 +26,7 @@ class Cure:
 
 @dataclass(frozen=True, slots=True)
 class Problem:
-    """One error or warning. ``message`` quotes the value and gives the cure."""
+    """A problem is one error or warning. ``message`` quotes the value and gives the cure."""
 
     severity: Severity
     message: str
@@ -34,15 +34,15 @@ class Problem:
     cell: str | None = None
     field: str | None = None
     row: int | None = None
-    """The sheet row that it concerns; None for a problem of a whole column, file or option."""
+    """This is the sheet row that it concerns, or None for a problem of a whole column, file or option."""
     kind: str = ""
     """Problems that share this label and a field differ only in their cell."""
     cures: tuple[Cure, ...] = ()
-    """The settings that the message advises."""
+    """These are the settings that the message advises."""
     entry: int | None = dataclasses.field(default=None, repr=False, compare=False)
-    """Private: the position in the table, as one sheet row can make several tasks."""
+    """This private field is the position in the table, as one sheet row can make several tasks."""
     examples: tuple[tuple[str, ...], ...] = dataclasses.field(default=(), repr=False, compare=False)
-    """Private: for a proposal, a row of titles and a few rows as they would be read."""
+    """This private field holds a proposal's row of titles, and a few rows as they would be read."""
 
     @property
     def place(self) -> str:
@@ -66,7 +66,7 @@ class InventoryError(ValueError):
 
 
 def refusal(message: str, *cures: Cure, sheet: str | None = None, field: str | None = None) -> InventoryError:
-    """An error that is one sentence long and stops the run."""
+    """Return the exception for a single error that stops the run."""
     return InventoryError([Problem("error", message, sheet, field=field, cures=cures)])
 
 
@@ -78,7 +78,7 @@ def raise_errors(problems: Iterable[Problem]) -> None:
 
 @dataclass(frozen=True)
 class ProblemGroup:
-    """Problems of one kind: the first few in full, the others by their cell."""
+    """A group holds problems of one kind. The first few are shown in full, and the others by their cell."""
 
     shown: list[Problem]
     others: list[Problem]

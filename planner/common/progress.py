@@ -1,4 +1,4 @@
-"""How long work tells whoever is waiting what it is doing."""
+"""Lets long work tell whoever is waiting what it is doing."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -17,7 +17,7 @@ def announce(stage: str, share: float | None = None) -> None:
 
 @contextmanager
 def listening(listener: Listener) -> Iterator[None]:
-    """Hear the announcements of this thread."""
+    """Send this thread's announcements to a listener while the block runs."""
     token = _listener.set(listener)
     try:
         yield

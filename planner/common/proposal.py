@@ -6,10 +6,10 @@ from dataclasses import replace
 from planner.common.problems import Cure, Problem
 
 PROPOSAL = "proposal"
-"""The kind of the error that says how a table would be read, where that is not sure."""
+"""This is the kind of the error that says how a table would be read, where that is not sure."""
 CODES, UNCLEAR_PERIOD, NO_UNIT = "codes", "unclear period", "no unit"
 NO_DATE = "no date"
-"""The kind of the error for a word in a column of dates. Its cure leaves out that cell, and keeps the row."""
+"""This is the kind of the error for a word in a column of dates. Its cure leaves out that cell, and keeps the row."""
 _ASKS_FOR_EACH = (CODES, UNCLEAR_PERIOD)
 _ALTERNATIVES = {
     NO_UNIT: "UNIT",
@@ -18,7 +18,7 @@ _ALTERNATIVES = {
     "either way": "FIELD",
     "stops or lives": "FIELD",
 }
-"""The kinds of errors whose cures are the possible answers, each with the word that stands for the answer."""
+"""These are the kinds of errors whose cures are the possible answers, each with the word that stands for the answer."""
 _NEVER_PROPOSED = ("start", "date_order", "visit_time")
 """One odd date is better mended in its cell, and the cure for a visit's time holds an example that would run."""
 _MOST_VALUES = 12  # that one command asks about; * stands for the others

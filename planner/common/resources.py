@@ -1,4 +1,4 @@
-"""The top-level folders that a wheel carries inside the package."""
+"""Locates the top-level folders that a wheel carries inside the package."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""Seasons: whole calendar months that return every year."""
+"""Defines seasons, which are whole calendar months that return every year."""
 
 from dataclasses import dataclass
 
@@ -22,14 +22,17 @@ def runs_of(months: int) -> list[tuple[int, int]]:
 
 @dataclass(frozen=True)
 class Seasons:
-    """A season that is one run of months has a calendar of its own, which starts again at each opening."""
+    """These are the rows' seasons.
+
+    One that is a single run of months has its own calendar, which restarts each year.
+    """
 
     first: Ints
-    """January is 0."""
+    """This is the month in which the season opens, from 0 for January."""
     months: Ints
-    """12 for a task that is on no such calendar."""
+    """This is the season's length, or 12 for a task that is on no seasonal calendar."""
     allowed: Ints
-    """The set of months in which it may be serviced, whatever its calendar."""
+    """This is the set of months in which it may be serviced, whatever its calendar."""
 
     @property
     def names(self) -> Texts:

@@ -1,4 +1,4 @@
-"""The days on which a crew works, and the window that is planned."""
+"""Holds the days on which a crew works, and the window that is planned."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -14,23 +14,25 @@ SECOND = "datetime64[s]"
 
 
 def seconds(hours: np.ndarray | float) -> np.ndarray:
-    """Rounded down, so that no date passes its limit; the small term absorbs floating-point error."""
+    """Turn hours into whole seconds, rounded down so that no date passes its limit. 1e-4 absorbs rounding error."""
     return np.floor(np.asarray(hours) * 3600 + 1e-4).astype(np.int64).astype("timedelta64[s]")
 
 
 def holiday_years(start: date, horizon: Span) -> range:
-    """Those of the plan, and some beyond for later services."""
+    """Return the years whose holidays are needed: those of the plan, and five more for later services."""
     return range(start.year, (start + timedelta(hours=horizon.hours)).year + 6)
 
 
 @dataclass(frozen=True)
 class WorkingDays:
+    """These are the days with a crew, from the plan's start to its end."""
+
     start: np.datetime64
     end: np.datetime64
     horizon: Span
     calendar: np.busdaycalendar
     longest_break: int
-    """The most days off in a row: the furthest that a visit can move."""
+    """This is the most days off in a row, and so the furthest that a visit can move."""
 
     @classmethod
     def of(cls, start: date, horizon: Span, weekmask: list[bool], holidays: list[date]) -> "WorkingDays":
@@ -56,11 +58,11 @@ class WorkingDays:
 
     @property
     def reach(self) -> float:
-        """The hours in which a visit can fall due and still take place within the horizon."""
+        """Return the hours in which a visit can fall due and still take place within the horizon."""
         return self.hours + self.longest_break * HOURS_PER_DAY
 
     def moved(self, days: Moments) -> Moments:
-        """The working day on or before each day, or the first one of the plan if that is before the start."""
+        """Return the working day on or before each day, or the first one of the plan if that is before the start."""
         if not self.longest_break:
             return days
         first = np.busday_offset(self.start.astype(DAY), 0, "forward", busdaycal=self.calendar)

@@ -1,1 +1,1 @@
-"""From a log of failures to a life law for each type of equipment."""
+"""Turns a log of failures, or a table of lives, into a life law for each type of equipment."""

@@ -1,4 +1,4 @@
-"""A log as events. A stream is one task of one asset, and its orders of one date are one event."""
+"""Turns a log's orders into events. A stream is one task of one asset, and its orders of one date are one event."""
 
 from dataclasses import dataclass
 
@@ -21,7 +21,7 @@ FIGURES = {
 
 @dataclass(frozen=True)
 class Register:
-    """What the inventory's rows can tell a log. Dates are hours since 1970."""
+    """A register is what the inventory's rows can tell a log. Dates are hours since 1970."""
 
     id: Texts
     name: Texts
@@ -30,25 +30,27 @@ class Register:
     in_service: Floats
     hidden: Mask
     meter: tuple[int, float]
-    """What its meters count, and the factor of their unit."""
+    """This is what its meters count, and the factor of their unit."""
 
 
 @dataclass(frozen=True)
 class Log:
+    """A log holds the assets, streams and events of all work orders, and their links to the register's rows."""
+
     assets: pd.DataFrame
-    """id, type, in_service, observed_since, entry, measure; and the first and latest readings with their dates."""
+    """The columns are id, type, in_service, observed_since, entry, and the first and latest readings with dates."""
     streams: pd.DataFrame
-    """asset, task, group and hidden. A group is a type and a task."""
+    """The columns are asset, task, group and hidden. A group is a type and a task."""
     events: pd.DataFrame
-    """By stream and time: date, last_seen, meter, failed, serviced, read, gauged, and the ``FIGURES``.
+    """They are by stream and time, with date, last_seen, meter, failed, serviced, read, gauged and the ``FIGURES``.
 
     An event that is not ``gauged`` has no reading of its own, so any meter is an estimate.
     """
     stream_of: Ints
-    """For each row of the register, its stream, or -1."""
+    """This is the stream of each row of the register, or -1."""
     asset_of: Ints
     problems: list[Problem]
-    """One for each reading that was set aside."""
+    """There is one warning for each reading that was set aside."""
 
 
 def _first(values: pd.Series, keys: Ints, size: int) -> np.ndarray:
@@ -56,13 +58,14 @@ def _first(values: pd.Series, keys: Ints, size: int) -> np.ndarray:
 
 
 def _number_names(own: Texts, others: Texts) -> tuple[Ints, Ints, Texts]:
-    """A number for each name of both lists, which all its spellings share, and each number's name."""
+    """Number the names of both lists, with one number for all spellings. Return both lists' numbers, and the names."""
     codes, spelt = pd.factorize(np.concatenate([others, own]))
     number = pd.factorize(keys_of(spelt))[0]
     return number[codes[len(others) :]], number[codes[: len(others)]], spelt[np.unique(number, return_index=True)[1]]
 
 
 def _assets(orders: pd.DataFrame, asset: Ints, names: Texts, listed: Ints, register: Register) -> pd.DataFrame:
+    """List each asset with its type, its dates and its first and latest readings."""
     size = len(names)
     found = pd.DataFrame(
         {name: _first(orders[name], asset, size) for name in ("in_service", "observed_since", "entry")}
@@ -82,7 +85,7 @@ def _assets(orders: pd.DataFrame, asset: Ints, names: Texts, listed: Ints, regis
 
 
 def _events(orders: pd.DataFrame, stream: Ints, ties: bool) -> pd.DataFrame:
-    """With ``ties``, failures at one running age stay apart."""
+    """Merge each stream's orders of one day into one event. With ``ties``, failures at one running age stay apart."""
     date, meter, kind = (orders[name].to_numpy() for name in ("date", "meter", "event"))
     apart = np.where(np.isnan(date) & (kind == FAILURE) & ties, -1 - np.arange(len(date)), 0)
     example, number = kinds(stream, np.where(np.isnan(date), meter, date // 24), apart)
@@ -103,6 +106,7 @@ def _events(orders: pd.DataFrame, stream: Ints, ties: bool) -> pd.DataFrame:
 
 
 def log_of(orders: pd.DataFrame, register: Register, minimal: bool) -> Log:
+    """Link the orders to the register's rows, mend their readings, and merge them into events."""
     logged = set(keys_of(pd.unique(orders["asset"].to_numpy())))
     by_name = [
         name in logged and code not in logged

@@ -1,4 +1,4 @@
-"""The one table of the fields of a failure history."""
+"""Holds the one table of the fields of a failure history."""
 
 from planner.sheets.schema import (
     CHOICE,

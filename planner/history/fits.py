@@ -1,4 +1,4 @@
-"""The job of ``planner fit``: a verdict on every type and task in a history."""
+"""Does the work of ``planner fit``, which is a verdict on every type and task in a history."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -22,12 +22,14 @@ from planner.sheets.table import readings_of
 FIRST_SHEET_NAMES = frozenset(
     map(squash, ("History", "Failure history", "Історія", "Історія відмов", "История", "История отказов"))
 )
-"""The names under which the first release looked for a history."""
+"""These are the names under which the first release looked for a history."""
 SHEET_NAMES = FIRST_SHEET_NAMES | frozenset(map(squash, ("Log", "Work orders", "Work order log", "Журнал")))
 
 
 @dataclass(frozen=True)
 class Fits:
+    """This is all that ``planner fit`` has found, ready to be written out."""
+
     verdicts: list[Verdict]
     readings: list[Reading]
     problems: list[Problem]
@@ -36,7 +38,7 @@ class Fits:
     worst: list[FailingAsset]
     record: dict[str, Any]
     end: date | None
-    """The date on which a log was taken to end."""
+    """This is the date on which a log was taken to end."""
 
 
 def raise_history_errors(history: History, skip_invalid: bool, but: str = "") -> None:

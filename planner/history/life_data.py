@@ -1,4 +1,4 @@
-"""The lives of one type and task, whichever kind of table they came from."""
+"""Holds the lives of one type and task, whichever kind of table they came from."""
 
 import math
 from dataclasses import dataclass, field
@@ -12,7 +12,7 @@ UNTYPED = "all"
 
 @dataclass(frozen=True)
 class Circumstances:
-    """What a log tells of each life besides its ages. Dates are hours since 1970, and NaN where they are not known."""
+    """This is what a log tells of each life besides its ages. Dates are hours since 1970, or NaN if not known."""
 
     stream: Ints
     opening: Mask
@@ -20,22 +20,24 @@ class Circumstances:
     logged_from_new: Mask
     """The log is said to be complete since that entry."""
     born: Floats
-    """The date at which its age was 0."""
+    """This is the date at which its age was 0."""
     began: Floats
     ended: Floats
     after_repair: Mask
     serviced: Mask
     """It ends in a service."""
     last_service: Floats
-    """The date of the latest service before its end."""
+    """This is the date of the latest service before its end."""
 
 
 @dataclass(frozen=True)
 class LifeData:
+    """These are the lives of one type and task, with what their orders took and cost."""
+
     type: str
     lives: Lives
     measure: int
-    """Distance or cycles; NONE for hours."""
+    """This is the ``Dimension`` that the ages count: distance, cycles, or NONE for hours."""
     dated: bool
     """Ages come from dates, so they count calendar hours and not operating hours."""
     task: str = ""
@@ -43,14 +45,14 @@ class LifeData:
     minimal: bool = False
     """Repairs were not taken to renew, so the lives are stretches of one running age."""
     trend: float = math.nan
-    """Laplace's statistic: above 0 if failures come faster as time goes on."""
+    """This is Laplace's statistic, which is above 0 if failures come faster as time goes on."""
     means: dict[str, tuple[float, int]] = field(default_factory=dict)
-    """By the inventory's field: a mean duration or cost, and the number of events behind it."""
+    """For each of the inventory's fields, this is a mean duration or cost, and the number of events behind it."""
     medians: dict[str, float] = field(default_factory=dict)
-    """The medians of the same figures."""
+    """These are the medians of the same figures."""
     circumstances: Circumstances | None = None
     log_dates: tuple[float, float] = (math.nan, math.nan)
-    """The first and the last date of the whole log."""
+    """These are the first and the last date of the whole log."""
 
     @property
     def label(self) -> str:

@@ -20,7 +20,7 @@ _HOUR = np.timedelta64(1, "h")
 
 
 def _read_age_bounds(table: Table) -> Floats:
-    """Makes time_to the time, or time_from where the unit still runs. Returns the ages after which failures fell."""
+    """Take time_to as the time, or time_from where the unit still runs. Return the ages after which failures fell."""
     rows = table.given("time_from", "time_to") & ~table.given("time")
     ended = rows & table.given("time_to")
     complaint = f"is after {table.field_label('time_to')}. Correct one of them"
@@ -31,7 +31,7 @@ def _read_age_bounds(table: Table) -> Floats:
 
 
 def _ages(table: Table, until: np.datetime64) -> tuple[Floats, Floats, Mask]:
-    """Each row's time and entry, and whether they come from dates."""
+    """Return each row's time and entry, and whether they come from dates."""
     timed = table.given("time")
     dated = ~timed & ("in_service" in table.values)
     table.require(~dated, ["time", "in_service"], "a fit")
@@ -65,7 +65,7 @@ def _ages(table: Table, until: np.datetime64) -> tuple[Floats, Floats, Mask]:
 
 
 def _failed(table: Table) -> Mask:
-    """By a row's own cells; --set event counts only where those say nothing."""
+    """Return the rows that failed, by their own cells. A --set event counts only where those say nothing."""
     event, stated = (
         table["event"],
         table.given("event") & ~table.supplied.get("event", np.zeros(len(table), dtype=bool)),
@@ -81,7 +81,7 @@ def _failed(table: Table) -> Mask:
 
 
 def lives_by_type(table: Table, until: date | None) -> list[LifeData]:
-    """Adds its problems to the table's, and gives the records of the rows that have no error."""
+    """Return each type's lives from the rows that have no error, and add the problems to the table's."""
     after, latest = _read_age_bounds(table), np.fmax.reduce(np.fmax(table["failed_on"], table["in_service"]))
     time, entry, dated = _ages(table, np.datetime64(until) if until else latest.astype("datetime64[D]"))
     failed = _failed(table)
@@ -127,7 +127,7 @@ def lives_by_type(table: Table, until: date | None) -> list[LifeData]:
 
 
 def _check_units(table: Table) -> None:
-    """A bare entry beside a time in years is more likely years than hours; and a 'censored' column reads backwards."""
+    """Ask for the unit of a bare age beside one that has a unit, and warn of a 'censored' column read as failures."""
     readings = {reading.field: reading for reading in table.readings}
     time, entry, grid = readings.get("time"), readings.get("entry"), table.grid
     if (

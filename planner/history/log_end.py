@@ -1,4 +1,4 @@
-"""The date on which a log ends. Every asset is taken to have run without a failure until then."""
+"""Finds the date on which a log ends. Every asset is taken to have run without a failure until then."""
 
 from datetime import date, timedelta
 

@@ -1,4 +1,4 @@
-"""A log's meter readings: which are set aside, and which blanks are estimated."""
+"""Sets aside a log's meter readings that do not fit, and estimates the blank ones."""
 
 import numpy as np
 import pandas as pd

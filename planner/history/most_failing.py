@@ -1,4 +1,4 @@
-"""The assets that fail most."""
+"""Lists the assets that fail most."""
 
 from dataclasses import dataclass
 
@@ -11,19 +11,22 @@ _MOST = 20  # assets, which fit on one screen
 
 @dataclass(frozen=True)
 class FailingAsset:
+    """This is one asset's total of failures in the log."""
+
     id: str
     type: str | None
     failures: int
     share: float
-    """Of all failures in the log."""
+    """This is its share of all the failures in the log."""
     downtime_h: float
     cost: float
-    """Summed over the repairs that give them; NaN if none does."""
+    """Downtime and cost are sums over the repairs that give them, or NaN if none does."""
     task: str | None
-    """What failed most often."""
+    """This is the component or job that failed most often."""
 
 
 def most_failing(log: Log | None) -> list[FailingAsset]:
+    """Return the assets with the most failures, the worst first."""
     if log is None:
         return []
     failures = log.events[log.events["failed"]].join(log.streams, on="stream")

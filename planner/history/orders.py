@@ -1,4 +1,4 @@
-"""The usable rows of a log. Real logs are untidy, so the others are set aside and counted, not refused."""
+"""Picks the usable rows of a log. Real logs are untidy, so the others are set aside and counted, not refused."""
 
 from dataclasses import replace
 
@@ -29,12 +29,12 @@ _HOUR = np.timedelta64(1, "h")
 
 
 def hours_of(moments: Array | np.datetime64) -> Floats:
-    """Since 1970; NaN for no date."""
+    """Turn dates into hours since 1970, with NaN for no date."""
     return np.asarray((moments - np.datetime64(0, "s")) / _HOUR)
 
 
 def warn_of_rows(table: Table, rows: Mask, field: str, words: str) -> None:
-    """One warning for all these rows, at the first."""
+    """Give one warning for all these rows, at the first of them."""
     if len(found := np.flatnonzero(rows)):
         message = (
             f"{words}: {count(len(found), 'row')} ({listing(list(map(str, table.grid.rows[found[:5]])), 5, 'and')}"
@@ -44,7 +44,7 @@ def warn_of_rows(table: Table, rows: Mask, field: str, words: str) -> None:
 
 
 def _withdraw_row_errors(table: Table) -> dict[str | None, Mask]:
-    """Takes back the errors of single rows, and returns those rows by field.
+    """Take back the errors of single rows, and return those rows by field.
 
     A column that mostly fails stays an error.
     """
@@ -61,7 +61,7 @@ def _withdraw_row_errors(table: Table) -> dict[str | None, Mask]:
 
 
 def _repeated(table: Table, frame: pd.DataFrame) -> Mask:
-    """Rows that are like an earlier one in every cell."""
+    """Return the rows that are like an earlier one in every cell."""
     alike = np.flatnonzero(frame[["asset", "date", "event", "cost"]].duplicated(keep=False) & frame["date"].notna())
     cells = pd.DataFrame(
         {n: [shown(column[row]) for row in alike.tolist()] for n, column in enumerate(table.grid.columns)}
@@ -80,7 +80,7 @@ def _long_before_the_rest(date: Floats) -> Mask:
 
 
 def _meter(table: Table, usual: tuple[int, float]) -> tuple[Floats, Array]:
-    """A bare reading counts what the inventory does; failing that, an odometer counts km."""
+    """Return the readings and what they count. A bare one counts what the inventory does, or km on an odometer."""
     measure, header = (
         table.trait("meter", "measure"),
         squash("".join(r.header for r in table.readings if r.field == "meter")),

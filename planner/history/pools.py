@@ -1,4 +1,4 @@
-"""A pool's log as advice may use it: its lives less the ordinary dirt of a log, and what it records in a year."""
+"""Cleans a pool's lives of the usual faults of a log, so that advice can rest on them, and counts its yearly orders."""
 
 import math
 from dataclasses import dataclass, replace
@@ -25,7 +25,7 @@ class Pool:
 
     records: LifeData
     stated_period: float
-    """The inventory's usual period for the pool in calendar hours, or NaN. It stands in where no service is logged."""
+    """This is the inventory's usual period in calendar hours, or NaN. It stands in where no service is logged."""
 
     @property
     def _circumstances(self) -> Circumstances:

@@ -39,15 +39,17 @@ _NO_REGISTER = Register(_NO_TEXTS, _NO_TEXTS, _NO_TEXTS, _NO_TEXTS, np.empty(0),
 
 @dataclass(frozen=True)
 class History:
+    """A history is all the logs and tables of lives of a run, read as lives."""
+
     tables: list[Table]
     from_lives: list[LifeData]
-    """From tables of lives, by type."""
+    """These come from tables of lives, one for each type."""
     from_logs: list[LifeData]
-    """From logs, by the number of their group."""
+    """These come from logs, in the order of their groups' numbers."""
     log: Log | None
     doubts: list[Problem]
     end: date | None = None
-    """The date on which the log was taken to end."""
+    """This is the date on which the log was taken to end."""
 
     @property
     def problems(self) -> list[Problem]:
@@ -112,7 +114,7 @@ def _ignore_bad_cells(table: Table) -> None:
 
 
 def _merge_by_type(found: list[LifeData], problems: list[Problem]) -> list[LifeData]:
-    """Several tables may speak of one type."""
+    """Join the lives that several tables give for one type."""
     by_type: dict[str, LifeData] = {}
     for records in found:
         if (first := by_type.setdefault(name_key(records.type), records)) is records:

@@ -26,7 +26,7 @@ _STOPPED_SHARE = 0.5  # of the usual gap; stops are short beside their gaps, and
 
 
 def is_history(fields: Set[str]) -> bool:
-    """By the fields that a header names, in a table that has no periods or life data."""
+    """Tell whether a table with these fields, and with no periods or life data, is a log or a table of lives."""
     logged = not fields.isdisjoint({"date", "failed_on"}) and not fields.isdisjoint(
         {"event", "type", "id", "in_service"}
     )
@@ -73,7 +73,7 @@ def log_columns(grid: Grid, options: ReadingOptions) -> dict[int, str]:
 
 
 def _ages_run(table: Table) -> bool:
-    """Ids repeat, and time rises within each."""
+    """Tell whether ids repeat and the time rises within each, as a running age does."""
     if not table.given("id").all() or not table.given("time").all() or (table["count"] > 1).any():
         return False
     steps = pd.Series(table["time"]).groupby([table["id"], table["task"]]).diff().dropna()
@@ -81,7 +81,7 @@ def _ages_run(table: Table) -> bool:
 
 
 def _are_stops(table: Table) -> bool:
-    """Spans of one asset that never overlap, and fill little of the time."""
+    """Tell whether the rows are stops: spans of one asset that hardly overlap, and fill little of the time."""
     spans = (
         pd.DataFrame({"id": table["id"], "start": table["in_service"], "end": table["last_seen"]})
         .dropna()
@@ -99,7 +99,7 @@ def _read_as(table: Table, name: str, field: str) -> None:
 
 
 def drop_columns(table: Table, *names: str) -> None:
-    """These columns are not used after all."""
+    """Stop using these fields' columns, and withdraw their problems."""
     for name in names:
         table.values.pop(name, None)
     table.readings = [reading.as_unread() if reading.field in names else reading for reading in table.readings]
@@ -120,7 +120,7 @@ def _ask_which_way(table: Table) -> None:
 
 
 def is_log(table: Table, options: ReadingOptions) -> bool:
-    """Settles which fields the columns are, and says so where that is not plain."""
+    """Tell a log from a table of lives. This also settles the doubtful columns, and says what it made of them."""
     _ask_which_way(table)
     fields, readings = table.values.keys(), {reading.field: reading for reading in table.readings}
     orders = bool((table["event"] == SERVICE).any()) or any(p.kind == "codes" for p in table.problems)

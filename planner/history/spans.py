@@ -39,13 +39,13 @@ class _Streams:
     metered: Mask
     """Its clock is its meter."""
     installed: Floats
-    """The date on which its asset entered service."""
+    """This is the date on which its asset entered service."""
     logged_from_new: Mask
     """The log is said to be complete since that date."""
     start: Floats
-    """Where its first span begins on its clock; NaN if the log may have missed events since."""
+    """This is where its first span begins on its clock, or NaN if the log may have missed events since."""
     end: Floats
-    """Where its records end on its clock."""
+    """This is where its records end on its clock."""
     end_date: Floats
 
 
@@ -57,9 +57,9 @@ class _SpanEnds:
     moment: Floats
     date: Floats
     resumed: Floats
-    """When the asset ran again, which is the date of the event's last order."""
+    """This is when the asset ran again, which is the date of the event's last order."""
     last_seen: Floats
-    """The moment of the event before, of whatever kind."""
+    """This is the moment of the event before, of whatever kind."""
     failed: Mask
     serviced: Mask
     seen_running: Mask
@@ -78,9 +78,9 @@ class _Spans:
     begin: Floats
     end: Floats
     renewed: Floats
-    """When the asset's age was last 0."""
+    """This is when the asset's age was last 0."""
     last_seen: Floats
-    """When the asset was last seen before the end."""
+    """This is when the asset was last seen before the end."""
     failed: Mask
     ends_the_records: Mask
     """The records stop with this failure, and because of it."""
@@ -127,6 +127,7 @@ def _is_metered(log: Log) -> Mask:
 
 
 def _describe_streams(log: Log, log_end: float) -> _Streams:
+    """Find each stream's clock, and where its records start and end on it."""
     assets, metered = log.assets.iloc[log.streams["asset"]], _is_metered(log)
     installed, observed_since = assets["in_service"].to_numpy(), assets["observed_since"].to_numpy()
     logged_from_new = installed >= observed_since
@@ -201,6 +202,7 @@ def _circumstances(ends: _SpanEnds, streams: _Streams, minimal: bool) -> Circums
 
 
 def _spans_between(ends: _SpanEnds, streams: _Streams, end_is_stated: bool, minimal: bool) -> _Spans:
+    """Make a span from each end back to the one before it, or to the start of its stream."""
     first = _first_of_stream(ends.stream)
     begin = np.where(first, streams.start[ends.stream], _previous(ends.resumed))
     renewed, age_guessed = begin, np.zeros(len(begin), dtype=bool)

@@ -1,4 +1,4 @@
-"""Which orders of a log were finished. Only those count: an order that was put off services nothing."""
+"""Tells which orders of a log were finished. Only those count: an order that was put off services nothing."""
 
 import re
 from collections import Counter
@@ -19,7 +19,7 @@ from planner.sheets.values import choice_codes
 
 UNCLEAR_STATUS = "unclear status"
 BLANK = "(blank)"
-"""How --value names an empty cell."""
+"""This is how --value names an empty cell."""
 _DONE, _OPEN, _UNCLEAR = range(3)
 _FIELD = "order_status"
 _WORDS = choice_codes(HISTORY_FIELDS[_FIELD])
@@ -35,6 +35,7 @@ _LISTED = 5  # statuses, each of which adds an option to the warning
 
 
 def _meaning(text: str, stated: Mapping[str, str]) -> int:
+    """Tell whether a status means done or open, or is unclear. What --value has ``stated`` comes first."""
     if (own := text.casefold() or BLANK) in stated:
         return _WORDS[squash(stated[own])]
     if (key := squash(text)) in _WORDS:

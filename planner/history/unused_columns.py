@@ -16,6 +16,7 @@ _IDS = re.compile(r"id$|^(?:asset|unit|machine|system|serial|tag|engine|vehicle)
 
 
 def _likeness(table: Table, header: str, texts: list[str], logged: bool) -> tuple[str, str] | None:
+    """Return what an unused column looks like, in words and as a field, or None."""
     distinct = set(texts)
     if not logged and len(distinct) == 2 and set(map(squash, distinct)) <= _FLAGS:
         return "a flag", "censored"
@@ -33,6 +34,7 @@ def _likeness(table: Table, header: str, texts: list[str], logged: bool) -> tupl
 
 
 def warn_of_unused(table: Table, options: ReadingOptions, logged: bool) -> None:
+    """Warn of each unused column that looks like a flag, a count or a repeating id."""
     ignored = {squash(choice.header) for choice in options.column}
     named = {remark.cell for remark in table.findings.remarks}
     for reading in (r for r in table.unread() if f"{r.letter}{table.grid.header_row}" not in named):

@@ -1,4 +1,4 @@
-"""How often a site really services a pool, by the orders in its log."""
+"""Finds how often a site really services a pool, by the orders in its log."""
 
 import math
 from dataclasses import dataclass
@@ -21,11 +21,11 @@ class UsualPeriod:
     """This is the age at which a pool is usually serviced. A figure that the log does not show is NaN."""
 
     hours: float = math.nan
-    """Of its recent services, on the calendar."""
+    """This is the usual age at its recent services, on the calendar."""
     meter: float = math.nan
-    """The same on its meter, if the services follow the meter more closely than the calendar."""
+    """This is that age on its meter, if the services follow the meter more closely than the calendar."""
     longest: float = math.nan
-    """The longer of the recent age and that over the whole log, on the clock that the services follow."""
+    """This is the longer of the recent age and that over the whole log, on the clock that the services follow."""
     firm: bool = False
     """Enough spans from service to service agree on it to contradict a stated period."""
 

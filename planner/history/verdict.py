@@ -1,4 +1,4 @@
-"""What one type's history supports: a law and its runners-up, or the reason why there is none."""
+"""Decides what one type's history supports: a law and its runners-up, or the reason why there is none."""
 
 import math
 from dataclasses import dataclass
@@ -18,15 +18,17 @@ NO_WEAR = "The records do not show wear, so servicing on a timer gains nothing a
 
 @dataclass(frozen=True)
 class Verdict:
+    """A verdict holds the laws that were fitted to one type's lives, and words what they show."""
+
     records: LifeData
     ranking: list[Fit]
-    """By AICc, the best first. Empty where the records support no fit."""
+    """The fits are ranked by AICc, the best first. There are none where the records support no fit."""
     obstacle: str
-    """Why there is no fit."""
+    """This says why there is no fit, or is empty."""
     stopped: list[str]
-    """The laws whose search ended at its own bound."""
+    """These are the laws whose search ended at its own bound."""
     law: str | None
-    """The one that was asked for."""
+    """This is the law that was asked for, if any was."""
 
     @classmethod
     def of(cls, records: LifeData, law: str | None) -> "Verdict":
@@ -108,6 +110,7 @@ class Verdict:
         return f"The search for {listing(laws)} stopped at its own bound{bound}, {outcome}."
 
     def _wear_remark(self) -> str:
+        """Say that the records do not show wear, if they do not."""
         judge, best = self._wear_fit, self.best
         if (
             best is None
@@ -149,6 +152,7 @@ class Verdict:
 
 
 def _obstacle(records: LifeData, law: str | None) -> str:
+    """Say why these lives cannot be fitted, or return '' if they can."""
     lives = records.lives
     if not lives.failures:
         return (

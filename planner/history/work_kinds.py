@@ -16,8 +16,10 @@ _LONGEST = 5  # words; a longer cell describes the work, and does not class it
 
 
 class WorkKind(NamedTuple):
+    """This is what a cell says of an order, and whether that is sure or only likely."""
+
     meaning: str
-    """One of the choices of the field event."""
+    """It is one of the choices of the field event."""
     sure: bool
 
 

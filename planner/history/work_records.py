@@ -1,4 +1,4 @@
-"""The records that one plan hands to the next: work that was done, and meter readings."""
+"""Defines the records that one plan hands to the next: work that was done, and meter readings."""
 
 from dataclasses import dataclass, field
 from datetime import date
@@ -7,7 +7,7 @@ from planner.common.problems import Cure, Problem, Severity
 from planner.sheets.units import Dimension
 
 Key = tuple[str, str, str]
-"""The sheet's own system, or '', the id and the task."""
+"""A task is known by the sheet's own system (or ''), its asset's id and its own name."""
 DONE, ASSUMED, READING = "done", "assumed", "meter reading"
 KINDS = (DONE, ASSUMED, READING)
 METER_UNITS = {Dimension.DISTANCE: "km", Dimension.CYCLES: "cycles", Dimension.RUNNING: "h"}
@@ -22,10 +22,10 @@ class WorkRecord:
     kind: str = DONE
     meter: float | None = None
     unit: str = ""
-    """Empty where the reading is in the unit of the register's own."""
+    """It is empty where the reading is in the unit of the register's own."""
     sheet: str | None = field(default=None, compare=False)
     cell: str | None = field(default=None, compare=False)
-    """Where it stands in the previous plan's workbook, if that was read."""
+    """This is where it stands in the previous plan's workbook, if that was read."""
 
     is_new: bool = field(default=False, compare=False)
     """It was typed since that plan was made."""

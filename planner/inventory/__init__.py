@@ -1,1 +1,1 @@
-"""From a table to typed columns of assets, each with its life law and model."""
+"""Turns a run's tables into typed columns of assets, each with its life law and model."""

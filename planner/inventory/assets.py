@@ -1,4 +1,4 @@
-"""The bridge from a table to the formulas: typed columns, with each row's life law and model."""
+"""Turns a table into what the formulas need: typed columns, with each row's life law and model."""
 
 from dataclasses import dataclass, replace
 
@@ -32,14 +32,14 @@ _ENDLESS_HOURS = 1e9  # a target that is met for over 100,000 years sets no limi
 
 @dataclass(frozen=True)
 class Assets:
-    """One entry for each row. Times are hours."""
+    """These columns have one entry for each row of the inventory. Times are hours."""
 
     who: Identity
     equipment: Equipment
     mtbf: Floats
     quantity: Floats
     labour: Floats
-    """For one service of all the row's units."""
+    """These are the crew hours for one service of all the row's units."""
     crew: Texts
     current_period: Floats
     last_service: Moments
@@ -48,13 +48,13 @@ class Assets:
     seasons: Seasons
     timing: Timing
     target_period: Floats
-    """The longest period that meets its target; NaN without one."""
+    """This is the longest period that meets the row's target, or NaN if it has none."""
     longest: Length
     shortest: Length
     guessed: Mask
     """The model rests on a guess at hidden_failures."""
     evidence_notes: Texts
-    """The evidence for the figures that were worked out from records, or ''."""
+    """This words the evidence for the figures that were worked out from records, or is ''."""
     evidence: Evidence
     practice: CurrentPractice
 

@@ -20,7 +20,7 @@ _NOT_LENT = ("id", "name", "type")
 
 
 def _entries(lenders: Sequence[Table]) -> pd.DataFrame:
-    """Every row of the tables by type. Such a table may call its tasks' column Description."""
+    """List every row of the tables by type. Such a table may call its tasks' column Description."""
     frames = []
     for number, lender in enumerate(lenders):
         if (
@@ -43,8 +43,9 @@ def _entries(lenders: Sequence[Table]) -> pd.DataFrame:
 
 
 def _assets(register: Table) -> pd.DataFrame:
-    """For each row: its asset, task and type, and the row that stands for the asset, which is one without a task if
-    any is.
+    """List each row's asset, task and type, and its ``head``, which is the row that stands for the asset.
+
+    The head is a row without a task, if the asset has one.
     """
     ids = stated_ids(register)
     own = np.where(ids == "", np.arange(len(ids)), -1)
@@ -68,7 +69,7 @@ def _lend(table: Table, lender: Table, places: Ints, names: Sequence[str], apart
 
 
 def _pass_on_problems(table: Table, lender: Table, places: Ints) -> None:
-    """An error in a row by type spoils each task that is made of it."""
+    """Copy the problems of a table by type. An error in one of its rows spoils each task that is made of that row."""
     users = pd.Series(np.flatnonzero(places >= 0)).groupby(lender.grid.rows[places[places >= 0]]).agg(list).to_dict()
     for problem in lender.problems:
         spoilt = users.get(problem.row) if problem.severity == "error" else None

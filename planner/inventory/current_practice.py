@@ -1,4 +1,4 @@
-"""Today's practice for each row: its period, how far a log lets that grow, and what the log records of it."""
+"""Finds today's practice for each row: its period, how far a log lets that grow, and what the log records of it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -28,19 +28,19 @@ _TYPED_ADVICE = 1.1  # a stated period may pass the cap by this much, as advice 
 
 @dataclass(frozen=True)
 class CurrentPractice:
-    """One entry for each row. Periods are calendar hours, and NaN where they are not known."""
+    """This is how each row is serviced today. Periods are calendar hours, and NaN where they are not known."""
 
     period: Floats
     months: Ints
-    """0 unless the period is whole calendar months."""
+    """This is the period in calendar months, or 0 unless it is whole months."""
     cap: Floats
-    """The longest period that the log supports, for a row whose life comes from it."""
+    """This is the longest period that the log supports, for a row whose life comes from it."""
     logged: Mask
     """The log has orders of its type and task."""
     services_logged: Mask
     recorded_downtime: Floats
     recorded_cost: Floats
-    """What the log records for all its units in a year; NaN if that cannot be set beside its model's figure."""
+    """Both are a year's figures in the log for all its units, or NaN if they cannot be set beside its model's."""
     unjudged: Mask
     """It has a target that cannot be judged, or that no period meets."""
     overrated: Mask

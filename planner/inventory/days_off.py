@@ -1,4 +1,4 @@
-"""Days off: a country's holidays, or a file with a date in each row and an optional header and names beside."""
+"""Reads the days off: a country's holidays, or a file with a date in each row and perhaps a header and names."""
 
 import re
 import threading
@@ -22,19 +22,20 @@ if TYPE_CHECKING:
     from holidays import HolidayBase
 
 SUBDIVISIONS = "subdivisions"
-"""The kind of the warning that a country was given without a subdivision."""
+"""This is the kind of the warning that a country was given without a subdivision."""
 _NAMED_IN_FULL, _NAMED_BY_CODE = 4, 20  # the most subdivisions that this warning lists in each way
 _FILE_OF_DATES = Cure("holidays", "FILE", example=True)
 _QUIET = threading.Lock()  # catching warnings changes them for every thread
 
 
 def _date_text(cell: Cell) -> Cell:
-    """'2027-01-01 New Year' without its name."""
+    """Return the date of a cell such as '2027-01-01 New Year', without the holiday's name."""
     found = re.match(r"\s*(\d+[-/.]\d+[-/.]\d+)\s", cell) if isinstance(cell, str) else None
     return found[1] if found else cell
 
 
 def holidays_in(file: InputFile, settings: Settings) -> list[date]:
+    """Return the dates in a file of holidays, or raise an error for each that cannot be read."""
     sheets = [read_sheet(tab) for tab in open_tabs(file, settings.encoding, lambda row: set()) if not tab.hidden]
     days: list[date] = []
     problems = []
@@ -74,7 +75,7 @@ def _holiday_list(country: str, subdivision: str | None = None, year: int | None
 
 
 def place_of(code: str) -> tuple[str, str | None] | None:
-    """The country and subdivision that 'DE', 'de-by' or 'DE-Augsburg' names; None if there is no such place."""
+    """Return the country and subdivision that 'DE', 'de-by' or 'DE-Augsburg' names, or None if there is none."""
     if not (parts := re.fullmatch(r"([A-Za-z]{2,3})(?:[-_]([\w '’-]{1,60}))?", code)):
         return None
     country, part = parts[1].upper(), parts[2]
@@ -114,6 +115,7 @@ def _warn_of_subdivisions(country: str, years: range, national_days: set[date], 
 
 
 def _country_holidays(code: str, place: tuple[str, str | None], settings: Settings) -> tuple[list[date], list[Problem]]:
+    """Return a place's holidays, with a warning wherever the library's list is incomplete."""
     import holidays
 
     days, doubts, last = [], {}, (settings.start + timedelta(hours=settings.horizon.hours, seconds=-1)).year
@@ -136,7 +138,7 @@ def _country_holidays(code: str, place: tuple[str, str | None], settings: Settin
 
 
 def working_days(settings: Settings, shelf: FileFinder) -> tuple[WorkingDays, InputFile | None, list[Problem]]:
-    """The crew's days, the file of holidays if one was read, and what is wrong with them."""
+    """Return the crew's days, the file of holidays if one was read, and what is wrong with them."""
     name, file = settings.holidays, None
     days: list[date] = []
     problems: list[Problem] = []

@@ -1,4 +1,4 @@
-"""Periods as the calendar must count them, and what decides a first service other than the date of the last."""
+"""Works out what each row's first due date rests on besides its last service: a meter, a repair or a stated date."""
 
 from dataclasses import dataclass, replace
 
@@ -21,12 +21,12 @@ _DAY, _NEVER = "datetime64[D]", np.datetime64("NaT", "D")
 
 @dataclass(frozen=True)
 class Length:
-    """Of its hours and its months, whichever comes first."""
+    """A length is a period in hours, in calendar months, or in both, of which the one that ends first counts."""
 
     hours: Floats
-    """NaN where none is given, or only months."""
+    """These are NaN where no period is given, or only one in months."""
     months: Ints
-    """0 unless it is given in whole months or years."""
+    """These are 0 unless the period is given in whole months or years."""
 
     @property
     def nominal(self) -> Floats:
@@ -38,6 +38,7 @@ class Length:
 
 
 def _length(parts: list[Values], size: int) -> Length:
+    """Combine a period's parts into the shortest that is in hours and the shortest that is in whole months."""
     hours, months = np.full((2, size), np.nan)
     for part in parts:
         count = np.rint(part.data / HOURS_PER_MONTH)
@@ -64,14 +65,14 @@ def length_of(table: Table, name: str, metered: bool = True) -> Length:
 
 @dataclass(frozen=True)
 class DueBasis:
-    """Each is NaT where the date of the last service says it all."""
+    """These dates decide when each row is first due. Each is NaT where the date of the last service is enough."""
 
     since: Moments
-    """What its period counts from: its entry into service, a repair that renewed it, or its meter."""
+    """This is what its period counts from: its entry into service, a repair that renewed it, or its meter."""
     due: Moments
-    """When its meter or else the calendar uses up a fixed period."""
+    """This is the day on which its meter, or else the calendar, uses up a fixed period."""
     deadline: Moments
-    """The same for its max_period."""
+    """This is the day on which its max_period runs out."""
     next_due: Moments
     meter_use: MeterUse
     has_newer_service: Mask
@@ -82,7 +83,7 @@ class DueBasis:
         return np.where(np.isnan(self.meter_use.used), last_service, self.meter_use.read_on)
 
     def usage_words(self, row: int) -> str:
-        """'10,500 km', or '' if no meter says."""
+        """Say how far a row has run since its last service, such as '10,500 km', or return '' if no meter says."""
         used, measure = self.meter_use.used[row], self.meter_use.measure[row]
         unit = {Dimension.CYCLES: "cycles", Dimension.RUNNING: "hours"}.get(
             measure, "miles" if self.meter_use.miles[row] else "km"
@@ -91,7 +92,7 @@ class DueBasis:
 
 
 def _runs_out_on(table: Table, name: str, meter_use: MeterUse, last: Moments) -> Moments:
-    """Whichever part of a period runs out first; NaT where the meter counts none of them."""
+    """Return the day on which the first part of a period runs out, or NaT where the meter counts no part."""
     first, metered = np.full(len(table), _NEVER), np.zeros(len(table), dtype=bool)
     for part in parts_of(table, name) if not np.isnan(meter_use.used).all() else []:
         counted = (part.trait("measure") == meter_use.measure) & ~np.isnan(meter_use.used) & ~np.isnan(part.data)

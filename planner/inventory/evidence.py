@@ -1,4 +1,4 @@
-"""What records say of each row's life, and how far they leave it open."""
+"""Holds what records say of each row's life, and how far they leave it open."""
 
 from dataclasses import dataclass
 
@@ -19,8 +19,10 @@ _TYPICAL_WEAR = {
     "dm": ShapePrior(0.5, 0.45),
     "dn": ShapePrior(0.52, 0.5),
 }
-"""What is believed of a serviced part before its log is read: a Weibull shape of 2, and nine times in ten between
-0.9 and 4.6. The other laws' figures give lives about the same scatter."""
+"""This is what is believed of a serviced part before its log is read.
+
+Its Weibull shape is 2, and nine times in ten between 0.9 and 4.6. The other laws' figures give about the same scatter.
+"""
 
 
 def typical_wear(law: str) -> ShapePrior:
@@ -29,7 +31,7 @@ def typical_wear(law: str) -> ShapePrior:
 
 @dataclass(frozen=True)
 class FitBasis:
-    """The lives behind one law, and what was believed of its shape before them."""
+    """These are the lives behind one law, and what was believed of its shape before them."""
 
     lives: Lives
     law: str
@@ -45,23 +47,23 @@ class FitBasis:
 
 @dataclass(frozen=True)
 class Evidence:
-    """One entry for each row. A row whose life is stated, or that has none, has -1, None, NaN or False."""
+    """This is the evidence for each row's life. A row with a stated life, or none, has -1, None, NaN or False."""
 
     pool: Ints
     """Rows that share a number rest on the same records, and so are wrong together."""
     laws: Array
-    """The ``Posterior`` of its life."""
+    """This is the ``Posterior`` of its life."""
     cautious_laws: Array
-    """The same with one failure more, for a row with a target."""
+    """This is the posterior with one failure more, for a row with a target."""
     scale: Floats
-    """The scale that the posterior's stretches multiply."""
+    """This is the scale that the posterior's stretches multiply."""
     early: Floats
-    """The central law's hazard of early failures."""
+    """This is the central law's hazard of early failures."""
     failures: Floats
     repairs: Floats
-    """The number of orders behind the repair figure that the criterion uses; NaN if that figure is stated."""
+    """This counts the orders behind the repair figure that the criterion uses. It is NaN if that figure is stated."""
     oldest: Floats
-    """The oldest age seen. It is on the records' own clock at first, and in calendar hours in ``Assets``."""
+    """This is the oldest age seen. It is on the records' own clock at first, and in calendar hours in ``Assets``."""
     advised: Mask
     """Its life comes from a log, so its period is chosen with the guards of ``periods.advised``."""
 

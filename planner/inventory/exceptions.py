@@ -1,4 +1,4 @@
-"""The Exceptions sheet: what a foreman knows of certain days, such as an absence, a shutdown or a job to move."""
+"""Reads the Exceptions sheet, in which a foreman notes an absence, a shutdown or a job to move on certain days."""
 
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -45,6 +45,8 @@ VOCABULARY = Vocabulary(FIELDS)
 
 @dataclass(frozen=True, order=True)
 class ExceptionRow:
+    """This is one row of the Exceptions sheet. For a move, ``first`` is the old date and ``last`` the new one."""
+
     first: date
     last: date
     what: str
@@ -63,6 +65,8 @@ class ExceptionRow:
 
 
 def _check(table: Table, is_kind: dict[str, Mask]) -> None:
+    """Report the cells that a row's kind of exception lacks, or cannot have."""
+
     def blank(rows: Mask, name: str, cure: str) -> None:
         for position in np.flatnonzero(rows & ~table.given(name)).tolist():
             table.problems.append(table.problem(position, name, "blank", f"{name.title()} is blank. {cure}."))
@@ -118,16 +122,16 @@ def read_exceptions(grid: Grid, options: ReadingOptions) -> tuple[list[Exception
 
 @dataclass(frozen=True)
 class MatchedException:
-    """An exception with the rows of the inventory that it names."""
+    """This is an exception with the rows of the inventory that it names."""
 
     said: ExceptionRow
     rows: Ints
     crew: str
-    """The crew that it names, or ''."""
+    """This is the crew that it names, or ''."""
 
 
 class _Names:
-    """Finds the rows that a name stands for: an asset first, then a system, a crew or a type."""
+    """This finds the rows that a name stands for: an asset first, then a system, a crew or a type."""
 
     def __init__(self, table: Table, who: Identity) -> None:
         self.crews, self.tasks, self.crew_names = keys_of(table["crew"]), keys_of(who.task), table["crew"]

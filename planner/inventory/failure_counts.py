@@ -1,4 +1,4 @@
-"""A mean life from a report of operating time and failures."""
+"""Works out a mean life from a report of operating time and failures."""
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ _UNFAILED = 2  # times its operating time: the MTBF of half a failure, which is 
 
 
 def _clear_placeholder_zeros(table: Table, rows: Mask) -> None:
-    """Beside no failures, a report writes 0 or #DIV/0! for what it cannot work out."""
+    """Blank the 0 or #DIV/0! that a report writes for the MTBF and repair time of a row with no failures."""
     for name in (name for name in (*LIFE_FIELDS, "repair_time") if name in table.values):
         values = table.values[name]
         blanked = [
@@ -49,7 +49,7 @@ def _enter_evidence(table: Table, evidence: Evidence, rows: Ints, failures: Arra
 
 
 def life_from_counts(table: Table, facts: HistoryFacts, criterion: str) -> Mask:
-    """Notes the evidence of each MTBF that it gives. Returns the rows that had no failures and get none."""
+    """Fill in each MTBF that the counts give, with its evidence. Return the rows that had no failures and get none."""
     if "failures" not in table.values:
         return np.zeros(len(table), dtype=bool)
     failures, time, measure = table["failures"], table["operating_time"], table.trait("operating_time", "measure")

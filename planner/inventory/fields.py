@@ -1,4 +1,4 @@
-"""The one table of inventory fields. It drives the reader, the blank workbook and docs/fields.md."""
+"""Holds the one table of inventory fields. It drives the reader, the blank workbook and docs/fields.md."""
 
 from dataclasses import replace
 
@@ -248,7 +248,7 @@ OF_THE_ASSET = (
     "in_service",
     "asset_status",
 )
-"""Fields that hold for all tasks of an asset."""
+"""These fields hold for all tasks of an asset."""
 COST_FIELDS = tuple(name for name, field in FIELDS.items() if field.kind in (MONEY, MONEY_RATE))
 STOP_COSTS = ("service_cost", "service_cost_rate", "downtime_cost_rate")
 
@@ -257,4 +257,4 @@ OF_THE_LIFE = (
     *LIFE_FIELDS, "law", "shape", "model", "hidden_failures", "operating_time", "failures", "repair_time", "check_time",
     "needed", "common_cause", "target",
 )  # fmt: skip
-"""Fields that say how an asset fails, and how its failures are found and mended."""
+"""These fields say how an asset fails, and how its failures are found and mended."""

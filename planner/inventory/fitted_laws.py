@@ -31,17 +31,17 @@ _WEAK_PRIOR = 1.0  # the spread of ln(shape) around a table's own fit; it only k
 
 
 class LawRequest(NamedTuple):
-    """Rows that draw on the same records, and state the same of their law."""
+    """These rows need a law from the same records, and state the same law and shape, if any."""
 
     rows: Mask
     records: int
     law: str | None
     shape: float
-    """NaN unless it is stated."""
+    """It is NaN unless the rows state a shape."""
 
 
 class FittedLaw(NamedTuple):
-    """A law for some rows, and what it rests on."""
+    """This is a law for some rows, and what it rests on."""
 
     grounds: FitBasis
     shape: float
@@ -149,7 +149,7 @@ def has_own_repair(table: Table) -> Mask:
 
 
 def _of_type(table: Table, lived: Sequence[LifeData]) -> Ints:
-    """Each row's place among the tables of lives, or -1."""
+    """Return each row's place among the tables of lives, or -1."""
     places, keys = {name_key(records.type): number for number, records in enumerate(lived)}, keys_of(table["type"])
     which = np.array([places.get(key, -1) for key in keys], dtype=np.int64)
     candidates = lacks_life(table) & (which >= 0)

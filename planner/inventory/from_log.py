@@ -1,4 +1,4 @@
-"""What a log gives a plan, wherever the inventory is blank: dates, readings, usage, durations and costs."""
+"""Fills the inventory's blanks from a log: dates, readings, usage, durations and costs."""
 
 import numpy as np
 
@@ -33,6 +33,7 @@ def _latest(log: Log, kind: str, streams: Ints) -> tuple[Moments, Floats, Mask]:
 
 
 def _fill_figures(table: Table, history: History, which: Ints, notes: Texts) -> None:
+    """Fill in blank times and costs with the means of the log's orders."""
     for name in FIGURES:
         mean, number = np.array(
             [*(records.means.get(name, (np.nan, 0)) for records in history.from_logs), (np.nan, 0)]
@@ -51,6 +52,7 @@ def _fill_figures(table: Table, history: History, which: Ints, notes: Texts) -> 
 
 
 def _fill_readings(table: Table, log: Log, assets: Ints, notes: Texts, miles: bool) -> None:
+    """Fill in each asset's latest reading, and its usage from its first reading to that one."""
     known = log.assets.reindex(assets)
     meter, days = known["latest_meter"].to_numpy(), days_of(known["latest_date"].to_numpy())
     measure = np.nan_to_num(known["latest_measure"].to_numpy())
@@ -70,7 +72,7 @@ def _fill_readings(table: Table, log: Log, assets: Ints, notes: Texts, miles: bo
 
 
 def _fill_dates(table: Table, log: Log, streams: Ints, facts: HistoryFacts, miles: bool) -> None:
-    """The latest of the sheet's and the log's counts. A repair does only where it renews, and never for a limit."""
+    """Take the later of the sheet's and the log's last service. A repair counts if it renews, but never for a limit."""
     stated = table["last_service"].astype("datetime64[D]")
     service, repair = (_latest(log, kind, streams) for kind in ("serviced", "failed"))
     serviced, repaired = service[0], repair[0]
@@ -95,6 +97,7 @@ def _fill_dates(table: Table, log: Log, streams: Ints, facts: HistoryFacts, mile
 
 
 def _report_unlisted(table: Table, log: Log, streams: Ints) -> None:
+    """Warn of the assets and tasks that the log has and the inventory lacks."""
     strange = log.streams.drop(streams[streams >= 0])
     absent = ~strange["asset"].isin(log.asset_of)
     ids, tasks = log.assets["id"][strange["asset"][absent].unique()], strange["task"][~absent].unique()
@@ -111,7 +114,7 @@ def _report_unlisted(table: Table, log: Log, streams: Ints) -> None:
 
 
 def fill_from_history(table: Table, history: History, facts: HistoryFacts, settings: Settings, alone: bool) -> None:
-    """``alone``: the table was made from the log, a row for each stream."""
+    """Fill in all that the history gives. With ``alone``, the table was made from the log, a row for each stream."""
     log, miles = history.log, usual_meter(table)[1] == MILE
     fill_from_lives(table, history.from_lives, facts, settings.criterion)
     if log is None:

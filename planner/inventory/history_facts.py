@@ -1,4 +1,4 @@
-"""What the history and the previous plan have told of each row, beyond the values that they put into the table."""
+"""Holds what the history and the previous plan tell of each row, beyond the values that they put into the table."""
 
 from dataclasses import dataclass, field
 
@@ -12,26 +12,29 @@ from planner.sheets.table import Table
 
 @dataclass(frozen=True)
 class HistoryFacts:
+    """These columns have one entry for each row, and are filled in as the history and the previous plan are read."""
+
     notes: Texts
     may_stay_unplanned: Mask
-    """It may lack everything, and then stays off the calendar."""
+    """The row may lack both a life and a period, and then stays off the calendar without an error."""
     renewed: Moments
     has_newer_service: Mask
     read_on: Moments
-    """The day to which last_service_meter belongs, where a later service has no reading; else NaT."""
+    """This is the day to which last_service_meter belongs, where a later service has no reading, and else NaT."""
     interpolated: Mask
     """Its last_service_meter is an estimate between two readings of the log."""
     evidence: Evidence
     pool: Array
-    """The ``Pool`` of its orders in the log, or None."""
+    """This is the ``Pool`` of its orders in the log, or None."""
     stream: Ints
     clock: Ints
-    """What the ages in its records count: their ``Dimension``, 0 for operating hours, or -1 for calendar hours."""
+    """This is what its records' ages count: their ``Dimension``, 0 for operating hours, or -1 for calendar hours."""
     readings: list[tuple[int, WorkRecord]] = field(default_factory=list)
-    """The previous plan's records that have a reading, each with a row of its asset."""
+    """These are the previous plan's records that have a reading, each with a row of its asset."""
 
     @classmethod
     def nothing(cls, size: int) -> "HistoryFacts":
+        """Return the facts of so many rows of which nothing is known yet."""
         renewed, read_on = np.full((2, size), np.datetime64("NaT", "D"))
         may_stay_unplanned, later, interpolated = np.zeros((3, size), dtype=bool)
         notes, pool, (stream, clock) = np.full(size, "", dtype=object), np.full(size, None), np.full((2, size), -1)

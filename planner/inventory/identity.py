@@ -1,4 +1,4 @@
-"""Who each row is."""
+"""Gives each row its id, its name and the system on whose calendar it is."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -19,20 +19,22 @@ _NO_SYSTEM = "No system"
 
 @dataclass(frozen=True)
 class Identity:
+    """These columns say which asset and task each row is, and where it stands in the sheet."""
+
     id: Texts
     name: Texts
     task: Texts
     system: Texts
-    """Whose calendar it is on."""
+    """This is the system on whose calendar the row is."""
     parent: Texts
-    """The sheet's own system, or ''."""
+    """This is the sheet's own system, or ''."""
     row: Ints
     entry: Ints
-    """Its position in the table."""
+    """This is the row's position in the table."""
 
     @cached_property
     def asset(self) -> Ints:
-        """A number that the tasks of one asset share."""
+        """Return a number that the tasks of one asset share."""
         return np.asarray(pd.factorize(pd.factorize(self.parent)[0] * len(self.id) + pd.factorize(self.id)[0])[0])
 
     @cached_property
@@ -51,7 +53,7 @@ class Identity:
         return [self.label(position) for position in range(len(self.row))]
 
     def label(self, position: int) -> str:
-        """'P-101 Feed pump (overhaul)'."""
+        """Name a row for the user, such as 'P-101 Feed pump (overhaul)'."""
         code, name, task = self.id[position], self.name[position], self.task[position]
         if name and code == str(self.row[position]):
             code = f"#{code}"  # '2 Compressor' would read as a count
@@ -60,7 +62,7 @@ class Identity:
 
 
 def stated_ids(table: Table) -> Texts:
-    """Each row's id, or else its name."""
+    """Return each row's id, or else its name."""
     return np.where(table["id"] != "", table["id"], table["name"])
 
 
@@ -69,6 +71,7 @@ def in_several_systems(ids: Texts, systems: Texts) -> Mask:
 
 
 def identify(table: Table, by_asset: bool) -> Identity:
+    """Name each row and its system. With ``by_asset``, every asset has a calendar of its own."""
     rows, ids, names, systems = table.grid.rows, table["id"], table["name"], table["system"]
     if "name" in table.values:
         ids = stated_ids(table)
@@ -93,12 +96,12 @@ def identify(table: Table, by_asset: bool) -> Identity:
 
 
 def _own_calendars(ids: Texts, systems: Texts) -> Texts:
-    """Each asset's id, with its system's name where another system has the same id."""
+    """Return each asset's id, with its system's name where another system has the same id."""
     return np.where(in_several_systems(ids, systems), systems + " / " + ids, ids)
 
 
 def _joined_systems(table: Table, ids: Texts) -> Texts:
-    """Spellings of one name make one system, unless they repeat an id: the first release planned those as two."""
+    """Make one system of a name's spellings, unless they repeat an id: the first release planned those as two."""
     spelt, usual = table["system"], usual_spellings(table["system"])
     if (spelt != usual).any():
         rows = pd.DataFrame({"spelt": spelt, "usual": usual, "id": ids, "task": table["task"]}).drop_duplicates()

@@ -1,4 +1,4 @@
-"""Services that include one another, as a C service does a B, and a B an A."""
+"""Finds the services that include one another, as a C service does a B, and a B an A."""
 
 import re
 from graphlib import CycleError, TopologicalSorter

@@ -41,7 +41,7 @@ from planner.sheets.table import Table
 from planner.sheets.ticks import with_ticks
 
 _ENOUGH = (*LIFE_FIELDS, "max_period")
-"""The first release planned a row that had one of these."""
+"""A row that has one of these fields needs nothing else to have a period, as in the first release."""
 
 
 _TITLES = {
@@ -56,7 +56,7 @@ _TITLES = {
 
 @dataclass(frozen=True)
 class _Role:
-    """What a table is to the run that reads it."""
+    """A role says what a table is to the run that reads it."""
 
     helped: bool
     """Other tables may give its rows their periods."""

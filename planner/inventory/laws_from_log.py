@@ -102,7 +102,7 @@ def _settle_hidden_failures(table: Table, pools: Sequence[Pool], which: Ints, fa
 
 @dataclass(frozen=True)
 class _PoolFiller:
-    """The rows of one pool that lack a life, and state the same of their law."""
+    """This gives a law to the rows of one pool that lack a life, and that state the same law and shape, if any."""
 
     table: Table
     wanted: LawRequest

@@ -1,4 +1,4 @@
-"""Each row's life law, from whichever of mtbf, failure_rate and scale it gives."""
+"""Works out each row's life law, from whichever of mtbf, failure_rate and scale it gives."""
 
 import numpy as np
 
@@ -37,7 +37,7 @@ def ignore_unusable_life(table: Table, criterion: str) -> None:
 
 
 def resolve_life(table: Table) -> tuple[Ints, Floats, Floats, Floats]:
-    """The law's position in LAW_NAMES, the shape, the scale and the mean."""
+    """Return each row's law as a position in LAW_NAMES, its shape, its scale and its mean."""
     default = np.where(table.given("shape"), LAW_NAMES.index("weibull"), LAW_NAMES.index("exponential"))
     law = np.where(np.isnan(table["law"]), default, table["law"]).astype(np.int64)
     shape, mean_per_scale = table["shape"].copy(), np.ones(len(table))

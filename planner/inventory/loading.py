@@ -1,4 +1,4 @@
-"""Everything between a file and the formulas: read, fill from history, and check."""
+"""Takes a run from its files to an inventory: it reads them, fills blanks from the history, and checks the rows."""
 
 from collections.abc import Iterable, Set
 from contextlib import suppress
@@ -34,7 +34,10 @@ from planner.sheets.table import Table, readings_of
 
 @dataclass(frozen=True)
 class Inventory:
-    """Every row, valid or not, with all its problems; making one raises only if there is no table to show."""
+    """An inventory holds every row, valid or not, with all its problems.
+
+    Making one raises only if there is no table.
+    """
 
     source: Source
     settings: Settings
@@ -46,9 +49,9 @@ class Inventory:
     other_files: dict[str, InputFile]
 
     records: list[WorkRecord]
-    """The services and meter readings that the plan carries forward."""
+    """These are the services and meter readings that the plan carries forward."""
     includes: dict[int, list[int]]
-    """For each row that replaces other tasks, all their rows."""
+    """For each row that replaces other tasks, this lists all their rows."""
     exceptions: list[MatchedException]
 
     @property
@@ -62,7 +65,7 @@ class Inventory:
 
     @property
     def paths(self) -> list[Path]:
-        """The files that no output may replace."""
+        """Return the files that no output may replace."""
         files = [self.source, *(file for role, file in self.other_files.items() if role != "previous")]
         return [file.path for file in files if isinstance(file, InputFile) and file.path]
 
@@ -74,7 +77,7 @@ class Inventory:
         return replace(self, table=replace(self.table, problems=self.table.problems + refused))
 
     def located(self, problem: Problem) -> Problem:
-        """A problem that knows only its row, with its sheet and cell."""
+        """Add the sheet and the cell to a problem that knows only its row."""
         if problem.row is None:
             return problem
         table, position = self.table, problem.entry
@@ -92,7 +95,7 @@ class Inventory:
 
 @dataclass(frozen=True)
 class TaskRows:
-    """The tasks as the files give them, before a previous plan adds what has been done since."""
+    """These are the tasks as the files give them, before a previous plan adds what has been done since."""
 
     source: Source
     settings: Settings

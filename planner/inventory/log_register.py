@@ -17,7 +17,7 @@ from planner.sheets.units import MILE, Dimension
 
 
 def usual_meter(table: Table) -> tuple[int, float]:
-    """What the inventory's meters count, and the factor of their unit."""
+    """Return what the inventory's meters count, and the factor of their unit."""
     parts = [part for values in table.values.values() for part in (values, *values.others) if part.measure is not None]
     counted = {int(n) for part in parts for n in np.unique(part.trait("measure"))} & {
         Dimension.DISTANCE,
@@ -28,6 +28,7 @@ def usual_meter(table: Table) -> tuple[int, float]:
 
 
 def register_of(table: Table) -> Register:
+    """Return what the inventory's rows can tell a log, and warn of an id that two systems share."""
     ids = stated_ids(table)
     # An id and a task that two systems share could be either's.
     shared = in_several_systems(ids + "\n" + table["task"], table["system"])
@@ -77,7 +78,7 @@ def with_logged_components(table: Table, orders: pd.DataFrame) -> tuple[Table, I
 
 
 def grid_of_log(history: History, log: Log) -> Grid:
-    """A log alone: its assets and tasks are the inventory."""
+    """Make an inventory of a log's own assets and tasks, for a run that has nothing but the log."""
     assets = log.assets.iloc[log.streams["asset"]]
     installed = [None if np.isnat(day) else day.item() for day in days_of(assets["in_service"].to_numpy())]
     columns = {

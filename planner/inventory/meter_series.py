@@ -13,12 +13,12 @@ _SLACK_DAYS = 7  # of usage, by which a reading may fall back, as dates are ofte
 
 
 class MeterPoint(NamedTuple):
-    """One reading. Days count from 1970."""
+    """A point is one reading. Days count from 1970."""
 
     day: int
     value: float
     record: WorkRecord | None = None
-    """None for one that the inventory gives."""
+    """It is None for a reading that the inventory gives."""
     current: bool = False
     """It is the register's latest reading, not that of a last service."""
 

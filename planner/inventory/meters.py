@@ -38,28 +38,28 @@ _MEASURES = {unit: measure for measure, unit in METER_UNITS.items()} | {"miles":
 
 @dataclass(frozen=True)
 class Gauge:
-    """What each row's meter counts."""
+    """A gauge says what each row's meter counts."""
 
     measure: Array
     factor: Floats
-    """Turns a reading in the register's own unit into km, cycles or hours."""
+    """It turns a reading in the register's own unit into km, cycles or hours."""
     matters: Mask
     """A period or a life of the row is counted by it."""
 
 
 @dataclass(frozen=True)
 class _TypedReadings:
-    """The table's readings as they were typed. Days count from 1970, and NaN is none."""
+    """These are the table's readings as they were typed. Days count from 1970, and NaN is none."""
 
     serviced: Floats
     read_on: Floats
-    """The day to which the reading of a last service belongs."""
+    """This is the day to which the reading of a last service belongs."""
     last_meter: Floats
     meter: Floats
     meter_day: Floats
     undated: Mask
     usage: Floats
-    """Per day, where it is stated."""
+    """This is the usage per day, where it is stated."""
 
     @classmethod
     def of(cls, table: Table, gauge: Gauge, facts: HistoryFacts, start: date) -> "_TypedReadings":
@@ -79,7 +79,7 @@ class _TypedReadings:
 
 
 class _Meters:
-    """Settles the readings asset by asset, and gathers the results as columns."""
+    """This settles the readings asset by asset, and gathers the results as columns."""
 
     def __init__(self, table: Table, who: Identity, gauge: Gauge, typed: _TypedReadings) -> None:
         self.table, self.who, self.gauge, self.typed = table, who, gauge, typed
@@ -117,6 +117,7 @@ class _Meters:
         return row, MeterPoint(int(typed.meter_day[row]), float(typed.meter[row]), current=True)
 
     def _warn_of_odd_reading(self, row: int, point: MeterPoint, usual: float) -> None:
+        """Warn of a reading that was set aside, at the cell in which it was typed."""
         factor = self.gauge.factor[row]
         usage = f" and its usual {amount(usual / factor)} a day" if usual > 0 else ""
         cure = "Check its digits" + (", or correct its usage if that has changed" if usual > 0 else "")
@@ -131,6 +132,7 @@ class _Meters:
             self.table.problems.append(point.record.problem("warning", message, ODD_READING))
 
     def _points(self, rows: Ints, recorded: list[MeterPoint], stale: bool) -> list[MeterPoint]:
+        """List one meter's readings from the register and the records, less those that are out of date."""
         typed = self.typed
         pairs = rows[~np.isnan(typed.read_on[rows] + typed.last_meter[rows])]
         points = [MeterPoint(int(typed.read_on[row]), float(typed.last_meter[row])) for row in pairs]

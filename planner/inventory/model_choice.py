@@ -1,4 +1,4 @@
-"""Each row's maintenance model: stated or inferred, with the fields that it needs and those that it ignores."""
+"""Chooses each row's maintenance model, and checks the fields that the model needs and those that it ignores."""
 
 from dataclasses import dataclass
 
@@ -19,8 +19,10 @@ _EXPONENTIAL = LAW_NAMES.index("exponential")
 
 @dataclass(frozen=True)
 class ModelChoice:
+    """This is each row's model, whether that was guessed, and whether the row has nothing to be planned by."""
+
     model: Array
-    """Positions in MODEL_NAMES."""
+    """These are positions in MODEL_NAMES."""
     guessed: Mask
     empty: Mask
 
@@ -33,13 +35,13 @@ class ModelChoice:
 
 
 def model_by_visibility(hidden: Mask, law: Array, duty: Array) -> Ints:
-    """The model of rows that nothing but hidden_failures decides."""
+    """Return the model of rows for which only the visibility of their failures decides it."""
     codes = [MODEL_NAMES.index(name) for name in ("age", "inspection", "duty-cycle-strict")]
     return np.select([~hidden, law != _EXPONENTIAL, duty < 1], codes, MODEL_NAMES.index("duty-cycle"))
 
 
 def choose_models(table: Table, law: Ints, may_stay_unplanned: Mask) -> ModelChoice:
-    """``may_stay_unplanned`` rows may lack everything, and then stay off the calendar."""
+    """Take each row's stated model, or infer one. A row that ``may_stay_unplanned`` needs no life and no period."""
     stated, hidden = table["model"], table["hidden_failures"]
     evidence = {
         FIXED: ~table.given(*LIFE_FIELDS) & (table.given(*PERIOD_FIELDS) | may_stay_unplanned),
@@ -62,6 +64,7 @@ def _can_hide(table: Table, choice: ModelChoice) -> Mask:
 
 
 def require_fields(table: Table, choice: ModelChoice, criterion: str) -> None:
+    """Report the figures that each row lacks for its model and for the criterion."""
     modelled = ~choice.uses(FIXED)
     table.require(~modelled & ~choice.empty, PERIOD_FIELDS[::-1], "the fixed model")
     table.require(modelled & table.given("model"), LIFE_FIELDS, "its model")
@@ -97,7 +100,7 @@ def require_fields(table: Table, choice: ModelChoice, criterion: str) -> None:
 
 
 def warn_of_ignored(table: Table, choice: ModelChoice, law: Ints) -> None:
-    """One warning for each field and model, at the first cell concerned."""
+    """Warn of the values that a row's model ignores, once for each field and model."""
     for name in (name for name in FIELDS if name in table.values and name in _OWN_FIELDS | _FORMULA_FIELDS):
         ignoring = {
             model: choice.uses(model) & ~choice.empty & table.given(name) & _ignores(table, model, name, law)
@@ -122,6 +125,7 @@ def warn_of_ignored(table: Table, choice: ModelChoice, law: Ints) -> None:
 
 
 def _ignores(table: Table, model_name: str, name: str, law: Ints) -> Mask | bool:
+    """Return the rows whose value of this field would have no effect under this model."""
     if model_name == FIXED:
         return name not in (*STOP_COSTS, "duty")
     model = MODELS[model_name]

@@ -22,6 +22,7 @@ from planner.sheets.table import Table
 
 
 def check_dates(table: Table, start: date) -> None:
+    """Report each last service or meter reading that is dated after the start of the plan."""
     for name in ("last_service", "meter_date"):
         late = table[name].astype("datetime64[D]") > np.datetime64(start)
         cure = Cure("start", "DATE", example=True)
@@ -31,6 +32,7 @@ def check_dates(table: Table, start: date) -> None:
 
 
 def check_limits(table: Table, routine: Mask) -> None:
+    """Report each shortest allowed period that is longer than the row's limit, or than a routine's period."""
     for name, rows in (("max_period", True), ("current_period", routine)):
         for position in np.flatnonzero(rows & (table["min_period"] > table[name] * (1 + 1e-12))).tolist():
             message = sentence_case(
@@ -93,7 +95,7 @@ def seasons_of(table: Table, fixed: Mask, period: Floats, apart: Mask) -> Season
 
 
 def with_seasons(who: Identity, seasons: Seasons) -> Identity:
-    """A season's tasks make a calendar of their own."""
+    """Put the tasks of each season on a calendar of their own."""
     if not len(rows := np.flatnonzero(seasons.months < 12)):
         return who
     systems = who.system.copy()

@@ -1,4 +1,4 @@
-"""Redundant groups: how many of a row's units must work, and which rows can be planned as groups."""
+"""Reads how many of a row's units must work, and finds the rows that can be planned as redundant groups."""
 
 import numpy as np
 import pandas as pd

@@ -19,7 +19,7 @@ _FIGURE = re.compile(r"[\d\s.,:/-]+")  # changes from week to week, so it cannot
 
 
 def _marks(table: Table, source: str) -> list[tuple[str, bool, Texts]]:
-    """Texts that could tell rows apart, the best first: each one's header, whether it names a place, and its cells."""
+    """List the columns that could tell rows apart, the best first: the header, whether it is a place, and the cells."""
     found = []
     for reading in table.readings:
         if (
@@ -46,7 +46,7 @@ def _distinct(rows: Ints, tasks: Texts, texts: Texts) -> bool:
 
 
 def tell_apart(table: Table) -> None:
-    """A place joins the id of all its rows, and other text the task; failing both, the row's number joins the id."""
+    """Make repeated rows distinct: add a place to the id, or else other text to the task, or else the row's number."""
     source, ids = "id" if "id" in table.values else "name", stated_ids(table)
     if not table.given("id", "name").any() or not pd.Series(ids, dtype=object).duplicated().any():
         return

@@ -26,7 +26,7 @@ def with_repairs(equipment: Equipment, time: Floats, cost: Floats) -> Equipment:
 
 @dataclass(frozen=True)
 class Trial:
-    """Some rows, each repeated once for every plausible law."""
+    """A trial holds some rows, each repeated once for every plausible law."""
 
     rows: Ints
     fleet: Fleet
@@ -69,13 +69,13 @@ def _repair_errors(orders: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Scenarios:
-    """Some rows under their plausible laws. Rows that are alike in every figure are worked out once."""
+    """These are some rows under their plausible laws. Rows that are alike in every figure are worked out once."""
 
     equipment: Equipment
     evidence: Evidence
     rows: Ints
     apart: tuple[Floats, ...] = ()
-    """Further columns in which rows must agree to be alike."""
+    """These are further columns in which rows must agree to be alike."""
 
     @cached_property
     def _alike(self) -> tuple[Ints, Ints]:
@@ -96,6 +96,7 @@ class Scenarios:
         return self._alike[1]
 
     def _trial(self, rows: Ints, draws: Rows) -> Trial:
+        """Build a fleet in which each of these rows has each of these draws of its law."""
         number, distinct = pd.factorize(self.evidence.laws[rows])
         tables = np.array([(laws.shapes, laws.stretches, laws.early) for laws in distinct])[..., draws]
         shapes, stretches, early = tables[number].swapaxes(0, 1)

@@ -44,20 +44,22 @@ _HELP = "Help"  # the template's own sheet
 
 @dataclass(frozen=True)
 class Sources:
+    """These are the raw tables of a run, by what each is for."""
+
     main: Scope | None
-    """None where the file is a history."""
+    """This is the inventory, or None where the file is a history."""
     by_type: list[Scope]
     histories: list[Scope]
     files: dict[str, InputFile]
-    """Those that options name, by their role."""
+    """These are the files that options name, by their role."""
     sheets: list[Scope]
-    """Those that were taken from the inventory's own workbook, for their names."""
+    """These tables by type and histories were taken from the inventory's own workbook."""
 
     exceptions: Grid | None = None
     remarks: list[Problem] = field(default_factory=list)
-    """What there is to say or to ask about the choice of sheets."""
+    """This is what there is to say or to ask about the choice of sheets."""
     found_logs: list[Scope] = field(default_factory=list)
-    """The workbook's own logs that only their content gave away."""
+    """These logs of the workbook were known by their content, and not by their sheet's name."""
 
     @property
     def later_sheets(self) -> list[Scope]:
@@ -123,6 +125,7 @@ def _without_exceptions(tabs: list[Tab], options: ReadingOptions) -> tuple[list[
 
 
 def _workbook(file: InputFile, options: ReadingOptions, with_history: bool) -> Sources:
+    """Sort a file's sheets into the inventory, tables by type, histories and exceptions."""
     own, logged = recogniser(VOCABULARY, options.column), recogniser(recognising.VOCABULARY, options.column)
     tabs, said = _without_exceptions(open_tabs(file, options.encoding, own), options)
     named = [tab for tab in tabs if len(tabs) > 1 and squash(tab.name) != squash(options.sheet or "")]

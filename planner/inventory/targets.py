@@ -1,4 +1,4 @@
-"""Targets, and the limits that they set. One that cannot be met or judged is a finding for its own row."""
+"""Reads targets, and works out the limits that they set. One that cannot be met or judged is a finding for its row."""
 
 import re
 from dataclasses import dataclass, replace
@@ -24,12 +24,12 @@ _SHARE_OF_LOOP = "A SIL is the budget of a whole loop. Give this row's share of 
 
 @dataclass(frozen=True)
 class Targets:
-    """Each row's target, and what stands in its way."""
+    """This is each row's target, and what stands in its way."""
 
     unavailability: Floats
-    """NaN where there is none that can be judged."""
+    """It is NaN where the row has no target that can be judged."""
     obstacles: Texts
-    """The end of a sentence that starts with the target, or '' where nothing is wrong."""
+    """Each is the end of a sentence that starts with the target, or '' where nothing is wrong."""
 
     def blocked(self, rows: Mask, obstacle: str | Texts) -> "Targets":
         """Return the same with the targets of these rows taken as impossible to judge."""

@@ -1,4 +1,4 @@
-"""What the inventory says of when a task may be done: whether at all, from when, on which days, and only once."""
+"""Reads when each task may be done: whether at all, from when, on which days, and whether only once."""
 
 import re
 from dataclasses import dataclass
@@ -34,6 +34,8 @@ _RETIRED = frozenset(map(squash, words(
 
 
 class CountsFrom(IntEnum):
+    """A task's next date counts from when its work was done, or from when that was due."""
+
     BLANK = -1
     DONE = 0
     DUE = 1
@@ -41,7 +43,7 @@ class CountsFrom(IntEnum):
 
 @dataclass(frozen=True)
 class Timing:
-    """One entry for each row."""
+    """These columns say when each row may be serviced, apart from its period."""
 
     retired: Mask
     """The asset is gone, or the task has ended."""
@@ -53,7 +55,7 @@ class Timing:
     needs_shutdown: Mask
     clock_limit: Length
     clock_period: Length
-    """The parts of its max_period and current_period that the calendar counts, and no meter."""
+    """These two are the parts of its max_period and current_period that the calendar counts, and no meter."""
     metered: Mask
 
     @property

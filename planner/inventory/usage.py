@@ -1,4 +1,4 @@
-"""Kilometres, cycles and operating hours as hours of the calendar."""
+"""Turns kilometres, cycles and operating hours into hours of the calendar."""
 
 from dataclasses import dataclass, replace
 from datetime import date
@@ -31,16 +31,16 @@ _FASTEST = 100.0  # km an hour, day and night; no road vehicle keeps that up
 
 @dataclass(frozen=True)
 class MeterUse:
-    """What the meter has counted since the last service; NaN where that is not known."""
+    """This is what each row's meter has counted since the last service, or NaN where that is not known."""
 
     used: Floats
     measure: Array
     miles: Mask
     read_on: Moments
     since: Moments
-    """When that service would have been, had it always run at its usual rate."""
+    """This is when that service would have been, had the asset always run at its usual rate."""
     estimate: Floats
-    """The reading that was estimated for that service, in the meter's own unit; else NaN."""
+    """This is the reading that was estimated for that service, in the meter's own unit, or NaN."""
 
 
 def parts_of(table: Table, name: str) -> list[Values]:
@@ -52,7 +52,7 @@ def _measures(part: Values) -> Array:
 
 
 def _figures(table: Table) -> list[tuple[str, Values]]:
-    """Those that may be counted in use."""
+    """List the lives, periods and rates that are given in km, cycles or operating hours, each with its field."""
     names = (name for name in table.values if FIELDS[name].kind in (LIFE, PERIOD, RATE) and name != "operating_time")
     ordered = sorted(
         names, key=lambda name: (table.indices.get(name) in table.later, table.trait(name, "unitless").any())
@@ -61,7 +61,7 @@ def _figures(table: Table) -> list[tuple[str, Values]]:
 
 
 def _counted(table: Table) -> tuple[Array, Mask]:
-    """Whether each row counts distance or cycles, and whether in miles. Bare readings and usage follow that."""
+    """Return whether each row counts distance or cycles, and whether in miles. Bare readings and usage follow that."""
     counted, (miles, km) = np.zeros(len(table), dtype=np.int8), np.zeros((2, len(table)), dtype=bool)
     gauges = [(name, part) for name in ("usage_per_day", *_METERS) for part in parts_of(table, name)]
     for name, part in [*gauges[: "usage_per_day" in table.values], *_figures(table), *gauges]:
@@ -97,7 +97,7 @@ def _meter_measure(table: Table, counted: Array, by_hours: Mask) -> Array:
 
 
 def _usual_rate(table: Table, asset: Ints, used: Floats, hours: Floats, measure: Array) -> None:
-    """An asset's blank usage comes from the two of its readings that lie furthest apart."""
+    """Fill in an asset's blank usage from the two of its readings that lie furthest apart."""
     for name, rows in (("duty", measure == Dimension.RUNNING), ("usage_per_day", measure != Dimension.RUNNING)):
         known = np.flatnonzero(rows & (measure > 0) & (used > 0) & (hours > 0))
         known = known[np.lexsort((used[known], hours[known]))]
@@ -139,6 +139,7 @@ def _since_the_last_service(table: Table, start: date) -> tuple[Moments, Floats,
 
 
 def _find_meter_use(table: Table, asset: Ints, gauge: Gauge, miles: Mask, estimate: Floats, start: date) -> MeterUse:
+    """Check the readings, and work out how far each row has run since its last service."""
     measure, (_, hours, used) = gauge.measure, _since_the_last_service(table, start)
     complaint = "is more than the meter shows now. Correct one of them"
     table.report(used < 0, "last_service_meter", "meter runs back", complaint)

@@ -1,1 +1,1 @@
-"""From any file and any vocabulary to a checked table. Nothing here knows an asset, a law or the settings."""
+"""Reads any file, in any vocabulary, as a checked table. Nothing here knows an asset, a law or the settings."""

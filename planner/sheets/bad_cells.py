@@ -1,4 +1,4 @@
-"""The one rule for cells that do not fit, under a header that the first release only carried along.
+"""Holds the one rule for cells that do not fit, under a header that the first release only carried along.
 
 Such a header may be the user's own word for something else, and a file that planned once is never refused over it.
 A column whose cells mostly do not fit is carried along. In any other, a bad cell costs only that cell.
@@ -14,10 +14,10 @@ from planner.common.problems import Problem
 from planner.sheets.table import Table
 
 CARRIED = "carried along"
-"""The kind of the warning about a whole column or sheet that is not used."""
+"""This is the kind of the warning about a whole column or sheet that is not used."""
 IGNORED_CELL = "ignored cell"
 QUESTIONS = ("ambiguous date", "ambiguous number", "ambiguous unit")
-"""The kinds of errors that one option settles for a whole column."""
+"""These are the kinds of errors that one option settles for a whole column."""
 
 
 def _errors(table: Table, name: str) -> list[Problem]:

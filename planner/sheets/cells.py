@@ -1,4 +1,4 @@
-"""What a cell can hold, whatever the file format, and how it looks to the user."""
+"""Defines what a cell can hold, whatever the file format, and how it looks to the user."""
 
 import re
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from planner.common.problems import Cure
 from planner.sheets.styles import Style
 
 Cell = object
-"""None, text, a number, a truth value, a date, a duration, a ``Styled`` number or a ``Fault``."""
+"""A cell is None, text, a number, a truth value, a date, a duration, a ``Styled`` number or a ``Fault``."""
 
 _BLANKS = frozenset(
     {"", "n/a", "na", "n.a.", "n.a", "nan", "null", "none", "-", "--", "–", "—", "−", "н/д", "н.д.", "<na>"}
@@ -28,7 +28,7 @@ class CellError(ValueError):
 
 @dataclass(frozen=True, slots=True)
 class Fault:
-    """An error cell, or a formula that was saved without its result."""
+    """A fault is an error cell, or a formula that was saved without its result."""
 
     text: str
 
@@ -37,7 +37,7 @@ UNSAVED_FORMULA = Fault("a formula saved without its result")
 
 
 class Styled(float):
-    """A number with the format that it is shown in."""
+    """This is a number with the format that it is shown in."""
 
     __slots__ = ("style",)
     style: Style
@@ -50,19 +50,19 @@ def styled(value: float, style: Style) -> Styled:
 
 
 def is_blank(text: str) -> bool:
-    """Whether text in a column of numbers, dates or choices stands for 'no value'."""
+    """Tell whether text in a column of numbers, dates or choices stands for 'no value'."""
     return text.strip().lower() in _BLANKS
 
 
 def fault_in(cell: Cell) -> Fault | None:
-    """The error that a cell holds, also where a CSV export has turned it into text."""
+    """Return the error that a cell holds, also where a CSV export has turned it into text."""
     if isinstance(cell, Fault):
         return cell
     return Fault(cell.strip()) if isinstance(cell, str) and _ERROR_TEXT.fullmatch(cell.strip()) else None
 
 
 def shown(cell: Cell) -> str:
-    """The cell as text, as near as may be to what its user sees."""
+    """Return the cell as text, as near as may be to what its user sees."""
     if isinstance(cell, str):
         return cell.strip()
     if cell is None:

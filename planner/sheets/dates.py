@@ -1,4 +1,4 @@
-"""Dates in any spelling. The order of day and month is taken from evidence, never guessed."""
+"""Reads dates in any spelling. The order of day and month is taken from evidence, never guessed."""
 
 import re
 from collections.abc import Iterable
@@ -34,7 +34,7 @@ def _split_time(text: str) -> tuple[str, timedelta]:
 
 
 def date_order(cells: Iterable[Cell]) -> str | None:
-    """'dmy' or 'mdy' if the column proves one of them and not the other."""
+    """Return 'dmy' or 'mdy' if the column proves one of them and not the other."""
     proven = set()
     for text in {cell for cell in cells if isinstance(cell, str)}:
         if (match := _NUMERIC.match(text.strip())) and len(match[1]) <= 2:
@@ -56,6 +56,7 @@ def _day(year: str, month: int, day: int) -> datetime:
 
 
 def _numeric(match: re.Match[str], order: str | None) -> datetime:
+    """Read a date in figures, and refuse one whose day and month could be either way round."""
     if len(match[1]) == 4 or (order == "ymd" and len(match[4]) <= 2):
         return _day(match[1], int(match[3]), int(match[4]))
     first, second = int(match[1]), int(match[3])
@@ -101,6 +102,7 @@ def _serial(number: float, epoch: datetime) -> datetime:
 
 
 def parse_date(cell: Cell, order: str | None = None, epoch: datetime = EPOCH_1900) -> datetime:
+    """Read a cell as a date, whether it holds one, a spreadsheet's serial number or a text."""
     if isinstance(cell, datetime):
         return datetime.combine(cell.date(), cell.time())
     if isinstance(cell, date):

@@ -1,4 +1,4 @@
-"""A column of values that have been read, with what is known of each."""
+"""Holds a column of values that have been read, with what is known of each."""
 
 from dataclasses import dataclass, field
 from itertools import zip_longest
@@ -13,7 +13,7 @@ _TRAITS = {"measure": np.int8, "calendar": bool, "bare": bool, "miles": bool, "u
 
 @dataclass
 class Values:
-    """One field for every row. A blank or unreadable cell is NaN, NaT or an empty text."""
+    """These are the values of one field for every row. A blank or unreadable cell is NaN, NaT or an empty text."""
 
     data: Array
     faults: dict[int, CellError] = field(default_factory=dict)
@@ -22,9 +22,9 @@ class Values:
     bare: Mask | None = None
     miles: Mask | None = None
     others: list["Values"] = field(default_factory=list)
-    """Further values of rows that give several, as in '10000 km or 6 months'."""
+    """These are the further values of rows that give several, as in '10000 km or 6 months'."""
     unitless: Array | None = None
-    """Each number without its column of units, where the first release did not read that column; else 0."""
+    """This is each number without its column of units, where the first release did not read that column, and else 0."""
 
     def trait(self, name: str) -> Array:
         found = getattr(self, name)
@@ -40,7 +40,7 @@ class Values:
         )
 
     def put(self, rows: Ints, source: "Values") -> None:
-        """``source`` has one entry for each of these rows."""
+        """Replace these rows' values with those of ``source``, which has one entry for each of them."""
         self.data[rows] = source.data
         replaced = set(rows.tolist()) if self.faults else set()
         self.faults = {row: error for row, error in self.faults.items() if row not in replaced}
@@ -58,7 +58,7 @@ class Values:
         self.put(rows, Values(self.trait("unitless")[rows]))
 
     def mark_unreadable(self, positions: Ints) -> None:
-        """For cells whose fault is reported elsewhere: they stay out of later checks without counting as blank."""
+        """Mark cells whose fault is reported elsewhere, so that later checks skip them without taking them as blank."""
         self.data[positions] = "" if self.data.dtype == object else None
         self.faults |= dict.fromkeys(positions.tolist(), CellError("has an error"))
 

@@ -1,4 +1,4 @@
-"""What the content of a table has shown about it, beyond its known headers and the user's options."""
+"""Holds what the content of a table has shown about it, beyond its known headers and the user's options."""
 
 from dataclasses import dataclass, field
 
@@ -6,37 +6,39 @@ from planner.common.problems import Cure, Problem
 from planner.sheets.reading import ColumnChoice, ValueChoice
 
 BY_CONTENT = "read by content"
-"""The kind of the warnings that say what was decided from the cells alone."""
+"""This is the kind of the warnings that say what was decided from the cells alone."""
 PASSED_OVER = "passed over"
-"""The kind of the warnings about a sheet or a telling column that is not used."""
+"""This is the kind of the warnings about a sheet or a telling column that is not used."""
 
 
 @dataclass(frozen=True)
 class YearGridColumn:
-    """One column of a yearly grid."""
+    """This is one column of a yearly grid."""
 
     index: int
     day: float
-    """The day of the year at which it begins, from 0. It is NaN where its cells hold the dates or months."""
+    """This is the day of the year on which it begins, from 0. It is NaN where its cells hold the dates or months."""
     days: float
-    """How many days it stands for."""
+    """This is how many days it stands for."""
 
 
 @dataclass
 class Findings:
+    """Findings are what a survey has decided about a table. The reader follows them as it would the user's options."""
+
     columns: dict[int, ColumnChoice] = field(default_factory=dict)
-    """By the column's position."""
+    """This says what each column is read as, by its position."""
     strict: set[int] = field(default_factory=set)
-    """The columns whose bad cells are errors, as they are under --column."""
+    """In these columns bad cells are errors, as they are under --column."""
     values: list[ValueChoice] = field(default_factory=list)
     fills: list[tuple[str, str]] = field(default_factory=list)
     date_order: str | None = None
     """It is for the columns whose own dates leave the order open."""
     remarks: list[Problem] = field(default_factory=list)
     guesses: list[str] = field(default_factory=list)
-    """Sentences that say what is not sure. The table is read that way, but nothing is planned."""
+    """These sentences say what is not sure. The table is read that way, but nothing is planned."""
     cures: list[Cure] = field(default_factory=list)
-    """The options that accept those guesses."""
+    """These options accept those guesses."""
 
     by_content: bool = False
     """The known headers alone would give no plan."""
@@ -52,4 +54,4 @@ class Findings:
     """The hours that an asset runs a day must be given, and are not taken as 24."""
     year_grid: list[YearGridColumn] = field(default_factory=list)
     beside: dict[str, int] = field(default_factory=dict)
-    """Columns that are no field but tell of the rows, by their role, such as 'place', 'status' or 'done'."""
+    """These columns are no field but tell of the rows. Each is under its role, such as 'place', 'status' or 'done'."""

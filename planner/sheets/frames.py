@@ -1,4 +1,4 @@
-"""A DataFrame as the sheet that it would be saved to: the header in row 1."""
+"""Reads a DataFrame as the sheet that it would be saved to, with the header in row 1."""
 
 import re
 
@@ -15,7 +15,7 @@ from planner.sheets.rows import is_unit
 
 
 def _cell(value: object) -> Cell:
-    """numpy's own conversion makes bare numbers of nanoseconds, months and years."""
+    """Turn a numpy value into a cell. numpy's own conversion makes bare numbers of nanoseconds, months and years."""
     if isinstance(value, np.timedelta64):
         unit, step = np.datetime_data(value.dtype)
         if word := {"M": "months", "Y": "years"}.get(unit):
@@ -27,7 +27,7 @@ def _cell(value: object) -> Cell:
 
 
 def _header_and_unit(label: object, recognised: Recogniser) -> tuple[str, str]:
-    """Of several levels, one may be a group's title above the header and one a unit below it."""
+    """Return a column's header and unit. Of several levels, one may be a group's title and one a unit."""
     if not isinstance(label, tuple):
         return str(label).strip(), ""
     parts = [
@@ -38,6 +38,7 @@ def _header_and_unit(label: object, recognised: Recogniser) -> tuple[str, str]:
 
 
 def grid_of_frame(frame: pd.DataFrame, recognised: Recogniser) -> Grid:
+    """Return a DataFrame's headers and columns, with a named index as a column too."""
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     if frame.empty:

@@ -57,9 +57,11 @@ def has_no_header(rows: list[list[Cell]]) -> bool:
 
 @dataclass(frozen=True)
 class JoinedHeader:
+    """This is a header of several rows, joined into one text for each column."""
+
     texts: list[str]
     last: int
-    """The position of its last row."""
+    """This is the position of its last row."""
 
 
 def _month_columns(row: list[Cell]) -> list[int]:
@@ -103,6 +105,7 @@ def _four_weeks_a_month(row: list[Cell]) -> list[Cell]:
 
 
 def _grid_header(rows: list[list[Cell]], position: int) -> JoinedHeader | None:
+    """Join the rows of months and weeks above a yearly grid to the header at this position, if there are any."""
     near = range(max(position - _GRID_ROWS, 0), min(position + _GRID_ROWS + 1, len(rows) - 1))
     if (top := next((place for place in near if _month_columns(rows[place])), None)) is not None:
         months = rows[top]

@@ -1,4 +1,4 @@
-"""From a header, in whatever words, to a field and a unit."""
+"""Finds the field and the unit that a header names, in whatever words."""
 
 import difflib
 import re
@@ -18,19 +18,19 @@ _MOST_CHARACTERS = 120  # a longer text is a note, and no header
 
 @dataclass(frozen=True)
 class Match:
-    """A header's claim to be a field."""
+    """A match is a header's claim to be a field."""
 
     field: Field
     unit_text: str = ""
     rank: int = 0
-    """0 for a header that can mean nothing else; loose headers count up in the order of the field's list."""
+    """It is 0 for a header that can mean nothing else. Loose headers count up in the order of the field's list."""
     language: str | None = None
     stem: bool = False
     later: bool = False
 
 
 class Vocabulary:
-    """The headers of one table of fields."""
+    """A vocabulary knows the headers of one table of fields."""
 
     def __init__(self, fields: Mapping[str, Field]) -> None:
         self.fields = fields
@@ -49,14 +49,14 @@ class Vocabulary:
             self._known.setdefault(squash(header), []).append(match)
 
     def _without_own_name(self, rest: str, field: Field) -> str:
-        """The brackets in 'Mean time to repair (MTTR)' hold no unit."""
+        """Drop brackets that only repeat the field, as in 'Mean time to repair (MTTR)', since they hold no unit."""
         for aside in re.findall(r"[(\[][^)\]]*[)\]]", rest):
             if any(known.field is field and not known.stem for known in self._known.get(squash(aside), [])):
                 rest = rest.replace(aside, " ")
         return rest
 
     def matches(self, header: str) -> list[Match]:
-        """The fields that this header names: the longest known start, with only a unit or an aside after it."""
+        """Return the fields that this header names: the longest known start, with only a unit or an aside after it."""
         if len(header) > _MOST_CHARACTERS:
             return []
         if header.startswith("%"):
@@ -79,11 +79,11 @@ class Vocabulary:
         return doubtful
 
     def count(self, row: Iterable[object]) -> set[str]:
-        """The fields that a row would give as a header."""
+        """Return the fields that a row would give as a header."""
         return {found[0].field.name for cell in row if isinstance(cell, str) and (found := self.matches(cell.strip()))}
 
     def suggestion(self, header: str) -> Field | None:
-        """The field that an unknown header is close to. It is only ever suggested."""
+        """Return the field that an unknown header is close to. It is only ever suggested."""
         bare = squash(re.split(r"[(\[,]", header[:_MOST_CHARACTERS])[0])
         starts = [squash(header[: found.end()]) for found in _WORD_END.finditer(header[:_MOST_CHARACTERS])]
         exact = {
@@ -106,14 +106,14 @@ _EVERYDAY = frozenset({"model", "scale", "shape", "duty", "quantity", "distribut
 
 
 def _joined(stem: str, rest: str) -> str:
-    """'AFR (%)' is percent per year; 'Hours per day' is h per day."""
+    """Join a stem's unit to the rest of its header: 'AFR (%)' is percent per year, and 'Hours per day' is h per day."""
     if stem.startswith("1/") and rest:
         return f"{rest} {stem}" if "/" not in rest and "per" not in rest.lower() else rest
     return f"{stem} {rest}".strip()
 
 
 def _fits(match: Match, whole: bool) -> bool:
-    """Whether the rest of the header is a unit of this field. A stem needs a whole unit, with its 'per'."""
+    """Tell whether the rest of the header is a unit of this field. A stem needs a whole unit, with its 'per'."""
     try:
         unit = parse_unit(match.unit_text, "uk")
     except CellError:
@@ -125,7 +125,7 @@ def _fits(match: Match, whole: bool) -> bool:
 
 
 def header_unit(field: Field, text: str, language: str | None) -> Unit | None:
-    """The unit that a header gives a field, or None if it gives none."""
+    """Return the unit that a header gives a field, or None if it gives none."""
     unit = parse_unit(text, language)
     if unit is PLAIN:
         return None
@@ -137,6 +137,6 @@ def header_unit(field: Field, text: str, language: str | None) -> Unit | None:
 
 
 def language_of_headers(headers: Iterable[str], matches: Iterable[Match]) -> str | None:
-    """The language of a set of headers, if they all agree."""
+    """Return the language of a set of headers, if they all agree."""
     found = ({match.language for match in matches} | {language_of(header) for header in headers}) - {None}
     return found.pop() if len(found) == 1 else None

@@ -30,14 +30,14 @@ _TITLE_ROWS = 40  # a form's title block is shorter than a printed page
 
 @dataclass
 class Grid:
-    """A header and its columns of raw cells."""
+    """A grid is a header and its columns of raw cells."""
 
     sheet: str | None
     header_row: int
     letters: list[str]
     headers: list[str]
     units: list[str]
-    """The row under the header, where that holds units."""
+    """This is the row under the header, where that holds units."""
     columns: list[Column]
     rows: Ints
     epoch: datetime = EPOCH_1900
@@ -45,9 +45,9 @@ class Grid:
     values_only: bool = False
     problems: list[Problem] = field(default_factory=list)
     headings: dict[int, str] = field(default_factory=dict)
-    """The texts of the rows that were skipped as headings, by row number."""
+    """These are the texts of the rows that were skipped as headings, by row number."""
     parts: list["SheetPart"] = field(default_factory=list)
-    """The sheets of a table that is made of several. Its last column then holds each row's sheet."""
+    """These are the sheets of a table that is made of several. Its last column then holds each row's sheet."""
 
     def row_on_its_sheet(self, row: int) -> int:
         """Return the number that a row has on its own sheet, where the table is made of several."""
@@ -73,17 +73,17 @@ class Grid:
 
 @dataclass(frozen=True)
 class SheetPart:
-    """One sheet of a table that is made of several."""
+    """A part is one sheet of a table that is made of several."""
 
     sheet: str
     offset: int
-    """What was added to its row numbers, so that no two rows of the table share one."""
+    """This was added to its row numbers, so that no two rows of the table share one."""
     letters: dict[str, str]
-    """Its own letter for each column of the table."""
+    """This is its own letter for each column of the table."""
 
 
 def recogniser(vocabulary: Vocabulary, choices: Sequence[ColumnChoice]) -> Recogniser:
-    """Gives the fields that a row would name as a header, with the user's own mappings."""
+    """Return a function that gives the fields that a row would name as a header, with the user's own mappings."""
     chosen = {squash(text): c.field for c in choices for text in (c.header, c.header.partition("!")[2]) if text}
 
     def recognised(row: Iterable[Cell]) -> set[str]:
@@ -130,7 +130,7 @@ def _header_of(sheet: Sheet, recognised: Recogniser) -> tuple[int, list[Cell], l
 
 
 def fields_by_tab(tabs: Iterable[Tab], recognised: Recogniser) -> dict[Tab, set[str]]:
-    """The fields named on each sheet that holds more than a header."""
+    """Return the fields named on each sheet that holds more than a header."""
     found = {}
     for tab in tabs:
         top = read_sheet(tab, top_only=True)
@@ -140,7 +140,7 @@ def fields_by_tab(tabs: Iterable[Tab], recognised: Recogniser) -> dict[Tab, set[
 
 
 def choose_tab(tabs: list[Tab], name: str | None, recognised: Recogniser, core: Collection[str]) -> Tab:
-    """The named sheet, or the only one with any of the ``core`` fields. Hidden sheets count last."""
+    """Return the named sheet, or the only one with any of the ``core`` fields. Hidden sheets count last."""
     names = listing([quoted(tab.name) for tab in tabs], 20)
     if name is not None:
         named = [tab for tab in tabs if tab.name == name] or [tab for tab in tabs if squash(tab.name) == squash(name)]
@@ -175,7 +175,7 @@ def choose_tab(tabs: list[Tab], name: str | None, recognised: Recogniser, core: 
 
 
 def _drop_empty_columns(rows: list[list[Cell]]) -> tuple[list[int], list[list[Cell]]]:
-    """The columns to keep, and the rows with only those. A stray value far off brings no empty ones with it."""
+    """Return the columns to keep, and the rows with only those, so that a stray value far off adds no empty ones."""
     if (width := max(map(len, rows))) <= USUAL_COLUMNS:
         return list(range(width)), rows
     used = {place for row in rows for place, cell in enumerate(row) if cell is not None and cell != ""}
@@ -190,6 +190,7 @@ def _headings(sheet: Sheet, problems: list[Problem]) -> dict[int, str]:
 
 
 def grid_of_sheet(sheet: Sheet, recognised: Recogniser) -> Grid:
+    """Find a sheet's header and its rows of data, and cut those into columns."""
     empty = refusal(
         "There are no rows of data. Put a header row and one row for each asset under it.", sheet=sheet.name
     )
@@ -229,7 +230,7 @@ def grid_of_sheet(sheet: Sheet, recognised: Recogniser) -> Grid:
 
 
 def cells_of(column: Column) -> Sequence[Cell]:
-    """A column as Python values, with None for a blank."""
+    """Return a column as Python values, with None for a blank."""
     if isinstance(column, np.ndarray):
         return [None if value != value else value for value in column.tolist()]
     return column

@@ -1,4 +1,4 @@
-"""Columns whose cells look like a field that no header names. They are only ever suggested."""
+"""Finds columns whose cells look like a field that no header names. They are only ever suggested."""
 
 import numpy as np
 
@@ -18,7 +18,7 @@ _MOSTLY = 0.7  # of the cells, which allows for remarks among them
 
 
 def lookalikes(grid: Grid, unread: list[Reading], spec: Field) -> list[tuple[Reading, bool]]:
-    """Each with whether its cells leave little doubt, as 'Monthly' does and 30 does not. Those come first."""
+    """Return the columns that could be a field, each with whether that is plain, as for 'Monthly' but not for 30."""
     found = []
     for reading in unread if spec.kind is not TEXT else []:
         cells = [cell for cell in cells_of(grid.columns[grid.letters.index(reading.letter)][:_SAMPLE]) if shown(cell)]

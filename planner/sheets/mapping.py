@@ -27,22 +27,22 @@ _MAKER = re.compile("make|manufacturer|brand|vendor|марка|виробник|
 
 @dataclass(frozen=True)
 class MappedColumn:
-    """A column that is read as a field."""
+    """This is a column that is read as a field."""
 
     index: int
     field: Field
     unit: Unit | None
-    """None where neither the header nor the user gives one."""
+    """It is None where neither the header nor the user gives one."""
     language: str | None
     chosen: bool = False
     """The user named the unit."""
     usable: bool = True
     units: int | None = None
-    """The column that gives its unit row by row."""
+    """This is the column that gives its unit row by row."""
 
 
 class Mapper:
-    """The user's choices come first, then exact headers, then loose ones for the fields still open."""
+    """A mapper gives columns their fields: by the user's choices first, then by exact headers, then by loose ones."""
 
     def __init__(
         self,
@@ -52,7 +52,7 @@ class Mapper:
         spare: bool,
         findings: Findings | None = None,
     ) -> None:
-        """A ``spare`` grid is a whole sheet that the first release did not read."""
+        """Map all the columns. A ``spare`` grid is a whole sheet that the first release did not read."""
         self.grid, self.vocabulary = grid, vocabulary
         self.problems: list[Problem] = []
         self.suggestions: dict[str, int] = {}
@@ -64,10 +64,10 @@ class Mapper:
         self.taken: set[int] = set()
         self.chosen = {index for choice in choices for index in self._find(choice.header)}
         self.later: set[int] = set()
-        """The columns that the first release only carried along."""
+        """These are the columns that the first release only carried along."""
         self.columns: dict[str, MappedColumn] = {}
         self.others: list[MappedColumn] = []
-        """Further columns of fields that take whichever comes first."""
+        """These are further columns of fields that take whichever comes first."""
         for choice in choices:
             self._choose(choice)
         if findings:
@@ -81,7 +81,7 @@ class Mapper:
         self._suggest()
 
     def name(self, index: int) -> str:
-        """How --column refers to a column: by its header if that is unique, else by its letter."""
+        """Return how --column refers to a column: by its header if that is unique, else by its letter."""
         header = self.grid.headers[index]
         unique = squash(header) and [squash(other) for other in self.grid.headers].count(squash(header)) == 1
         return header if unique else f"@{self.grid.letters[index]}"
@@ -99,6 +99,7 @@ class Mapper:
         ] or [index for index, text in headers if squash(text) and squash(text) == squash(header)]
 
     def _choose(self, choice: ColumnChoice) -> None:
+        """Apply one --column option, or report that it names no field or no header."""
         found, field = self._find(choice.header), self.vocabulary.fields.get(choice.field)
         if field is None and choice.field != IGNORE:
             self.problems.append(unknown_field("--column", choice.field, self.vocabulary.fields))
@@ -148,7 +149,7 @@ class Mapper:
                 self.columns[field.name] = first
 
     def _own_unit(self, index: int, field: Field) -> str:
-        """The unit at the end of a header that the user has mapped, such as 'Outage (days)'."""
+        """Return the unit at the end of a header that the user has mapped, such as 'Outage (days)'."""
         if known := [match for match in self._matches[index] if match.field.kind is field.kind]:
             return known[0].unit_text
         header = self.grid.headers[index][:120]
@@ -165,6 +166,7 @@ class Mapper:
         return ""
 
     def _accept(self, index: int, match: Match, chosen: bool = False) -> None:
+        """Read a column as a field, in the unit that its header or the row under it gives."""
         field, header = match.field, self.grid.headers[index]
         language = match.language or language_of(header) or self._language
         unit, usable = None, True
@@ -188,7 +190,7 @@ class Mapper:
         self.columns[field.name] = MappedColumn(index, field, unit, language, chosen, usable)
 
     def _add_second_column(self, index: int, match: Match, chosen: bool = False) -> None:
-        """A second column for a field. Only a limit may have one, or a period that is counted in another way."""
+        """Take a second column for a limit, or for a period that is counted in another way. Report any other."""
         field, first = match.field, self.columns[match.field.name]
         # A fault in either column would spoil both, so a doubtful one is never joined to one that the plan rests on.
         joinable = not match.later or self._can_join(index, match, first)
@@ -209,6 +211,7 @@ class Mapper:
         return good >= bad if first.index in self.later else not bad
 
     def _report_second_column(self, field: Field, first: int, second: int) -> None:
+        """Report that two columns give one field, with the option that settles it."""
         one, other = (
             f"{quoted(self.grid.headers[i])} ({self.grid.letters[i]}{self.grid.header_row})" for i in (first, second)
         )
@@ -233,7 +236,7 @@ class Mapper:
         return column_option(self.name(numbers), f"{field.name}:[{self.name(units)}]")
 
     def _attach_units(self, of_units: list[int]) -> None:
-        """Units under a header that says so are applied; others beside a column without a unit are pointed out."""
+        """Apply each column of units whose header says so, and point out any other beside a column without a unit."""
         numbers = {
             m.index: (m.field, bool(m.unit)) for m in self.columns.values() if m.field.kind.dimensions and not m.chosen
         }
@@ -261,7 +264,7 @@ class Mapper:
                     break
 
     def _is_makers_model(self, index: int, field: Field) -> bool:
-        """In most registers 'Model' is the maker's, and holds nothing like a maintenance model."""
+        """Tell whether 'Model' is the maker's, as in most registers, and if so warn that it is not used."""
         headers = self.grid.headers
         has_life = any(match.field.name in _LIFE for matches in self._matches for match in matches)
         ours = headers[index] == "model" and has_life and not any(map(_MAKER.fullmatch, headers))
@@ -282,11 +285,12 @@ class Mapper:
         return True
 
     def _is_of_something_else(self, index: int) -> bool:
-        """Beside 'Asset name', a bare 'Name' is the job's."""
+        """Tell whether a bare 'Name' stands beside 'Asset name', and so is the job's."""
         headers = list(map(squash, self.grid.headers))
         return headers[index] == "name" and not {"assetname", "equipmentname"}.isdisjoint(headers)
 
     def _match_exact(self) -> None:
+        """Map the columns whose header can mean only one field."""
         chosen = set(self.columns)
         for index, matches in enumerate(self._matches):
             match = next((match for match in matches if not match.rank), None)
@@ -305,6 +309,7 @@ class Mapper:
                 self._accept(index, match)
 
     def _claims(self, name: str, exact: bool = False) -> list[tuple[int, Match]]:
+        """List the free columns whose loose header, or with ``exact`` any header, names a field that is still open."""
         claims = [
             (index, match)
             for index, matches in enumerate(self._matches)

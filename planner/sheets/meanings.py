@@ -1,4 +1,4 @@
-"""A site's own codes, such as PM01 for a kind of order or T3 for a period. --value says what they mean."""
+"""Applies --value, which says what a site's own codes mean, such as PM01 for a kind of order or T3 for a period."""
 
 import re
 from collections import Counter
@@ -114,7 +114,7 @@ def _counted(texts: Counter[str]) -> str:
 
 
 def ask_for_meanings(table: Table, spec: Field, meanings: Mapping[str, str]) -> bool:
-    """Says what ``*`` stood for. True if one error now stands for all the cells of a log that are not understood."""
+    """Say what ``*`` stood for, and ask about a log's unknown codes. Tell whether one error now stands for them all."""
     name, cells = spec.name, cells_of(table.grid.columns[table.indices[spec.name]])
     if "*" in meanings:
         known, stated, others = choice_codes(spec), set(meanings), Counter[str]()

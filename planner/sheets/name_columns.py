@@ -10,7 +10,7 @@ from planner.sheets.units import names_a_unit
 _OF_A_JOB = frozenset({"service", "preventive", "type", "description", "name", "item", "done", "planned"})
 """A header about a service names the job only if it has no topics but these."""
 PLAIN_ASSET, PLAIN_TASK = 3, 2
-"""The least merit of a column whose header has a word for an asset, and for a task or a service."""
+"""A column has at least these merits if its header has a word for an asset, or for a task or a service."""
 _NAMES_NOTHING = (
     "person", "status", "period", "last", "next", "meter", "duration", "downtime", "cost", "aside", "remaining",
     "daily",

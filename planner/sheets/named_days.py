@@ -1,4 +1,4 @@
-"""Days that are named, such as 'Tue, Thu, Sat', '1st', 'last day' or 'first Wednesday'."""
+"""Reads days that are named, such as 'Tue, Thu, Sat', '1st', 'last day' or 'first Wednesday'."""
 
 import re
 from dataclasses import dataclass
@@ -22,6 +22,8 @@ _LONGEST_MONTH = 31
 
 @dataclass(frozen=True)
 class NamedDays:
+    """These are the days of the week or of the month on which a job is done."""
+
     weekdays: tuple[tuple[int, int], ...] = ()
     """Monday is 0. Each has its place in the month, which is -1 for the last and 0 for every one."""
     month_days: tuple[int, ...] = ()

@@ -1,4 +1,4 @@
-"""Numbers in any spelling, and quantities: a number with a unit."""
+"""Reads numbers in any spelling, and quantities, which are numbers with a unit."""
 
 import re
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ _TIMES = re.compile(r"(?:([\d.,]+) ?(?:times|x|×)?|twice) (?:a|an|per|each|ever
 
 
 def _proof(decimal: str, other: str) -> re.Pattern[str]:
-    """Matches a number that can only be read with this decimal mark."""
+    """Return a pattern for the numbers that can only be read with this decimal mark."""
     d, t = re.escape(decimal), re.escape(other)
     return re.compile(
         rf"(?<![\d.,])(?:\d*{d}(?:\d{{1,2}}|\d{{4,}})|(?:0|\d{{4,}})?{d}\d{{3}}|\d+{d}\d{{3}}(?=[eE][-+\d])"
@@ -36,7 +36,7 @@ _PROOFS = {".": _proof(".", ","), ",": _proof(",", ".")}
 
 
 def decimal_marks(text: str) -> set[str]:
-    """The decimal marks that the numbers in this text prove."""
+    """Return the decimal marks that the numbers in this text prove."""
     if "." not in text and "," not in text:
         return set()
     # Without commas, only a number such as 1.000.000 can speak for the decimal comma.
@@ -46,11 +46,11 @@ def decimal_marks(text: str) -> set[str]:
 
 @dataclass(frozen=True)
 class Spelling:
-    """What is known of how the file writes things."""
+    """This is what is known of how the file writes things."""
 
     decimal: str | None = None
     point_is_usual: bool = True
-    """Whether 1.200 may be read as 1.2 with no other evidence, as in a comma-separated file."""
+    """This says whether 1.200 may be read as 1.2 with no other evidence, as in a comma-separated file."""
     language: str | None = None
 
 
@@ -59,6 +59,7 @@ def _grouped(whole: str, mark: str) -> bool:
 
 
 def _plain_digits(digits: str, has_power: bool, spelling: Spelling) -> str:
+    """Rewrite digits with a decimal point and no grouping, and refuse those that could be read two ways."""
     if re.search(_GAP, digits):
         return re.sub(_GAP, "", digits).replace(",", ".")
     marks = re.findall("[.,]", digits)
@@ -87,7 +88,7 @@ def _plain_digits(digits: str, has_power: bool, spelling: Spelling) -> str:
 
 
 def _period_in_words(text: str) -> str:
-    """'Quarterly', '6-monthly' and 'every week' as a number and a unit."""
+    """Rewrite 'Quarterly', '6-monthly' or 'every week' as a number and a unit."""
     if text.lower() == "twice a year":
         return "6 months"
     if times := _TIMES.fullmatch(text):
@@ -103,7 +104,7 @@ def _period_in_words(text: str) -> str:
 
 
 def parse_quantity(text: str, spelling: Spelling) -> tuple[float, Unit]:
-    """A number and the unit beside it, which is PLAIN if there is none."""
+    """Read a number and the unit beside it, which is PLAIN if there is none."""
     text = text.strip().translate(_PLAIN_SIGNS).removeprefix("±").removeprefix("+/-").lstrip()
     if len(text) > 80:
         raise CellError("is not a number. Keep the number and move the remark to another column")

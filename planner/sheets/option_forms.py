@@ -1,4 +1,4 @@
-"""The forms in which options are written. Each parser raises ``CellError`` with the end of a sentence."""
+"""Parses the values of options. Each parser raises ``CellError`` with the end of a sentence."""
 
 import codecs
 import math
@@ -21,6 +21,7 @@ WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
 
 def as_span(value: object) -> Span:
+    """Read a duration such as '6 weeks'. A bare number is hours."""
     if isinstance(value, timedelta):
         value = value.total_seconds() / 3600
     number, unit = parse_quantity(shown(value), Spelling())
@@ -34,6 +35,7 @@ def as_span(value: object) -> Span:
 
 
 def as_base(value: object) -> str | Span:
+    """Read the name of a way to find the base, or the base itself."""
     if value in BASE_METHODS:
         return str(value)
     try:
@@ -43,6 +45,8 @@ def as_base(value: object) -> str | Span:
 
 
 def as_number(words: str, possible: Callable[[float], bool]) -> Callable[[object], float]:
+    """Return a parser for the numbers that are ``possible``, which its error describes in these ``words``."""
+
     def parse(value: object) -> float:
         number, unit = (value, PLAIN) if isinstance(value, float) else parse_quantity(shown(value), Spelling())
         if unit.top not in (Dimension.NONE, Dimension.MONEY) or not (
@@ -55,6 +59,8 @@ def as_number(words: str, possible: Callable[[float], bool]) -> Callable[[object
 
 
 def one_of(*allowed: str, **spellings: str) -> Callable[[object], str]:
+    """Return a parser for these words and their other ``spellings``."""
+
     def parse(value: object) -> str:
         text = str(value).strip().lower()
         if spellings.get(text, text) not in allowed:
@@ -81,6 +87,7 @@ def as_seed(value: object) -> int:
 
 
 def as_start(value: object) -> date:
+    """Read a date, or the word 'today'."""
     day = date.today() if value == "today" else parse_date(value).date()
     if not 1900 < day.year < 2500:
         raise CellError("must be a date between 1901 and 2499")
@@ -88,6 +95,7 @@ def as_start(value: object) -> date:
 
 
 def items_of(value: Any) -> list[str]:
+    """Return a list's items, or a single value, as texts."""
     return (
         [shown(item) for item in value]
         if isinstance(value, Iterable) and not isinstance(value, str)
@@ -116,6 +124,7 @@ def as_fills(value: object) -> tuple[tuple[str, str], ...]:
 
 
 def as_meanings(value: object) -> tuple[ValueChoice, ...]:
+    """Read the values of --value."""
     form = "FIELD:CELL=MEANING, such as event:PM01=failure"
     found = [(*left.partition(":")[::2], meaning) for left, meaning in _pairs(value, str.rpartition, form)]
     if not all(cell.strip() for _, cell, _ in found):
@@ -128,6 +137,7 @@ def as_files(value: Any) -> tuple[str, ...]:
 
 
 def as_encoding(value: object) -> str:
+    """Return Python's own name for an encoding."""
     try:
         b"a".decode(str(value), "ignore")
         return codecs.lookup(str(value)).name
@@ -136,6 +146,7 @@ def as_encoding(value: object) -> str:
 
 
 def as_workdays(value: object) -> tuple[str, ...]:
+    """Read days of the week, such as 'mon-fri' or 'mon,wed'."""
     days: set[int] = set()
     for part in re.split(r"[,\s]+", re.sub(r"\s*[-–]\s*", "-", ",".join(items_of(value)).lower())):
         ends = [name[:3] for name in part.split("-")]
@@ -153,6 +164,7 @@ def as_holidays(value: Any) -> str | tuple[date, ...]:
 
 
 def as_multiples(value: object) -> tuple[int, ...]:
+    """Read a list of whole numbers, such as '1,2,4,12'."""
     parts = re.split(r"[,\s]+", ",".join(items_of(value)))
     if len(parts) > 100 or not all(re.fullmatch("[1-9][0-9]{0,8}", part) for part in parts):
         raise CellError("must be up to 100 whole numbers from 1, such as 1,2,4,12")
@@ -160,13 +172,14 @@ def as_multiples(value: object) -> tuple[int, ...]:
 
 
 class Share(float):
-    """A fraction that is written as a percentage."""
+    """A share is a fraction that is written as a percentage."""
 
     def __str__(self) -> str:
         return f"{self * 100:.12g}%"
 
 
 def as_share(value: object) -> Share:
+    """Read a percentage, or a fraction below 1."""
     number, unit = (value, PLAIN) if isinstance(value, float) else parse_quantity(shown(value), Spelling())
     if not (unit.percent or (unit is PLAIN and number < 1)) or not 0 <= number < 1e9:
         raise CellError("must be a share with its percent sign, such as 10%")
@@ -180,6 +193,7 @@ def as_tolerance(value: object) -> Share:
 
 
 def as_crew_hours(value: object) -> tuple[tuple[str, float], ...]:
+    """Read each crew's hours a day. The name '' stands for all crews together."""
     items = (
         [f"{crew}={shown(hours)}" for crew, hours in value.items()] if isinstance(value, Mapping) else items_of(value)
     )

@@ -1,4 +1,4 @@
-"""Periods as the trade writes them in any of the reader's languages: '3M', 'cada 6 meses' or '2x pro Jahr'."""
+"""Reads periods as the trade writes them in any of the reader's languages: '3M', 'cada 6 meses' or '2x pro Jahr'."""
 
 import re
 from functools import lru_cache
@@ -59,6 +59,7 @@ def _scaled(period: str, factor: float) -> str:
 
 
 def _translated(text: str, shorthand: bool) -> str | None:
+    """Rewrite a period of any language as a number and a unit that can be parsed, or return None."""
     numbers, periods = meanings("numbers"), meanings("periods")
     tokens = _TOKEN.findall(fold(text))
     if len(tokens) > 1:  # 'PM-Monthly' and 'mantenimiento anual' say no more than 'monthly' and 'anual'

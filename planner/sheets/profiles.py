@@ -1,4 +1,4 @@
-"""What each column holds, judged by a sample of its cells: dates, periods, codes, a few values or free text."""
+"""Judges what each column holds by a sample of its cells: dates, periods, codes, a few values or free text."""
 
 import re
 from collections import Counter
@@ -24,7 +24,7 @@ from planner.sheets.whichever_first import parts_of_cell
 
 _NEARLY_ALL = 0.95  # of the cells, which allows for a stray one
 MOST = 0.7
-"""The share of its filled cells that must fit before a column is said to hold something."""
+"""This share of its filled cells must fit before a column is said to hold something. The rest may be remarks."""
 _SAMPLE_ROWS = 1500  # enough to show a share to within a few percent, and quick for any size of table
 _TRIED_VALUES = 120  # the commonest distinct values stand for the others
 _FEW_VALUES = 25  # a list of classes or codes is seldom longer, and free text is
@@ -67,7 +67,7 @@ def _holds_days(text: str) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """One column. The samples of all columns of a table are of the same rows."""
+    """A profile describes one column by a sample. The samples of all columns of a table are of the same rows."""
 
     index: int
     header: str
@@ -240,7 +240,7 @@ def flag_in(text: str) -> bool | None:
 
 
 class Profiles:
-    """The profiles of a table's columns, each made when it is first asked for."""
+    """These are the profiles of a table's columns, each made when it is first asked for."""
 
     def __init__(self, grid: Grid) -> None:
         self._grid, self._made = grid, dict[int, Profile]()

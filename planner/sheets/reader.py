@@ -37,7 +37,7 @@ _NUMERIC_TEXT = re.compile(r"[\d\s.,eE+$€£%-]*")
 
 
 def read_grid(source: Source, vocabulary: Vocabulary, core: Collection[str], options: ReadingOptions) -> Grid:
-    """``core`` are the fields by which the right sheet is known."""
+    """Return the raw table of a file or a DataFrame. ``core`` are the fields by which the right sheet is known."""
     recognised = recogniser(vocabulary, options.column)
     if isinstance(source, pd.DataFrame):
         return grid_of_frame(source, recognised)
@@ -124,7 +124,7 @@ def _joined_text(column: Column) -> str:
 
 
 def _decimal_marks(grid: Grid, columns: Iterable[MappedColumn], stated: str | None) -> dict[int, str | None]:
-    """Each column's decimal mark: from its own evidence, else the other fields', else the rest of the file's.
+    """Return each column's decimal mark: from its own evidence, else the other fields', else the rest of the file's.
 
     None means that there is no evidence, and '' that the evidence disagrees.
     """
@@ -146,7 +146,7 @@ def _decimal_marks(grid: Grid, columns: Iterable[MappedColumn], stated: str | No
 
 
 def _describe_value(spec: Field, values: Values, position: int) -> str:
-    """A value in the units that the planner works in."""
+    """Write a value in the units that the planner works in."""
     value = values.data[position]
     if spec.kind is TEXT:
         return str(value)
@@ -168,6 +168,7 @@ def _describe_value(spec: Field, values: Values, position: int) -> str:
 
 
 def _read_column(table: Table, mapped: MappedColumn, context: Context, reference: str) -> None:
+    """Read one column's values into the table, with their problems and a note of how the column was understood."""
     spec, grid = mapped.field, table.grid
     column, name = grid.columns[mapped.index], spec.name
     table.indices[name] = mapped.index
@@ -256,6 +257,7 @@ def _warn_of_bare_thousands(table: Table, name: str, column: Sequence[Cell]) -> 
 
 
 def _fill_blanks(table: Table, spec: Field, text: str, options: ReadingOptions, rows: Mask) -> None:
+    """Apply one --set to the blanks among these rows."""
     name = spec.name
     one = read_whichever_first([text], spec, Context(None, Spelling(options.decimal), options.date_order))
     blank = rows & ~table.given(name, *spec.rivals)

@@ -1,11 +1,11 @@
-"""How a table is to be read, and how each of its columns was."""
+"""Records how a table is to be read, and how each of its columns was."""
 
 from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
 class ColumnChoice:
-    """``--column 'HEADER=FIELD[:UNIT]'``."""
+    """This is one ``--column 'HEADER=FIELD[:UNIT]'``."""
 
     header: str
     field: str
@@ -17,7 +17,7 @@ class ColumnChoice:
 
 @dataclass(frozen=True)
 class ValueChoice:
-    """``--value 'FIELD:CELL=MEANING'``. The cell ``*`` stands for all that are not understood."""
+    """This is one ``--value 'FIELD:CELL=MEANING'``. The cell ``*`` stands for all that are not understood."""
 
     field: str
     cell: str
@@ -29,6 +29,8 @@ class ValueChoice:
 
 @dataclass(frozen=True)
 class ReadingOptions:
+    """These are the user's options on how to read a table."""
+
     sheet: str | None = None
     column: tuple[ColumnChoice, ...] = ()
     set: tuple[tuple[str, str], ...] = ()
@@ -44,22 +46,22 @@ class ReadingOptions:
 
 @dataclass(frozen=True)
 class Reading:
-    """How one column, or one ``--set``, was understood."""
+    """A reading says how one column, or one ``--set``, was understood."""
 
     letter: str
     header: str
     reference: str
-    """How --column names it."""
+    """This is how --column names it."""
     field: str = ""
-    """Empty for a column that is only carried along."""
+    """It is empty for a column that is only carried along."""
     unit: str = ""
     assumed: bool = False
     example: str = ""
     understood: str = ""
     unit_of: str = ""
-    """The fields whose unit it gives row by row."""
+    """These are the fields whose unit it gives row by row."""
     sheet: str = ""
-    """Named only where several are read."""
+    """The sheet is named only where several are read."""
 
     def as_unread(self) -> "Reading":
         """Return the same column as one that is only carried along."""

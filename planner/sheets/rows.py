@@ -33,7 +33,7 @@ _UNIT_ROW_LABEL = re.compile(
 
 
 def is_unit(text: str) -> bool:
-    """'1/year' and '1000 h' are; '6 weeks', '$1,200' and a mere filler or multiplier are not."""
+    """Tell whether a text is a unit, as '1/year' and '1000 h' are, and '6 weeks', '$1,200' and a filler are not."""
     if (text[:1].isdigit() and not _UNIT_FROM_A_DIGIT.match(text)) or re.match(r"[-+$€£]\s*[1-9]", text):
         return False
     try:
@@ -51,7 +51,7 @@ def is_period(text: str) -> bool:
 
 
 def periods_under(headers: list[str], row: list[Cell]) -> list[str] | None:
-    """The headers, if this row is their second, with Daily, Weekly and so on under one title."""
+    """Return the headers, if this row is their second, with Daily, Weekly and so on under one title."""
     pairs = list(zip_longest(headers, map(shown, row), fillvalue=""))
     own = [(header, text) for header, text in pairs if text and text != header]
     if len(own) < 2 or len({header for header, _ in own} - {""}) > 1 or not all(is_period(text) for _, text in own):
@@ -60,7 +60,7 @@ def periods_under(headers: list[str], row: list[Cell]) -> list[str] | None:
 
 
 def units_under(headers: list[str], row: list[Cell], recognised: Recogniser) -> list[str] | None:
-    """The row as units, if it holds some and no data."""
+    """Return the row as units, if it holds some and no data."""
     if any(isinstance(cell, int | float) or _PLAIN_NUMBER.fullmatch(shown(cell)) for cell in row):
         return None
     texts, units = [], 0
@@ -85,7 +85,7 @@ def _number(cell: Cell) -> float | None:
 
 
 def _adds_up(row: list[Cell], above: list[list[Cell]]) -> bool:
-    """Whether most of the row's numbers are the sums of the rows above."""
+    """Tell whether most of the row's numbers are the sums of the rows above."""
     numbers = {column: value for column, cell in enumerate(row) if (value := _number(cell))}
     sums = sum(
         abs(sum(_number(other[column]) or 0 for other in above if column < len(other)) / value - 1) < 1e-9
@@ -95,7 +95,7 @@ def _adds_up(row: list[Cell], above: list[list[Cell]]) -> bool:
 
 
 def _label(row: list[Cell]) -> str:
-    """The first cell that holds anything, if that is text."""
+    """Return the first cell that holds anything, if that is text."""
     for cell in row:
         if cell is not None and cell != "":
             return cell.strip() if isinstance(cell, str) else ""
@@ -129,7 +129,7 @@ def _repeated_headers(sheet: Sheet, first: int, header: list[Cell]) -> set[int]:
 
 
 def data_rows(sheet: Sheet, first: int, header: list[Cell], recognised: Recogniser) -> tuple[list[int], list[Problem]]:
-    """Positions of the rows that are data, and a mention of each other one."""
+    """Return the positions of the rows that are data, and a warning for each other one."""
     kept: list[int] = []
     problems = []
     section, heading, last = 0, _label(header), len(sheet.rows) - 1
@@ -196,7 +196,7 @@ def data_rows(sheet: Sheet, first: int, header: list[Cell], recognised: Recognis
 
 
 def misaligned(sheet: Sheet, kept: list[int], width: int) -> list[Problem]:
-    """In a text file, a row with more or fewer values than the header has probably shifted."""
+    """Report the rows of a text file with more or fewer values than the header, as those have probably shifted."""
     problems = []
     odd = [position for position in kept if len(sheet.rows[position]) != width]
     for position in odd:

@@ -1,4 +1,4 @@
-"""What describes a field: its kind, its range and the headers that name it."""
+"""Defines what describes a field: its kind, its range and the headers that name it."""
 
 import math
 import re
@@ -13,26 +13,26 @@ _NONE, _TIME, _DISTANCE, _CYCLES, _MONEY, _ = Dimension
 
 
 def squash(text: str) -> str:
-    """Letters and digits only, in lower case: the form in which headers and choices are compared."""
+    """Keep only letters and digits, in lower case, which is the form in which headers and choices are compared."""
     return "".join(re.findall(r"[^\W_]|#", unicodedata.normalize("NFKC", text).lower().replace("ё", "е")))
 
 
 @dataclass(frozen=True, eq=False)
 class Kind:
-    """How a field's cells are read."""
+    """A kind says how a field's cells are read."""
 
     name: str
     unit: Unit = PLAIN
-    """The unit of a bare number."""
+    """This is the unit of a bare number."""
     dimensions: tuple[tuple[Dimension, Dimension], ...] = ()
-    """The (top, bottom) dimensions that its units may have; empty for fields that are not numbers."""
+    """These are the (top, bottom) dimensions that its units may have. A field that is no number has none."""
     example: str = ""
 
     def accepts(self, unit: Unit) -> bool:
         return (unit.top, unit.bottom) in self.dimensions
 
     def complete(self, unit: Unit) -> Unit:
-        """'km' in a column of use per day is 'km per day'."""
+        """Add what a column leaves unsaid to a unit: 'km' in a column of use per day is 'km per day'."""
         if self is not USAGE or unit.bottom:
             return unit
         return Unit(f"{unit.label} per day", unit.factor / 24, unit.top, _TIME)
@@ -61,7 +61,7 @@ USAGE = Kind(
 
 @dataclass(frozen=True)
 class Range:
-    """The values that are possible, and the words for them."""
+    """A range holds the values that are possible, and the words for them."""
 
     words: str
     low: float = 0.0
@@ -79,7 +79,7 @@ PROBABILITY = Range("between 0 and 1 (or 0% and 100%)", high=1.0)
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """One column of a table. Lists of headers are separated by commas."""
+    """A field describes one column of a table. Lists of headers are separated by commas."""
 
     name: str
     kind: Kind
@@ -87,25 +87,25 @@ class Field:
     range: Range = NOT_NEGATIVE
     english: str = ""
     translations: Mapping[str, str] = field(default_factory=dict)
-    """Its headers in other languages, by the language's code."""
+    """These are its headers in other languages, by the language's code."""
     loose: str = ""
-    """Headers that mean this field only when no better column does."""
+    """These headers mean this field only when no better column does."""
     added: str = ""
-    """Loose headers that the first release only carried along."""
+    """These are loose headers that the first release only carried along."""
     stems: Mapping[str, str] = field(default_factory=dict)
-    """Headers that are a unit or the start of one, with that unit: 'Failures' in 'Failures per year'."""
+    """These headers are a unit or the start of one, as 'Failures' is in 'Failures per year'. Each has its unit."""
     choices: Mapping[str, str] = field(default_factory=dict)
-    """Each allowed value with its other spellings. A cell is stored as the position of its value."""
+    """This has each allowed value with its other spellings. A cell is stored as the position of its value."""
     rivals: tuple[str, ...] = ()
-    """Fields that say the same in another way. A row that has one of them is not blank."""
+    """These fields say the same in another way. A row that has one of them is not blank."""
     whichever_first: bool = False
     """Several values may be given, of which the one that comes first counts."""
     later: bool = False
     """The first release did not know it."""
     parse: Callable[[str], object] | None = None
-    """For text of a set form: it raises CellError for a cell that does not have that form."""
+    """For text of a set form, this raises CellError for a cell that does not have that form."""
     common: bool = False
-    """Whether it stands among the first columns of the blank workbook."""
+    """It stands among the first columns of the blank workbook."""
 
 
 YES_NO = {"no": "n, false, f, 0, ні, нет, evident, revealed, ложь", "yes": "y, true, t, 1, x, так, да, hidden, истина"}

@@ -13,6 +13,8 @@ _OF_ALL = ("in_service",)  # a table of lives needs it too
 
 @dataclass(frozen=True, eq=False)
 class Scope:
+    """A scope is one table of a run, with the names by which an option can be sent to it."""
+
     file: str
     grid: Grid
     fields: Collection[str]
@@ -26,20 +28,20 @@ class Scope:
 
 
 def _named(text: str, scopes: Sequence[Scope]) -> tuple[str, list[int]]:
-    """Without its prefix, and the tables that this names. A header may well hold an exclamation mark of its own."""
+    """Return an option without its prefix, and the tables that the prefix names. A header may hold a '!' of its own."""
     prefix, _, rest = text.rpartition("!")
     found = [number for number, scope in enumerate(scopes) if scope.is_called(prefix)]
     return (rest, found) if found and rest else (text, [])
 
 
 def _tables_with_field(field: str, scopes: Sequence[Scope], among: Sequence[int]) -> list[int]:
-    """The tables that have the field. With none it is the first, which will report it."""
+    """Return the tables that have the field, or else the first, which will report it."""
     among = among or range(len(scopes))
     return [n for n in among if field in scopes[n].fields or field == "ignore"] or [among[0]]
 
 
 def route_options(options: ReadingOptions, scopes: Sequence[Scope]) -> list[ReadingOptions]:
-    """For each table.
+    """Return the options that are meant for each table.
 
     Without a prefix, a column goes wherever its header is, and a fill to the first with its field.
     """

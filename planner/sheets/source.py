@@ -1,4 +1,4 @@
-"""What a table is read from, and how an output records that."""
+"""Defines what a table is read from, and how an output records that."""
 
 import hashlib
 import os
@@ -21,7 +21,7 @@ def as_source(source: str | os.PathLike[str] | Source) -> Source:
 
 
 def provenance(source: Source, others: dict[str, InputFile] | None = None) -> dict[str, Any]:
-    """What an output records so that it can be made again. A DataFrame's hash is that of its CSV text."""
+    """Return what an output records so that it can be made again. A DataFrame's hash is that of its CSV text."""
     if isinstance(source, pd.DataFrame):
         name, digest = "DataFrame", hashlib.sha256(source.to_csv().encode(errors="replace")).hexdigest()
     else:
@@ -31,7 +31,7 @@ def provenance(source: Source, others: dict[str, InputFile] | None = None) -> di
 
 
 class FileFinder:
-    """Where the files that settings name are found: on the disk or, for the upload page, only among these."""
+    """This finds the files that settings name: on the disk or, for the upload page, only among those that were sent."""
 
     def __init__(self, files: Mapping[str, InputFile] | None = None) -> None:
         self._files = files

@@ -1,4 +1,4 @@
-"""Names that are spelt in several ways."""
+"""Finds the names that are spelt in several ways, and gives each its usual spelling."""
 
 import re
 import unicodedata
@@ -13,7 +13,7 @@ from planner.sheets.wording import the_field
 
 
 def name_key(name: str) -> str:
-    """The same for names that differ only in case, spacing, width, Unicode form or a last stop.
+    """Return a key that is the same for names that differ only in case, spacing, width, Unicode form or a last stop.
 
     'Bay 1 2' is not 'Bay 12'.
     """
@@ -31,7 +31,7 @@ def keys_of(names: Texts) -> Texts:
 
 
 def usual_spellings(names: Texts) -> Texts:
-    """Each name in its commonest spelling, whatever the order of the rows."""
+    """Return each name in its commonest spelling, whatever the order of the rows."""
     codes, spellings = pd.factorize(names)
     usual: dict[str, str] = {}
     for _, spelling in sorted(zip((-np.bincount(codes)).tolist(), spellings, strict=True)):

@@ -1,4 +1,4 @@
-"""Number formats (ECMA-376 part 1, 18.8.31): which section shows a number, and the text that it makes of it.
+"""Applies number formats (ECMA-376 part 1, 18.8.31): it finds the section for a number, and the text that it shows.
 
 A format never rounds here, and groups no thousands: 0.25 shown as 0 is still 0.25, and two ids stay two.
 """
@@ -20,15 +20,15 @@ _PLACES = ("0", "#", "?")
 
 @dataclass(frozen=True)
 class Style:
-    """One section of a format."""
+    """A style is one section of a format."""
 
     code: str
-    """The whole format."""
+    """This is the whole format."""
     before: str = ""
     whole: tuple[str, ...] = ()
-    """The places of the whole part's digits, and any text between them after a quotation mark.
+    """These are the places of the whole part's digits, and any text between them after a quotation mark.
 
-    Empty for words alone.
+    There are none in a format of words alone.
     """
     decimals: int = 0
     after: str = ""
@@ -36,7 +36,7 @@ class Style:
     """What is shown is the value times ten to this power."""
     currency: str = ""
     moment: str = ""
-    """'date' or 'time', if it shows one."""
+    """This is 'date' or 'time' if the style shows one."""
 
     @cached_property
     def masked(self) -> bool:
@@ -44,7 +44,7 @@ class Style:
 
     @property
     def plain(self) -> bool:
-        """It changes neither the meaning of a number nor the look of an id."""
+        """Tell whether it changes neither the meaning of a number nor the look of an id."""
         padded = self.decimals or self.whole.count("0") > 1
         return bool(self.whole) and not (padded or self.masked or self.power or (self.before + self.after).strip())
 
@@ -52,6 +52,7 @@ class Style:
         return float(Decimal(f"{value:.15g}").scaleb(self.power)) if self.power else float(value)
 
     def text(self, value: float) -> str:
+        """Write a number in this style, without rounding it."""
         if not self.whole:
             return self.before.strip()
         digits = Decimal(f"{abs(self.scaled(value)):.15g}")
@@ -82,6 +83,7 @@ def _moment(tokens: list[str]) -> str:
 
 
 def _section(code: str, tokens: list[str], negative: bool) -> Style:
+    """Read the tokens of one section of a format as a style."""
     if moment := _moment(tokens):
         return Style(code, moment=moment)
     currency = next((_literal(token) for token in tokens if token.startswith("[$") and _literal(token)), "")
@@ -118,8 +120,10 @@ def _section(code: str, tokens: list[str], negative: bool) -> Style:
 
 @dataclass(frozen=True)
 class Format:
+    """A format has a style for each range of numbers, and words to put around a text."""
+
     sections: tuple[tuple[Callable[[float, float], bool], float, Style], ...]
-    """Each with its test and the number to test against. The last takes what is left."""
+    """Each section has its test and the number to test against. The last takes what is left."""
     around_text: tuple[str, str]
 
     def style(self, value: float) -> Style:
@@ -131,6 +135,7 @@ class Format:
 
 @lru_cache(maxsize=4096)
 def format_of(code: str) -> Format:
+    """Parse the code of a number format."""
     parts: list[list[str]] = [[]]
     for token in _TOKEN.findall(code[:255] or "General"):
         parts.append([]) if token == ";" else parts[-1].append(token)

@@ -16,7 +16,7 @@ from planner.sheets.schema import DATE
 
 
 class Survey:
-    """It starts from the known headers and the user's options, and gathers what the rules add as ``findings``.
+    """A survey starts from the known headers and the user's options, and gathers what the rules add as ``findings``.
 
     ``prefix`` sends an option to this table, in a run that reads several.
     """
@@ -28,7 +28,7 @@ class Survey:
         self._columns = {name: mapped.index for name, mapped in self.mapper.columns.items()}
         self._taken = set(self.mapper.taken)
         self.filled = {name.partition("[")[0] for name, _ in options.set}
-        """The fields that --set gives."""
+        """These are the fields that --set gives."""
 
     def column(self, field: str) -> Profile | None:
         return self.profiles[self._columns[field]] if field in self._columns else None

@@ -1,4 +1,4 @@
-"""A table of typed columns that remembers where each value came from, so that any problem can name its cell."""
+"""Holds typed columns, and remembers where each value came from, so that any problem can name its cell."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -19,7 +19,7 @@ from planner.sheets.schema import DATE, DURATION, LIFE, PERIOD, TEXT, USAGE, Fie
 from planner.sheets.wording import new_column, the_field
 
 _BLANKS = {DURATION: "HOURS", LIFE: "LIFE", PERIOD: "PERIOD", USAGE: "USE_A_DAY", DATE: "DATE"}
-"""What stands in an option for a value that only the user knows. None of them would run."""
+"""These words stand in an option for a value that only the user knows. None of them would run."""
 _SUPPLIED = "(from an option or the records)"
 _QUESTIONS = {
     "current_period": "How often is each job done? ",
@@ -33,45 +33,49 @@ _QUESTIONS = {
 
 @dataclass(frozen=True)
 class BorrowedValues:
+    """This records which rows of a table took a field's values from another table, the lender."""
+
     lender: "Table"
     field: str
     positions: Ints
-    """For each row of the borrower, the lender's row, or -1."""
+    """This is the lender's row for each row of the borrower, or -1."""
 
 
 @dataclass
 class Table:
+    """A table holds each field's values for all rows, with their cells and their problems."""
+
     grid: Grid
     fields: Mapping[str, Field]
     values: dict[str, Values] = field(default_factory=dict)
     indices: dict[str, int] = field(default_factory=dict)
-    """The column that each field was read from."""
+    """This is the column that each field was read from."""
     supplied: dict[str, Mask] = field(default_factory=dict)
-    """Rows whose value came from --set or from a fit, not from the file."""
+    """These rows got their value from --set or from a fit, and not from the file."""
     loans: dict[str, list[BorrowedValues]] = field(default_factory=dict)
-    """Values that were typed elsewhere. The last loan that covers a row counts."""
+    """These values were typed elsewhere. The last loan that covers a row counts."""
     suggestions: dict[str, Cure] = field(default_factory=dict)
     readings: list[Reading] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     later: set[int] = field(default_factory=set)
-    """The columns that the first release only carried along. ``bad_cells`` has the rule for their bad cells."""
+    """The first release only carried these columns along. ``bad_cells`` has the rule for their bad cells."""
     ignored: list[Problem] = field(default_factory=list)
-    """The errors of the cells that were left unused by that rule."""
+    """These are the errors of the cells that were left unused by that rule."""
     spare: Mask | None = None
-    """The rows that draw on a sheet that the first release did not read. An error leaves out only its own row."""
+    """These rows draw on a sheet that the first release did not read. An error leaves out only its own row."""
     meanings: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
-    """What --value says that cells mean, by field and cell."""
+    """This is what --value says that cells mean, by field and cell."""
     findings: Findings = field(default_factory=Findings)
     waived: set[int] = field(default_factory=set)
-    """The sheet rows with a cell that --value says to ignore. They may be left without a period."""
+    """These sheet rows have a cell that --value says to ignore. They may be left without a period."""
     provisional: set[int] = field(default_factory=set)
-    """The sheet rows whose dates were placed by the start of the plan, so that a previous plan's own outrank them."""
+    """These sheet rows had their dates placed by the start of the plan, so a previous plan's own outrank them."""
 
     def __len__(self) -> int:
         return len(self.grid.rows)
 
     def __getitem__(self, name: str) -> Array:
-        """A field's values. One that is absent is all blank, and takes no memory."""
+        """Return a field's values. One that is absent is all blank, and takes no memory."""
         if name in self.values:
             return self.values[name].data
         kind = self.fields[name].kind
@@ -79,7 +83,7 @@ class Table:
         return np.broadcast_to(blank, len(self))
 
     def given(self, *names: str) -> Mask:
-        """Rows with anything in one of these fields. An unreadable cell counts: it has its own error already."""
+        """Return the rows with anything in one of these fields. An unreadable cell counts, as it has its own error."""
         result = np.zeros(len(self), dtype=bool)
         for name in names:
             if values := self.values.get(name):
@@ -91,7 +95,7 @@ class Table:
         return (self.values.get(name) or Values(self[name])).trait(trait)
 
     def editable(self, name: str) -> Values:
-        """A field's values, to be changed."""
+        """Return a field's values so that they can be changed, adding a blank column if there is none."""
         if name not in self.values:
             self.values[name] = Values(self[name].copy())
         return self.values[name]
@@ -115,7 +119,7 @@ class Table:
     def supply(
         self, name: str, rows: Mask, value: float | np.datetime64 | Array, measure: int | Array = 0, miles: bool = False
     ) -> None:
-        """Values that were worked out, not typed."""
+        """Give these rows a value that was worked out, and not typed."""
         if rows.any():
             data, measures = (np.broadcast_to(part, len(self))[rows] for part in (value, measure))
             self.editable(name).put(
@@ -124,13 +128,16 @@ class Table:
             self.supplied[name] = self.supplied.get(name, False) | rows
 
     def borrow(self, name: str, lender: "Table", positions: Ints, source: str = "") -> None:
-        """Each row that has a position takes the lender's value there, of the same field or of ``source``."""
+        """Give each row that has a position the lender's value there, of the same field or of ``source``."""
         if len(rows := np.flatnonzero(positions >= 0)):
             self.editable(name).put(rows, lender.values[source or name].take(positions[rows]))
             self.loans.setdefault(name, []).append(BorrowedValues(lender, source or name, positions))
 
     def take_rows(self, positions: Ints) -> "Table":
-        """These rows, which may repeat. A problem of one then holds for all that are made of its sheet row."""
+        """Return a table of these rows, which may repeat.
+
+        A problem then holds for all that are made of its sheet row.
+        """
         columns: list[Column] = [
             column[positions] if isinstance(column, np.ndarray) else list(map(column.__getitem__, positions.tolist()))
             for column in self.grid.columns
@@ -170,7 +177,7 @@ class Table:
         return squash(" ".join(reading.header for each in tables for reading in each.readings if reading.field == name))
 
     def origin(self, name: str, position: int) -> tuple["Table", str, int]:
-        """Where a value was typed."""
+        """Return the table, the field and the position at which a value was typed."""
         for loan in reversed(self.loans.get(name, [])):
             if (place := int(loan.positions[position])) >= 0:
                 return loan.lender.origin(loan.field, place)
@@ -251,7 +258,7 @@ class Table:
         severity: Severity = "error",
         cures: tuple[Cure, ...] = (),
     ) -> None:
-        """One problem for each of these rows. The complaint continues a sentence that starts with the value."""
+        """Add a problem for each of these rows. The complaint continues a sentence that starts with the value."""
         for position in np.flatnonzero(rows).tolist():
             words = complaint if isinstance(complaint, str) else complaint(position)
             message = sentence_case(f"{self.value_words(name, position)} {words}.")
@@ -309,7 +316,7 @@ class Table:
         return lacking & ~found
 
     def invalid(self) -> Mask:
-        """Rows with an error."""
+        """Return the rows with an error."""
         errors = [problem for problem in self.problems if problem.severity == "error"]
         by_row = np.isin(self.grid.rows, [error.row or 0 for error in errors if error.entry is None])
         return by_row | np.isin(np.arange(len(self)), [error.entry for error in errors if error.entry is not None])
@@ -318,7 +325,7 @@ class Table:
         return [reading for reading in self.readings if not (reading.field or reading.unit_of)]
 
     def rows_to_use(self, problems: Sequence[Problem], skip_invalid: bool) -> Ints:
-        """The valid rows. Raises unless every error is in a row, those rows may be skipped, and some are left."""
+        """Return the valid rows. Raise unless every error is in a row, those rows may be skipped, and some are left."""
         valid = np.flatnonzero(~self.invalid())
         errors = [problem for problem in problems if problem.severity == "error"]
         if self.spare is not None and len(valid):
@@ -339,5 +346,5 @@ class Table:
 
 
 def readings_of(tables: Sequence[Table]) -> list[Reading]:
-    """Where there are several tables, each names its own."""
+    """List how the columns of these tables were read, each with its sheet if there are several tables."""
     return [replace(r, sheet=(table.grid.sheet or "") * (len(tables) > 1)) for table in tables for r in table.readings]

@@ -1,4 +1,4 @@
-"""Columns such as Daily, Weekly and Monthly, in which a tick gives a row its period."""
+"""Reads columns such as Daily, Weekly and Monthly, in which a tick gives a row its period."""
 
 import re
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Columns that hold the unit of another column, row by row."""
+"""Finds the columns that hold the unit of another column, row by row."""
 
 import re
 from collections.abc import Mapping
@@ -27,7 +27,7 @@ _ADVERBS = {
 
 
 def subject_of(header: str) -> str | None:
-    """'MTBF' for 'MTBF unit' and '' for 'Unit'; None if the header does not speak of a unit."""
+    """Return 'MTBF' for 'MTBF unit', '' for 'Unit', and None if the header does not speak of a unit."""
     if squash(header) in ("recurrencetype", "frequencytype", "intervaltype", "zeieh"):
         return "current_period"
     found = _HEADER.fullmatch(re.sub(r"_|(?<=[a-zA-Z])(?=Unit|UOM)|(?<=\w{4})(?=UNITS?$|units?$)", " ", header[:120]))
@@ -35,7 +35,7 @@ def subject_of(header: str) -> str | None:
 
 
 def row_unit(field: Field, text: str, language: str | None) -> Unit | None:
-    """None for a blank. 2 beside 'Weekly' is every 2 weeks."""
+    """Return the unit that a cell beside a number names, or None for a blank. 2 beside 'Weekly' is every 2 weeks."""
     if is_blank(text):
         return None
     if len(text) > 80:
@@ -44,7 +44,7 @@ def row_unit(field: Field, text: str, language: str | None) -> Unit | None:
 
 
 def holds_units(column: Column, field: Field | None = None) -> bool:
-    """Whether most of what it holds are units, of this field if one is given.
+    """Tell whether most of a column's cells are units, of this field if one is given.
 
     'A' and 'B' are plant units, not years.
     """
@@ -64,7 +64,7 @@ def holds_units(column: Column, field: Field | None = None) -> bool:
 
 
 def owners(grid: Grid, index: int, vocabulary: Vocabulary, numbers: Mapping[int, tuple[Field, bool]]) -> list[int]:
-    """The columns whose unit this one gives. ``numbers`` has each one's field, and whether its header has a unit."""
+    """Return the columns whose unit this one gives. ``numbers`` has each one's field, and whether it has a unit."""
     subject, column = subject_of(grid.headers[index]) or "", grid.columns[index]
     fields = {match.field for match in vocabulary.matches(subject)}
     named = [place for place, (field, _) in numbers.items() if field in fields]

@@ -1,4 +1,4 @@
-"""Units as people write them, reduced to hours, kilometres, cycles and money."""
+"""Reads units as people write them, and reduces them to hours, kilometres, cycles and money."""
 
 import re
 import unicodedata
@@ -13,28 +13,30 @@ from planner.sheets.languages.calendar_names import unit_names
 
 
 class Dimension(IntEnum):
+    """A dimension is what a unit or a value measures."""
+
     NONE = 0
     TIME = 1
     DISTANCE = 2
     CYCLES = 3
     MONEY = 4
     RUNNING = 5
-    """Hours of operation. No unit has it as a side, but a value may be measured in it."""
+    """This stands for hours of operation. No unit has it as a side, but a value may be measured in it."""
 
 
 @dataclass(frozen=True, slots=True)
 class Unit:
-    """``factor`` of ``top`` per ``bottom``."""
+    """A unit is ``factor`` of ``top`` per ``bottom``."""
 
     label: str
     factor: float = 1.0
     top: Dimension = Dimension.NONE
     bottom: Dimension = Dimension.NONE
     calendar: bool = False
-    """Months or years, whose length on a calendar varies."""
+    """It counts months or years, whose length on a calendar varies."""
     percent: bool = False
     running: bool = False
-    """Time that passes only while the asset works."""
+    """It counts time that passes only while the asset works."""
 
 
 MILE = 1.609344
@@ -125,7 +127,7 @@ def _multiplier(token: str, divides: bool) -> float | None:
 
 
 def _side(text: str, language: str | None, divides: bool) -> Unit | None:
-    """A multiplier and at most one unit word."""
+    """Read one side of a 'per', which is a multiplier and at most one unit word."""
     unit, scale, tokens = PLAIN, 1.0, _TOKEN.findall(text)
     for token in tokens:
         if token in _FILLERS or token in _RUNNING:
@@ -147,7 +149,7 @@ def _side(text: str, language: str | None, divides: bool) -> Unit | None:
 
 @lru_cache(maxsize=1024)
 def parse_unit(text: str, language: str | None = None) -> Unit | None:
-    """The unit that ``text`` names, PLAIN if it is only filler, or None if it is not a unit."""
+    """Return the unit that ``text`` names, PLAIN if it is only filler, or None if it is not a unit."""
     text = _SUPERSCRIPTS.sub(lambda power: "^" + power[0], text)
     text = unicodedata.normalize("NFKC", text).lower().replace("−", "-").replace("**", "^")
     text = re.sub(r"(?<=[^\W\d_])\([sen]\)", "", text)  # year(s)
@@ -171,6 +173,7 @@ def parse_unit(text: str, language: str | None = None) -> Unit | None:
 
 
 def names_a_unit(text: str) -> bool:
+    """Tell whether a text is a unit, even one with two meanings."""
     try:
         return parse_unit(text, "uk") is not None
     except CellError:
@@ -178,7 +181,7 @@ def names_a_unit(text: str) -> bool:
 
 
 def language_of(text: str) -> str | None:
-    """'uk' or 'ru' where the letters leave no doubt."""
+    """Return 'uk' or 'ru' where the letters leave no doubt."""
     letters = set(text.lower())
     ukrainian, russian = bool(letters & set("іїєґ")), bool(letters & set("ыэъё"))
     return None if ukrainian == russian else "uk" if ukrainian else "ru"

@@ -35,14 +35,14 @@ _SMALLEST, _LARGEST = 1e-18, 1e15
 
 @dataclass(frozen=True)
 class Context:
-    """What a column's cells leave unsaid."""
+    """A context holds what a column's cells leave unsaid."""
 
     unit: Unit | None = None
     spelling: Spelling = field(default_factory=Spelling)
     date_order: str | None = None
     epoch: datetime = EPOCH_1900
     meanings: Mapping[str, str] = field(default_factory=dict)
-    """What some cells mean, as --value says or as their words show."""
+    """This is what some cells mean, as --value says or as their words show."""
     hours_run: bool = False
     """A period in hours counts the hours that the asset runs."""
     shorthand: bool = True
@@ -50,9 +50,11 @@ class Context:
 
 
 class Quantity(NamedTuple):
+    """A quantity is one cell's number, with what its unit said of it."""
+
     value: float
     measure: int = Dimension.NONE
-    """Distance or cycles, for a value that still waits for usage_per_day."""
+    """This is distance or cycles, for a value that still waits for usage_per_day."""
     calendar: bool = False
     bare: bool = True
     """The cell itself named no unit."""
@@ -60,7 +62,7 @@ class Quantity(NamedTuple):
 
 
 def _make_quantity(value: Any, unit: Unit, spec: Field, bare: bool) -> Quantity:
-    """A period that is given as a rate has the measure TIME, until it is turned over."""
+    """Note what a value's unit measures. A period that is given as a rate has the measure TIME until it is inverted."""
     measure = next((s for s in (unit.top, unit.bottom) if s in (Dimension.DISTANCE, Dimension.CYCLES)), Dimension.NONE)
     if spec.kind is PERIOD and (unit.running or unit.bottom):
         measure = Dimension.RUNNING if unit.running else Dimension.TIME
@@ -77,6 +79,7 @@ def _check_fault(cell: Cell) -> None:
 
 
 def _number_and_unit(cell: Cell, spec: Field, context: Context) -> tuple[float, Unit]:
+    """Return a cell's number and the unit that the cell itself gives."""
     if isinstance(cell, str):
         if ":" in cell and context.unit and context.unit.factor < 1 and cell.count(":") == 1:
             raise CellError(f"could be hours:minutes or minutes:seconds. Write it as a number of {context.unit.label}")
@@ -101,7 +104,7 @@ def _number_and_unit(cell: Cell, spec: Field, context: Context) -> tuple[float, 
 
 @lru_cache(maxsize=1024)
 def _unit_around(before: str, after: str, language: str | None) -> Unit | None:
-    """The unit that these words give any number between them; None if they do more than that."""
+    """Return the unit that these words give any number between them, or None if they do more than that."""
     with suppress(CellError):
         number, unit = parse_quantity(f"{before}7{after}", Spelling(".", language=language))
         return unit if number == 7 else None
@@ -109,7 +112,7 @@ def _unit_around(before: str, after: str, language: str | None) -> Unit | None:
 
 
 def _as_typed(cell: Styled, spec: Field, context: Context) -> tuple[float, Unit]:
-    """A number means what its format shows, as if that had been typed."""
+    """Read a formatted number as if what it shows had been typed."""
     style, language = cell.style, context.spelling.language
     if not style.whole and (
         is_blank(style.before) or (not cell and re.search("[-–]", style.before))
@@ -126,6 +129,7 @@ def _field_and_kind(spec: Field) -> str:
 
 
 def _quantity(cell: Cell, spec: Field, context: Context) -> Quantity:
+    """Read a cell in the planner's own units, by the cell's unit or else by its column's."""
     number, unit = _number_and_unit(cell, spec, context)
     column = context.unit or spec.kind.unit
     if context.hours_run and unit.label == "hours":
@@ -183,7 +187,7 @@ def _each(
 
 
 def _bare_numbers(column: Column, spelling: Spelling) -> Array | None:
-    """The whole column at once, where every cell is a plain number or empty."""
+    """Read the whole column at once, where every cell is a plain number or empty."""
     if isinstance(column, np.ndarray):
         return column.astype(float)
     types = set(map(type, column))
@@ -198,6 +202,7 @@ def _bare_numbers(column: Column, spelling: Spelling) -> Array | None:
 
 
 def _numbers(column: Column, spec: Field, context: Context) -> Values:
+    """Read a column of numbers, and fault those outside the field's range."""
     unit, size = context.unit or spec.kind.unit, len(column)
     with np.errstate(over="ignore"):
         if (numbers := _bare_numbers(column, context.spelling)) is not None:
@@ -232,6 +237,7 @@ def _numbers(column: Column, spec: Field, context: Context) -> Values:
 
 
 def choice_codes(spec: Field) -> dict[str, int]:
+    """Return the position of a field's choice for each of its squashed spellings."""
     return {
         squash(spelling): code
         for code, (value, others) in enumerate(spec.choices.items())
@@ -240,6 +246,7 @@ def choice_codes(spec: Field) -> dict[str, int]:
 
 
 def _choices(column: Column, spec: Field, meanings: Mapping[str, str]) -> Values:
+    """Read a column of choices. The ``meanings`` from --value come first."""
     codes = choice_codes(spec)
     stated = {cell.casefold(): codes[squash(meaning)] for cell, meaning in meanings.items()}
 
@@ -260,6 +267,7 @@ def _choices(column: Column, spec: Field, meanings: Mapping[str, str]) -> Values
 
 
 def _texts(column: Column) -> Values:
+    """Read a column as text, and fault its error cells."""
     cells = cells_of(column)
     texts = [cell.strip() if type(cell) is str else shown(cell) for cell in cells]
     faults = {}
@@ -287,7 +295,7 @@ def _texts_of_a_form(column: Column, parse: Callable[[str], object]) -> Values:
 
 
 def _in_row_units(column: Column, spec: Field, context: Context, units: Column) -> Values:
-    """Each row in the unit that a column of units gives it."""
+    """Read each row in the unit that a column of units gives it."""
     cells, size = cells_of(column), len(column)
     codes, texts = pd.factorize(np.array([shown(cell) for cell in cells_of(units)], dtype=object))
     values = Values(np.full(size, np.nan))
@@ -307,7 +315,7 @@ def _in_row_units(column: Column, spec: Field, context: Context, units: Column) 
 
 
 def _iso_dates(column: Column) -> Array | None:
-    """The whole column at once, where every cell is an ISO date or empty."""
+    """Read the whole column at once, where every cell is an ISO date or empty."""
     if len(column) > 100 and set(map(type, column)) == {str} and _ISO_DATES.fullmatch("\n".join(column) + "\n"):  # type: ignore[arg-type]
         with suppress(ValueError):
             return np.array(column, dtype="datetime64[s]")
@@ -315,6 +323,7 @@ def _iso_dates(column: Column) -> Array | None:
 
 
 def read_values(column: Column, spec: Field, context: Context, units: Column | None = None) -> Values:
+    """Read a column in the way that its field's kind requires."""
     if spec.kind is TEXT:
         return _texts_of_a_form(column, spec.parse) if spec.parse else _texts(column)
     if spec.kind is CHOICE:

@@ -1,4 +1,4 @@
-"""How many units of a redundant group must work, as people write it."""
+"""Reads how many units of a redundant group must work. The trade calls that voting, and writes it as 1oo2 or N+1."""
 
 import math
 import re
@@ -14,7 +14,7 @@ UNKNOWN_VOTING = "is not known. Write it as 1oo2, 2 of 3 or N+1"
 
 
 class Voting(NamedTuple):
-    """Each number is NaN where the cell leaves it open."""
+    """This is what a cell says of a redundant group. Each number is NaN where the cell leaves it open."""
 
     needed: float = math.nan
     units: float = math.nan

@@ -1,4 +1,4 @@
-"""Whichever comes first: '10000 km or 6 months', in one cell or in two columns."""
+"""Reads periods of which the first to run out counts, such as '10000 km or 6 months', in one cell or two columns."""
 
 import re
 from dataclasses import replace
@@ -52,7 +52,7 @@ def parts_of_cell(cell: Cell) -> list[Cell]:
 
 
 def add_alternative(values: Values, other: Values) -> None:
-    """Adds another column's values, which take the first place where that is blank."""
+    """Add another column's periods as alternatives. They take the first place where that is blank."""
     parts, blank = [other, *other.others], np.flatnonzero(~is_filled(values.data) & is_filled(other.data))
     other.others, faults = [], other.faults | values.faults
     values.put(blank, replace(other.take(blank), unitless=None if values.unitless is None else values.unitless[blank]))
@@ -60,6 +60,7 @@ def add_alternative(values: Values, other: Values) -> None:
 
 
 def read_whichever_first(column: Column, spec: Field, context: Context, units: Column | None = None) -> Values:
+    """Read a column whose cells may each give several periods, if its field allows that."""
     if not spec.whichever_first or isinstance(column, np.ndarray):
         return read_values(column, spec, context, units)
     split = {cell: parts_of_cell(cell) for cell in {cell for cell in column if isinstance(cell, str)}}

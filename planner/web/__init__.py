@@ -1,1 +1,1 @@
-"""The upload page: a thin shell over the pipeline."""
+"""Serves the upload page, which is a thin shell over the pipeline."""

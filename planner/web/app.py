@@ -1,4 +1,4 @@
-"""The page's routes. They serve its own script, and are not an API for other programs."""
+"""Defines the page's routes. They serve its own script, and are not an API for other programs."""
 
 import io
 import re
@@ -47,6 +47,7 @@ def _display_name(name: str) -> str:
 
 
 def _protect(app: Flask, gate: Gate) -> None:
+    """Refuse requests from other sites, add the security headers, and answer errors as JSON."""
     headers = security_headers()
 
     @app.before_request
@@ -70,6 +71,8 @@ def _protect(app: Flask, gate: Gate) -> None:
 
 
 def _page_routes(app: Flask) -> None:
+    """Add the routes of the page and of the blank workbook."""
+
     @app.get("/")
     def page() -> str:
         context = {
@@ -92,8 +95,10 @@ def _page_routes(app: Flask) -> None:
 
 
 def _upload_routes(app: Flask, store: Store, jobs: Jobs) -> None:
+    """Add the routes that take files, start plans and give their results."""
+
     def attach(upload: Upload, name: str, content: IO[bytes]) -> None:
-        """It replaces a file of the same name."""
+        """Store a file in an upload, in place of any file of the same name."""
         if len(upload.files) >= _MOST_FILES and name not in upload.files:
             abort(400, f"A plan takes at most {_MOST_FILES} files.")
         key = secrets.token_hex(16)
@@ -175,6 +180,7 @@ def _upload_routes(app: Flask, store: Store, jobs: Jobs) -> None:
 
 
 def create_app(store: Store, jobs: Jobs, gate: Gate) -> Flask:
+    """Build the Flask app with all its routes and guards."""
     app = Flask(__name__, static_folder=None)
     app.config["MAX_CONTENT_LENGTH"] = limits.FILE_BYTES
     _protect(app, gate)

@@ -1,4 +1,4 @@
-"""What keeps other sites out: the Host and Origin checks, and the headers of every response."""
+"""Keeps other sites out, by the Host and Origin checks and by the headers of every response."""
 
 import ipaddress
 import re
@@ -25,7 +25,7 @@ def is_loopback(name: str) -> bool:
 
 
 def _name(authority: str) -> str:
-    """'Example.org:8000' is 'example.org'; anything malformed is ''."""
+    """Return 'example.org' for 'Example.org:8000', and '' for anything malformed."""
     found = _AUTHORITY.fullmatch(authority.lower())
     return (found[1] or found[2]) if found else ""
 
@@ -36,11 +36,11 @@ def _authority(text: str) -> str:
 
 @dataclass(frozen=True)
 class Gate:
-    """A page of another site can make a browser call this server, and can point its own name at this address."""
+    """A gate refuses other sites, which can make a browser call this server or point their name at it."""
 
     own_names: frozenset[str]
     proxies: frozenset[str]
-    """Names with their ports, less the usual ones."""
+    """These are the allowed names with their ports, less the usual ports 80 and 443."""
     any_address: bool
 
     @classmethod
@@ -50,7 +50,7 @@ class Gate:
         return cls(frozenset(own), frozenset(_authority(name) for name in allowed if _name(name)), public)
 
     def objection(self, method: str, headers: Headers) -> str:
-        """Why a request is refused, or ''."""
+        """Say why a request is refused, or return ''."""
         host, origin = headers.get("Host", ""), headers.get("Origin")
         name = _name(host)
         # Unlike a name, an address cannot be re-pointed, so any may be used once the server is public.
@@ -70,7 +70,7 @@ class Gate:
 
 
 def security_headers() -> dict[str, str]:
-    """Only our own inline styles and scripts run, and nothing is fetched from anywhere else."""
+    """Return the headers by which only our own inline styles and scripts run, and nothing is fetched from elsewhere."""
     policy = (
         "default-src 'none'",
         f"script-src {inline_hashes(('report.js', 'upload.js', 'week.js'))}",

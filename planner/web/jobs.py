@@ -35,7 +35,7 @@ _OPTIONS = {"roles", "week", *(name for name, option in OPTIONS.items() if not o
 
 
 def page_request(given: Mapping[str, Any], named: Mapping[str, object], shelf: FileFinder) -> Request:
-    """The command line's settings. Only ``named`` may name files, and those are never looked for on the server."""
+    """Read the page's settings. Only ``named`` may name files, and those are never looked for on the server."""
     if unknown := sorted(name for name, value in given.items() if name not in _OPTIONS and value is not None):
         raise refusal(f"The page has no setting {listing(list(map(quoted, unknown)))}.")
     own = {name: given[name] for name in given if name in _OPTIONS & OPTIONS.keys()}
@@ -46,7 +46,7 @@ def page_request(given: Mapping[str, Any], named: Mapping[str, object], shelf: F
 
 
 def command(name: str, settings: Settings, given: Iterable[str]) -> str:
-    """The command line that gives the same plan, in the folder of the files."""
+    """Return the command line that gives the same plan, in the folder of the files."""
     words, used, usual = (
         ["planner plan", file_word(name)],
         settings.record(),
@@ -72,12 +72,14 @@ def command(name: str, settings: Settings, given: Iterable[str]) -> str:
 
 @dataclass
 class PlanJob:
+    """A job plans one upload in the background, and writes the plan in one format."""
+
     upload: Upload
     format: str
     given: Mapping[str, Any]
     key: str = field(default_factory=lambda: secrets.token_hex(16))
     state: str = "working"
-    """Then 'done', or 'refused' if there is no plan."""
+    """It turns to 'done', or to 'refused' if there is no plan."""
     stage: str = "Waiting for other work to finish"
     share: float | None = None
     found: dict[str, Any] = field(default_factory=dict)
@@ -105,11 +107,13 @@ def _problem_groups(problems: list[Problem]) -> list[dict[str, Any]]:
 
 
 class Jobs:
+    """This runs the jobs on a few threads."""
+
     def __init__(self, store: Store) -> None:
         self._store, self._pool, self._lock = store, ThreadPoolExecutor(_WORKERS), threading.Lock()
 
     def start(self, upload: Upload, format_name: str, given: Mapping[str, Any]) -> PlanJob:
-        """The new job replaces the upload's last one of this format."""
+        """Queue a job, which replaces the upload's last one of this format."""
         job = PlanJob(upload, format_name, given)
         with self._lock:
             if earlier := upload.jobs.get(format_name):
@@ -119,7 +123,7 @@ class Jobs:
         return job
 
     def _plan(self, job: PlanJob, inventories: list[Inventory]) -> list[Problem]:
-        """``inventories`` gets what was read, whether or not there is a plan."""
+        """Plan and write a job's result. ``inventories`` gets what was read, whether or not there is a plan."""
         job.hear("Starting", None)
         files = [InputFile.load(job.upload.folder / key, name) for name, key in list(job.upload.files.items())]
         roles = roles_of(files, job.given.get("roles"))
@@ -151,6 +155,7 @@ class Jobs:
         return audit.problems
 
     def _attempt(self, job: PlanJob) -> tuple[str, list[Problem]]:
+        """Try to plan, note the questions that arise, and return the job's state with its problems."""
         state, inventories = "refused", list[Inventory]()
         try:
             with listening(job.hear):

@@ -1,4 +1,4 @@
-"""What is missing or in doubt, as plain questions with answers to click. An answer is a cure."""
+"""Turns what is missing or in doubt into plain questions with answers to click. An answer is a cure."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
@@ -50,15 +50,17 @@ _CHOICES = {  # by the kind of problem: the question, and an answer for each of 
 
 @dataclass(frozen=True)
 class Question:
+    """A question on the page has answers to click, a box to type into, or both."""
+
     text: str
     answers: list[tuple[str, Cure]] = field(default_factory=list)
     fill: str = ""
-    """The field for which one value may be typed instead."""
+    """This is the field for which one value may be typed instead."""
     example: str = ""
     needed: bool = True
     """There is no plan until it is answered."""
     setting: str = "set"
-    """The setting that takes a typed answer, as ``fill=answer``."""
+    """This setting takes a typed answer, as ``fill=answer``."""
     unit: str = ""
     """It is put after an answer that is a bare number."""
 
@@ -78,6 +80,7 @@ def _candidates(inventory: Inventory | None, name: str) -> list[tuple[str, Cure]
 
 
 def _missing(problem: Problem, inventory: Inventory | None) -> Iterator[Question]:
+    """Yield the questions about a field that no column gives."""
     name = problem.field or ""
     if name in (*LIFE_FIELDS, *PERIOD_FIELDS):
         yield Question(
@@ -103,6 +106,7 @@ def _missing(problem: Problem, inventory: Inventory | None) -> Iterator[Question
 
 
 def _questions_for(problem: Problem, inventory: Inventory | None, sheets: Sequence[str]) -> Iterator[Question]:
+    """Yield the questions that stand for a problem, if any do."""
     cures, needed = problem.cures, problem.severity == "error"
     if problem.kind in _CHOICES and cures:
         text, *answers = _CHOICES[problem.kind]
@@ -140,6 +144,7 @@ def _questions_for(problem: Problem, inventory: Inventory | None, sheets: Sequen
 
 
 def _about_the_reading(inventory: Inventory) -> Iterator[Question]:
+    """Yield the optional questions about assumed units and guessed models."""
     for reading in inventory.readings:
         spec = FIELDS.get(reading.field)
         if reading.assumed and reading.letter and spec and spec.kind in _UNITS and spec.name != "current_period":
@@ -161,7 +166,7 @@ def _about_the_reading(inventory: Inventory) -> Iterator[Question]:
 def questions(
     problems: Sequence[Problem], inventory: Inventory | None, sheets: Sequence[str]
 ) -> tuple[list[Question], list[Problem]]:
-    """Those that are needed first, and the problems that no question stands for."""
+    """Return the questions, with the needed ones first, and the problems that no question stands for."""
 
     def topic(problem: Problem) -> tuple[object, ...]:
         return problem.sheet, problem.field, problem.kind, problem.cures * (problem.kind == UNCLEAR_PERIOD)

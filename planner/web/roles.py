@@ -1,4 +1,4 @@
-"""What each file that the page was given is for."""
+"""Decides what each file that the page was given is for."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -26,6 +26,7 @@ _SEVERAL = ("tasks", "history")
 
 
 def _likely_role(file: InputFile) -> str:
+    """Guess a file's role from its content."""
     if b'"format_version"' in file.content[:200]:
         return "previous"
     with suppress(InventoryError):  # reading it properly will say what is wrong
@@ -41,7 +42,7 @@ def _likely_role(file: InputFile) -> str:
 
 
 def roles_of(files: Sequence[InputFile], chosen: object) -> dict[str, str]:
-    """By name. ``chosen`` is the user's own word on some of them."""
+    """Return each file's role, by its name. ``chosen`` is the user's own word on some of them."""
     own = chosen if isinstance(chosen, Mapping) else {}
     found = {file.name: role if (role := str(own.get(file.name))) in ROLES else _likely_role(file) for file in files}
     if INVENTORY not in found.values():  # an inventory need have no ids
@@ -50,7 +51,7 @@ def roles_of(files: Sequence[InputFile], chosen: object) -> dict[str, str]:
 
 
 def assign_files(files: Sequence[InputFile], roles: Mapping[str, str]) -> tuple[InputFile, dict[str, object]]:
-    """The inventory, and the settings that name the other files."""
+    """Return the inventory, and the settings that name the other files."""
     named = {role: [file for file in files if roles[file.name] == role] for role in ROLES if role != UNUSED}
     named["previous"] = [file for file in named["previous"] if file.is_workbook] or named["previous"]
     for role, found in named.items():

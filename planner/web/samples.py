@@ -1,4 +1,4 @@
-"""The made-up samples that the page offers, with the settings that suit each."""
+"""Lists the made-up samples that the page offers, with the settings that suit each."""
 
 SAMPLES: dict[str, tuple[str, dict[str, str]]] = {
     "task_list.csv": ("A task list", {"workdays": "mon,tue,wed,thu,fri"}),

@@ -23,7 +23,7 @@ def _sweep(store: Store, stopped: threading.Event) -> None:
 
 
 def serve(host: str, port: int, allowed_hosts: Iterable[str], say: Callable[[str], None]) -> None:
-    """Returns when the process is interrupted or told to end."""
+    """Serve the page until the process is interrupted or told to end."""
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a short queue is no news
     with closing(Store()) as store, closing(Jobs(store)) as jobs:
         app = create_app(store, jobs, Gate.of(host, allowed_hosts))

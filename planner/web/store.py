@@ -1,4 +1,4 @@
-"""Uploads and their results: in a private folder, under unguessable names, bounded in size and in age."""
+"""Keeps uploads and their results in a private folder, under unguessable names, bounded in size and in age."""
 
 import io
 import secrets
@@ -18,6 +18,8 @@ IDLE_SECONDS = 3600
 
 
 class StoreFull(Exception):
+    """The store has reached its limit of bytes or of uploads."""
+
     def __str__(self) -> str:
         return "The server holds as many files as it may. Try again later, or use the command line for a large plan."
 
@@ -31,21 +33,23 @@ class UploadGone(Exception):
 
 @dataclass
 class Upload:
+    """An upload is one user's files for one plan, with the results that were made of them."""
+
     token: str
     owner: str
     name: str
-    """The client's name for the file. It is shown, and never used as a path."""
+    """This is the client's name for the file. It is shown, and never used as a path."""
     folder: Path
     used: float
     sizes: dict[str, int] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)
-    """The key of each file that was sent, by the client's name for it."""
+    """This has the key of each file that was sent, by the client's name for it."""
     jobs: dict[str, Any] = field(default_factory=dict)
-    """The latest job for each format."""
+    """This has the latest job for each format."""
 
 
 class _QuotaFile(io.FileIO):
-    """A new file that asks before it grows."""
+    """This is a new file that charges each write to the store's quota first."""
 
     def __init__(self, path: Path, charge: Callable[[int], None]) -> None:
         super().__init__(path, "xb")
@@ -57,6 +61,8 @@ class _QuotaFile(io.FileIO):
 
 
 class Store:
+    """The store holds every upload, and removes those that have been idle too long."""
+
     def __init__(self, total_bytes: int = TOTAL_BYTES, clock: Callable[[], float] = time.monotonic) -> None:
         self.folder = Path(tempfile.mkdtemp(prefix="planner-"))  # readable by this user alone
         self._free, self._clock = total_bytes, clock
@@ -83,7 +89,7 @@ class Store:
             return upload
 
     def create(self, upload: Upload, key: str) -> BinaryIO:
-        """A new file of this upload. Writing to it raises ``StoreFull`` at the bound."""
+        """Open a new file of this upload. Writing to it raises ``StoreFull`` at the bound."""
 
         def charge(size: int) -> None:
             with self._lock:

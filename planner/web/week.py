@@ -1,4 +1,4 @@
-"""The week on the page: the previous plan's work, and what the user says became of it.
+"""Lists the previous plan's work for the page's week, and reads what the user says became of it.
 
 The page sends its marks with every job, and they count as if they were typed into the previous plan's workbook.
 """
@@ -60,7 +60,7 @@ def week_of(previous: Previous, start: date, matched: PreviousMatch | None) -> d
 
 
 class _Marks:
-    """Reads the page's marks, and gathers what is wrong with them."""
+    """This reads the page's marks, and gathers what is wrong with them."""
 
     def __init__(self, start: date) -> None:
         self.start, self.problems = start, list[Problem]()

@@ -34,6 +34,7 @@ def _date_merit(profile: Profile) -> float:
 
 
 def _find_date(survey: Survey) -> None:
+    """Find the column with the date of each order, unless known headers already date the rows."""
     if survey.has("date", "failed_on", "meter") and survey.has("date", "failed_on", "in_service", "time"):
         return
     dated = [profile for profile in survey.free() if _date_merit(profile)]

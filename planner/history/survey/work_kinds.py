@@ -184,6 +184,7 @@ def _choose_kind_column(survey: Survey, stated: set[str]) -> None:
 
 
 def find_kind(survey: Survey) -> None:
+    """Find the column that gives each order's kind of work, and translate its cells."""
     settled = (
         survey.is_chosen("event") or "event" in survey.filled or (survey.has("failed_on") and not survey.has("event"))
     )

@@ -34,20 +34,24 @@ _SHORTEST_MONTHLY_STEP = 20  # days
 
 @dataclass(frozen=True)
 class _Mark:
+    """A mark is one cell of a yearly grid that says when a job is done."""
+
     month: int
     """It counts from 0 for the first January, and goes on into later years."""
     day: int | None
-    """The day of that month; None where the mark stands for the whole month."""
+    """This is the day of that month, or None where the mark stands for the whole month."""
     place: float
-    """Days from the first 1 January."""
+    """This counts the days from the grid's first 1 January."""
 
 
 @dataclass(frozen=True)
 class _Rhythm:
+    """A rhythm is the period that a row's marks show, in months or in days."""
+
     months: int = 0
     days: int = 0
     only_in: tuple[int, ...] = ()
-    """The months of the year, where they are not evenly spaced."""
+    """These are the months of the year, where they are not evenly spaced."""
 
     @property
     def hours(self) -> float:

@@ -22,6 +22,8 @@ _REPEATING = 0.9  # distinct values for each row
 
 
 class TableKind(StrEnum):
+    """A table is of one of these kinds. Each value is what messages call it."""
+
     TASKS = "task list"
     REGISTER = "register of assets"
     GRID = "yearly grid"
@@ -41,7 +43,7 @@ class TableKind(StrEnum):
 
 @dataclass(frozen=True)
 class ClassifiedTable:
-    """A table, looked at both as an inventory and, unless its known headers rule that out, as a history."""
+    """This is a table's kind, with its survey as an inventory and, unless its headers rule that out, as a history."""
 
     kind: TableKind
     as_tasks: Survey
@@ -99,6 +101,7 @@ def _is_log(log: Survey) -> bool:
 
 
 def _kind(tasks: Survey, log: Survey) -> TableKind:
+    """Decide a table's kind from its two surveys. Known headers come first, then periods, then dates."""
     fields = {name for name in recognising.VOCABULARY.fields if log.has(name)}
     history = TableKind.LOG if log.has("date") or not log.has("time", "time_from", "in_service") else TableKind.LIVES
     titled_as_history = recognising.is_history(fields) and not tasks.mapper.columns.keys() & {

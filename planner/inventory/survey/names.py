@@ -22,7 +22,7 @@ def _rename(survey: Survey, profile: Profile, field: str) -> None:
 
 
 def _settle_two_ids(survey: Survey) -> None:
-    """Beside 'Asset ID', a bare ID is that of the order or the task."""
+    """Take 'Asset ID' as the id where a bare ID stands beside it, which is that of the order or the task."""
     claims = [p for p in survey.free("id") if p.header.lower() == "id"]
     errors = [p for p in survey.mapper.problems if p.field == "id" and p.severity == "error"]
     if errors and claims and not survey.is_chosen("id"):
@@ -33,7 +33,7 @@ def _settle_two_ids(survey: Survey) -> None:
 
 
 def _drop_false_names(survey: Survey) -> None:
-    """In an unfamiliar table, a known header may name the row, an order line or a part, and not the asset."""
+    """Stop using a known header of an unfamiliar table if it names the row, an order line or a part, and no asset."""
     own, name = survey.column("id"), survey.column("name")
     plain = [profile for profile in survey.free("name") if asset_merit(profile) >= PLAIN_ASSET]
     if own and not survey.is_chosen("id") and own.variety == 1 and not own.speaks_of("asset"):

@@ -46,7 +46,7 @@ def either_recogniser(options: ReadingOptions) -> Recogniser:
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """A sheet that holds a table. It is judged by its top, and read whole only when that is needed."""
+    """A candidate is a sheet that holds a table. It is judged by its top, and read whole only when that is needed."""
 
     tab: Tab
     top: ClassifiedTable

@@ -26,7 +26,7 @@ _YAML_LINE = re.compile(r"""\s*(?:- .*|(?:[^\s,;|"#][^,;|\t]*|"[^"]*"):(?: .*)?|
 
 @dataclass(frozen=True)
 class InputFile:
-    """A file's bytes, read once, so that the recorded hash is that of what was planned."""
+    """This holds a file's bytes, read once, so that the recorded hash is that of what was planned."""
 
     name: str
     content: bytes
@@ -34,6 +34,7 @@ class InputFile:
 
     @classmethod
     def load(cls, path: Path, name: str | None = None) -> "InputFile":
+        """Read a file from the disk, and refuse one that is missing or too large."""
         try:
             with path.open("rb") as stream:
                 too_large = path.stat().st_size > limits.FILE_BYTES
@@ -49,7 +50,7 @@ class InputFile:
 
     @property
     def is_workbook(self) -> bool:
-        """It may have several sheets."""
+        """Tell whether the file is of a format that can have several sheets."""
         top = self.content[:4000].replace(b"\0", b"")
         return (
             self.content.startswith((_COMPOUND, *_ZIP)) or xml_2003.NAMESPACE.encode() in top or bool(_MIME.match(top))
@@ -62,7 +63,7 @@ class InputFile:
 
 @contextmanager
 def _damage_reported() -> Iterator[None]:
-    """A damaged file can make a parser fail in any way at all; to the user they are all one fault."""
+    """Report any failure of a parser as one fault, a damaged file, as that can make a parser fail in any way."""
     try:
         yield
     except (InventoryError, MemoryError, KeyboardInterrupt, SystemExit):
@@ -73,6 +74,7 @@ def _damage_reported() -> Iterator[None]:
 
 
 def _text_tabs(file: InputFile, encoding: str | None, recognised: Recogniser) -> list[Tab]:
+    """Open a file of text as a web page, as Excel 2003 XML or as delimited rows."""
     if _MIME.match(file.content[:4000]):
         found = web_tables.tabs(web_tables.archived_pages(file.content, file.name, encoding))
         return [replace(found[0], name=file.name)] if len(found) == 1 else found
@@ -91,7 +93,7 @@ def _text_tabs(file: InputFile, encoding: str | None, recognised: Recogniser) ->
 
 
 def open_tabs(file: InputFile, encoding: str | None, recognised: Recogniser) -> list[Tab]:
-    """``recognised`` gives the fields that a row names, which settles a text file's delimiter."""
+    """List a file's sheets. ``recognised`` gives the fields that a row names, which settles a text file's delimiter."""
     content = file.content
     if not content.strip():
         raise refusal("The file is empty. `planner template inventory.xlsx` writes a workbook to fill in.")
@@ -113,6 +115,7 @@ def open_tabs(file: InputFile, encoding: str | None, recognised: Recogniser) -> 
 
 
 def read_sheet(tab: Tab, *, top_only: bool = False) -> Sheet:
+    """Read a sheet's rows, or only the first ones."""
     sheet = Sheet(tab.name, top_only, problems=list(tab.problems))
     with _damage_reported(), suppress(Enough):
         tab.fill(sheet)

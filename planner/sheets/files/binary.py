@@ -1,4 +1,4 @@
-"""Excel's binary formats: xls through xlrd, which keeps errors and formats, and xlsb through calamine."""
+"""Reads Excel's binary formats: xls through xlrd, which keeps errors and formats, and xlsb through calamine."""
 
 import io
 from datetime import date, datetime, time
@@ -14,6 +14,7 @@ from planner.sheets.files.sheet import TOP_ROWS, Sheet, Tab, too_many_rows
 
 
 def xls_tabs(content: bytes) -> list[Tab]:
+    """List the sheets of an xls workbook, and refuse one that has a password."""
     import xlrd
 
     protected = refusal("The workbook is protected by a password. Save a copy without one.")
@@ -48,6 +49,7 @@ def xls_tabs(content: bytes) -> list[Tab]:
 
 
 def xlsb_tabs(content: bytes) -> list[Tab]:
+    """List the sheets of an xlsb workbook, whose cells come without formats, errors or merges."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))

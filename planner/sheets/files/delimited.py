@@ -1,4 +1,4 @@
-"""CSV, TSV and lists ruled with bars and dashes."""
+"""Reads CSV, TSV and lists ruled with bars and dashes."""
 
 import csv
 import io
@@ -22,7 +22,7 @@ def _records(text: str, delimiter: str, strict: bool = False) -> Iterator[list[s
 
 
 def _delimiter(text: str, recognised: Recogniser) -> str:
-    """The one that yields most known headers, then the most rows of one width."""
+    """Choose the delimiter that yields most known headers, and then the most rows of one width."""
 
     def merit(delimiter: str) -> tuple[int, int]:
         rows = list(islice(_records(text[:100_000], delimiter), TOP_ROWS))
@@ -33,7 +33,7 @@ def _delimiter(text: str, recognised: Recogniser) -> str:
 
 
 def _fill_ruled(text: str, sheet: Sheet) -> None:
-    """A list as SAP prints it, or a Markdown table. A bar inside a value stands where the header has none."""
+    """Read a list as SAP prints it, or a Markdown table. A bar inside a value stands where the header has none."""
     sheet.delimiter, bars = "|", [0]
     for number, line in enumerate(map(str.strip, re.split(r"\r\n?|\n", text)), 1):
         if not line or _RULE.fullmatch(line) or line.startswith("```"):
@@ -49,6 +49,7 @@ def _fill_ruled(text: str, sheet: Sheet) -> None:
 
 
 def tab(text: str, name: str, recognised: Recogniser) -> Tab:
+    """Return the only sheet of a text file, with its delimiter found."""
     top = text[:100_000].splitlines()[:TOP_ROWS]
     if any(_RULE.fullmatch(line.strip()) for line in top) and sum(line.lstrip()[:1] == "|" for line in top) > 1:
         return Tab(name, False, partial(_fill_ruled, text))
@@ -84,7 +85,7 @@ def tab(text: str, name: str, recognised: Recogniser) -> Tab:
 
 
 def _may_hold_rows(cell: str, delimiter: str) -> bool:
-    """Whether a cell of several lines may be rows that an open quotation mark ran over."""
+    """Tell whether a cell of several lines may be rows that an open quotation mark ran over."""
     return delimiter in cell.partition("\n")[2]
 
 

@@ -1,4 +1,4 @@
-"""Bytes as text."""
+"""Finds the encoding of a text file, and decodes it."""
 
 import codecs
 import re
@@ -47,14 +47,14 @@ def _marked_encoding(content: bytes) -> str | None:
 
 
 def _usual_page(content: bytes) -> str:
-    """Cyrillic words are runs of high bytes; Western accents stand singly among plain letters."""
+    """Choose cp1251 or cp1252. Cyrillic words are runs of high bytes, and Western accents stand singly."""
     top = b" ".join(re.findall(rb"[A-Za-z]?[\xc0-\xff\xaa\xaf\xb2\xb3\xba\xbf]+[A-Za-z]?", content[:2_000_000]))
     runs = len(re.findall(rb"(?<![A-Za-z\x80-\xff])[\x80-\xff]{2,}(?![A-Za-z\x80-\xff])", top))
     return "cp1251" if runs and runs >= len(re.findall(rb"[A-Za-z][\x80-\xff]|[\x80-\xff][A-Za-z]", top)) else "cp1252"
 
 
 def _spells(text: str, alphabets: Iterable[str]) -> bool:
-    """Whether the words beyond ASCII are those of one language, with capitals only where words have them."""
+    """Tell whether the words beyond ASCII are those of one language, with capitals only where words have them."""
     words = re.findall(rf"[^\W\d_]+(?:[^\w\s\x00-\x7f{_MARKS_IN_WORDS}][^\W\d_]*)*|[£¥¦©¬±][^\W\d_]+", text)
     words = [word for word in words if not word.isascii() and not set(word) & set("µº²³ª")]
     shapely = [
@@ -65,7 +65,10 @@ def _spells(text: str, alphabets: Iterable[str]) -> bool:
 
 
 def _code_page(content: bytes) -> str:
-    """cp1252 or cp1251 wherever that gives words of one language, as on a few names the detector often errs."""
+    """Guess the code page.
+
+    cp1252 or cp1251 wins if it spells one language, as the detector often errs on a few names.
+    """
     sample = b" ".join(
         dict.fromkeys(re.findall(rb"[^\s,;\"]*[\x80-\xff][^\s,;\"]*", content[:200_000].translate(_DIGITS)))
     )
@@ -91,6 +94,7 @@ def _code_page(content: bytes) -> str:
 
 
 def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str, list[Problem]]:
+    """Return a file's text, with a warning if its encoding had to be guessed."""
     known = encoding or _marked_encoding(content)
     problems = []
     try:

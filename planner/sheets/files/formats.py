@@ -1,4 +1,4 @@
-"""What a cell's format makes of its value: a date, a duration, or a number with the words and scale that are shown."""
+"""Applies a cell's format to its value, which gives a date, a duration, or a number with the words that are shown."""
 
 import math
 import re
@@ -20,7 +20,7 @@ _SHOWN = re.compile(
 
 @lru_cache(maxsize=4096)
 def converter(code: str, epoch: datetime = EPOCH_1900) -> Converter | None:
-    """None where the format changes neither the meaning nor the look of an id."""
+    """Return the function that applies a format, or None if that changes neither a meaning nor the look of an id."""
     form = format_of(code)
     before, after = form.around_text
     if all(style.plain for _, _, style in form.sections) and not before + after:
@@ -48,7 +48,7 @@ def _quoted(text: str) -> str:
 
 
 def _places(digits: str, value: float) -> str | None:
-    """The places of a format that shows the value as these digits, whichever mark is the decimal one."""
+    """Return the places of a format that shows the value as these digits, whichever mark is the decimal one."""
     parts = re.split(r"[.,\s'’]", digits)
     for whole, fraction in (("".join(parts), ""), ("".join(parts[:-1]), parts[-1]))[: min(len(parts), 2)]:
         if abs(float(f"0{whole}.{fraction}0") - abs(value)) <= 0.5000001 * 10.0 ** -len(fraction) + abs(value) * 1e-14:
@@ -57,7 +57,7 @@ def _places(digits: str, value: float) -> str | None:
 
 
 def _code(value: float, text: str, kind: str, thousands: int | None) -> str | None:
-    """A format that shows the value as this text."""
+    """Return a format that shows the value as this text."""
     if not re.search(r"\d", text):
         return _quoted(text)
     if parts := _SHOWN.fullmatch(text):
@@ -79,7 +79,7 @@ def _code(value: float, text: str, kind: str, thousands: int | None) -> str | No
 
 
 def as_shown(value: float, text: str, kind: str = "float", thousands: int | None = None) -> Cell:
-    """For files that keep a number beside its shown text. ``thousands`` is how often it is known to be divided."""
+    """Make a cell of a number and its shown text. ``thousands`` is how often it is known to be divided by 1,000."""
     if fault := fault_in(text):
         return fault
     if not text or text == f"{value:.15g}" or len(text) > 80:

@@ -1,4 +1,4 @@
-"""OpenDocument spreadsheets. Read here because calamine hides their error cells, merged cells and percentages."""
+"""Reads OpenDocument spreadsheets, as calamine hides their error cells, merged cells and percentages."""
 
 import re
 import zipfile
@@ -22,7 +22,7 @@ _MOST_COLUMNS = 16_384
 
 
 class _Scales:
-    """Which styles divide by thousands. The shown text alone may not tell: 50.000 is either."""
+    """This notes which styles divide by thousands. The shown text alone may not tell: 50.000 is either."""
 
     def __init__(self) -> None:
         self.name = ""
@@ -52,7 +52,7 @@ class _Scales:
 
 
 class _Document:
-    """One pass gives the top of every sheet, and all of the short ones; a long one takes a second."""
+    """This is an ods file. One pass gives the top of every sheet, and all of a short one; a long one takes a second."""
 
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self.archive, self.names = archive, part_names(archive)
@@ -85,6 +85,7 @@ class _Document:
         self.scales.note(tag, attributes)
 
     def fill(self, index: int, top: "_TableParser", sheet: Sheet) -> None:
+        """Fill a sheet from the first pass if that has enough of it, and else parse the file again."""
         if top.failure:
             raise top.failure
         if top.whole or sheet.top_only:
@@ -104,6 +105,7 @@ def tabs(archive: zipfile.ZipFile) -> list[Tab]:
 
 
 def _value(attributes: dict[str, str], text: str, thousands: Callable[[float], int | None]) -> Cell:
+    """Make a cell from the attributes and the text of its element."""
     kind = attributes.get("office:value-type")
     if attributes.get("calcext:value-type") == "error":
         return Fault(text)
@@ -122,7 +124,7 @@ def _value(attributes: dict[str, str], text: str, thousands: Callable[[float], i
 
 
 class _TableParser:
-    """Turns the events of one table into rows."""
+    """This turns the XML events of one table into rows."""
 
     def __init__(self, document: _Document, sheet: Sheet) -> None:
         self.document, self.parser, self.sheet, self.whole = document, document.parser, sheet, False
@@ -161,7 +163,7 @@ class _TableParser:
             self.row_repeats, self.column = int(attributes.get("table:number-rows-repeated", 1)), 0
 
     def end_of_top(self, tag: str) -> None:
-        """What is wrong with one sheet matters only if that sheet is read."""
+        """Handle an end tag in the first pass, and keep any error for when that sheet is read."""
         try:
             self.end(tag)
         except (Enough, ValueError, KeyError, OverflowError) as error:

@@ -1,4 +1,4 @@
-"""Zipped workbooks: the size limit, and XML parsing that never expands an entity."""
+"""Opens zipped workbooks within the size limit, and parses their XML without ever expanding an entity."""
 
 import io
 import zipfile
@@ -13,10 +13,11 @@ from planner.common.problems import refusal
 
 CHUNK = 2**16
 MOST_ELEMENTS = 2_000_000
-"""That are held at once."""
+"""At most so many XML elements are held at once, which bounds the memory that a file can take."""
 
 
 def open_archive(content: bytes) -> zipfile.ZipFile:
+    """Open a zipped workbook, and refuse one that would unpack to more than the limit."""
     archive = zipfile.ZipFile(io.BytesIO(content))
     # zipfile stops at the size that an entry declares, so the declared sizes bound the work.
     if sum(entry.file_size for entry in archive.infolist()) > limits.UNPACKED_BYTES:
@@ -27,7 +28,7 @@ def open_archive(content: bytes) -> zipfile.ZipFile:
 
 
 def part_names(archive: zipfile.ZipFile) -> dict[str, str]:
-    """Each part's name by its proper form. Some writers use backslashes, or other capitals than their links."""
+    """Return each part's name by its proper form. Some writers use backslashes, or other capitals than their links."""
     return {name.lower().replace("\\", "/").lstrip("/"): name for name in archive.namelist()}
 
 
@@ -36,7 +37,7 @@ def _refuse_doctype(*_: object) -> None:
 
 
 def new_parser() -> expat.XMLParserType:
-    """Entities can only be declared in a document type, so refusing that turns their expansion off."""
+    """Return an XML parser that refuses a document type, which is the only place where entities can be declared."""
     parser = expat.ParserCreate()
     parser.StartDoctypeDeclHandler = _refuse_doctype
     parser.buffer_text = True
@@ -44,7 +45,7 @@ def new_parser() -> expat.XMLParserType:
 
 
 def closed_elements(chunks: Iterable[bytes]) -> Iterator[Element]:
-    """Each element as it ends. A document type can only stand before the first, so the guard stops there."""
+    """Yield each element as it ends. A document type can only stand before the first, so the guard stops there."""
     guard = new_parser()
     parser: Any = XMLPullParser()
     begun: list[object] = []
@@ -59,7 +60,7 @@ def closed_elements(chunks: Iterable[bytes]) -> Iterator[Element]:
 
 
 def elements(archive: zipfile.ZipFile, part: str) -> list[tuple[str, str, dict[str, str]]]:
-    """(parent, name, attributes) for each element of a small part, without namespace prefixes."""
+    """Return (parent, name, attributes) for each element of a small part, without namespace prefixes."""
     found: list[tuple[str, str, dict[str, str]]] = []
     path = [""]
 

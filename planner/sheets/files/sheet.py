@@ -1,4 +1,4 @@
-"""A sheet of any format as rows of cells, with the size limits applied while it is filled."""
+"""Holds a sheet of any format as rows of cells, with the size limits applied while it is filled."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable
@@ -12,7 +12,7 @@ from planner.sheets.cells import Cell
 from planner.sheets.dates import EPOCH_1900
 
 Recogniser = Callable[[Iterable[Cell]], set[str]]
-"""Gives the fields that a row would name as a header."""
+"""A recogniser gives the fields that a row would name as a header."""
 
 TOP_ROWS = 100
 """The header is looked for in this many filled rows."""
@@ -22,7 +22,7 @@ USUAL_COLUMNS = 256
 
 
 class Enough(Exception):
-    """Stops a parser once the top of the sheet is in hand."""
+    """This stops a parser once the top of the sheet is in hand."""
 
 
 def too_many_rows(name: str) -> InventoryError:
@@ -31,7 +31,7 @@ def too_many_rows(name: str) -> InventoryError:
 
 @dataclass
 class Sheet:
-    """Only rows that hold something are kept; ``numbers`` are their row numbers, from 1."""
+    """A sheet keeps only the rows that hold something. ``numbers`` are their row numbers, from 1."""
 
     name: str
     top_only: bool = False
@@ -42,15 +42,16 @@ class Sheet:
     values_only: bool = False
     """The format's reader sees no error cells, merged cells or number formats."""
     banners: set[int] = field(default_factory=set)
-    """Rows with a cell that is merged across several columns."""
+    """These rows have a cell that is merged across several columns."""
     totals: dict[int, list[range]] = field(default_factory=dict)
-    """The totals rows of the workbook's own tables, with those tables' columns."""
+    """These are the totals rows of the workbook's own tables, with those tables' columns."""
     padded: bool = False
     """Empty cells were cut from the ends of a text file's rows."""
     problems: list[Problem] = field(default_factory=list)
     _cells: int = 0
 
     def add(self, number: int, cells: list[Cell]) -> None:
+        """Add a row, and stop the parser at a size limit, or once the top is in hand if only that is wanted."""
         self.rows.append(cells)
         self.numbers.append(number)
         self._cells += len(cells)
@@ -76,7 +77,7 @@ class Sheet:
             )
 
     def merge(self, first_row: int, last_row: int, first_column: int, last_column: int) -> None:
-        """A merged cell speaks for every row that it covers."""
+        """Copy a merged cell's value into every row that it covers."""
         top, end = bisect_left(self.numbers, first_row), bisect_right(self.numbers, last_row)
         if top == end or self.numbers[top] != first_row or first_column >= len(self.rows[top]):
             return
@@ -91,7 +92,7 @@ class Sheet:
 
 @dataclass(frozen=True)
 class Tab:
-    """A sheet that has not been read yet."""
+    """A tab is a sheet that has not been read yet."""
 
     name: str
     hidden: bool

@@ -1,4 +1,4 @@
-"""HTML and MHTML, which maintenance systems export under the name .xls. As in Excel, a page's tables make one sheet."""
+"""Reads HTML and MHTML, which maintenance systems export as .xls. As in Excel, a page's tables make one sheet."""
 
 import email
 import email.policy
@@ -17,7 +17,7 @@ _MOST_SPANNED = 1000
 
 
 def declared_encoding(content: bytes) -> str | None:
-    """What a page says of itself, if that is true. Exports often keep a declaration of Latin-1 above UTF-8."""
+    """Return the encoding that a page declares, if that is true. Exports often declare Latin-1 above UTF-8."""
     found = re.search(rb"(?:<meta[^>]*charset|<\?xml[^>]*encoding)\s*=\s*[\"']?([\w-]+)", content[:4000], re.IGNORECASE)
     for name in ("utf-8", found[1].decode()) if found else ():
         with suppress(LookupError, ValueError):
@@ -27,7 +27,7 @@ def declared_encoding(content: bytes) -> str | None:
 
 
 class _Tables(HTMLParser):
-    """End tags may be missing, so a cell or a row also ends where the next begins."""
+    """This reads a page's tables. End tags may be missing, so a cell or a row also ends where the next begins."""
 
     def __init__(self, sheet: Sheet) -> None:
         super().__init__()
@@ -62,6 +62,7 @@ class _Tables(HTMLParser):
             self.pieces.append(data)
 
     def end_cell(self) -> None:
+        """Add the open cell to its row, after any columns that cells from above still cover."""
         cell, text = self.cell, "\n".join(" ".join(line.split()) for line in "".join(self.pieces).split("\0")).strip()
         self.cell, self.pieces = None, []
         if cell is None:
@@ -110,6 +111,7 @@ def _fill(text: str, sheet: Sheet) -> None:
 
 
 def tabs(pages: dict[str, str]) -> list[Tab]:
+    """Return a sheet for each page that has a table."""
     visible = {name: re.sub(r"(?is)<script\b.*?(?:</script>|$)", "", text) for name, text in pages.items()}
     if found := [
         Tab(name, False, partial(_fill, text)) for name, text in visible.items() if re.search(r"(?i)<t[dh]\b", text)
@@ -119,7 +121,7 @@ def tabs(pages: dict[str, str]) -> list[Tab]:
 
 
 def archived_pages(content: bytes, name: str, encoding: str | None) -> dict[str, str]:
-    """The pages inside an MHTML file, by name."""
+    """Return the pages inside an MHTML file, by name."""
     pages: dict[str, str] = {}
     for part in email.message_from_bytes(content.lstrip(b"\xef\xbb\xbf \r\n"), policy=email.policy.default).walk():
         if part.get_content_type() == "text/html" and isinstance(body := part.get_payload(decode=True), bytes):

@@ -1,4 +1,4 @@
-"""xlsx and xlsm. openpyxl reads the cells, with the row parser of its read-only mode.
+"""Reads xlsx and xlsm. openpyxl reads the cells, with the row parser of its read-only mode.
 
 That mode omits merges, formulas without a result and tables' totals rows, so the rows are handed to it from a scan
 that notes those. ``load_workbook`` is not used: it refuses a whole file over a colour, a chart or the Strict
@@ -45,7 +45,7 @@ def _text(raw: str) -> str:
 
 
 def _records(chunks: Iterable[bytes], *wanted: str) -> Iterator[Element]:
-    """These elements, in the namespace that openpyxl expects and with all that is not a value hidden from it."""
+    """Yield the wanted elements, in openpyxl's namespace and with all but their values hidden from it."""
     known, held = set(_TAGS.values()), 0
     for element in closed_elements(chunks):
         held += 1
@@ -60,7 +60,7 @@ def _records(chunks: Iterable[bytes], *wanted: str) -> Iterator[Element]:
 
 
 class Workbook:
-    """The parts that all sheets share."""
+    """This holds the parts that all sheets share."""
 
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self.archive = archive
@@ -79,6 +79,7 @@ class Workbook:
         self.uncalculated = options.get("fullCalcOnLoad") in _TRUE
 
     def _relations(self, part: str) -> dict[str, tuple[str, str]]:
+        """Return the kind and the name of each part that a part links to, by the link's id."""
         folder, name = posixpath.split(part.replace("\\", "/").lstrip("/"))
         relations, links = {}, self._names.get(posixpath.join(folder, "_rels", f"{name}.rels").lower())
         for _, tag, found in elements(self.archive, links) if links else []:
@@ -107,7 +108,7 @@ class Workbook:
 
     @cached_property
     def converters(self) -> dict[int, Converter]:
-        """By a cell's style attribute."""
+        """Return the function that applies each number format, by a cell's style attribute."""
         found = elements(self.archive, part) if (part := self._part("styles")) else []
         codes = _BUILT_IN | {
             int(a["numFmtId"]): a.get("formatCode", "") for parent, _, a in found if parent == "numFmts"
@@ -126,7 +127,7 @@ class Workbook:
             ]
 
     def _chunks(self, part: str) -> Iterator[bytes]:
-        """The XML without its long runs of rows that hold only formatting."""
+        """Yield the XML without its long runs of rows that hold only formatting."""
         with self.archive.open(part) as stream:
             while chunk := stream.read(CHUNK):
                 if b"<row r=" in chunk and not any(mark in chunk for mark in (b"<v", b"<is", b"<f")):
@@ -134,6 +135,7 @@ class Workbook:
                 yield chunk
 
     def _fill(self, part: str, sheet: Sheet) -> None:
+        """Read one sheet's rows, merges and totals rows."""
         sheet.epoch = self.epoch
         # Counting is a hundred times quicker than parsing. The margin is for empty rows beside the data.
         large = not sheet.top_only and self.archive.getinfo(part).file_size > 20 * limits.ROWS
@@ -156,13 +158,14 @@ class Workbook:
                 sheet.merge(first_row, last_row, first_column - 1, last_column - 1)
 
     def _unsaved(self, cell: Element) -> bool:
-        """Whether a formula lacks its result. One that gives text may give none."""
+        """Tell whether a formula lacks its result. One that gives text may give none."""
         result, kind = cell.findtext(_VALUE), cell.get("t", "n")
         if kind in ("str", "inlineStr"):
             return result is None and cell.find(_INLINE) is None
         return not result or (result == "0" and kind == "n" and self.uncalculated)
 
     def _row(self, parser: Any, element: Element) -> list[Cell]:
+        """Turn a row's element into its cells, with their formats applied."""
         for cell in element:  # two forms that Excel takes and openpyxl does not
             if (kind := cell.get("t")) == "inlineStr" and cell.find(_INLINE) is None:
                 cell.set("t", "str")

@@ -1,4 +1,4 @@
-"""SpreadsheetML, the XML format of Excel 2003, which is often saved under the name .xls."""
+"""Reads SpreadsheetML, the XML format of Excel 2003, which is often saved under the name .xls."""
 
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
@@ -39,11 +39,13 @@ def _value(kind: str, text: str, code: str) -> Cell:
 
 @dataclass
 class _Book:
+    """This turns the XML events of a workbook into its sheets."""
+
     sheets: list[Sheet] = field(default_factory=list)
     hidden: set[str] = field(default_factory=set)
     formats: dict[str, str] = field(default_factory=dict)
     open: dict[str, dict[str, str]] = field(default_factory=dict)
-    """The attributes of the elements that have begun and not ended."""
+    """These are the attributes of the elements that have begun and not ended."""
     column_styles: dict[int, str] = field(default_factory=dict)
     merges: list[tuple[int, int, int, int]] = field(default_factory=list)
     pieces: list[str] = field(default_factory=list)
@@ -101,6 +103,7 @@ class _Book:
 
 
 def tabs(text: str) -> list[Tab]:
+    """Parse the whole workbook, and list its sheets."""
     book, parser = _Book(), new_parser()
     parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = (
         book.start,

@@ -1,4 +1,4 @@
-"""The words of each language that the reader knows. They stand in the data files beside this one.
+"""Loads the words of each language that the reader knows. They stand in the data files beside this one.
 
 A list is a text with commas. Case and accents do not count. ``stem*`` matches the start of a word, ``*stem`` its end,
 and ``*stem*`` any part, as German compounds need. The sections of a file are:
@@ -71,6 +71,8 @@ def meanings(section: str) -> dict[str, str]:
 
 @dataclass(frozen=True)
 class _Patterns:
+    """These are the words of one list, sorted by whether they match a whole phrase, its start, its end or any part."""
+
     whole: frozenset[str]
     starts: tuple[str, ...]
     ends: tuple[str, ...]

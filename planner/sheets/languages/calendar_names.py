@@ -1,4 +1,4 @@
-"""The names of months, weekdays and units in the reader's languages, from Babel. It is loaded on first use."""
+"""Gets the names of months, weekdays and units in the reader's languages, from Babel. It is loaded on first use."""
 
 from functools import cache
 from typing import TYPE_CHECKING
