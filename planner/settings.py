@@ -1,4 +1,4 @@
-"""The one record of options. Each is declared once, for the command line, the Python API and the page."""
+"""Holds the one record of options. Each is declared once, for the command line, the Python API and the page."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
@@ -7,10 +7,10 @@ from typing import Any
 
 from planner.common.durations import HOURS_PER_WEEK, HOURS_PER_YEAR, Span
 from planner.common.phrases import listing, quoted
-from planner.common.problems import Cure, Problem, raise_errors
-from planner.sheets import forms
+from planner.common.problems import Cure, Problem, raise_errors, refusal
+from planner.sheets import option_forms as forms
 from planner.sheets.cells import CellError
-from planner.sheets.forms import BASE_METHODS, WEEKDAYS, Share
+from planner.sheets.option_forms import BASE_METHODS, WEEKDAYS, Share
 from planner.sheets.reading import ColumnChoice, ReadingOptions, ValueChoice
 
 CRITERIA = ("availability", "cost")
@@ -29,15 +29,15 @@ ASSETS, PERIODS, DATES, AGAIN, AUDIT, HISTORY, READING = GROUPS
 
 @dataclass(frozen=True)
 class Option:
-    """All that the shells must know of a setting."""
+    """An option holds all that the command line and the page must know of a setting."""
 
     group: str
     parse: Callable[[Any], object]
     metavar: str
-    """The form of its value; empty for a switch."""
+    """This shows the form of its value, and is empty for a switch."""
     help: str
     label: str = ""
-    """What the page calls it. Without one, the page has no box for it."""
+    """This is what the page calls it. Without one, the page has no box for it."""
     hint: str = ""
     choices: tuple[str, ...] = ()
     repeatable: bool = False
@@ -62,7 +62,7 @@ def _choice(default: str | None, group: str, choices: tuple[str, ...], *words: s
 
 @dataclass(frozen=True)
 class Settings:
-    """Checked options. Build it with ``Settings.of``, which takes them as people write them."""
+    """These are a run's checked options. Build them with ``Settings.of``, which takes them as people write them."""
 
     # fmt: off
     mu: float = _option(
@@ -135,7 +135,7 @@ class Settings:
         "Also keep each asset's downtime or cost within this share of its least.",
         "Most loss for an asset", "such as 10%")
     undated: str | None = _choice(
-        None, DATES, UNDATED, "Take assets without a last service as new, serve them at once, or spread them.",
+        None, DATES, UNDATED, "Take assets without a last service as new, service them at once, or spread them.",
         "Assets without a date", hint="new; routines spread")
     group: str = _choice(
         "system", DATES, GROUPINGS, "Give each system a calendar, or each asset, like a vehicle (default system).",
@@ -180,12 +180,12 @@ class Settings:
 
     @classmethod
     def of(cls, **given: object) -> "Settings":
-        """Raises InventoryError with every bad option at once. None and empty values take the default."""
+        """Read the options, or raise InventoryError with every bad one at once. An empty value takes the default."""
         if unknown := sorted(given.keys() - OPTIONS.keys()):
             raise TypeError(f"unknown setting {listing(unknown)}; the settings are {', '.join(OPTIONS)}")
         values: dict[str, Any] = {}
         problems = []
-        for name, value in stated(given).items():
+        for name, value in drop_empty_options(given).items():
             if (
                 name not in ("step", "sheet")
                 and isinstance(value, str | tuple | list)
@@ -200,20 +200,12 @@ class Settings:
         raise_errors(problems)
         settings = cls(**values)
         if settings.base == "optimal" and settings.visit_overhead is None:
-            message = (
-                "--base optimal weighs the overhead of a visit: give --visit-time (such as 2h) with the availability "
-                "criterion, or --visit-cost with --criterion cost."
-            )
-            raise_errors(
-                [
-                    Problem(
-                        "error",
-                        message,
-                        field="base",
-                        cures=(Cure("visit_time", "2h", example=True), Cure("visit_cost")),
-                    )
-                ]
-            )
+            time, cost = Cure("visit_time", "DURATION", example=True), Cure("visit_cost", "COST", example=True)
+            cure = cost if settings.criterion == "cost" else time
+            question = "what one visit costs" if cure is cost else "how long one visit stops the assets"
+            message = f"--base optimal weighs the overhead of a visit. Say {question}, with {cure}."
+            # The released API gives 2h as this cure's form. It is neither shown nor proposed.
+            raise refusal(message, cost if cure is cost else Cure("visit_time", "2h", example=True), field="base")
         return settings
 
     @property
@@ -222,18 +214,18 @@ class Settings:
 
     @property
     def rule_used(self) -> str:
-        """--base optimal chooses the multiples together with the base."""
+        """Return the rule for the multiples, which is 'best' where --base optimal chooses them with the base."""
         return "best" if self.base == "optimal" else self.rule
 
     @property
     def visit_overhead(self) -> float | None:
-        """What one visit adds, in the criterion's own measure: hours down, or money."""
+        """Return what one visit adds, in the criterion's own measure: hours down, or money."""
         if self.criterion == "cost":
             return self.visit_cost
         return None if self.visit_time is None else self.visit_time.hours
 
     def record(self) -> dict[str, Any]:
-        """Plain values that ``Settings.of`` reads back to the same settings."""
+        """Return plain values that ``Settings.of`` reads back to the same settings."""
 
         def plain(value: object) -> object:
             if isinstance(value, tuple):
@@ -252,8 +244,8 @@ class Settings:
 OPTIONS: dict[str, Option] = {setting.name: setting.metadata["option"] for setting in fields(Settings)}
 
 
-def stated(given: Mapping[str, object]) -> dict[str, object]:
-    """Less the options that are None or empty."""
+def drop_empty_options(given: Mapping[str, object]) -> dict[str, object]:
+    """Return the options without those that are None or empty."""
     return {
         name: value
         for name, value in given.items()

@@ -1,4 +1,4 @@
-"""Click's options, made from the declarations in ``Settings``, which also checks their values."""
+"""Makes click's options from the declarations in ``Settings``, which also checks their values."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -11,8 +11,8 @@ from planner.settings import DEFAULT_FORMATS, OPTIONS, options_of
 Decorator = Callable[[Any], Any]
 
 
-class Grouped(click.Command):
-    """A command whose help lists its options under their groups."""
+class GroupedCommand(click.Command):
+    """This command's help lists its options under their groups."""
 
     def invoke(self, ctx: click.Context) -> Any:
         ctx.meta[CONTEXT] = ctx
@@ -29,7 +29,7 @@ class Grouped(click.Command):
                 formatter.write_dl(lines)
 
 
-def _together(options: Sequence[Decorator]) -> Decorator:
+def _combine(options: Sequence[Decorator]) -> Decorator:
     def apply(command: Any) -> Any:
         for option in reversed(options):
             command = option(command)
@@ -39,7 +39,8 @@ def _together(options: Sequence[Decorator]) -> Decorator:
 
 
 def settings(*groups: str) -> Decorator:
-    return _together(
+    """Return a decorator that gives a command the options of these groups."""
+    return _combine(
         [
             click.option(
                 (flag := f"--{name.replace('_', '-')}") + ("" if option.metavar else f"/--no{flag[1:]}"),
@@ -55,9 +56,10 @@ def settings(*groups: str) -> Decorator:
 
 
 def output(default: str | None, formats: Sequence[str]) -> Decorator:
+    """Return a decorator that gives a command --output and --format."""
     where = f"The folder for the results (default {default})" if default else "Also write the results to this folder"
     which = f"Any of {','.join(formats)} (default {','.join(DEFAULT_FORMATS)})."
-    return _together(
+    return _combine(
         [
             click.option("-o", "--output", metavar="DIR", default=default, help=f"{where}; - prints one format."),
             click.option("--format", "formats", metavar="LIST", help=which),

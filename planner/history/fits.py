@@ -1,4 +1,4 @@
-"""The job of ``planner fit``: a verdict on every type and task in a history."""
+"""Does the work of ``planner fit``, which is a verdict on every type and task in a history."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -22,12 +22,14 @@ from planner.sheets.table import readings_of
 FIRST_SHEET_NAMES = frozenset(
     map(squash, ("History", "Failure history", "Історія", "Історія відмов", "История", "История отказов"))
 )
-"""The names under which the first release looked for a history."""
+"""These are the names under which the first release looked for a history."""
 SHEET_NAMES = FIRST_SHEET_NAMES | frozenset(map(squash, ("Log", "Work orders", "Work order log", "Журнал")))
 
 
 @dataclass(frozen=True)
 class Fits:
+    """This is all that ``planner fit`` has found, ready to be written out."""
+
     verdicts: list[Verdict]
     readings: list[Reading]
     problems: list[Problem]
@@ -36,10 +38,10 @@ class Fits:
     worst: list[FailingAsset]
     record: dict[str, Any]
     end: date | None
-    """The date on which a log was taken to end."""
+    """This is the date on which a log was taken to end."""
 
 
-def checked(history: History, skip_invalid: bool, but: str = "") -> None:
+def raise_history_errors(history: History, skip_invalid: bool, but: str = "") -> None:
     """Raise unless the history can be used. Errors of the kind ``but`` can wait."""
     for table in history.tables:
         try:
@@ -52,9 +54,9 @@ def fit_history(history: History, file: InputFile, settings: Settings, law: str 
     """Fit each type and task of the history that was read from this file."""
     if law is not None and (law := law.lower()) not in LAWS:
         raise refusal(f"--law {quoted(law)} must be {listing(list(LAWS), last='or')}.", field="law")
-    checked(history, settings.skip_invalid)
+    raise_history_errors(history, settings.skip_invalid)
     verdicts: list[Verdict] = []
-    for records in (every := [*history.lived, *history.logged]):
+    for records in (every := [*history.from_lives, *history.from_logs]):
         announce("Fitting", len(verdicts) / len(every))
         verdicts.append(Verdict.of(records, law))
     used = {name: value for name, value in settings.record().items() if name in options_of(READING, HISTORY)}

@@ -1,4 +1,4 @@
-"""The usable rows of a log. Real logs are untidy, so the others are set aside and counted, not refused."""
+"""Picks the usable rows of a log. Real logs are untidy, so the others are set aside and counted, not refused."""
 
 from dataclasses import replace
 
@@ -10,30 +10,31 @@ from planner.common.durations import HOURS_PER_YEAR
 from planner.common.phrases import count, listing
 from planner.common.problems import Problem
 from planner.history.fields import IGNORED
-from planner.history.statuses import report_unclear, unfinished
+from planner.history.statuses import find_unfinished, report_unclear
+from planner.sheets.bad_cells import QUESTIONS
 from planner.sheets.cells import shown
 from planner.sheets.dates import EARLIEST
-from planner.sheets.misfits import QUESTIONS
-from planner.sheets.names import unify
 from planner.sheets.schema import squash
+from planner.sheets.spellings import unify_spellings
 from planner.sheets.table import Table
 from planner.sheets.units import Dimension
+from planner.sheets.wording import the_field
 
 SET_ASIDE = "set aside"
-_FAR_BEFORE = 5 * HOURS_PER_YEAR
+_FAR_BEFORE = 5 * HOURS_PER_YEAR  # a shorter pause may be a quiet start of the log
 _PAUSE_TIMES = 3  # the span of all the later dates
-_MOST_EARLY_DATES, _REST_PER_EARLY_DATE = 10, 4
+_MOST_EARLY_DATES, _REST_PER_EARLY_DATE = 10, 4  # more early dates than this are an older part of the log
 _NO_ASSET = ("N/A", "n/a", "N.A.", "-", "--", "NIL", "NULL", "S/N", "?")
 _HOUR = np.timedelta64(1, "h")
 
 
 def hours_of(moments: Array | np.datetime64) -> Floats:
-    """Since 1970; NaN for no date."""
+    """Turn dates into hours since 1970, with NaN for no date."""
     return np.asarray((moments - np.datetime64(0, "s")) / _HOUR)
 
 
-def note(table: Table, rows: Mask, field: str, words: str) -> None:
-    """One warning for all these rows, at the first."""
+def warn_of_rows(table: Table, rows: Mask, field: str, words: str) -> None:
+    """Give one warning for all these rows, at the first of them."""
     if len(found := np.flatnonzero(rows)):
         message = (
             f"{words}: {count(len(found), 'row')} ({listing(list(map(str, table.grid.rows[found[:5]])), 5, 'and')}"
@@ -42,8 +43,8 @@ def note(table: Table, rows: Mask, field: str, words: str) -> None:
         table.problems.append(table.problem(int(found[0]), field, SET_ASIDE, f"{message}{more}).", "warning"))
 
 
-def _forgiven(table: Table) -> dict[str | None, Mask]:
-    """Takes back the errors of single rows, and returns those rows by field.
+def _withdraw_row_errors(table: Table) -> dict[str | None, Mask]:
+    """Take back the errors of single rows, and return those rows by field.
 
     A column that mostly fails stays an error.
     """
@@ -59,8 +60,8 @@ def _forgiven(table: Table) -> dict[str | None, Mask]:
     return {field: np.isin(table.grid.rows, found) for field, found in rows.items()}
 
 
-def _repeated(table: Table, frame: pd.DataFrame) -> Mask:
-    """Rows that are like an earlier one in every cell."""
+def _find_duplicates(table: Table, frame: pd.DataFrame) -> Mask:
+    """Return the rows that are like an earlier one in every cell."""
     alike = np.flatnonzero(frame[["asset", "date", "event", "cost"]].duplicated(keep=False) & frame["date"].notna())
     cells = pd.DataFrame(
         {n: [shown(column[row]) for row in alike.tolist()] for n, column in enumerate(table.grid.columns)}
@@ -79,7 +80,7 @@ def _long_before_the_rest(date: Floats) -> Mask:
 
 
 def _meter(table: Table, usual: tuple[int, float]) -> tuple[Floats, Array]:
-    """A bare reading counts what the inventory does; failing that, an odometer counts km."""
+    """Return the readings and what they count. A bare one counts what the inventory does, or km on an odometer."""
     measure, header = (
         table.trait("meter", "measure"),
         squash("".join(r.header for r in table.readings if r.field == "meter")),
@@ -105,13 +106,13 @@ def orders_of(table: Table, until: float, usual: tuple[int, float], alone: bool)
 
     ``usual`` is the measure of the inventory's meters, with its factor. A log that stands ``alone`` must have some.
     """
-    faulty, everyone = _forgiven(table), np.ones(len(table), dtype=bool)
+    faulty, everyone = _withdraw_row_errors(table), np.ones(len(table), dtype=bool)
     if "event" not in table.values:
-        table.require(everyone, ["event"], "a log, to tell failures from services,")
+        table.require(everyone, ["event"], "a log")
     if "id" in table.values:
         table.clear("id", pd.Series(table["id"], dtype=object).isin(_NO_ASSET).to_numpy())
     for name in ("id", "task", "type"):
-        unify(table, name)
+        unify_spellings(table, name)
     meter, measure = _meter(table, usual)
     frame = pd.DataFrame(
         {
@@ -127,7 +128,7 @@ def orders_of(table: Table, until: float, usual: tuple[int, float], alone: bool)
         frame["duration"].fillna(stopped.where(stopped > 0)),
         frame["last_seen"].where(stopped > 0),
     )
-    still_open, unclear = unfinished(table)
+    still_open, unclear = find_unfinished(table)
     date, kept = frame["date"].to_numpy(), ~table.invalid()
     for rows, field, words in (
         (faulty.pop(None, ~everyone), "", "with more values than the header, so probably shifted"),
@@ -142,24 +143,27 @@ def orders_of(table: Table, until: float, usual: tuple[int, float], alone: bool)
         (_long_before_the_rest(date), "date", "for a date many years before all the others"),
         (np.isnan(table["event"]), "event", "for want of a kind of event"),
         (date >= until + 24, "date", "as later than the end of the records, or the start of the plan"),
-        (_repeated(table, frame), "date", "as repeating an earlier row in every cell"),
+        (_find_duplicates(table, frame), "date", "as repeating an earlier row in every cell"),
     ):
         if words and (
             field != "event" or not any(p.field == "event" and p.severity == "error" for p in table.problems)
         ):
-            note(table, rows & kept, field, f"Set aside {words}")
+            warn_of_rows(table, rows & kept, field, f"Set aside {words}")
         kept &= ~rows
     report_unclear(table, unclear & kept)
     kept &= ~unclear
     for lost, rows in faulty.items():
-        note(table, rows & kept, lost or "", f"Kept without their {lost}, which is negative or cannot be read")
+        warn_of_rows(
+            table, rows & kept, lost or "", f"Kept without {the_field(lost or '')}, which is negative or cannot be read"
+        )
     if (
         not kept.any()
         and (alone or not (still_open | unclear).any())
         and all(p.severity != "error" for p in table.problems)
     ):
         message = (
-            "No row of the log can be used. The warnings say why each was set aside; check --value and --until too."
+            "No row of the log can be used. The warnings say why each was set aside. Check too what your options say "
+            "of its kinds of work, and of the day on which it ends."
         )
         table.problems.append(Problem("error", message, table.grid.sheet, field="history"))
     return frame[kept].assign(sheet=table.grid.sheet)

@@ -11,21 +11,22 @@ from planner.common.phrases import quoted
 from planner.common.problems import Cure
 from planner.history.fields import FAILURE, HISTORY_FIELDS, LOG_FIELDS, SERVICE
 from planner.sheets.cells import shown
+from planner.sheets.column_options import column_option
 from planner.sheets.headers import Vocabulary
 from planner.sheets.layout import Grid, cells_of
-from planner.sheets.mapping import column_option
 from planner.sheets.reading import ReadingOptions
 from planner.sheets.schema import squash
 from planner.sheets.table import Table
 from planner.sheets.values import choice_codes
 
+_MOSTLY_APART = 0.9  # of the gaps, as a real log has a few orders that overlap
 VOCABULARY = Vocabulary(HISTORY_FIELDS)
 _EITHER_WAY = re.compile(r"cens|censor|censoring|censor(ing)?(flag|indicator|status|code)")
-_STOPPED_SHARE = 0.5
+_STOPPED_SHARE = 0.5  # of the usual gap; stops are short beside their gaps, and lives are long
 
 
 def is_history(fields: Set[str]) -> bool:
-    """By the fields that a header names, in a table that has no periods or life data."""
+    """Tell whether a table with these fields, and with no periods or life data, is a log or a table of lives."""
     logged = not fields.isdisjoint({"date", "failed_on"}) and not fields.isdisjoint(
         {"event", "type", "id", "in_service"}
     )
@@ -72,7 +73,7 @@ def log_columns(grid: Grid, options: ReadingOptions) -> dict[int, str]:
 
 
 def _ages_run(table: Table) -> bool:
-    """Ids repeat, and time rises within each."""
+    """Tell whether ids repeat and the time rises within each, as a running age does."""
     if not table.given("id").all() or not table.given("time").all() or (table["count"] > 1).any():
         return False
     steps = pd.Series(table["time"]).groupby([table["id"], table["task"]]).diff().dropna()
@@ -80,7 +81,7 @@ def _ages_run(table: Table) -> bool:
 
 
 def _are_stops(table: Table) -> bool:
-    """Spans of one asset that never overlap, and fill little of the time."""
+    """Tell whether the rows are stops: spans of one asset that hardly overlap, and fill little of the time."""
     spans = (
         pd.DataFrame({"id": table["id"], "start": table["in_service"], "end": table["last_seen"]})
         .dropna()
@@ -88,20 +89,20 @@ def _are_stops(table: Table) -> bool:
     )
     gaps = (spans["start"] - spans.groupby("id")["end"].shift()).dropna().dt.total_seconds()
     stopped = (spans["end"] - spans["start"]).dt.total_seconds()
-    return bool(len(gaps) > 1 and (gaps >= 0).mean() > 0.9 and stopped.mean() < _STOPPED_SHARE * gaps.mean())
+    return bool(len(gaps) > 1 and (gaps >= 0).mean() > _MOSTLY_APART and stopped.mean() < _STOPPED_SHARE * gaps.mean())
 
 
-def _reread(table: Table, name: str, field: str) -> None:
+def _read_as(table: Table, name: str, field: str) -> None:
     table.values[field], table.indices[field] = table.values.pop(name), table.indices.pop(name)
     table.readings = [replace(reading, field=field) if reading.field == name else reading for reading in table.readings]
     table.problems = [replace(problem, field=field) if problem.field == name else problem for problem in table.problems]
 
 
-def forget(table: Table, *names: str) -> None:
-    """These columns are not used after all."""
+def drop_columns(table: Table, *names: str) -> None:
+    """Stop using these fields' columns, and withdraw their problems."""
     for name in names:
         table.values.pop(name, None)
-    table.readings = [reading.carried() if reading.field in names else reading for reading in table.readings]
+    table.readings = [reading.as_unread() if reading.field in names else reading for reading in table.readings]
     table.problems = [problem for problem in table.problems if problem.field not in names]
 
 
@@ -114,17 +115,17 @@ def _ask_which_way(table: Table) -> None:
                 f"failed, {failed}."
             )
             table.indices["event"] = table.grid.letters.index(reading.letter)
-            table.own("event").mark_unreadable(np.arange(len(table)))
+            table.editable("event").mark_unreadable(np.arange(len(table)))
             table.at_header("event", message, running, failed, kind="either way")
 
 
 def is_log(table: Table, options: ReadingOptions) -> bool:
-    """Settles which fields the columns are, and says so where that is not plain."""
+    """Tell a log from a table of lives. This also settles the doubtful columns, and says what it made of them."""
     _ask_which_way(table)
     fields, readings = table.values.keys(), {reading.field: reading for reading in table.readings}
     orders = bool((table["event"] == SERVICE).any()) or any(p.kind == "codes" for p in table.problems)
     if "meter" not in fields and _ages_run(table):
-        _reread(table, "time", "meter")
+        _read_as(table, "time", "meter")
         cure = column_option(readings["id"].reference, "ignore")
         message = (
             f"Ids repeat and {quoted(readings['time'].header)} rises within each, so it was read as a running age: "
@@ -146,15 +147,15 @@ def is_log(table: Table, options: ReadingOptions) -> bool:
                     f"{cures[0]}, and the gaps between them are fitted. If each is a unit's life, add {cures[1]}."
                 )
                 table.at_header("in_service", message, *cures, kind="stops or lives")
-            _reread(table, "in_service", "date")
+            _read_as(table, "in_service", "date")
     if "failed_on" in fields and not fields & {"time", "in_service", "date"}:
-        _reread(table, "failed_on", "date")
+        _read_as(table, "failed_on", "date")
         table.supply("event", ~table.given("event"), FAILURE)
     lived = bool(fields & {"time", "time_from", "time_to"}) or (
         "in_service" in fields and bool(fields & {"failed_on", "last_seen"})
     )
     if logged := bool(fields & {"date", "meter"}) and (not lived or (orders and "date" in fields)):
-        forget(table, "time", "time_from", "time_to", "count", "censored", "failed_on")
+        drop_columns(table, "time", "time_from", "time_to", "count", "censored", "failed_on")
     else:
-        forget(table, *LOG_FIELDS)
+        drop_columns(table, *LOG_FIELDS)
     return logged

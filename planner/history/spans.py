@@ -17,13 +17,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from planner.common.arrays import Array, Floats, Ints, Mask, groups, reduced, take
+from planner.common.arrays import Array, Floats, Ints, Mask, groups, reduce_by_key, take
 from planner.common.durations import HOURS_PER_DAY
-from planner.common.phrases import amount, count, quoted
+from planner.common.phrases import agreeing, amount, count, quoted
 from planner.common.problems import Cure, Problem
 from planner.history.events import FIGURES, Log
-from planner.history.records import UNTYPED, Circumstances, Records
+from planner.history.life_data import UNTYPED, Circumstances, LifeData
 from planner.reliability.lives import Lives
+from planner.sheets.wording import new_column
 
 FIRST_SPANS = "first spans"
 _FAR_LONGER = 5  # times the later spans. Chance alone seldom makes first spans that much longer
@@ -38,13 +39,13 @@ class _Streams:
     metered: Mask
     """Its clock is its meter."""
     installed: Floats
-    """The date on which its asset entered service."""
+    """This is the date on which its asset entered service."""
     logged_from_new: Mask
     """The log is said to be complete since that date."""
     start: Floats
-    """Where its first span begins on its clock; NaN if the log may have missed events since."""
+    """This is where its first span begins on its clock, or NaN if the log may have missed events since."""
     end: Floats
-    """Where its records end on its clock."""
+    """This is where its records end on its clock."""
     end_date: Floats
 
 
@@ -56,9 +57,9 @@ class _SpanEnds:
     moment: Floats
     date: Floats
     resumed: Floats
-    """When the asset ran again, which is the date of the event's last order."""
+    """This is when the asset ran again, which is the date of the event's last order."""
     last_seen: Floats
-    """The moment of the event before, of whatever kind."""
+    """This is the moment of the event before, of whatever kind."""
     failed: Mask
     serviced: Mask
     seen_running: Mask
@@ -77,9 +78,9 @@ class _Spans:
     begin: Floats
     end: Floats
     renewed: Floats
-    """When the asset's age was last 0."""
+    """This is when the asset's age was last 0."""
     last_seen: Floats
-    """When the asset was last seen before the end."""
+    """This is when the asset was last seen before the end."""
     failed: Mask
     ends_the_records: Mask
     """The records stop with this failure, and because of it."""
@@ -126,6 +127,7 @@ def _is_metered(log: Log) -> Mask:
 
 
 def _describe_streams(log: Log, log_end: float) -> _Streams:
+    """Find each stream's clock, and where its records start and end on it."""
     assets, metered = log.assets.iloc[log.streams["asset"]], _is_metered(log)
     installed, observed_since = assets["in_service"].to_numpy(), assets["observed_since"].to_numpy()
     logged_from_new = installed >= observed_since
@@ -160,7 +162,7 @@ def _span_ends(events: pd.DataFrame, streams: _Streams, log_end: float) -> _Span
         resumed=resumed,
         last_seen=np.where(_first_of_stream(stream), np.nan, _previous(resumed)),
         failed=column(events["failed"], False),
-        serviced=column(events["served"], False),
+        serviced=column(events["serviced"], False),
         seen_running=column(events["read"], False),
         records_end=order >= len(events),
     )
@@ -189,7 +191,7 @@ def _circumstances(ends: _SpanEnds, streams: _Streams, minimal: bool) -> Circums
     return Circumstances(
         stream=ends.stream,
         opening=first[since_service] if minimal else first,
-        vouched=streams.logged_from_new[ends.stream],
+        logged_from_new=streams.logged_from_new[ends.stream],
         born=began[since_service] if minimal else began,
         began=began,
         ended=ends.date,
@@ -200,6 +202,7 @@ def _circumstances(ends: _SpanEnds, streams: _Streams, minimal: bool) -> Circums
 
 
 def _spans_between(ends: _SpanEnds, streams: _Streams, end_is_stated: bool, minimal: bool) -> _Spans:
+    """Make a span from each end back to the one before it, or to the start of its stream."""
     first = _first_of_stream(ends.stream)
     begin = np.where(first, streams.start[ends.stream], _previous(ends.resumed))
     renewed, age_guessed = begin, np.zeros(len(begin), dtype=bool)
@@ -233,8 +236,8 @@ def _laplace_statistics(spans: _Spans, group_of_stream: Ints, minimal: bool) -> 
     usable = spans.usable
     opens_window = spans.first | ~_previous(usable) | (minimal & (spans.renewed != _previous(spans.renewed)))
     window, windows = np.cumsum(opens_window)[usable], len(opens_window) + 1
-    opens = reduced(np.minimum, spans.begin[usable], window, windows, np.inf)[window]
-    closes = reduced(np.maximum, spans.end[usable], window, windows, -np.inf)[window]
+    opens = reduce_by_key(np.minimum, spans.begin[usable], window, windows, np.inf)[window]
+    closes = reduce_by_key(np.maximum, spans.end[usable], window, windows, -np.inf)[window]
     counted, group = (spans.failed & ~spans.ends_the_records)[usable], group_of_stream[spans.stream[usable]]
 
     def sum_over_failures(terms: Floats | float) -> Array:
@@ -275,7 +278,7 @@ def _order_figures(log: Log) -> list[tuple[dict[str, tuple[float, int]], dict[st
     ]
 
 
-def _long_first_span_warnings(records: Records, first: Mask) -> Iterator[Problem]:
+def _long_first_span_warnings(records: LifeData, first: Mask) -> Iterator[Problem]:
     """Warn if the streams' first spans are so much longer than the others that they probably hide earlier events."""
     if records.minimal or not records.lives.failures or first.all() or not first.any():
         return
@@ -283,21 +286,22 @@ def _long_first_span_warnings(records: Records, first: Mask) -> Iterator[Problem
     opening, later = lengths[first], lengths[~first]
     far_longer = np.median(opening) > _FAR_LONGER * np.median(later) or opening.max() > _FAR_LONGER * later.max()
     if far_longer and opening.max() > _CLEARLY_LONGEST * later.max():
-        cure = Cure("set", "observed_since=2020-01-01", example=True)
+        cure = Cure("set", "observed_since=DATE", example=True)
         message = (
             f"For {quoted(records.label)}, the time up to an asset's first order is as long as {amount(opening.max())} "
             f"{records.unit}, where later gaps are about {amount(np.median(later))}. Was an asset bought used, or in "
             "service before the log began? Then its life looks longer than it is. To leave those first times out, give "
-            f"the date on which the log began, as in {cure}."
+            f"the date on which the log began with {cure}."
         )
         yield Problem("warning", message, field="history", kind=FIRST_SPANS, cures=(cure,))
 
 
-def _guessed_age_warnings(records: Records, assets: int) -> Iterator[Problem]:
+def _guessed_age_warnings(records: LifeData, assets: int) -> Iterator[Problem]:
     if assets:
         message = (
-            f"For {quoted(records.label)}, the age of {count(assets, 'asset')} counts from its first record, as it has "
-            "no service and no date of entry into service. That understates wear, so give that date."
+            f"For {quoted(records.label)}, {count(assets, 'asset')} {agreeing(assets, 'has', 'have')} no service and "
+            "no date of entry into service, so the age counts from the first record. That understates wear, so give "
+            f"that date in {new_column('in_service')}."
         )
         yield Problem("warning", message, field="history", kind="unknown age")
 
@@ -308,7 +312,7 @@ def _backward_span_warnings(spans: _Spans) -> Iterator[Problem]:
         yield Problem("warning", message, field="history", kind="set aside")
 
 
-def records_of(log: Log, end: float, stated: bool, minimal: bool) -> tuple[list[Records], list[Problem]]:
+def records_of(log: Log, end: float, stated: bool, minimal: bool) -> tuple[list[LifeData], list[Problem]]:
     """Return the lives of each group of a log, in the order of the groups' numbers, and the warnings about them.
 
     ``end`` is the log's last day, ``stated`` whether the user gave that day, and ``minimal`` whether a repair leaves
@@ -321,11 +325,11 @@ def records_of(log: Log, end: float, stated: bool, minimal: bool) -> tuple[list[
     assets = log.assets.iloc[log.streams["asset"]].reset_index(drop=True)
     measures = assets["latest_measure"].groupby(group).first().fillna(0).tolist()
     first_streams, log_dates = np.unique(group, return_index=True)[1], (float(log.events["date"].min()), end)
-    found: list[Records] = []
+    found: list[LifeData] = []
     problems: list[Problem] = []
     for number, all_rows in enumerate(groups(group[spans.stream])):
         rows, stream, (means, medians) = all_rows[usable[all_rows]], first_streams[number], figures[number]
-        records = Records(
+        records = LifeData(
             type=assets["type"].iat[stream] or UNTYPED,
             lives=take(lives, rows),
             measure=int(measures[number]) if streams.metered[stream] else 0,

@@ -1,4 +1,4 @@
-"""Which orders of a log were finished. Only those count: an order that was put off services nothing."""
+"""Tells which orders of a log were finished. Only those count: an order that was put off services nothing."""
 
 import re
 from collections import Counter
@@ -19,7 +19,7 @@ from planner.sheets.values import choice_codes
 
 UNCLEAR_STATUS = "unclear status"
 BLANK = "(blank)"
-"""How --value names an empty cell."""
+"""This is how --value names an empty cell."""
 _DONE, _OPEN, _UNCLEAR = range(3)
 _FIELD = "order_status"
 _WORDS = choice_codes(HISTORY_FIELDS[_FIELD])
@@ -31,10 +31,11 @@ _SAP = (
     ({"TECO", "CNF", "CLSD", "NOCO"}, _DONE),  # technically complete, confirmed, closed, notification completed
     ({"CRTD", "REL", "PREL", "PCNF", "OSNO", "NOPR", "NOPO"}, _OPEN),
 )
-_LISTED = 5
+_LISTED = 5  # statuses, each of which adds an option to the warning
 
 
 def _meaning(text: str, stated: Mapping[str, str]) -> int:
+    """Tell whether a status means done or open, or is unclear. What --value has ``stated`` comes first."""
     if (own := text.casefold() or BLANK) in stated:
         return _WORDS[squash(stated[own])]
     if (key := squash(text)) in _WORDS:
@@ -59,7 +60,7 @@ def is_done(text: str) -> bool:
     return _meaning(text, {}) == _DONE
 
 
-def unfinished(table: Table) -> tuple[Mask, Mask]:
+def find_unfinished(table: Table) -> tuple[Mask, Mask]:
     """Return the orders that are plainly open or cancelled, and those whose status does not say."""
     codes, texts = pd.factorize(table[_FIELD])
     texts = np.array(["" if is_blank(text) else text for text in texts], dtype=object)

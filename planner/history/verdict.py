@@ -1,35 +1,37 @@
-"""What one type's history supports: a law and its runners-up, or the reason why there is none."""
+"""Decides what one type's history supports: a law and its runners-up, or the reason why there is none."""
 
 import math
 from dataclasses import dataclass
 from functools import cached_property
 
 from planner.common.phrases import amount, count, listing
-from planner.history.records import Records
+from planner.history.life_data import LifeData
 from planner.reliability.fitting import Fit, Likelihood
 from planner.reliability.laws import LAWS
 
-_Z_95 = 1.96
-_CLEARLY = 6  # in AICc
-_STRONG_WEAR = 2  # a Weibull shape
-_FAR_BEYOND = 20  # times the longest life
+_Z_95 = 1.96  # the normal law's two-sided 95% point
+_CLEARLY = 6  # in AICc, which is odds of 20 to 1
+_STRONG_WEAR = 2  # a Weibull shape, from which the failure rate grows at least in step with age
+_FAR_BEYOND = 20  # times the longest life; a scale beyond that is all extrapolation
 NO_WEAR = "The records do not show wear, so servicing on a timer gains nothing against these failures."
 
 
 @dataclass(frozen=True)
 class Verdict:
-    records: Records
+    """A verdict holds the laws that were fitted to one type's lives, and words what they show."""
+
+    records: LifeData
     ranking: list[Fit]
-    """By AICc, the best first. Empty where the records support no fit."""
+    """The fits are ranked by AICc, the best first. There are none where the records support no fit."""
     obstacle: str
-    """Why there is no fit."""
+    """This says why there is no fit, or is empty."""
     stopped: list[str]
-    """The laws whose search ended at its own bound."""
+    """These are the laws whose search ended at its own bound."""
     law: str | None
-    """The one that was asked for."""
+    """This is the law that was asked for, if any was."""
 
     @classmethod
-    def of(cls, records: Records, law: str | None) -> "Verdict":
+    def of(cls, records: LifeData, law: str | None) -> "Verdict":
         law = law or ("weibull" if records.minimal else None)
         if obstacle := _obstacle(records, law):
             return cls(records, [], obstacle, [], law)
@@ -108,6 +110,7 @@ class Verdict:
         return f"The search for {listing(laws)} stopped at its own bound{bound}, {outcome}."
 
     def _wear_remark(self) -> str:
+        """Say that the records do not show wear, if they do not."""
         judge, best = self._wear_fit, self.best
         if (
             best is None
@@ -148,7 +151,8 @@ class Verdict:
         return f"{test}: failures have become rarer, so the older records may mislead." if trend < -_Z_95 else ""
 
 
-def _obstacle(records: Records, law: str | None) -> str:
+def _obstacle(records: LifeData, law: str | None) -> str:
+    """Say why these lives cannot be fitted, or return '' if they can."""
     lives = records.lives
     if not lives.failures:
         return (

@@ -4,7 +4,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from planner.history.fields import HISTORY_FIELDS
-from planner.sheets.languages import listed, lists_that_hold, phrase_of
+from planner.sheets.languages import lists_that_hold, phrase_of, word_list
 from planner.sheets.schema import squash
 from planner.sheets.values import choice_codes
 
@@ -16,8 +16,10 @@ _LONGEST = 5  # words; a longer cell describes the work, and does not class it
 
 
 class WorkKind(NamedTuple):
+    """This is what a cell says of an order, and whether that is sure or only likely."""
+
     meaning: str
-    """One of the choices of the field event."""
+    """It is one of the choices of the field event."""
     sure: bool
 
 
@@ -36,7 +38,7 @@ def kind_of_work(text: str) -> WorkKind | None:
         return None
     lists = lists_that_hold("work", words)
     sure = {meaning for key, meaning in _SURE.items() if key in lists}
-    if any(word in listed("words", "not") for word in words[:-1]):
+    if any(word in word_list("words", "not") for word in words[:-1]):
         return WorkKind("failure", sure=True) if "service" in sure else None
     if sure == {"failure", "service"}:  # 'planned repair' mends a fault, and 'preventive repair' may not
         return WorkKind("failure", sure=False)

@@ -10,9 +10,9 @@ from planner.common.arrays import Ints, Mask
 from planner.common.phrases import count, quoted
 from planner.inventory.fields import FIELDS, LIFE_FIELDS, OF_THE_ASSET, OF_THE_LIFE, PERIOD_FIELDS
 from planner.inventory.identity import stated_ids
+from planner.sheets.bad_cells import as_warning
 from planner.sheets.layout import cells_of
-from planner.sheets.misfits import as_warning
-from planner.sheets.names import keys_of
+from planner.sheets.spellings import keys_of
 from planner.sheets.table import Table
 
 NO_MATCH = "no match"
@@ -20,7 +20,7 @@ _NOT_LENT = ("id", "name", "type")
 
 
 def _entries(lenders: Sequence[Table]) -> pd.DataFrame:
-    """Every row of the tables by type. Such a table may call its tasks' column Description."""
+    """List every row of the tables by type. Such a table may call its tasks' column Description."""
     frames = []
     for number, lender in enumerate(lenders):
         if (
@@ -43,8 +43,9 @@ def _entries(lenders: Sequence[Table]) -> pd.DataFrame:
 
 
 def _assets(register: Table) -> pd.DataFrame:
-    """For each row: its asset, task and type, and the row that stands for the asset, which is one without a task if
-    any is.
+    """List each row's asset, task and type, and its ``head``, which is the row that stands for the asset.
+
+    The head is a row without a task, if the asset has one.
     """
     ids = stated_ids(register)
     own = np.where(ids == "", np.arange(len(ids)), -1)
@@ -68,7 +69,7 @@ def _lend(table: Table, lender: Table, places: Ints, names: Sequence[str], apart
 
 
 def _pass_on_problems(table: Table, lender: Table, places: Ints) -> None:
-    """An error in a row by type spoils each task that is made of it."""
+    """Copy the problems of a table by type. An error in one of its rows spoils each task that is made of that row."""
     users = pd.Series(np.flatnonzero(places >= 0)).groupby(lender.grid.rows[places[places >= 0]]).agg(list).to_dict()
     for problem in lender.problems:
         spoilt = users.get(problem.row) if problem.severity == "error" else None
@@ -130,7 +131,7 @@ def _forget(table: Table, names: Iterable[str], rows: Mask) -> None:
             ]
 
 
-def joined_by_type(register: Table, lenders: Sequence[Table], spare: bool) -> tuple[Table, Mask]:
+def join_by_type(register: Table, lenders: Sequence[Table], spare: bool) -> tuple[Table, Mask]:
     """Return one row for each task of each asset, and which of them found nothing under their type.
 
     ``spare`` lenders are sheets that the first release planned the register without, so they never refuse it.
@@ -142,7 +143,7 @@ def joined_by_type(register: Table, lenders: Sequence[Table], spare: bool) -> tu
     whole = _tasks_of_assets(register, entries)
     apart = whole["apart"].to_numpy()
     head = whole["head"].to_numpy(np.int64)
-    table = register.taken(whole["row"].fillna(whole["head"]).to_numpy(np.int64))
+    table = register.take_rows(whole["row"].fillna(whole["head"]).to_numpy(np.int64))
     # A task that has no row of its own takes nothing from another task's row but what holds for the asset.
     of_another = whole["row"].isna().to_numpy() & register.given("task")[head]
     _forget(table, table.values.keys() - OF_THE_ASSET, of_another)
@@ -174,7 +175,10 @@ def joined_by_type(register: Table, lenders: Sequence[Table], spare: bool) -> tu
         "nothing among the tasks and data by type",
     )
     heirs = whole["row"].isna().to_numpy() & ~apart & (register.given(*LIFE_FIELDS) & ~register.given("task"))[head]
-    complaint = "is judged by the asset's own life data. If those are not about this task, give it the model fixed"
+    complaint = (
+        "is judged by the asset's own life data. If those are not about this task, write fixed in "
+        f"{table.column_for('model')}"
+    )
     table.report(heirs & table.given(*PERIOD_FIELDS) & ~table.given("model"), "task", "heir", complaint, "warning")
     table.spare = ~unmatched if spare else None
     return table, unmatched

@@ -1,4 +1,4 @@
-"""Days off: a country's holidays, or a file with a date in each row and an optional header and names beside."""
+"""Reads the days off: a country's holidays, or a file with a date in each row and perhaps a header and names."""
 
 import re
 import threading
@@ -14,26 +14,28 @@ from planner.settings import Settings
 from planner.sheets.cells import Cell, CellError, shown
 from planner.sheets.dates import date_order, parse_date
 from planner.sheets.files import InputFile, open_tabs, read_sheet
-from planner.sheets.forms import WEEKDAYS
-from planner.sheets.names import name_key
-from planner.sheets.source import Shelf
+from planner.sheets.option_forms import WEEKDAYS
+from planner.sheets.source import FileFinder
+from planner.sheets.spellings import name_key
 
 if TYPE_CHECKING:
     from holidays import HolidayBase
 
 SUBDIVISIONS = "subdivisions"
-"""The kind of the warning that a country was given without a subdivision."""
+"""This is the kind of the warning that a country was given without a subdivision."""
 _NAMED_IN_FULL, _NAMED_BY_CODE = 4, 20  # the most subdivisions that this warning lists in each way
+_FILE_OF_DATES = Cure("holidays", "FILE", example=True)
 _QUIET = threading.Lock()  # catching warnings changes them for every thread
 
 
 def _date_text(cell: Cell) -> Cell:
-    """'2027-01-01 New Year' without its name."""
+    """Return the date of a cell such as '2027-01-01 New Year', without the holiday's name."""
     found = re.match(r"\s*(\d+[-/.]\d+[-/.]\d+)\s", cell) if isinstance(cell, str) else None
     return found[1] if found else cell
 
 
 def holidays_in(file: InputFile, settings: Settings) -> list[date]:
+    """Return the dates in a file of holidays, or raise an error for each that cannot be read."""
     sheets = [read_sheet(tab) for tab in open_tabs(file, settings.encoding, lambda row: set()) if not tab.hidden]
     days: list[date] = []
     problems = []
@@ -73,7 +75,7 @@ def _holiday_list(country: str, subdivision: str | None = None, year: int | None
 
 
 def place_of(code: str) -> tuple[str, str | None] | None:
-    """The country and subdivision that 'DE', 'de-by' or 'DE-Augsburg' names; None if there is no such place."""
+    """Return the country and subdivision that 'DE', 'de-by' or 'DE-Augsburg' names, or None if there is none."""
     if not (parts := re.fullmatch(r"([A-Za-z]{2,3})(?:[-_]([\w '’-]{1,60}))?", code)):
         return None
     country, part = parts[1].upper(), parts[2]
@@ -104,15 +106,16 @@ def _warn_of_subdivisions(country: str, years: range, national_days: set[date], 
     # A code's first alias is its full name.
     names = {code: f"{name} ({code})" for name, code in reversed(national.subdivisions_aliases.items())}
     places = [names.get(code, code) for code in codes] if len(codes) <= _NAMED_IN_FULL else codes
-    cure = Cure("holidays", f"{country}-{codes[0]}", example=True)
+    cure = Cure("holidays", f"{country}-REGION", example=True)
     message = (
         f"{quoted(country)} has only the holidays of the whole country, and misses days off in "
-        f"{listing(places, _NAMED_BY_CODE)}. Name your subdivision, as in {cure}."
+        f"{listing(places, _NAMED_BY_CODE)}. Put the code of yours in {cure}."
     )
     return [Problem("warning", message, field="holidays", kind=SUBDIVISIONS, cures=(cure,))]
 
 
 def _country_holidays(code: str, place: tuple[str, str | None], settings: Settings) -> tuple[list[date], list[Problem]]:
+    """Return a place's holidays, with a warning wherever the library's list is incomplete."""
     import holidays
 
     days, doubts, last = [], {}, (settings.start + timedelta(hours=settings.horizon.hours, seconds=-1)).year
@@ -126,16 +129,16 @@ def _country_holidays(code: str, place: tuple[str, str | None], settings: Settin
         years = listing([str(year) for year in doubts if doubts[year] == which])
         message = (
             f"The list for {quoted(code)} has {which} public holidays in {years}. "
-            "If the crew has other days off, give --holidays a file of dates."
+            f"If the crew has other days off, list them in a file and add {_FILE_OF_DATES}."
         )
-        problems.append(Problem("warning", message, field="holidays", cures=(Cure("holidays"),)))
+        problems.append(Problem("warning", message, field="holidays", cures=(_FILE_OF_DATES,)))
     if place[1] is None:
         problems += _warn_of_subdivisions(place[0], range(settings.start.year, last + 1), set(days), settings)
     return days, problems
 
 
-def working_days(settings: Settings, shelf: Shelf) -> tuple[WorkingDays, InputFile | None, list[Problem]]:
-    """The crew's days, the file of holidays if one was read, and what is wrong with them."""
+def working_days(settings: Settings, shelf: FileFinder) -> tuple[WorkingDays, InputFile | None, list[Problem]]:
+    """Return the crew's days, the file of holidays if one was read, and what is wrong with them."""
     name, file = settings.holidays, None
     days: list[date] = []
     problems: list[Problem] = []
@@ -149,7 +152,7 @@ def working_days(settings: Settings, shelf: Shelf) -> tuple[WorkingDays, InputFi
         except InventoryError as error:
             problems = [replace(problem, row=None) for problem in error.problems]
     else:
-        message = f"--holidays {quoted(name)} is neither a file of dates nor a country code such as DE, PL or US-CA."
+        message = f"The holidays {quoted(name)} are neither a file of dates nor a country code such as DE, PL or US-CA."
         problems = [Problem("error", message, field="holidays")]
     week = [day in settings.workdays for day in WEEKDAYS]
     return WorkingDays.of(settings.start, settings.horizon, week, days), file, problems

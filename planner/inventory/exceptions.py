@@ -1,4 +1,4 @@
-"""The Exceptions sheet: what a foreman knows of certain days, such as an absence, a shutdown or a job to move."""
+"""Reads the Exceptions sheet, in which a foreman notes an absence, a shutdown or a job to move on certain days."""
 
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -6,15 +6,15 @@ from datetime import date
 import numpy as np
 
 from planner.common.arrays import Ints, Mask
-from planner.common.phrases import quoted
+from planner.common.phrases import day_name, quoted
 from planner.common.problems import Problem, Severity
 from planner.inventory.identity import Identity
 from planner.sheets.headers import Vocabulary
 from planner.sheets.layout import Grid
-from planner.sheets.names import keys_of, name_key
 from planner.sheets.reader import table_of
 from planner.sheets.reading import ReadingOptions
 from planner.sheets.schema import CHOICE, DATE, DURATION, TEXT, Field
+from planner.sheets.spellings import keys_of, name_key
 from planner.sheets.table import Table
 
 SHEET = "Exceptions"
@@ -45,6 +45,8 @@ VOCABULARY = Vocabulary(FIELDS)
 
 @dataclass(frozen=True, order=True)
 class ExceptionRow:
+    """This is one row of the Exceptions sheet. For a move, ``first`` is the old date and ``last`` the new one."""
+
     first: date
     last: date
     what: str
@@ -63,6 +65,8 @@ class ExceptionRow:
 
 
 def _check(table: Table, is_kind: dict[str, Mask]) -> None:
+    """Report the cells that a row's kind of exception lacks, or cannot have."""
+
     def blank(rows: Mask, name: str, cure: str) -> None:
         for position in np.flatnonzero(rows & ~table.given(name)).tolist():
             table.problems.append(table.problem(position, name, "blank", f"{name.title()} is blank. {cure}."))
@@ -106,7 +110,6 @@ def read_exceptions(grid: Grid, options: ReadingOptions) -> tuple[list[Exception
     problems = [
         replace(
             problem,
-            message=problem.message[:1].upper() + problem.message[1:],
             cell=problem.cell or (f"row {problem.row}" if problem.row else None),
             field="exceptions",
             row=None,
@@ -118,47 +121,52 @@ def read_exceptions(grid: Grid, options: ReadingOptions) -> tuple[list[Exception
 
 
 @dataclass(frozen=True)
-class Applied:
-    """An exception with the rows of the inventory that it names."""
+class MatchedException:
+    """This is an exception with the rows of the inventory that it names."""
 
     said: ExceptionRow
     rows: Ints
     crew: str
-    """The crew that it names, or ''."""
+    """This is the crew that it names, or ''."""
 
 
 class _Names:
-    """Finds the rows that a name stands for: an asset first, then a system, a crew or a type."""
+    """This finds the rows that a name stands for: an asset first, then a system, a crew or a type."""
 
     def __init__(self, table: Table, who: Identity) -> None:
         self.crews, self.tasks, self.crew_names = keys_of(table["crew"]), keys_of(who.task), table["crew"]
         columns = who.id, who.parent + " / " + who.id, who.name, who.parent, who.system
         self.columns = [*map(keys_of, columns), self.crews, keys_of(table["type"])]
 
-    def applied(self, said: ExceptionRow) -> Applied:
+    def match(self, said: ExceptionRow) -> MatchedException:
         key, rows, crew = name_key(said.who), np.full(len(self.tasks), not said.who), ""
         for column in [self.crews] if said.what == CREW_HOURS else self.columns:
             if said.who and (rows := column == key).any():
                 crew = self.crew_names[rows.argmax()] if column is self.crews else ""
                 break
-        return Applied(said, np.flatnonzero(rows & ((self.tasks == name_key(said.task)) | (not said.task))), crew)
+        return MatchedException(
+            said, np.flatnonzero(rows & ((self.tasks == name_key(said.task)) | (not said.task))), crew
+        )
 
 
-def applied(exceptions: list[ExceptionRow], table: Table, who: Identity, start: date) -> list[Applied]:
+def match_exceptions(
+    exceptions: list[ExceptionRow], table: Table, who: Identity, start: date
+) -> list[MatchedException]:
     """Match each exception to its rows. One that is still to come and names nothing gets a warning."""
     if not exceptions:
         return []
     names = _Names(table, who)
-    found = [names.applied(said) for said in dict.fromkeys(exceptions)]
+    found = [names.match(said) for said in dict.fromkeys(exceptions)]
     for said in (one.said for one in found if not len(one.rows) and not one.said.is_past(start)):
         wanted = "crew" if said.what == CREW_HOURS else "task of that asset" if said.task else "asset, system or crew"
         message = (
-            f"The exception {quoted(said.what)} from {said.first} was not used, as "
+            f"The exception {quoted(said.what)} from {day_name(said.first)} was not used, as "
             f"{quoted(f'{said.who} {said.task}')} names no {wanted}. Check its spelling."
         )
         table.problems.append(said.problem("warning", message, UNMATCHED))
     for said in (one.said for one in found if one.said.what == MOVE and one.said.first >= start):
         if (start - said.last).days > _LONG_AGO:
-            message = f"The move of {quoted(f'{said.who} {said.task}')} goes to {said.last}, which is long past."
+            job = quoted(f"{said.who} {said.task}")
+            message = f"The move of {job} goes to {day_name(said.last)}, which is long past."
             table.problems.append(said.problem("warning", f"{message} Correct the year.", UNMATCHED))
     return [one for one in found if len(one.rows)]

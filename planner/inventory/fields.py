@@ -1,4 +1,4 @@
-"""The one table of inventory fields. It drives the reader, the blank workbook and docs/fields.md."""
+"""Holds the one table of inventory fields. It drives the reader, the blank workbook and docs/fields.md."""
 
 from dataclasses import replace
 
@@ -128,12 +128,12 @@ FIELDS = by_name("inventory", (
     Field("min_period", PERIOD, "The shortest period allowed.",
           english="min interval, minimum period, minimum interval"),
     Field("max_period", PERIOD, "The longest period allowed, by law or by the maker. It is never exceeded.", POSITIVE,
-          common=True, either=True,
+          common=True, whichever_first=True,
           english="max interval, maximum period, maximum interval, statutory interval, statutory period, "
                   "max service interval, max pm interval, maximum service interval"),
     Field("current_period", PERIOD,
           "Today's service period. With no life data the task is a routine, unless its max_period is no longer.",
-          POSITIVE, common=True, either=True,
+          POSITIVE, common=True, whichever_first=True,
           added="frequency, interval, maintenance frequency, inspection frequency, inspection interval, task "
           "frequency, "
                 "check frequency, test interval, proof test interval, time interval, meter interval, freq, "
@@ -203,7 +203,7 @@ FIELDS = by_name("inventory", (
           english="λ2, standby rate, dormant failure rate, idle failure rate"),
     Field("retest_time", DURATION, "duty-cycle: the test after a repair.",
           english="retest duration"),
-    Field("task_interval", DURATION, "time-reserve: the mean time between the tasks that the asset serves.", POSITIVE,
+    Field("task_interval", DURATION, "time-reserve: the mean time between the tasks that the asset performs.", POSITIVE,
           english="time between tasks, demand interval"),
     Field("switch_time", DURATION, "time-reserve: the time to switch from an interrupted service back to work.",
           english="switchover time, switching time"),
@@ -248,7 +248,7 @@ OF_THE_ASSET = (
     "in_service",
     "asset_status",
 )
-"""Fields that hold for all tasks of an asset."""
+"""These fields hold for all tasks of an asset."""
 COST_FIELDS = tuple(name for name, field in FIELDS.items() if field.kind in (MONEY, MONEY_RATE))
 STOP_COSTS = ("service_cost", "service_cost_rate", "downtime_cost_rate")
 
@@ -257,4 +257,4 @@ OF_THE_LIFE = (
     *LIFE_FIELDS, "law", "shape", "model", "hidden_failures", "operating_time", "failures", "repair_time", "check_time",
     "needed", "common_cause", "target",
 )  # fmt: skip
-"""Fields that say how an asset fails, and how its failures are found and mended."""
+"""These fields say how an asset fails, and how its failures are found and mended."""

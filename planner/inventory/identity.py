@@ -1,4 +1,4 @@
-"""Who each row is."""
+"""Gives each row its id, its name and the system on whose calendar it is."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from planner.common.arrays import Ints, Mask, Texts
-from planner.common.phrases import quoted
+from planner.common.phrases import quoted, sentence_case
 from planner.common.problems import Cure, Problem, Severity
-from planner.history.work import Key
-from planner.sheets.names import unified, unify
+from planner.history.work_records import Key
+from planner.sheets.spellings import unify_spellings, usual_spellings
 from planner.sheets.table import Table
 
 ONLY_SYSTEM = "All assets"
@@ -19,20 +19,22 @@ _NO_SYSTEM = "No system"
 
 @dataclass(frozen=True)
 class Identity:
+    """These columns say which asset and task each row is, and where it stands in the sheet."""
+
     id: Texts
     name: Texts
     task: Texts
     system: Texts
-    """Whose calendar it is on."""
+    """This is the system on whose calendar the row is."""
     parent: Texts
-    """The sheet's own system, or ''."""
+    """This is the sheet's own system, or ''."""
     row: Ints
     entry: Ints
-    """Its position in the table."""
+    """This is the row's position in the table."""
 
     @cached_property
     def asset(self) -> Ints:
-        """A number that the tasks of one asset share."""
+        """Return a number that the tasks of one asset share."""
         return np.asarray(pd.factorize(pd.factorize(self.parent)[0] * len(self.id) + pd.factorize(self.id)[0])[0])
 
     @cached_property
@@ -51,7 +53,7 @@ class Identity:
         return [self.label(position) for position in range(len(self.row))]
 
     def label(self, position: int) -> str:
-        """'P-101 Feed pump (overhaul)'."""
+        """Name a row for the user, such as 'P-101 Feed pump (overhaul)'."""
         code, name, task = self.id[position], self.name[position], self.task[position]
         if name and code == str(self.row[position]):
             code = f"#{code}"  # '2 Compressor' would read as a count
@@ -60,7 +62,7 @@ class Identity:
 
 
 def stated_ids(table: Table) -> Texts:
-    """Each row's id, or else its name."""
+    """Return each row's id, or else its name."""
     return np.where(table["id"] != "", table["id"], table["name"])
 
 
@@ -69,6 +71,7 @@ def in_several_systems(ids: Texts, systems: Texts) -> Mask:
 
 
 def identify(table: Table, by_asset: bool) -> Identity:
+    """Name each row and its system. With ``by_asset``, every asset has a calendar of its own."""
     rows, ids, names, systems = table.grid.rows, table["id"], table["name"], table["system"]
     if "name" in table.values:
         ids = stated_ids(table)
@@ -80,8 +83,11 @@ def identify(table: Table, by_asset: bool) -> Identity:
     if "system" not in table.values or (loose := systems == "").all():
         systems = np.broadcast_to(np.array(ONLY_SYSTEM, dtype=object), len(table))
     else:
-        systems = np.where(loose, _NO_SYSTEM, _joined_systems(table, ids))
-        message = f"system is blank, so the row is planned apart, under '{_NO_SYSTEM}'. Fill it in to join a calendar."
+        systems = np.where(loose, _NO_SYSTEM, _merge_system_spellings(table, ids))
+        message = sentence_case(
+            f"{table.field_label('system')} is blank, so the row is planned apart, under '{_NO_SYSTEM}'. "
+            "Fill it in to join a calendar."
+        )
         for position in np.flatnonzero(~table.given("system")).tolist():
             table.problems.append(table.problem(position, "system", "no system", message, "warning"))
     parents = np.where(systems == ONLY_SYSTEM, "", systems)
@@ -90,13 +96,13 @@ def identify(table: Table, by_asset: bool) -> Identity:
 
 
 def _own_calendars(ids: Texts, systems: Texts) -> Texts:
-    """Each asset's id, with its system's name where another system has the same id."""
+    """Return each asset's id, with its system's name where another system has the same id."""
     return np.where(in_several_systems(ids, systems), systems + " / " + ids, ids)
 
 
-def _joined_systems(table: Table, ids: Texts) -> Texts:
-    """Spellings of one name make one system, unless they repeat an id: the first release planned those as two."""
-    spelt, usual = table["system"], unified(table["system"])
+def _merge_system_spellings(table: Table, ids: Texts) -> Texts:
+    """Make one system of a name's spellings, unless they repeat an id: the first release planned those as two."""
+    spelt, usual = table["system"], usual_spellings(table["system"])
     if (spelt != usual).any():
         rows = pd.DataFrame({"spelt": spelt, "usual": usual, "id": ids, "task": table["task"]}).drop_duplicates()
         apart = np.isin(usual, rows.usual[rows.duplicated(["usual", "id", "task"])].unique())
@@ -106,5 +112,5 @@ def _joined_systems(table: Table, ids: Texts) -> Texts:
                 "an id. Spell them alike if they are one."
             )
             table.problems.append(table.problem(position, "system", "twin systems", message, "warning"))
-        unify(table, "system", np.where(apart, spelt, usual))
+        unify_spellings(table, "system", np.where(apart, spelt, usual))
     return table["system"]

@@ -1,4 +1,4 @@
-"""Each row's life law, from whichever of mtbf, failure_rate and scale it gives."""
+"""Works out each row's life law, from whichever of mtbf, failure_rate and scale it gives."""
 
 import numpy as np
 
@@ -7,10 +7,10 @@ from planner.common.phrases import amount
 from planner.inventory.fields import LIFE_FIELDS
 from planner.reliability.fleet import LAW_NAMES
 from planner.reliability.laws import LAWS
-from planner.sheets.misfits import ignore_misfits
+from planner.sheets.bad_cells import ignore_bad_cells
 from planner.sheets.table import Table
 
-_AGREEMENT = 0.01
+_AGREEMENT = 0.01  # two figures for one life may differ by this share, as rounding to three digits makes them
 
 
 def can_be_weighed(table: Table, criterion: str) -> Mask:
@@ -30,14 +30,14 @@ def can_judge_target(table: Table, criterion: str, hidden: Mask) -> Mask:
 def ignore_unusable_life(table: Table, criterion: str) -> None:
     """Leave a task at its period where the first release did not read its life, and nothing could weigh that."""
     for name in (name for name in LIFE_FIELDS if name in table.values):
-        rows = table.dispensable(name) & table.given(name) & table.given("max_period")
+        rows = table.is_optional(name) & table.given(name) & table.given("max_period")
         complaint = "cannot be weighed without the times or costs of a repair and a service. Give them"
         table.report(rows & ~can_be_weighed(table, criterion), name, "unweighed", complaint)
-        ignore_misfits(table, name, ~rows)
+        ignore_bad_cells(table, name, ~rows)
 
 
 def resolve_life(table: Table) -> tuple[Ints, Floats, Floats, Floats]:
-    """The law's position in LAW_NAMES, the shape, the scale and the mean."""
+    """Return each row's law as a position in LAW_NAMES, its shape, its scale and its mean."""
     default = np.where(table.given("shape"), LAW_NAMES.index("weibull"), LAW_NAMES.index("exponential"))
     law = np.where(np.isnan(table["law"]), default, table["law"]).astype(np.int64)
     shape, mean_per_scale = table["shape"].copy(), np.ones(len(table))
@@ -63,7 +63,7 @@ def resolve_life(table: Table) -> tuple[Ints, Floats, Floats, Floats]:
     means = {"scale": table["scale"] * mean_per_scale, "mtbf": table["mtbf"], "failure_rate": 1 / table["failure_rate"]}
     for first, second in (("scale", "mtbf"), ("scale", "failure_rate"), ("mtbf", "failure_rate")):
         _check_agreement(table, first, second, means)
-        means[second] = np.where(ignore_misfits(table, second, ~table.given(first)), np.nan, means[second])
+        means[second] = np.where(ignore_bad_cells(table, second, ~table.given(first)), np.nan, means[second])
     mean = means["scale"]
     for name in ("mtbf", "failure_rate"):
         mean = np.where(np.isnan(mean), means[name], mean)
@@ -74,8 +74,9 @@ def _check_agreement(table: Table, first: str, second: str, means: dict[str, Flo
     one, other = means[first], means[second]
 
     def complaint(position: int) -> str:
+        where = f" ({cell})" if (cell := table.cell(first, position)) else ""
         return (
-            f"gives a mean life of {amount(other[position], 4)} h, but {first} ({table.cell(first, position)}) gives "
+            f"gives a mean life of {amount(other[position], 4)} h, but {table.field_label(first)}{where} gives "
             f"{amount(one[position], 4)} h. They must agree within 1%: check the units, or clear one"
         )
 

@@ -1,4 +1,4 @@
-"""Targets, and the limits that they set. One that cannot be met or judged is a finding for its own row."""
+"""Reads targets, and works out the limits that they set. One that cannot be met or judged is a finding for its row."""
 
 import re
 from dataclasses import dataclass, replace
@@ -10,29 +10,28 @@ from planner.common.durations import Span
 from planner.common.phrases import amount, duration, quoted
 from planner.common.problems import Problem
 from planner.common.progress import announce
-from planner.inventory.choice import Choice
 from planner.inventory.identity import Identity
+from planner.inventory.model_choice import ModelChoice
 from planner.reliability.fleet import Equipment, Fleet
 from planner.reliability.models import FIXED
 from planner.settings import Settings
 from planner.sheets.table import Table
 
 TARGET_FINDING = "target finding"
-_NO_LIFE = "cannot be judged without life data. Give its repair_time, and its failure_rate unless a log has its tests"
 _SIL = re.compile(r"(?<![a-z])sil(?![a-z])", re.IGNORECASE)
 _SHARE_OF_LOOP = "A SIL is the budget of a whole loop. Give this row's share of it as its target, such as 2e-3"
 
 
 @dataclass(frozen=True)
 class Targets:
-    """Each row's target, and what stands in its way."""
+    """This is each row's target, and what stands in its way."""
 
     unavailability: Floats
-    """NaN where there is none that can be judged."""
+    """It is NaN where the row has no target that can be judged."""
     obstacles: Texts
-    """The end of a sentence that starts with the target, or '' where nothing is wrong."""
+    """Each is the end of a sentence that starts with the target, or '' where nothing is wrong."""
 
-    def blocked(self, rows: Mask, obstacle: str | Texts) -> "Targets":
+    def block(self, rows: Mask, obstacle: str | Texts) -> "Targets":
         """Return the same with the targets of these rows taken as impossible to judge."""
         rows = rows & ~np.isnan(self.unavailability)
         return Targets(np.where(rows, np.nan, self.unavailability), np.where(rows, obstacle, self.obstacles))
@@ -43,7 +42,9 @@ def keep_sil_cells(table: Table) -> None:
     table.problems = [
         problem
         for problem in table.problems
-        if problem.field != "target" or problem.entry is None or not _SIL.search(table.typed("target", problem.entry))
+        if problem.field != "target"
+        or problem.entry is None
+        or not _SIL.search(table.typed_text("target", problem.entry))
     ]
 
 
@@ -66,23 +67,26 @@ def read_targets(table: Table) -> Targets:
     ignored = [error.row or 0 for error in table.ignored if error.field == "target"]
     obstacles[np.isin(table.grid.rows, ignored) & np.isnan(value)] = "cannot be read. Write it as 99.9% or as 0.001"
     for row in table.values["target"].faults:
-        if _SIL.search(table.typed("target", row)):
+        if _SIL.search(table.typed_text("target", row)):
             obstacles[row] = f"cannot be judged. {_SHARE_OF_LOOP}"
-    return Targets(np.where(available, np.round(1 - value, 15), value), obstacles).blocked(
+    return Targets(np.where(available, np.round(1 - value, 15), value), obstacles).block(
         available != (value > 0.5), "could be an availability or an unavailability. Write it as 99.9% or as 0.001"
     )
 
 
-def judgeable(table: Table, targets: Targets, choice: Choice, of_groups: Texts) -> Targets:
+def drop_unjudgeable(table: Table, targets: Targets, choice: ModelChoice, of_groups: Texts) -> Targets:
     """Return the targets less those whose rows lack the figures to judge them by."""
     if np.isnan(targets.unavailability).all():
         return targets
     timed = table.given("check_time", "service_time") & table.given("repair_time")
-    return (
-        targets.blocked(choice.uses(FIXED), _NO_LIFE)
-        .blocked(~timed, "cannot be judged without repair_time, and check_time or service_time. Fill them in")
-        .blocked(of_groups != "", of_groups)
+    repair, rate = table.column_for("repair_time"), table.column_for("failure_rate")
+    stop = table.column_for("service_time" if "service_time" in table.values else "check_time")
+    no_life = (
+        f"cannot be judged without life data. Give its repair time in {repair}. Unless a log has its tests, give its "
+        f"failure rate in {rate}"
     )
+    no_times = f"cannot be judged without the times of a repair and of a check. Give them in {repair} and {stop}"
+    return targets.block(choice.uses(FIXED), no_life).block(~timed, no_times).block(of_groups != "", of_groups)
 
 
 def _out_of_reach(least: float, period: float) -> str:
@@ -93,7 +97,7 @@ def _out_of_reach(least: float, period: float) -> str:
     )
 
 
-def held_to_targets(
+def limit_to_targets(
     table: Table, equipment: Equipment, targets: Targets, settings: Settings
 ) -> tuple[Equipment, Floats, Floats]:
     """Return the equipment with each target as its limits, and the shortest and longest periods that meet it.
@@ -113,7 +117,10 @@ def held_to_targets(
         targets.obstacles[row] = _out_of_reach(least[row], period[row])
     if isinstance(settings.base, Span):
         for row in np.flatnonzero((high < settings.base.hours) & (targets.obstacles == "")).tolist():
-            targets.obstacles[row] = f"needs a period of {duration(high[row])} at most. Shorten --base"
+            targets.obstacles[row] = (
+                f"needs a period of {duration(high[row])} at most. Choose a base no longer than that, with "
+                "--base DURATION"
+            )
     rows &= targets.obstacles == ""
     low, high = np.where(rows & (low > 0), low, np.nan), np.where(rows, high, np.nan)
     longest = np.fmin(equipment.max_period, np.where(np.isfinite(high), high, np.nan))

@@ -9,7 +9,7 @@ from planner.common.arrays import ALL, Floats, Ints, Mask, Rows, take
 from planner.common.durations import HOURS_PER_MONTH, SLACK
 from planner.common.progress import announce
 from planner.inventory.assets import Assets
-from planner.inventory.intake import Inventory
+from planner.inventory.loading import Inventory
 from planner.periods.guarded_periods import GuardedPeriods
 from planner.periods.guards import with_guards
 from planner.reliability.fleet import Fleet, Optimum
@@ -118,4 +118,4 @@ def find_optima(inventory: Inventory) -> Optima:
             optimum.status[assets.timing.retired] = Status.RETIRED
             return Optima(inventory, kept, assets, fleet, optimum, steps)
         message = "No optimum could be computed from this row's figures. Check their sizes and units."
-        inventory = inventory.refusing(kept[~optimum.solved], message)
+        inventory = inventory.refuse_rows(kept[~optimum.solved], message)

@@ -1,4 +1,4 @@
-"""Dates in any spelling. The order of day and month is taken from evidence, never guessed."""
+"""Reads dates in any spelling. The order of day and month is taken from evidence, never guessed."""
 
 import re
 from collections.abc import Iterable
@@ -34,7 +34,7 @@ def _split_time(text: str) -> tuple[str, timedelta]:
 
 
 def date_order(cells: Iterable[Cell]) -> str | None:
-    """'dmy' or 'mdy' if the column proves one of them and not the other."""
+    """Return 'dmy' or 'mdy' if the column proves one of them and not the other."""
     proven = set()
     for text in {cell for cell in cells if isinstance(cell, str)}:
         if (match := _NUMERIC.match(text.strip())) and len(match[1]) <= 2:
@@ -50,11 +50,13 @@ def _day(year: str, month: int, day: int) -> datetime:
     try:
         return datetime(int(year) + (0 if len(year) == 4 else 2000 if int(year) < 69 else 1900), month, day)
     except ValueError:
-        complaint = "is not a day of the calendar. Check the day and the month, or --date-order"
-        raise CellError(complaint, "unreadable", Cure("date_order")) from None
+        cure = Cure("date_order", "ORDER", example=True)
+        complaint = f"is not a day of the calendar. Check the day and the month, or give their order with {cure}"
+        raise CellError(complaint, "unreadable", cure) from None
 
 
 def _numeric(match: re.Match[str], order: str | None) -> datetime:
+    """Read a date in figures, and refuse one whose day and month could be either way round."""
     if len(match[1]) == 4 or (order == "ymd" and len(match[4]) <= 2):
         return _day(match[1], int(match[3]), int(match[4]))
     first, second = int(match[1]), int(match[3])
@@ -81,7 +83,7 @@ def _month(word: str) -> int:
     return month_number(word) or (month_number(word[:3]) if forgiven else 0)
 
 
-def _worded(text: str) -> datetime:
+def _parse_worded_date(text: str) -> datetime:
     numbers = re.findall(r"\d+", text)
     if len(numbers) != 2 or max(map(len, numbers)) > 4:
         raise CellError(_NOT_A_DATE)
@@ -100,6 +102,7 @@ def _serial(number: float, epoch: datetime) -> datetime:
 
 
 def parse_date(cell: Cell, order: str | None = None, epoch: datetime = EPOCH_1900) -> datetime:
+    """Read a cell as a date, whether it holds one, a spreadsheet's serial number or a text."""
     if isinstance(cell, datetime):
         return datetime.combine(cell.date(), cell.time())
     if isinstance(cell, date):
@@ -112,7 +115,7 @@ def parse_date(cell: Cell, order: str | None = None, epoch: datetime = EPOCH_190
     if re.fullmatch(r"\d+(?:[.,]\d+)?", text):
         return _serial(float(text.replace(",", ".")), epoch)
     match = _NUMERIC.fullmatch(text)
-    return (_numeric(match, order) if match else _worded(text)) + time_of_day
+    return (_numeric(match, order) if match else _parse_worded_date(text)) + time_of_day
 
 
 def _run_of_months(text: str) -> list[int]:

@@ -2,63 +2,47 @@
 
 import difflib
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from planner.common.phrases import listing, quoted
 from planner.common.problems import Cure, Problem, Severity
 from planner.sheets.cells import CellError, is_blank, shown
-from planner.sheets.either import read_either
+from planner.sheets.column_options import IGNORE, column_option, unknown_field
 from planner.sheets.findings import Findings
 from planner.sheets.headers import Match, Vocabulary, header_unit, language_of_headers
 from planner.sheets.languages import topics_of
 from planner.sheets.layout import Grid, cells_of
-from planner.sheets.numbers import Spelling
 from planner.sheets.reading import ColumnChoice
-from planner.sheets.schema import DATE, TEXT, Field, squash
+from planner.sheets.rival_columns import count_fitting_cells, rank_claims
+from planner.sheets.schema import TEXT, Field, squash
 from planner.sheets.unit_columns import holds_units, owners, subject_of
 from planner.sheets.units import Unit, language_of, parse_unit
-from planner.sheets.values import Context
+from planner.sheets.wording import the_field
 
-IGNORE = "ignore"
 SECOND_COLUMN = "second column"
-_SAMPLE = 1000  # rows, by which two columns that claim one field are compared
 _LIFE = ("mtbf", "failure_rate", "scale", "repair_time")
 _MAKER = re.compile("make|manufacturer|brand|vendor|марка|виробник|производитель", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
-class Mapped:
-    """A column that is read as a field."""
+class MappedColumn:
+    """This is a column that is read as a field."""
 
     index: int
     field: Field
     unit: Unit | None
-    """None where neither the header nor the user gives one."""
+    """It is None where neither the header nor the user gives one."""
     language: str | None
     chosen: bool = False
     """The user named the unit."""
     usable: bool = True
     units: int | None = None
-    """The column that gives its unit row by row."""
-
-
-def column_option(header: str, target: str, example: bool = False) -> Cure:
-    return Cure("column", f"{' '.join(header.split())}={target}", example)
-
-
-def unknown_field(option: str, name: str, fields: Collection[str]) -> Problem:
-    if "!" in name:
-        return Problem(
-            "error", f"{option} names {quoted(name.rpartition('!')[0])}, which is no file or sheet of this run."
-        )
-    close = difflib.get_close_matches(name.lower(), list(fields), 1)
-    cure = f"Did you mean {close[0]}?" if close else f"The fields are {', '.join(fields)}."
-    return Problem("error", f"{option} names {quoted(name)}, which is not a field. {cure}")
+    """This is the column that gives its unit row by row."""
 
 
 class Mapper:
-    """The user's choices come first, then exact headers, then loose ones for the fields still open."""
+    """A mapper gives columns their fields: by the user's choices first, then by exact headers, then by loose ones."""
 
     def __init__(
         self,
@@ -68,7 +52,7 @@ class Mapper:
         spare: bool,
         findings: Findings | None = None,
     ) -> None:
-        """A ``spare`` grid is a whole sheet that the first release did not read."""
+        """Map all the columns. A ``spare`` grid is a whole sheet that the first release did not read."""
         self.grid, self.vocabulary = grid, vocabulary
         self.problems: list[Problem] = []
         self.suggestions: dict[str, int] = {}
@@ -80,10 +64,10 @@ class Mapper:
         self.taken: set[int] = set()
         self.chosen = {index for choice in choices for index in self._find(choice.header)}
         self.later: set[int] = set()
-        """The columns that the first release only carried along."""
-        self.columns: dict[str, Mapped] = {}
-        self.others: list[Mapped] = []
-        """Further columns of fields that take whichever comes first."""
+        """These are the columns that the first release only carried along."""
+        self.columns: dict[str, MappedColumn] = {}
+        self.others: list[MappedColumn] = []
+        """These are further columns of fields that take whichever comes first."""
         for choice in choices:
             self._choose(choice)
         if findings:
@@ -97,7 +81,7 @@ class Mapper:
         self._suggest()
 
     def name(self, index: int) -> str:
-        """How --column refers to a column: by its header if that is unique, else by its letter."""
+        """Return how --column refers to a column: by its header if that is unique, else by its letter."""
         header = self.grid.headers[index]
         unique = squash(header) and [squash(other) for other in self.grid.headers].count(squash(header)) == 1
         return header if unique else f"@{self.grid.letters[index]}"
@@ -115,6 +99,7 @@ class Mapper:
         ] or [index for index, text in headers if squash(text) and squash(text) == squash(header)]
 
     def _choose(self, choice: ColumnChoice) -> None:
+        """Apply one --column option, or report that it names no field or no header."""
         found, field = self._find(choice.header), self.vocabulary.fields.get(choice.field)
         if field is None and choice.field != IGNORE:
             self.problems.append(unknown_field("--column", choice.field, self.vocabulary.fields))
@@ -126,14 +111,16 @@ class Mapper:
                 if close
                 else f"The headers are {listing(list(map(quoted, headers)), 20)}."
             )
-            message = f"--column names {quoted(choice.header)}, which is not a header. {cure}"
+            message = f"In {Cure('column', str(choice))}, {quoted(choice.header)} is not a header. {cure}"
             self.problems.append(Problem("error", message, self.grid.sheet, field=choice.field))
         for index in found:
             self.taken.add(index)
             if field is None:
                 continue
             if field.name in self.columns and self.columns[field.name].index != index:
-                self._another(index, Match(field, choice.unit or self._own_unit(index, field)), bool(choice.unit))
+                self._add_second_column(
+                    index, Match(field, choice.unit or self._own_unit(index, field)), bool(choice.unit)
+                )
             elif choice.unit[:1] + choice.unit[-1:] == "[]" and (units := self._find(choice.unit[1:-1])):
                 self._accept(index, Match(field))
                 self.columns[field.name] = replace(self.columns[field.name], units=units[0])
@@ -162,7 +149,7 @@ class Mapper:
                 self.columns[field.name] = first
 
     def _own_unit(self, index: int, field: Field) -> str:
-        """The unit at the end of a header that the user has mapped, such as 'Outage (days)'."""
+        """Return the unit at the end of a header that the user has mapped, such as 'Outage (days)'."""
         if known := [match for match in self._matches[index] if match.field.kind is field.kind]:
             return known[0].unit_text
         header = self.grid.headers[index][:120]
@@ -179,6 +166,7 @@ class Mapper:
         return ""
 
     def _accept(self, index: int, match: Match, chosen: bool = False) -> None:
+        """Read a column as a field, in the unit that its header or the row under it gives."""
         field, header = match.field, self.grid.headers[index]
         language = match.language or language_of(header) or self._language
         unit, usable = None, True
@@ -190,7 +178,7 @@ class Mapper:
                     raise CellError(f"says {unit.label}, but the row under it says {under.label}")
                 unit = unit or under
             except CellError as error:
-                subject = f"--column for {quoted(header)}" if chosen else f"The header {quoted(header)}"
+                subject = f"Your option for {quoted(header)}" if chosen else f"The header {quoted(header)}"
                 option = column_option(self.name(index), f"{field.name}:UNIT", example=True)
                 self._report(index, field.name, f"{subject} {error}. Name the right unit with {option}.", option)
                 usable = False
@@ -199,49 +187,31 @@ class Mapper:
         self.taken.add(index)
         if match.later and index not in self.chosen:
             self.later.add(index)
-        self.columns[field.name] = Mapped(index, field, unit, language, chosen, usable)
+        self.columns[field.name] = MappedColumn(index, field, unit, language, chosen, usable)
 
-    def _another(self, index: int, match: Match, chosen: bool = False) -> None:
-        """A second column for a field. Only a limit may have one, or a period that is counted in another way."""
+    def _add_second_column(self, index: int, match: Match, chosen: bool = False) -> None:
+        """Take a second column for a limit, or for a period that is counted in another way. Report any other."""
         field, first = match.field, self.columns[match.field.name]
         # A fault in either column would spoil both, so a doubtful one is never joined to one that the plan rests on.
         joinable = not match.later or self._can_join(index, match, first)
-        if field.either and joinable and not any(holds_units(self.grid.columns[n]) for n in (first.index, index)):
+        if (
+            field.whichever_first
+            and joinable
+            and not any(holds_units(self.grid.columns[n]) for n in (first.index, index))
+        ):
             self._accept(index, match, chosen)
             second, self.columns[field.name] = self.columns[field.name], first
             if first.unit != second.unit or field.name == "max_period" or index in self.chosen:
                 self.others.append(second)
                 return
-        self._twice(field, first.index, index)
+        self._report_second_column(field, first.index, index)
 
-    def _fit(self, index: int, match: Match, rows: int | None = _SAMPLE) -> tuple[int, int]:
-        """Count the cells of a column that fit a field, and those that do not."""
-        cells = [cell for cell in cells_of(self.grid.columns[index][:rows]) if not is_blank(shown(cell))]
-        try:
-            unit = header_unit(match.field, match.unit_text, "uk") if match.field.kind.dimensions else None
-        except CellError:
-            return 0, len(cells)
-        bad = len(read_either(cells, match.field, Context(unit, Spelling("."), "dmy")).faults) if cells else 0
-        if match.field.kind is DATE and bad:
-            bad = min(bad, len(read_either(cells, match.field, Context(date_order="mdy")).faults))
-        return len(cells) - bad, bad
-
-    def _can_join(self, index: int, match: Match, first: Mapped) -> bool:
-        good, bad = self._fit(index, match, None)
+    def _can_join(self, index: int, match: Match, first: MappedColumn) -> bool:
+        good, bad = count_fitting_cells(self.grid, index, match, None)
         return good >= bad if first.index in self.later else not bad
 
-    def _best_first(self, claims: list[tuple[int, Match]]) -> list[tuple[int, Match]]:
-        """Order the claims to one field: what the first release read, what mostly fits, the header, then the cells."""
-        if sum(match.later for _, match in claims) < 2:
-            return sorted(claims, key=lambda claim: claim[1].rank)
-
-        def merit(claim: tuple[int, Match]) -> tuple[bool, bool, int, int]:
-            good, bad = self._fit(*claim) if claim[1].later else (0, 0)
-            return claim[1].later, good <= bad, claim[1].rank, -good
-
-        return sorted(claims, key=merit)
-
-    def _twice(self, field: Field, first: int, second: int) -> None:
+    def _report_second_column(self, field: Field, first: int, second: int) -> None:
+        """Report that two columns give one field, with the option that settles it."""
         one, other = (
             f"{quoted(self.grid.headers[i])} ({self.grid.letters[i]}{self.grid.header_row})" for i in (first, second)
         )
@@ -254,18 +224,19 @@ class Mapper:
                 cure, advice = self._units_option(numbers, field, units), "If one holds the other's units, say so"
         self.taken.add(second)
         if second in self.chosen or not any(match.later for match in self._matches[second] if match.field is field):
-            self._report(second, field.name, f"{one} and {other} both give {field.name}. {advice}, as in {cure}.", cure)
+            message = f"{one} and {other} both give {the_field(field.name)}. {advice}, as in {cure}."
+            self._report(second, field.name, message, cure)
             return
         if cure.value.endswith(IGNORE):
             cure, advice = column_option(self.name(second), field.name), "If it is the right one, say so"
-        message = f"{other} was only carried along, as {one} gives {field.name}. {advice}, as in {cure}."
+        message = f"{other} was only carried along, as {one} gives {the_field(field.name)}. {advice}, as in {cure}."
         self._report(second, field.name, message, cure, severity="warning", kind=SECOND_COLUMN)
 
     def _units_option(self, numbers: int, field: Field, units: int) -> Cure:
         return column_option(self.name(numbers), f"{field.name}:[{self.name(units)}]")
 
     def _attach_units(self, of_units: list[int]) -> None:
-        """Units under a header that says so are applied; others beside a column without a unit are pointed out."""
+        """Apply each column of units whose header says so, and point out any other beside a column without a unit."""
         numbers = {
             m.index: (m.field, bool(m.unit)) for m in self.columns.values() if m.field.kind.dimensions and not m.chosen
         }
@@ -293,7 +264,7 @@ class Mapper:
                     break
 
     def _is_makers_model(self, index: int, field: Field) -> bool:
-        """In most registers 'Model' is the maker's, and holds nothing like a maintenance model."""
+        """Tell whether 'Model' is the maker's, as in most registers, and if so warn that it is not used."""
         headers = self.grid.headers
         has_life = any(match.field.name in _LIFE for matches in self._matches for match in matches)
         ours = headers[index] == "model" and has_life and not any(map(_MAKER.fullmatch, headers))
@@ -314,11 +285,12 @@ class Mapper:
         return True
 
     def _is_of_something_else(self, index: int) -> bool:
-        """Beside 'Asset name', a bare 'Name' is the job's."""
+        """Tell whether a bare 'Name' stands beside 'Asset name', and so is the job's."""
         headers = list(map(squash, self.grid.headers))
         return headers[index] == "name" and not {"assetname", "equipmentname"}.isdisjoint(headers)
 
     def _match_exact(self) -> None:
+        """Map the columns whose header can mean only one field."""
         chosen = set(self.columns)
         for index, matches in enumerate(self._matches):
             match = next((match for match in matches if not match.rank), None)
@@ -327,16 +299,17 @@ class Mapper:
             if self._is_makers_model(index, match.field) or self._is_of_something_else(index):
                 continue
             if match.later and match.field.name not in self.columns:
-                rivals = self._best_first(self._claims(match.field.name, exact=True) or [(index, match)])
+                rivals = rank_claims(self.grid, self._claims(match.field.name, exact=True) or [(index, match)])
                 self._accept(*rivals[0])
                 if rivals[0][0] != index:
-                    self._another(index, match)
+                    self._add_second_column(index, match)
             elif match.field.name in self.columns:
-                self._another(index, match)
+                self._add_second_column(index, match)
             else:
                 self._accept(index, match)
 
     def _claims(self, name: str, exact: bool = False) -> list[tuple[int, Match]]:
+        """List the free columns whose loose header, or with ``exact`` any header, names a field that is still open."""
         claims = [
             (index, match)
             for index, matches in enumerate(self._matches)
@@ -355,12 +328,12 @@ class Mapper:
             claims = self._claims(name)
             if name == "id" and len(names := self._claims("name")) == 1:  # a lone 'Equipment' is the name
                 claims = [claim for claim in claims if claim[0] != names[0][0]]
-            claims = self._best_first(claims)
+            claims = rank_claims(self.grid, claims)
             if claims and not self._is_makers_model(claims[0][0], field):
                 self._accept(*claims[0])
             for index, match in claims[1:] if name in self.columns and field.kind is not TEXT else []:
-                if not match.later or match.rank <= claims[0][1].rank or (field.either and match.unit_text):
-                    self._another(index, match)
+                if not match.later or match.rank <= claims[0][1].rank or (field.whichever_first and match.unit_text):
+                    self._add_second_column(index, match)
 
     def _is_far_fetched(self, header: str, field: Field) -> bool:
         """Tell whether a header that is spelt much like a field has a plain meaning of its own, as 'Modelo' has."""
@@ -374,7 +347,7 @@ class Mapper:
                 self.suggestions.setdefault(field.name, index)
                 cure = column_option(self.name(index), field.name)
                 message = (
-                    f"The header {quoted(header)} is close to {field.name} but was only carried along. "
-                    f"If it is that field, add {cure}."
+                    f"The header {quoted(header)} is not known, so its column was only carried along. "
+                    f"If it gives {the_field(field.name)}, add {cure}."
                 )
                 self._report(index, field.name, message, cure, severity="warning")

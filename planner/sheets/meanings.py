@@ -1,4 +1,4 @@
-"""A site's own codes, such as PM01 for a kind of order or T3 for a period. --value says what they mean."""
+"""Applies --value, which says what a site's own codes mean, such as PM01 for a kind of order or T3 for a period."""
 
 import re
 from collections import Counter
@@ -11,18 +11,18 @@ from planner.common.phrases import listing, quoted
 from planner.common.problems import Cure, Problem
 from planner.common.proposal import CODES, NO_DATE, UNCLEAR_PERIOD
 from planner.sheets.cells import Cell, is_blank, shown
-from planner.sheets.either import parts_of_cell, read_either
+from planner.sheets.column_options import IGNORE, unknown_field
 from planner.sheets.layout import Column, cells_of
-from planner.sheets.mapping import IGNORE, unknown_field
 from planner.sheets.numbers import TWO_MEANINGS
 from planner.sheets.period_words import period_in
 from planner.sheets.reading import ValueChoice
 from planner.sheets.schema import PERIOD, Field, squash
 from planner.sheets.table import Table
 from planner.sheets.values import UNKNOWN_CHOICE, Context, choice_codes
+from planner.sheets.whichever_first import parts_of_cell, read_whichever_first
 
 _UNCLEAR = ("unreadable", "ambiguous unit", "no tick", TWO_MEANINGS)
-_LISTED = 12
+_LISTED = 12  # cells that one message asks about; * stands for the others
 
 
 def cell_key(text: str) -> str:
@@ -36,7 +36,7 @@ def _complaint(spec: Field, meaning: str) -> str:
         return "" if squash(meaning) in choice_codes(spec) else f"must end in {listing(list(spec.choices), last='or')}"
     if spec.kind is not PERIOD or meaning.lower() in (IGNORE, "once"):
         return ""
-    values = read_either([meaning], spec, Context())
+    values = read_whichever_first([meaning], spec, Context())
     unclear = values.faults or np.isnan(values.data[0]) or values.trait("bare")[0]
     return f"must end in a period with its unit, or in {IGNORE} for a job that is not to be planned" * bool(unclear)
 
@@ -48,13 +48,13 @@ def meanings_of(table: Table, choices: Sequence[ValueChoice]) -> dict[str, dict[
         if (spec := table.fields.get(choice.field)) is None:
             table.problems.append(replace(unknown_field("--value", choice.field, table.fields), field="value"))
         elif complaint := _complaint(spec, choice.meaning):
-            table.problems.append(Problem("error", f"--value {quoted(str(choice))} {complaint}.", field="value"))
+            table.problems.append(Problem("error", f"{Cure('value', str(choice))} {complaint}.", field="value"))
         else:
             found.setdefault(choice.field, {})[cell_key(choice.cell)] = choice.meaning
     return found
 
 
-def translated(table: Table, column: Column, meanings: Mapping[str, str], of_periods: bool = True) -> list[Cell]:
+def apply_meanings(table: Table, column: Column, meanings: Mapping[str, str], of_periods: bool = True) -> list[Cell]:
     """Return the cells with their stated meanings in place. One to ignore is blank.
 
     In a column of periods, its row is noted as waived.
@@ -81,7 +81,7 @@ def ask_for_periods(table: Table, name: str) -> None:
         if (problem.field, problem.severity) != (name, "error") or problem.kind not in _UNCLEAR:
             return problem
         text = (
-            table.typed(name, problem.entry)
+            table.typed_text(name, problem.entry)
             if problem.kind == "no tick" and problem.entry is not None
             else table.text_at(problem)
         )
@@ -109,12 +109,12 @@ def offer_to_ignore_words(table: Table, name: str) -> None:
     table.problems = list(map(with_cure, table.problems))
 
 
-def _counted(texts: Counter[str]) -> str:
+def _list_with_counts(texts: Counter[str]) -> str:
     return listing([f"{quoted(text)} ({times:,})" for text, times in texts.most_common()], _LISTED)
 
 
 def ask_for_meanings(table: Table, spec: Field, meanings: Mapping[str, str]) -> bool:
-    """Says what ``*`` stood for. True if one error now stands for all the cells of a log that are not understood."""
+    """Say what ``*`` stood for, and ask about a log's unknown codes. Tell whether one error now stands for them all."""
     name, cells = spec.name, cells_of(table.grid.columns[table.indices[spec.name]])
     if "*" in meanings:
         known, stated, others = choice_codes(spec), set(meanings), Counter[str]()
@@ -122,7 +122,9 @@ def ask_for_meanings(table: Table, spec: Field, meanings: Mapping[str, str]) -> 
             if not is_blank(text := shown(cell)) and squash(text) not in known and cell_key(text) not in stated:
                 others[text] += times
         if others:
-            table.at_header(name, f"Taken as {meanings['*']}: {_counted(others)}.", severity="warning", kind=CODES)
+            table.at_header(
+                name, f"Taken as {meanings['*']}: {_list_with_counts(others)}.", severity="warning", kind=CODES
+            )
     unknown = Counter(
         shown(cells[row]) for row, error in table.values[name].faults.items() if error.kind == UNKNOWN_CHOICE
     )
@@ -135,7 +137,7 @@ def ask_for_meanings(table: Table, spec: Field, meanings: Mapping[str, str]) -> 
     texts = [text for text, _ in unknown.most_common(_LISTED)] + ["*"] * (len(unknown) > _LISTED)
     cures = [Cure("value", f"{name}:{' '.join(text.split())}=KIND", example=True) for text in texts]
     message = (
-        f"{quoted(table.grid.headers[table.indices[name]])} holds values that are never guessed: {_counted(unknown)}. "
+        f"{quoted(table.grid.headers[table.indices[name]])} holds values that are never guessed: {_list_with_counts(unknown)}. "
         f"What kind of work is each? Answer with {cures[0]} and so on, where KIND is failure, service or ignore."
     )
     table.at_header(name, message, *cures, kind=CODES)

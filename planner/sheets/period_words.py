@@ -1,10 +1,10 @@
-"""Periods as the trade writes them in any of the reader's languages: '3M', 'cada 6 meses' or '2x pro Jahr'."""
+"""Reads periods as the trade writes them in any of the reader's languages: '3M', 'cada 6 meses' or '2x pro Jahr'."""
 
 import re
 from functools import lru_cache
 
 from planner.sheets.cells import CellError
-from planner.sheets.languages import fold, listed, meanings, phrase_of, topics_of
+from planner.sheets.languages import fold, meanings, phrase_of, topics_of, word_list
 from planner.sheets.languages.calendar_names import month_number, weekday_names
 from planner.sheets.numbers import TWO_MEANINGS, Spelling, parse_quantity
 from planner.sheets.units import Dimension, Unit, parse_unit
@@ -20,12 +20,12 @@ _ROUND_THOUSANDS = re.compile(
     r"(?<![\d.,])([1-9]\d{0,2})[.,](\d00)(?=\s*(?:k(?:m|il)|qui|mil|mi\b|h|cy|ci|st|ore|jam))", re.I
 )
 _COUNTED = (Dimension.TIME, Dimension.DISTANCE, Dimension.CYCLES)
-_LONGEST_TEXT = 80
+_LONGEST_TEXT = 80  # characters; a longer cell is a remark
 
 
 def _without_start(words: list[str], key: str) -> list[str]:
     """Drop the longest start of these words that is in one of the lists of small words."""
-    size = next((size for size in (2, 1) if " ".join(words[:size]) in listed("words", key)), 0)
+    size = next((size for size in (2, 1) if " ".join(words[:size]) in word_list("words", key)), 0)
     return words[size:]
 
 
@@ -46,36 +46,37 @@ def _times(number: float, words: list[str]) -> str | None:
         return None
     per = ["year"] if per == ["год"] else per  # nobody counts services by the hour
     one = meanings("periods").get(" ".join(per)) or (f"1 {unit}" if (unit := _unit(per)) else _unit_with_number(per))
-    return one and _scaled(one, 1 / number)
+    return one and _scale_period(one, 1 / number)
 
 
 def _unit_with_number(words: list[str]) -> str | None:
     return f"{words[0]} {unit}" if words[0].isdigit() and (unit := _unit(words[1:])) else None
 
 
-def _scaled(period: str, factor: float) -> str:
+def _scale_period(period: str, factor: float) -> str:
     size, unit = period.split(maxsplit=1)
     return f"{float(size) * factor:.12g} {unit}"
 
 
-def _translated(text: str, shorthand: bool) -> str | None:
+def _translate_period(text: str, shorthand: bool) -> str | None:
+    """Rewrite a period of any language as a number and a unit that can be parsed, or return None."""
     numbers, periods = meanings("numbers"), meanings("periods")
     tokens = _TOKEN.findall(fold(text))
     if len(tokens) > 1:  # 'PM-Monthly' and 'mantenimiento anual' say no more than 'monthly' and 'anual'
         tokens = [token for token in tokens if not topics_of(token) & {"service", "preventive"}]
     words = _without_start(tokens, "every")
     every, words = words != tokens, [numbers.get(word, word) for word in words]
-    if words[1:] and words[-1] in listed("words", "every"):  # '3 bulan sekali'
+    if words[1:] and words[-1] in word_list("words", "every"):  # '3 bulan sekali'
         words = words[:-1]
     if not words:
         return None
     counted = bool(re.fullmatch(r"\d+(?:[.,]\d{1,2})?", words[0]))
     number, rest = (float(words[0].replace(",", ".")), words[1:]) if counted else (1.0, words)
     phrase = " ".join(rest)
-    if phrase in listed("words", "two_meanings"):
+    if phrase in word_list("words", "two_meanings"):
         raise CellError("has two meanings. Write the period as a number and a unit, such as 2 weeks", TWO_MEANINGS)
     if period := periods.get(phrase) or (shorthand and number <= _MOST_MONTHS and _LETTERS.get(phrase)):
-        return _scaled(period, number)
+        return _scale_period(period, number)
     if rest and (counted or every) and (unit := _unit(rest)):
         return f"{number:.12g} {unit}"
     return _times(number, rest) if counted else None
@@ -87,7 +88,7 @@ def parse_period(text: str, spelling: Spelling, shorthand: bool = True) -> tuple
     try:
         return parse_quantity(text, spelling)
     except CellError:
-        if len(text) > _LONGEST_TEXT or (english := _translated(text, shorthand)) is None:
+        if len(text) > _LONGEST_TEXT or (english := _translate_period(text, shorthand)) is None:
             raise
         return parse_quantity(english, Spelling(".", language=spelling.language))
 
@@ -110,10 +111,10 @@ def period_before_a_remark(text: str) -> str:
     if not found or period_in(text, shorthand=True) or not period_in(found[1]):
         return ""
     rest = phrase_of(found[2]).split()
-    timely = {*meanings("periods"), *listed("words", "or"), *weekday_names()}
+    timely = {*meanings("periods"), *word_list("words", "or"), *weekday_names()}
     return "" if timely & set(rest) or any(month_number(word) for word in rest) else found[1]
 
 
 def means_no_period(text: str) -> bool:
     """Tell whether a cell says that the job is only done when it is needed."""
-    return phrase_of(text) in listed("words", "no_period")
+    return phrase_of(text) in word_list("words", "no_period")

@@ -1,4 +1,4 @@
-"""What each column holds, judged by a sample of its cells: dates, periods, codes, a few values or free text."""
+"""Judges what each column holds by a sample of its cells: dates, periods, codes, a few values or free text."""
 
 import re
 from collections import Counter
@@ -14,19 +14,20 @@ from planner.common.arrays import Floats, Moments
 from planner.common.phrases import quoted
 from planner.sheets.cells import Cell, CellError, fault_in, is_blank, shown
 from planner.sheets.dates import EARLIEST, date_order, parse_date
-from planner.sheets.either import parts_of_cell
-from planner.sheets.languages import listed, phrase_of, topics_of, words_of
+from planner.sheets.languages import phrase_of, topics_of, word_list, words_of
 from planner.sheets.layout import Grid, cells_of
 from planner.sheets.named_days import parse_days
 from planner.sheets.numbers import Spelling, parse_quantity
 from planner.sheets.period_words import period_before_a_remark, period_in
 from planner.sheets.units import PLAIN, Dimension, Unit, parse_unit
+from planner.sheets.whichever_first import parts_of_cell
 
+_NEARLY_ALL = 0.95  # of the cells, which allows for a stray one
 MOST = 0.7
-"""The share of its filled cells that must fit before a column is said to hold something."""
-_SAMPLE_ROWS = 1500
+"""This share of its filled cells must fit before a column is said to hold something. The rest may be remarks."""
+_SAMPLE_ROWS = 1500  # enough to show a share to within a few percent, and quick for any size of table
 _TRIED_VALUES = 120  # the commonest distinct values stand for the others
-_FEW_VALUES = 25
+_FEW_VALUES = 25  # a list of classes or codes is seldom longer, and free text is
 _SERIAL_DATES = (36_526, 54_789)  # 2000 to 2049, as a spreadsheet counts days
 
 _CODE = re.compile(r"(?=.*\d)(?=.*[^\W\d])[\w./#-]+(?: [\w./#-]+)?")
@@ -54,7 +55,7 @@ def unit_named(word: str) -> Unit | None:
 @lru_cache(maxsize=8192)
 def says_nothing(text: str) -> bool:
     """Tell whether a cell is blank, or a word such as N/A or NIL that stands for a blank."""
-    return is_blank(text) or (len(text) < 12 and phrase_of(text) in listed("words", "unknown"))
+    return is_blank(text) or (len(text) < 12 and phrase_of(text) in word_list("words", "unknown"))
 
 
 def _holds_days(text: str) -> bool:
@@ -66,7 +67,7 @@ def _holds_days(text: str) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """One column. The samples of all columns of a table are of the same rows."""
+    """A profile describes one column by a sample. The samples of all columns of a table are of the same rows."""
 
     index: int
     header: str
@@ -108,7 +109,7 @@ class Profile:
         return quoted(self.counts.most_common(1)[0][0])
 
     @property
-    def filled(self) -> float:
+    def filled_share(self) -> float:
         """Return the share of the rows that hold something."""
         return self.counts.total() / len(self.cells)
 
@@ -144,7 +145,9 @@ class Profile:
         numbers = self.numbers[self.numbers > 0]
         dated = self.speaks_of("last", "next") and not (self.speaks_of("meter") or self.header_units)
         return bool(
-            dated and len(numbers) > 5 and np.mean((numbers > _SERIAL_DATES[0]) & (numbers < _SERIAL_DATES[1])) > 0.95
+            dated
+            and len(numbers) > 5
+            and np.mean((numbers > _SERIAL_DATES[0]) & (numbers < _SERIAL_DATES[1])) > _NEARLY_ALL
         )
 
     def _date(self, text: str, order: str | None = None) -> date | None:
@@ -209,13 +212,13 @@ class Profile:
 
     def holds_words(self, section: str, *keys: str) -> float:
         """Return the share of cells that are in these lists of the language files."""
-        known = frozenset().union(*(listed(section, key) for key in keys))
+        known = frozenset().union(*(word_list(section, key) for key in keys))
         return self.share(lambda text: phrase_of(text) in known)
 
     @cached_property
     def holds_flags(self) -> bool:
         """Tell whether it holds only yes and no, or ticks."""
-        return len(self.counts) <= 6 and self.share(lambda text: flag_in(text) is not None) > 0.95
+        return len(self.counts) <= 6 and self.share(lambda text: flag_in(text) is not None) > _NEARLY_ALL
 
     @cached_property
     def holds_codes(self) -> bool:
@@ -231,13 +234,13 @@ class Profile:
 
 def flag_in(text: str) -> bool | None:
     """Return True for a yes or a tick, False for a no, and None for any other cell."""
-    if text.lower() in ("1", "1.0", "x", "✓", "✔", "√") or phrase_of(text) in listed("words", "yes"):
+    if text.lower() in ("1", "1.0", "x", "✓", "✔", "√") or phrase_of(text) in word_list("words", "yes"):
         return True
-    return False if text in ("0", "0.0") or phrase_of(text) in listed("words", "no") else None
+    return False if text in ("0", "0.0") or phrase_of(text) in word_list("words", "no") else None
 
 
 class Profiles:
-    """The profiles of a table's columns, each made when it is first asked for."""
+    """These are the profiles of a table's columns, each made when it is first asked for."""
 
     def __init__(self, grid: Grid) -> None:
         self._grid, self._made = grid, dict[int, Profile]()

@@ -3,11 +3,11 @@
 import re
 from itertools import zip_longest
 
-from planner.common.phrases import column_letter, quoted
+from planner.common.phrases import column_letter, count, quoted
 from planner.common.problems import Problem
 from planner.sheets.cells import Cell, CellError, is_blank, shown
 from planner.sheets.files.sheet import Recogniser, Sheet
-from planner.sheets.languages import listed, phrase_of
+from planner.sheets.languages import phrase_of, word_list
 from planner.sheets.numbers import Spelling, parse_quantity
 from planner.sheets.period_words import period_in
 from planner.sheets.units import Dimension, parse_unit
@@ -20,7 +20,7 @@ _PLAIN_NUMBER = re.compile(r"\d+(?:\.\d+)?")
 SIGNATURES = "signatures"
 _DOTTED = re.compile(r"[(\s]*[._…]{8,}[\s)]*")
 _SIGNATURE_ROWS = 6  # at the end of a sheet
-_FEWEST_REPEATED = 3
+_FEWEST_REPEATED = 3  # headers; a row of data may match one or two by chance
 MOST_ROWS_BY_HAND = 20_000
 """A longer table is an export, which has no headings among its rows."""
 _IDENTITY = ("id", "name", "type", "system")
@@ -33,7 +33,7 @@ _UNIT_ROW_LABEL = re.compile(
 
 
 def is_unit(text: str) -> bool:
-    """'1/year' and '1000 h' are; '6 weeks', '$1,200' and a mere filler or multiplier are not."""
+    """Tell whether a text is a unit, as '1/year' and '1000 h' are, and '6 weeks', '$1,200' and a filler are not."""
     if (text[:1].isdigit() and not _UNIT_FROM_A_DIGIT.match(text)) or re.match(r"[-+$€£]\s*[1-9]", text):
         return False
     try:
@@ -51,7 +51,7 @@ def is_period(text: str) -> bool:
 
 
 def periods_under(headers: list[str], row: list[Cell]) -> list[str] | None:
-    """The headers, if this row is their second, with Daily, Weekly and so on under one title."""
+    """Return the headers, if this row is their second, with Daily, Weekly and so on under one title."""
     pairs = list(zip_longest(headers, map(shown, row), fillvalue=""))
     own = [(header, text) for header, text in pairs if text and text != header]
     if len(own) < 2 or len({header for header, _ in own} - {""}) > 1 or not all(is_period(text) for _, text in own):
@@ -60,7 +60,7 @@ def periods_under(headers: list[str], row: list[Cell]) -> list[str] | None:
 
 
 def units_under(headers: list[str], row: list[Cell], recognised: Recogniser) -> list[str] | None:
-    """The row as units, if it holds some and no data."""
+    """Return the row as units, if it holds some and no data."""
     if any(isinstance(cell, int | float) or _PLAIN_NUMBER.fullmatch(shown(cell)) for cell in row):
         return None
     texts, units = [], 0
@@ -85,7 +85,7 @@ def _number(cell: Cell) -> float | None:
 
 
 def _adds_up(row: list[Cell], above: list[list[Cell]]) -> bool:
-    """Whether most of the row's numbers are the sums of the rows above."""
+    """Tell whether most of the row's numbers are the sums of the rows above."""
     numbers = {column: value for column, cell in enumerate(row) if (value := _number(cell))}
     sums = sum(
         abs(sum(_number(other[column]) or 0 for other in above if column < len(other)) / value - 1) < 1e-9
@@ -95,7 +95,7 @@ def _adds_up(row: list[Cell], above: list[list[Cell]]) -> bool:
 
 
 def _label(row: list[Cell]) -> str:
-    """The first cell that holds anything, if that is text."""
+    """Return the first cell that holds anything, if that is text."""
     for cell in row:
         if cell is not None and cell != "":
             return cell.strip() if isinstance(cell, str) else ""
@@ -110,7 +110,7 @@ def _is_signature(row: list[Cell]) -> bool:
         words = phrase_of(text).split()
         label = text.endswith((":", ",")) or (len(words) == 2 and len(texts) > 1) or len(words) == 1
         return bool(_DOTTED.fullmatch(text)) or (
-            label and 0 < len(words) <= 3 and set(words) <= listed("words", "signature")
+            label and 0 < len(words) <= 3 and set(words) <= word_list("words", "signature")
         )
 
     return bool(texts) and sum(map(signs, texts)) >= max(len(texts) / 2, 1)
@@ -129,7 +129,7 @@ def _repeated_headers(sheet: Sheet, first: int, header: list[Cell]) -> set[int]:
 
 
 def data_rows(sheet: Sheet, first: int, header: list[Cell], recognised: Recogniser) -> tuple[list[int], list[Problem]]:
-    """Positions of the rows that are data, and a mention of each other one."""
+    """Return the positions of the rows that are data, and a warning for each other one."""
     kept: list[int] = []
     problems = []
     section, heading, last = 0, _label(header), len(sheet.rows) - 1
@@ -195,13 +195,13 @@ def data_rows(sheet: Sheet, first: int, header: list[Cell], recognised: Recognis
     return kept, problems
 
 
-def misaligned(sheet: Sheet, kept: list[int], width: int) -> list[Problem]:
-    """In a text file, a row with more or fewer values than the header has probably shifted."""
+def report_shifted_rows(sheet: Sheet, kept: list[int], width: int) -> list[Problem]:
+    """Report the rows of a text file with more or fewer values than the header, as those have probably shifted."""
     problems = []
     odd = [position for position in kept if len(sheet.rows[position]) != width]
     for position in odd:
         row, number = sheet.rows[position], sheet.numbers[position]
-        counts = f"The row has {len(row)} values and the header has {width}"
+        counts = f"The row has {count(len(row), 'value')} and the header has {width}"
         if any(map(shown, row[width:])):
             message = (
                 f"{counts}. Put quotes around any value that holds {sheet.delimiter!r}, or add the missing header."

@@ -13,6 +13,8 @@ _OF_ALL = ("in_service",)  # a table of lives needs it too
 
 @dataclass(frozen=True, eq=False)
 class Scope:
+    """A scope is one table of a run, with the names by which an option can be sent to it."""
+
     file: str
     grid: Grid
     fields: Collection[str]
@@ -25,37 +27,37 @@ class Scope:
         return any(squash(header) == squash(own) for own in self.grid.headers)
 
 
-def _named(text: str, scopes: Sequence[Scope]) -> tuple[str, list[int]]:
-    """Without its prefix, and the tables that this names. A header may well hold an exclamation mark of its own."""
+def _split_prefix(text: str, scopes: Sequence[Scope]) -> tuple[str, list[int]]:
+    """Return an option without its prefix, and the tables that the prefix names. A header may hold a '!' of its own."""
     prefix, _, rest = text.rpartition("!")
     found = [number for number, scope in enumerate(scopes) if scope.is_called(prefix)]
     return (rest, found) if found and rest else (text, [])
 
 
-def _knowing(field: str, scopes: Sequence[Scope], among: Sequence[int]) -> list[int]:
-    """The tables that have the field. With none it is the first, which will report it."""
+def _tables_with_field(field: str, scopes: Sequence[Scope], among: Sequence[int]) -> list[int]:
+    """Return the tables that have the field, or else the first, which will report it."""
     among = among or range(len(scopes))
     return [n for n in among if field in scopes[n].fields or field == "ignore"] or [among[0]]
 
 
-def routed(options: ReadingOptions, scopes: Sequence[Scope]) -> list[ReadingOptions]:
-    """For each table.
+def route_options(options: ReadingOptions, scopes: Sequence[Scope]) -> list[ReadingOptions]:
+    """Return the options that are meant for each table.
 
     Without a prefix, a column goes wherever its header is, and a fill to the first with its field.
     """
     found = [replace(options, column=(), set=(), value=()) for _ in scopes]
     for choice in options.column:
-        header, named = _named(choice.header, scopes)
-        knowing = _knowing(choice.field, scopes, named)
+        header, named = _split_prefix(choice.header, scopes)
+        knowing = _tables_with_field(choice.field, scopes, named)
         for n in [n for n in knowing if scopes[n].has(header) and header[:1] != "@"] or knowing[:1]:
             found[n] = replace(found[n], column=(*found[n].column, ColumnChoice(header, choice.field, choice.unit)))
     for text, value in sorted(options.set, key=lambda pair: "!" not in pair[0]):
-        field, named = _named(text, scopes)
-        first, *others = _knowing(field.partition("[")[0], scopes, named)
+        field, named = _split_prefix(text, scopes)
+        first, *others = _tables_with_field(field.partition("[")[0], scopes, named)
         for n in [first, *(n for n in others if field in _OF_ALL or "event" in scopes[first].fields)]:
             found[n] = replace(found[n], set=(*found[n].set, (field, value)))
     for meaning in options.value:
-        field, named = _named(meaning.field, scopes)
-        for n in _knowing(field, scopes, named):
+        field, named = _split_prefix(meaning.field, scopes)
+        for n in _tables_with_field(field, scopes, named):
             found[n] = replace(found[n], value=(*found[n].value, replace(meaning, field=field)))
     return found

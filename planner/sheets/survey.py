@@ -5,17 +5,18 @@ from dataclasses import replace
 from functools import cached_property
 
 from planner.common.problems import Cure, Problem
+from planner.sheets.column_options import IGNORE
 from planner.sheets.findings import BY_CONTENT, PASSED_OVER, Findings
 from planner.sheets.headers import Vocabulary
 from planner.sheets.layout import Grid
-from planner.sheets.mapping import IGNORE, Mapper
+from planner.sheets.mapping import Mapper
 from planner.sheets.profiles import Profile, Profiles
 from planner.sheets.reading import ColumnChoice, ReadingOptions, ValueChoice
 from planner.sheets.schema import DATE
 
 
 class Survey:
-    """It starts from the known headers and the user's options, and gathers what the rules add as ``findings``.
+    """A survey starts from the known headers and the user's options, and gathers what the rules add as ``findings``.
 
     ``prefix`` sends an option to this table, in a run that reads several.
     """
@@ -27,7 +28,7 @@ class Survey:
         self._columns = {name: mapped.index for name, mapped in self.mapper.columns.items()}
         self._taken = set(self.mapper.taken)
         self.filled = {name.partition("[")[0] for name, _ in options.set}
-        """The fields that --set gives."""
+        """These are the fields that --set gives."""
 
     def column(self, field: str) -> Profile | None:
         return self.profiles[self._columns[field]] if field in self._columns else None
@@ -120,7 +121,7 @@ class Survey:
         return self.options.date_order or (proven.pop() if len(proven) == 1 else None)
 
 
-def best(profiles: Iterable[Profile], merit: Callable[[Profile], float]) -> Profile | None:
+def best_column(profiles: Iterable[Profile], merit: Callable[[Profile], float]) -> Profile | None:
     """Return the first column with the greatest merit, if that is above 0."""
     found = max(profiles, key=merit, default=None)
     return found if found and merit(found) > 0 else None

@@ -1,4 +1,4 @@
-"""A table of typed columns that remembers where each value came from, so that any problem can name its cell."""
+"""Holds typed columns, and remembers where each value came from, so that any problem can name its cell."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -6,19 +6,21 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from planner.common.arrays import Array, Ints, Mask
-from planner.common.phrases import listing, quoted
+from planner.common.phrases import listing, quoted, sentence_case
 from planner.common.problems import Cure, InventoryError, Problem, Severity
 from planner.sheets.cells import shown
+from planner.sheets.column_options import column_option
+from planner.sheets.field_values import Values, is_filled
 from planner.sheets.findings import Findings
 from planner.sheets.layout import Column, Grid, cells_of
 from planner.sheets.lookalikes import lookalikes
-from planner.sheets.mapping import column_option
 from planner.sheets.reading import Reading
 from planner.sheets.schema import DATE, DURATION, LIFE, PERIOD, TEXT, USAGE, Field, squash
-from planner.sheets.typed import Values, filled
+from planner.sheets.wording import new_column, the_field
 
 _BLANKS = {DURATION: "HOURS", LIFE: "LIFE", PERIOD: "PERIOD", USAGE: "USE_A_DAY", DATE: "DATE"}
-"""What stands in an option for a value that only the user knows. None of them would run."""
+"""These words stand in an option for a value that only the user knows. None of them would run."""
+_SUPPLIED = "(from an option or the records)"
 _QUESTIONS = {
     "current_period": "How often is each job done? ",
     "service_time": "How long does a planned service stop the asset? ",
@@ -30,46 +32,50 @@ _QUESTIONS = {
 
 
 @dataclass(frozen=True)
-class Loan:
+class BorrowedValues:
+    """This records which rows of a table took a field's values from another table, the lender."""
+
     lender: "Table"
     field: str
     positions: Ints
-    """For each row of the borrower, the lender's row, or -1."""
+    """This is the lender's row for each row of the borrower, or -1."""
 
 
 @dataclass
 class Table:
+    """A table holds each field's values for all rows, with their cells and their problems."""
+
     grid: Grid
     fields: Mapping[str, Field]
     values: dict[str, Values] = field(default_factory=dict)
     indices: dict[str, int] = field(default_factory=dict)
-    """The column that each field was read from."""
+    """This is the column that each field was read from."""
     supplied: dict[str, Mask] = field(default_factory=dict)
-    """Rows whose value came from --set or from a fit, not from the file."""
-    loans: dict[str, list[Loan]] = field(default_factory=dict)
-    """Values that were typed elsewhere. The last loan that covers a row counts."""
+    """These rows got their value from --set or from a fit, and not from the file."""
+    loans: dict[str, list[BorrowedValues]] = field(default_factory=dict)
+    """These values were typed elsewhere. The last loan that covers a row counts."""
     suggestions: dict[str, Cure] = field(default_factory=dict)
     readings: list[Reading] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     later: set[int] = field(default_factory=set)
-    """The columns that the first release only carried along. ``misfits`` has the rule for their bad cells."""
+    """The first release only carried these columns along. ``bad_cells`` has the rule for their bad cells."""
     ignored: list[Problem] = field(default_factory=list)
-    """The errors of the cells that were left unused by that rule."""
+    """These are the errors of the cells that were left unused by that rule."""
     spare: Mask | None = None
-    """The rows that draw on a sheet that the first release did not read. An error leaves out only its own row."""
+    """These rows draw on a sheet that the first release did not read. An error leaves out only its own row."""
     meanings: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
-    """What --value says that cells mean, by field and cell."""
+    """This is what --value says that cells mean, by field and cell."""
     findings: Findings = field(default_factory=Findings)
     waived: set[int] = field(default_factory=set)
-    """The sheet rows with a cell that --value says to ignore. They may be left without a period."""
+    """These sheet rows have a cell that --value says to ignore. They may be left without a period."""
     provisional: set[int] = field(default_factory=set)
-    """The sheet rows whose dates were placed by the start of the plan, so that a previous plan's own outrank them."""
+    """These sheet rows had their dates placed by the start of the plan, so a previous plan's own outrank them."""
 
     def __len__(self) -> int:
         return len(self.grid.rows)
 
     def __getitem__(self, name: str) -> Array:
-        """A field's values. One that is absent is all blank, and takes no memory."""
+        """Return a field's values. One that is absent is all blank, and takes no memory."""
         if name in self.values:
             return self.values[name].data
         kind = self.fields[name].kind
@@ -77,19 +83,19 @@ class Table:
         return np.broadcast_to(blank, len(self))
 
     def given(self, *names: str) -> Mask:
-        """Rows with anything in one of these fields. An unreadable cell counts: it has its own error already."""
+        """Return the rows with anything in one of these fields. An unreadable cell counts, as it has its own error."""
         result = np.zeros(len(self), dtype=bool)
         for name in names:
             if values := self.values.get(name):
-                result |= filled(values.data)
+                result |= is_filled(values.data)
                 result[list(values.faults)] = True
         return result
 
     def trait(self, name: str, trait: str) -> Array:
         return (self.values.get(name) or Values(self[name])).trait(trait)
 
-    def own(self, name: str) -> Values:
-        """A field's values, to be changed."""
+    def editable(self, name: str) -> Values:
+        """Return a field's values so that they can be changed, adding a blank column if there is none."""
         if name not in self.values:
             self.values[name] = Values(self[name].copy())
         return self.values[name]
@@ -100,11 +106,11 @@ class Table:
             places = np.flatnonzero(rows)
             self.values[name].put(places, Values(Table(self.grid, self.fields)[name][places]))
 
-    def dispensable(self, name: str) -> Mask:
+    def is_optional(self, name: str) -> Mask:
         """Return the rows whose value of this field stands where the first release did not look."""
         found = np.full(len(self), self.indices.get(name) in self.later)
         for loan in self.loans.get(name, []):
-            found = np.where(loan.positions >= 0, loan.lender.dispensable(loan.field)[loan.positions], found)
+            found = np.where(loan.positions >= 0, loan.lender.is_optional(loan.field)[loan.positions], found)
         if name in self.supplied:
             by_option = any(reading.field == name and not reading.letter for reading in self.readings)
             found[self.supplied[name]] = self.fields[name].later and not by_option
@@ -113,22 +119,25 @@ class Table:
     def supply(
         self, name: str, rows: Mask, value: float | np.datetime64 | Array, measure: int | Array = 0, miles: bool = False
     ) -> None:
-        """Values that were worked out, not typed."""
+        """Give these rows a value that was worked out, and not typed."""
         if rows.any():
             data, measures = (np.broadcast_to(part, len(self))[rows] for part in (value, measure))
-            self.own(name).put(
+            self.editable(name).put(
                 np.flatnonzero(rows), Values(data, measure=measures.astype(np.int8), miles=np.full(len(data), miles))
             )
             self.supplied[name] = self.supplied.get(name, False) | rows
 
     def borrow(self, name: str, lender: "Table", positions: Ints, source: str = "") -> None:
-        """Each row that has a position takes the lender's value there, of the same field or of ``source``."""
+        """Give each row that has a position the lender's value there, of the same field or of ``source``."""
         if len(rows := np.flatnonzero(positions >= 0)):
-            self.own(name).put(rows, lender.values[source or name].take(positions[rows]))
-            self.loans.setdefault(name, []).append(Loan(lender, source or name, positions))
+            self.editable(name).put(rows, lender.values[source or name].take(positions[rows]))
+            self.loans.setdefault(name, []).append(BorrowedValues(lender, source or name, positions))
 
-    def taken(self, positions: Ints) -> "Table":
-        """These rows, which may repeat. A problem of one then holds for all that are made of its sheet row."""
+    def take_rows(self, positions: Ints) -> "Table":
+        """Return a table of these rows, which may repeat.
+
+        A problem then holds for all that are made of its sheet row.
+        """
         columns: list[Column] = [
             column[positions] if isinstance(column, np.ndarray) else list(map(column.__getitem__, positions.tolist()))
             for column in self.grid.columns
@@ -145,7 +154,7 @@ class Table:
             problems=[replace(problem, entry=None) for problem in self.problems],
         )
 
-    def only(self, rows: Mask) -> "Table":
+    def keep_rows(self, rows: Mask) -> "Table":
         """Return the table without the other rows, and without their problems."""
         if rows.all():
             return self
@@ -155,7 +164,7 @@ class Table:
             for problem in self.problems
             if problem.row not in gone and (problem.entry is None or rows[problem.entry])
         ]
-        return replace(self.taken(np.flatnonzero(rows)), problems=problems)
+        return replace(self.take_rows(np.flatnonzero(rows)), problems=problems)
 
     def mark_as_read(self, indices: Iterable[int], name: str, unit: str) -> None:
         """Show these columns as giving a field, though no value was read from them one by one."""
@@ -168,7 +177,7 @@ class Table:
         return squash(" ".join(reading.header for each in tables for reading in each.readings if reading.field == name))
 
     def origin(self, name: str, position: int) -> tuple["Table", str, int]:
-        """Where a value was typed."""
+        """Return the table, the field and the position at which a value was typed."""
         for loan in reversed(self.loans.get(name, [])):
             if (place := int(loan.positions[position])) >= 0:
                 return loan.lender.origin(loan.field, place)
@@ -180,7 +189,7 @@ class Table:
             f"{table.grid.letters[table.indices[name]]}{table.grid.rows[position]}" if name in table.indices else None
         )
 
-    def typed(self, name: str, position: int) -> str:
+    def typed_text(self, name: str, position: int) -> str:
         table, name, position = self.origin(name, position)
         cell = table.grid.columns[table.indices[name]][position] if name in table.indices else None
         return shown(cell.item() if isinstance(cell, np.generic) else cell)
@@ -193,15 +202,34 @@ class Table:
         row = min(int(np.searchsorted(rows, problem.row)), len(rows) - 1)
         return shown(cells_of(self.grid.columns[self.grid.letters.index(letter)][row : row + 1])[0])
 
+    def _is_supplied(self, name: str, position: int) -> bool:
+        places = (self, name, position), self.origin(name, position)
+        return any(key in table.supplied and table.supplied[key][row] for table, key, row in places)
+
     def text(self, name: str, position: int) -> str:
-        """The value as its user wrote it, in quotes."""
-        table, source, place = self.origin(name, position)
-        if any(
-            key in own.supplied and own.supplied[key][at]
-            for own, key, at in ((self, name, position), (table, source, place))
-        ):
-            return "from --set or the history"
-        return quoted(self.typed(name, position))
+        """Quote a value as its user wrote it, or say where it came from if it is in no cell."""
+        return _SUPPLIED if self._is_supplied(name, position) else quoted(self.typed_text(name, position))
+
+    def value_words(self, name: str, position: int) -> str:
+        """Name a value for a message, with the header that it stands under: '36 h' under 'MTTR'."""
+        table, source, _ = self.origin(name, position)
+        if self._is_supplied(name, position) or source not in table.indices:
+            return f"{the_field(name)} {_SUPPLIED}"
+        header, letter = table.grid.headers[table.indices[source]], table.grid.letters[table.indices[source]]
+        return f"{self.text(name, position)} " + (f"under {quoted(header)}" if header else f"in column {letter}")
+
+    def _header(self, name: str) -> str:
+        """Return the header of the column that gives a field, here or in a table that lends it, or ''."""
+        tables = [self, *(loan.lender for loan in self.loans.get(name, []) if loan.field == name)]
+        return next((table.grid.headers[table.indices[name]] for table in tables if name in table.indices), "")
+
+    def field_label(self, name: str) -> str:
+        """Name a field for a message: by the user's own header, or else in plain words."""
+        return quoted(header) if (header := self._header(name)) else the_field(name)
+
+    def column_for(self, name: str) -> str:
+        """Name the column in which to type a field: the user's own, or a new one whose header will be understood."""
+        return f"the column {quoted(header)}" if (header := self._header(name)) else new_column(name)
 
     def problem(
         self,
@@ -230,12 +258,11 @@ class Table:
         severity: Severity = "error",
         cures: tuple[Cure, ...] = (),
     ) -> None:
-        """One problem for each of these rows. The complaint continues a sentence that starts with the value."""
+        """Add a problem for each of these rows. The complaint continues a sentence that starts with the value."""
         for position in np.flatnonzero(rows).tolist():
             words = complaint if isinstance(complaint, str) else complaint(position)
-            self.problems.append(
-                self.problem(position, name, kind, f"{name} {self.text(name, position)} {words}.", severity, cures)
-            )
+            message = sentence_case(f"{self.value_words(name, position)} {words}.")
+            self.problems.append(self.problem(position, name, kind, message, severity, cures))
 
     def require(self, rows: Mask, names: Iterable[str], purpose: str, sources: Sequence[str] = ()) -> None:
         """Report the rows that have none of these fields, with the option that would supply one.
@@ -247,11 +274,14 @@ class Table:
         if not lacking.any():
             return
         name = next((name for name in names if name in self.indices or name in self.suggestions), names[0])
-        spec, wanted = self.fields[name], listing(names, last="or")
+        spec, wanted = self.fields[name], listing(list(map(the_field, names)), last="or")
         cures = [Cure("set", f"{name}={_BLANKS.get(spec.kind, 'KIND' if name == 'event' else 'VALUE')}", example=True)]
         question = _QUESTIONS.get(name, "")
         if name in self.indices or name in self.loans:
-            message = f"{name} is blank, and {purpose} needs {wanted}. Fill it in, or fill all blanks with {cures[0]}."
+            message = sentence_case(
+                f"{self.field_label(name)} is blank, and {purpose} needs {wanted}. "
+                f"Fill it in, or fill all blanks with {cures[0]}."
+            )
         else:
             likely = [reading for reading, plain in lookalikes(self.grid, self.unread(), spec) if plain]
             points = [self.suggestions[name]] if name in self.suggestions else []
@@ -286,7 +316,7 @@ class Table:
         return lacking & ~found
 
     def invalid(self) -> Mask:
-        """Rows with an error."""
+        """Return the rows with an error."""
         errors = [problem for problem in self.problems if problem.severity == "error"]
         by_row = np.isin(self.grid.rows, [error.row or 0 for error in errors if error.entry is None])
         return by_row | np.isin(np.arange(len(self)), [error.entry for error in errors if error.entry is not None])
@@ -295,7 +325,7 @@ class Table:
         return [reading for reading in self.readings if not (reading.field or reading.unit_of)]
 
     def rows_to_use(self, problems: Sequence[Problem], skip_invalid: bool) -> Ints:
-        """The valid rows. Raises unless every error is in a row, those rows may be skipped, and some are left."""
+        """Return the valid rows. Raise unless every error is in a row, those rows may be skipped, and some are left."""
         valid = np.flatnonzero(~self.invalid())
         errors = [problem for problem in problems if problem.severity == "error"]
         if self.spare is not None and len(valid):
@@ -316,5 +346,5 @@ class Table:
 
 
 def readings_of(tables: Sequence[Table]) -> list[Reading]:
-    """Where there are several tables, each names its own."""
+    """List how the columns of these tables were read, each with its sheet if there are several tables."""
     return [replace(r, sheet=(table.grid.sheet or "") * (len(tables) > 1)) for table in tables for r in table.readings]

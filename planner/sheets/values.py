@@ -17,13 +17,14 @@ from planner.common.arrays import Array, groups
 from planner.common.phrases import listing, quoted
 from planner.sheets.cells import UNSAVED_FORMULA, Cell, CellError, Styled, fault_in, is_blank, shown
 from planner.sheets.dates import EPOCH_1900, date_order, parse_date
+from planner.sheets.field_values import Values
 from planner.sheets.layout import Column, cells_of
 from planner.sheets.numbers import Spelling, parse_quantity
 from planner.sheets.period_words import parse_period
 from planner.sheets.schema import CHOICE, DATE, METER, PERIOD, RATE, SHARE, TEXT, USAGE, Field, squash, words
-from planner.sheets.typed import Values
 from planner.sheets.unit_columns import row_unit
 from planner.sheets.units import PLAIN, Dimension, Unit
+from planner.sheets.wording import the_field
 
 UNKNOWN_CHOICE = "unknown choice"
 _BARE_NUMBERS = re.compile(r"[0-9eE.+\n-]*")
@@ -34,14 +35,14 @@ _SMALLEST, _LARGEST = 1e-18, 1e15
 
 @dataclass(frozen=True)
 class Context:
-    """What a column's cells leave unsaid."""
+    """A context holds what a column's cells leave unsaid."""
 
     unit: Unit | None = None
     spelling: Spelling = field(default_factory=Spelling)
     date_order: str | None = None
     epoch: datetime = EPOCH_1900
     meanings: Mapping[str, str] = field(default_factory=dict)
-    """What some cells mean, as --value says or as their words show."""
+    """This is what some cells mean, as --value says or as their words show."""
     hours_run: bool = False
     """A period in hours counts the hours that the asset runs."""
     shorthand: bool = True
@@ -49,17 +50,19 @@ class Context:
 
 
 class Quantity(NamedTuple):
+    """A quantity is one cell's number, with what its unit said of it."""
+
     value: float
     measure: int = Dimension.NONE
-    """Distance or cycles, for a value that still waits for usage_per_day."""
+    """This is distance or cycles, for a value that still waits for usage_per_day."""
     calendar: bool = False
     bare: bool = True
     """The cell itself named no unit."""
     miles: bool = False
 
 
-def _measured(value: Any, unit: Unit, spec: Field, bare: bool) -> Quantity:
-    """A period that is given as a rate has the measure TIME, until it is turned over."""
+def _make_quantity(value: Any, unit: Unit, spec: Field, bare: bool) -> Quantity:
+    """Note what a value's unit measures. A period that is given as a rate has the measure TIME until it is inverted."""
     measure = next((s for s in (unit.top, unit.bottom) if s in (Dimension.DISTANCE, Dimension.CYCLES)), Dimension.NONE)
     if spec.kind is PERIOD and (unit.running or unit.bottom):
         measure = Dimension.RUNNING if unit.running else Dimension.TIME
@@ -76,6 +79,7 @@ def _check_fault(cell: Cell) -> None:
 
 
 def _number_and_unit(cell: Cell, spec: Field, context: Context) -> tuple[float, Unit]:
+    """Return a cell's number and the unit that the cell itself gives."""
     if isinstance(cell, str):
         if ":" in cell and context.unit and context.unit.factor < 1 and cell.count(":") == 1:
             raise CellError(f"could be hours:minutes or minutes:seconds. Write it as a number of {context.unit.label}")
@@ -100,7 +104,7 @@ def _number_and_unit(cell: Cell, spec: Field, context: Context) -> tuple[float, 
 
 @lru_cache(maxsize=1024)
 def _unit_around(before: str, after: str, language: str | None) -> Unit | None:
-    """The unit that these words give any number between them; None if they do more than that."""
+    """Return the unit that these words give any number between them, or None if they do more than that."""
     with suppress(CellError):
         number, unit = parse_quantity(f"{before}7{after}", Spelling(".", language=language))
         return unit if number == 7 else None
@@ -108,7 +112,7 @@ def _unit_around(before: str, after: str, language: str | None) -> Unit | None:
 
 
 def _as_typed(cell: Styled, spec: Field, context: Context) -> tuple[float, Unit]:
-    """A number means what its format shows, as if that had been typed."""
+    """Read a formatted number as if what it shows had been typed."""
     style, language = cell.style, context.spelling.language
     if not style.whole and (
         is_blank(style.before) or (not cell and re.search("[-–]", style.before))
@@ -120,34 +124,39 @@ def _as_typed(cell: Styled, spec: Field, context: Context) -> tuple[float, Unit]
     return _number_and_unit(shown(cell), spec, replace(context, spelling=Spelling(".", language=language)))
 
 
+def _field_and_kind(spec: Field) -> str:
+    return f"{the_field(spec.name)} ({spec.kind.name})"
+
+
 def _quantity(cell: Cell, spec: Field, context: Context) -> Quantity:
+    """Read a cell in the planner's own units, by the cell's unit or else by its column's."""
     number, unit = _number_and_unit(cell, spec, context)
     column = context.unit or spec.kind.unit
     if context.hours_run and unit.label == "hours":
         unit = replace(unit, running=True)
     if unit.percent and not unit.bottom and spec.kind is RATE and context.unit:  # 2% under 'per year'
-        return _measured(number * column.factor * (1 if column.percent else 0.01), column, spec, False)
+        return _make_quantity(number * column.factor * (1 if column.percent else 0.01), column, spec, False)
     if not (unit.top or unit.bottom or (spec.kind is SHARE and unit is not PLAIN)) or (
         unit.top == Dimension.MONEY and not unit.bottom and spec.kind.accepts(unit)
     ):
         if unit.percent:
-            raise CellError(f"is a percentage, which does not fit {spec.name} ({spec.kind.name}). Write a plain number")
-        return _measured(number * unit.factor * column.factor, column, spec, True)
+            raise CellError(f"is a percentage, which does not fit {_field_and_kind(spec)}. Write a plain number")
+        return _make_quantity(number * unit.factor * column.factor, column, spec, True)
     if spec.kind is SHARE and column.top == Dimension.TIME and (unit.top, unit.bottom) == (Dimension.TIME, 0):
         return Quantity(number * unit.factor * column.factor, bare=False)  # '8 h' under 'Hours per day'
     if not spec.kind.accepts(unit):
-        raise CellError(f"is in {unit.label}, which does not fit {spec.name} ({spec.kind.name}). Change the unit")
+        raise CellError(f"is in {unit.label}, which does not fit {_field_and_kind(spec)}. Change the unit")
     if not unit.bottom and column.bottom and context.unit and spec.kind is not PERIOD:  # '200 km' under 'km per year'
         if unit.top != column.top and column.top:
             raise CellError(
                 f"is in {unit.label}, but its column is in {column.label}. Write the whole unit in the cell"
             )
-        return _measured(number * column.factor * (1 if column.top else unit.factor), unit, spec, False)
+        return _make_quantity(number * column.factor * (1 if column.top else unit.factor), unit, spec, False)
     unit = spec.kind.complete(replace(unit, running=True) if column.running and unit.label == "hours" else unit)
-    return _measured(number * unit.factor, unit, spec, False)
+    return _make_quantity(number * unit.factor, unit, spec, False)
 
 
-def _each(
+def _parse_cells(
     column: Column, parse: Callable[[Cell], Any], blank: Any, kind: str = "float"
 ) -> tuple[Array, dict[int, CellError]]:
     """Parse every cell, each distinct text only once."""
@@ -178,7 +187,7 @@ def _each(
 
 
 def _bare_numbers(column: Column, spelling: Spelling) -> Array | None:
-    """The whole column at once, where every cell is a plain number or empty."""
+    """Read the whole column at once, where every cell is a plain number or empty."""
     if isinstance(column, np.ndarray):
         return column.astype(float)
     types = set(map(type, column))
@@ -193,14 +202,15 @@ def _bare_numbers(column: Column, spelling: Spelling) -> Array | None:
 
 
 def _numbers(column: Column, spec: Field, context: Context) -> Values:
+    """Read a column of numbers, and fault those outside the field's range."""
     unit, size = context.unit or spec.kind.unit, len(column)
     with np.errstate(over="ignore"):
         if (numbers := _bare_numbers(column, context.spelling)) is not None:
-            _, measure, *flags = _measured(0.0, unit, spec, True)
+            _, measure, *flags = _make_quantity(0.0, unit, spec, True)
             calendar, bare, miles = (np.full(size, flag) for flag in flags)
             values = Values(numbers * unit.factor, {}, np.full(size, measure, dtype=np.int8), calendar, bare, miles)
         else:
-            quantities, faults = _each(column, lambda cell: _quantity(cell, spec, context), Quantity(np.nan))
+            quantities, faults = _parse_cells(column, lambda cell: _quantity(cell, spec, context), Quantity(np.nan))
             data, measures, calendar, bare, miles = quantities.T.copy()
             values = Values(data, faults, measures.astype(np.int8), calendar > 0, bare > 0, miles > 0)
     if spec.kind is PERIOD and (rates := values.trait("measure") == Dimension.TIME).any():
@@ -227,6 +237,7 @@ def _numbers(column: Column, spec: Field, context: Context) -> Values:
 
 
 def choice_codes(spec: Field) -> dict[str, int]:
+    """Return the position of a field's choice for each of its squashed spellings."""
     return {
         squash(spelling): code
         for code, (value, others) in enumerate(spec.choices.items())
@@ -235,6 +246,7 @@ def choice_codes(spec: Field) -> dict[str, int]:
 
 
 def _choices(column: Column, spec: Field, meanings: Mapping[str, str]) -> Values:
+    """Read a column of choices. The ``meanings`` from --value come first."""
     codes = choice_codes(spec)
     stated = {cell.casefold(): codes[squash(meaning)] for cell, meaning in meanings.items()}
 
@@ -251,10 +263,11 @@ def _choices(column: Column, spec: Field, meanings: Mapping[str, str]) -> Values
         cure = f"Did you mean {close[0]}? " if close else ""
         raise CellError(f"is not known. {cure}Write {listing(list(spec.choices), last='or')}", UNKNOWN_CHOICE)
 
-    return Values(*_each(column, parse, np.nan))
+    return Values(*_parse_cells(column, parse, np.nan))
 
 
 def _texts(column: Column) -> Values:
+    """Read a column as text, and fault its error cells."""
     cells = cells_of(column)
     texts = [cell.strip() if type(cell) is str else shown(cell) for cell in cells]
     faults = {}
@@ -276,13 +289,13 @@ def _texts_of_a_form(column: Column, parse: Callable[[str], object]) -> Values:
         parse(str(text))
         return 0.0
 
-    faults = _each(values.data.tolist(), check, 0.0)[1]
+    faults = _parse_cells(values.data.tolist(), check, 0.0)[1]
     values.data[list(faults)] = ""
     return Values(values.data, values.faults | faults)
 
 
 def _in_row_units(column: Column, spec: Field, context: Context, units: Column) -> Values:
-    """Each row in the unit that a column of units gives it."""
+    """Read each row in the unit that a column of units gives it."""
     cells, size = cells_of(column), len(column)
     codes, texts = pd.factorize(np.array([shown(cell) for cell in cells_of(units)], dtype=object))
     values = Values(np.full(size, np.nan))
@@ -302,7 +315,7 @@ def _in_row_units(column: Column, spec: Field, context: Context, units: Column) 
 
 
 def _iso_dates(column: Column) -> Array | None:
-    """The whole column at once, where every cell is an ISO date or empty."""
+    """Read the whole column at once, where every cell is an ISO date or empty."""
     if len(column) > 100 and set(map(type, column)) == {str} and _ISO_DATES.fullmatch("\n".join(column) + "\n"):  # type: ignore[arg-type]
         with suppress(ValueError):
             return np.array(column, dtype="datetime64[s]")
@@ -310,6 +323,7 @@ def _iso_dates(column: Column) -> Array | None:
 
 
 def read_values(column: Column, spec: Field, context: Context, units: Column | None = None) -> Values:
+    """Read a column in the way that its field's kind requires."""
     if spec.kind is TEXT:
         return _texts_of_a_form(column, spec.parse) if spec.parse else _texts(column)
     if spec.kind is CHOICE:
@@ -318,5 +332,5 @@ def read_values(column: Column, spec: Field, context: Context, units: Column | N
         if (dates := _iso_dates(column)) is not None:
             return Values(dates)
         order = context.date_order or date_order(cells_of(column))
-        return Values(*_each(column, lambda cell: parse_date(cell, order, context.epoch), None, "datetime64[s]"))
+        return Values(*_parse_cells(column, lambda cell: parse_date(cell, order, context.epoch), None, "datetime64[s]"))
     return _numbers(column, spec, context) if units is None else _in_row_units(column, spec, context, units)

@@ -1,4 +1,4 @@
-"""The page's routes. They serve its own script, and are not an API for other programs."""
+"""Defines the page's routes. They serve its own script, and are not an API for other programs."""
 
 import io
 import re
@@ -17,12 +17,12 @@ from planner.inventory.fields import FIELDS
 from planner.report.page.frame import environment
 from planner.report.workbook import blank as blank_workbook
 from planner.sheets.files import TOO_LARGE
-from planner.sheets.forms import BASE_METHODS
+from planner.sheets.option_forms import BASE_METHODS
 from planner.web.guards import Gate, security_headers
-from planner.web.jobs import Job, Jobs
+from planner.web.jobs import Jobs, PlanJob
 from planner.web.roles import ROLES
 from planner.web.samples import SAMPLES
-from planner.web.store import Gone, Store, StoreFull, Upload
+from planner.web.store import Store, StoreFull, Upload, UploadGone
 
 _COOKIE = "planner_owner"
 _SETTINGS_BYTES = 2**18
@@ -47,6 +47,7 @@ def _display_name(name: str) -> str:
 
 
 def _protect(app: Flask, gate: Gate) -> None:
+    """Refuse requests from other sites, add the security headers, and answer errors as JSON."""
     headers = security_headers()
 
     @app.before_request
@@ -59,17 +60,19 @@ def _protect(app: Flask, gate: Gate) -> None:
         response.headers.update(headers)
         return response
 
-    @app.errorhandler(Gone)
+    @app.errorhandler(UploadGone)
     @app.errorhandler(StoreFull)
     @app.errorhandler(HTTPException)
     def explain(error: Exception) -> tuple[Response, int]:
         if not isinstance(error, HTTPException):
-            return jsonify(error=str(error)), 404 if isinstance(error, Gone) else 507
+            return jsonify(error=str(error)), 404 if isinstance(error, UploadGone) else 507
         message = TOO_LARGE if isinstance(error, RequestEntityTooLarge) else error.description
         return jsonify(error=message), error.code or 500
 
 
 def _page_routes(app: Flask) -> None:
+    """Add the routes of the page and of the blank workbook."""
+
     @app.get("/")
     def page() -> str:
         context = {
@@ -92,8 +95,10 @@ def _page_routes(app: Flask) -> None:
 
 
 def _upload_routes(app: Flask, store: Store, jobs: Jobs) -> None:
+    """Add the routes that take files, start plans and give their results."""
+
     def attach(upload: Upload, name: str, content: IO[bytes]) -> None:
-        """It replaces a file of the same name."""
+        """Store a file in an upload, in place of any file of the same name."""
         if len(upload.files) >= _MOST_FILES and name not in upload.files:
             abort(400, f"A plan takes at most {_MOST_FILES} files.")
         key = secrets.token_hex(16)
@@ -122,10 +127,10 @@ def _upload_routes(app: Flask, store: Store, jobs: Jobs) -> None:
     def own(token: str) -> Upload:
         return store.find(token, _owner())
 
-    def job_of(token: str, key: str) -> Job:
-        found: list[Job] = [job for job in list(own(token).jobs.values()) if job.key == key]
+    def job_of(token: str, key: str) -> PlanJob:
+        found: list[PlanJob] = [job for job in list(own(token).jobs.values()) if job.key == key]
         if not found:
-            raise Gone
+            raise UploadGone
         return found[0]
 
     @app.post("/uploads")
@@ -169,12 +174,13 @@ def _upload_routes(app: Flask, store: Store, jobs: Jobs) -> None:
         try:
             stream = (job.upload.folder / job.key).open("rb")
         except FileNotFoundError:
-            raise Gone from None
+            raise UploadGone from None
         attached = job.format != "html" or "download" in request.args
         return send_file(stream, _TYPES[job.format], as_attachment=attached, download_name=f"schedule.{job.format}")
 
 
 def create_app(store: Store, jobs: Jobs, gate: Gate) -> Flask:
+    """Build the Flask app with all its routes and guards."""
     app = Flask(__name__, static_folder=None)
     app.config["MAX_CONTENT_LENGTH"] = limits.FILE_BYTES
     _protect(app, gate)

@@ -1,4 +1,4 @@
-"""What is missing or in doubt, as plain questions with answers to click. An answer is a cure."""
+"""Turns what is missing or in doubt into plain questions with answers to click. An answer is a cure."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
@@ -10,15 +10,16 @@ import pandas as pd
 from planner.common.problems import Cure, Problem
 from planner.common.proposal import CODES, NO_UNIT, PROPOSAL, UNCLEAR_PERIOD, story_of
 from planner.inventory.fields import FIELDS, LIFE_FIELDS, PERIOD_FIELDS
-from planner.inventory.intake import Inventory
+from planner.inventory.loading import Inventory
 from planner.inventory.usage import RUNNING_HOURS
+from planner.sheets.column_options import column_option
 from planner.sheets.lookalikes import lookalikes
-from planner.sheets.mapping import column_option
 from planner.sheets.reading import Reading
 from planner.sheets.schema import DURATION, LIFE, PERIOD, RATE
+from planner.sheets.wording import the_field
 
-_TYPES = 12
-_FEW_CODES = 2
+_TYPES = 12  # that get a question each; one more stands for the others
+_FEW_CODES = 2  # with more, one answer for all the rest saves clicks
 _STOP = "How long does a planned service stop the asset?"
 _MISSING = {
     "repair_time": "How long does a repair take?",
@@ -49,15 +50,17 @@ _CHOICES = {  # by the kind of problem: the question, and an answer for each of 
 
 @dataclass(frozen=True)
 class Question:
+    """A question on the page has answers to click, a box to type into, or both."""
+
     text: str
     answers: list[tuple[str, Cure]] = field(default_factory=list)
     fill: str = ""
-    """The field for which one value may be typed instead."""
+    """This is the field for which one value may be typed instead."""
     example: str = ""
     needed: bool = True
     """There is no plan until it is answered."""
     setting: str = "set"
-    """The setting that takes a typed answer, as ``fill=answer``."""
+    """This setting takes a typed answer, as ``fill=answer``."""
     unit: str = ""
     """It is put after an answer that is a bare number."""
 
@@ -76,7 +79,8 @@ def _candidates(inventory: Inventory | None, name: str) -> list[tuple[str, Cure]
     return [(f"“{reading.header}” (such as {reading.example[:30]})", _column(reading, name)) for reading in found]
 
 
-def _missing(problem: Problem, inventory: Inventory | None) -> Iterator[Question]:
+def _ask_for_missing(problem: Problem, inventory: Inventory | None) -> Iterator[Question]:
+    """Yield the questions about a field that no column gives."""
     name = problem.field or ""
     if name in (*LIFE_FIELDS, *PERIOD_FIELDS):
         yield Question(
@@ -94,14 +98,15 @@ def _missing(problem: Problem, inventory: Inventory | None) -> Iterator[Question
         )
     elif name in FIELDS:
         text, example = (
-            _MISSING.get(name, f"Some rows lack this: {FIELDS[name].help}"),
+            _MISSING.get(name, f"What is {the_field(name)}, where a row does not give it?"),
             _EXAMPLES.get(FIELDS[name].kind, ""),
         )
         name = "service_time" if text == _STOP and not (inventory and "check_time" in inventory.table.values) else name
         yield Question(text, _candidates(inventory, name), name, "120 km" if name == "usage_per_day" else example)
 
 
-def _asked(problem: Problem, inventory: Inventory | None, sheets: Sequence[str]) -> Iterator[Question]:
+def _questions_for(problem: Problem, inventory: Inventory | None, sheets: Sequence[str]) -> Iterator[Question]:
+    """Yield the questions that stand for a problem, if any do."""
     cures, needed = problem.cures, problem.severity == "error"
     if problem.kind in _CHOICES and cures:
         text, *answers = _CHOICES[problem.kind]
@@ -131,7 +136,7 @@ def _asked(problem: Problem, inventory: Inventory | None, sheets: Sequence[str])
             [(cure.value.rpartition(":")[2].replace("per year", "times a year"), cure) for cure in cures],
         )
     elif problem.kind == "missing":
-        yield from _missing(problem, inventory)
+        yield from _ask_for_missing(problem, inventory)
     elif problem.field == "sheet" and sheets and needed and problem.kind != PROPOSAL:
         yield Question("Which sheet lists the assets?", [(name, Cure("sheet", name)) for name in sheets])
     elif problem.field == "group" and cures:
@@ -139,6 +144,7 @@ def _asked(problem: Problem, inventory: Inventory | None, sheets: Sequence[str])
 
 
 def _about_the_reading(inventory: Inventory) -> Iterator[Question]:
+    """Yield the optional questions about assumed units and guessed models."""
     for reading in inventory.readings:
         spec = FIELDS.get(reading.field)
         if reading.assumed and reading.letter and spec and spec.kind in _UNITS and spec.name != "current_period":
@@ -148,13 +154,10 @@ def _about_the_reading(inventory: Inventory) -> Iterator[Question]:
             )
     kinds = pd.unique(inventory.table["type"][inventory.assets.guessed & ~inventory.table.invalid()])
     for kind in [*filter(None, kinds[:_TYPES]), *[""] * bool(len(kinds) > _TYPES or np.any(kinds == ""))]:
-        whose = (
-            f"a{'n' * (kind[0].lower() in 'aeiou')} {kind}"
-            if kind
-            else "any other asset"
-            if len(kinds) > 1
-            else "these assets"
-        )
+        if kind:
+            whose = f"an {kind}" if kind[0].lower() in "aeiou" else f"a {kind}"
+        else:
+            whose = "any other asset" if len(kinds) > 1 else "these assets"
         target = f"hidden_failures[{kind}]" if kind else "hidden_failures"
         answers = [("Yes, at once", Cure("set", f"{target}=no")), ("No, only at a check", Cure("set", f"{target}=yes"))]
         yield Question(f"Would a failure of {whose} be noticed at once?", answers, needed=False)
@@ -163,7 +166,7 @@ def _about_the_reading(inventory: Inventory) -> Iterator[Question]:
 def questions(
     problems: Sequence[Problem], inventory: Inventory | None, sheets: Sequence[str]
 ) -> tuple[list[Question], list[Problem]]:
-    """Those that are needed first, and the problems that no question stands for."""
+    """Return the questions, with the needed ones first, and the problems that no question stands for."""
 
     def topic(problem: Problem) -> tuple[object, ...]:
         return problem.sheet, problem.field, problem.kind, problem.cures * (problem.kind == UNCLEAR_PERIOD)
@@ -171,7 +174,7 @@ def questions(
     asked: dict[tuple[object, ...], list[Question]] = {}
     for problem in problems:
         if topic(problem) not in asked:
-            asked[topic(problem)] = list(_asked(problem, inventory, sheets))
+            asked[topic(problem)] = list(_questions_for(problem, inventory, sheets))
     found = [question for some in asked.values() for question in some]
     if inventory and all(problem.severity != "error" for problem in problems):
         found += _about_the_reading(inventory)

@@ -23,7 +23,7 @@ def _sweep(store: Store, stopped: threading.Event) -> None:
 
 
 def serve(host: str, port: int, allowed_hosts: Iterable[str], say: Callable[[str], None]) -> None:
-    """Returns when the process is interrupted or told to end."""
+    """Serve the page until the process is interrupted or told to end."""
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a short queue is no news
     with closing(Store()) as store, closing(Jobs(store)) as jobs:
         app = create_app(store, jobs, Gate.of(host, allowed_hosts))
@@ -33,7 +33,9 @@ def serve(host: str, port: int, allowed_hosts: Iterable[str], say: Callable[[str
             server = waitress.create_server(app, host=host, port=port, threads=8, max_request_body_size=most, ident="")
         except (OSError, ValueError) as error:
             reason = getattr(error, "strerror", None) or str(error).rstrip(".")
-            raise refusal(f"Cannot listen on {host}, port {port}: {reason}. Try another --port or --host.") from None
+            raise refusal(
+                f"Cannot listen on {host}, port {port}: {reason}. Try --port NUMBER or --host ADDRESS."
+            ) from None
         if not is_loopback(host.lower()):
             say(
                 f"warning: {host} can be reached from other machines, and the page has no login and no encryption. "

@@ -13,9 +13,10 @@ from planner.inventory.implied.usual_periods import give_periods, meant_periods,
 from planner.sheets.table import Table
 from planner.sheets.values import Context, read_values
 
+_OPEN_FIRST = 1e6  # days; taking this off ranks each open date before all the others
 _STEP_OF_A_PERIOD = (0.75, 1.3)  # the usual step between a job's dates, over its period, if they are one job's
 _EVEN_STEP = 0.25  # the share by which a step may be off its job's usual one
-_MOSTLY = 0.6
+_MOSTLY = 0.6  # a clear majority, which allows for a schedule's missed and extra dates
 
 
 def _days(moments: Moments) -> Floats:
@@ -87,20 +88,20 @@ def _one_row_a_job(table: Table, rows: pd.DataFrame, today: float) -> Table:
     unrecorded = rows[["last", "done"]].isna().all(axis=None) and "status" not in table.findings.beside
     if unrecorded:
         rows["done"] = rows["due"].where(rows["due"] < today)
-    served = pd.Series(np.fmax(rows["last"].where(rows["last"] <= today), rows["done"]))
-    served = served.groupby(rows["job"]).transform("max")
-    waiting = rows["done"].isna() & ~(rows["due"] <= served) & ~(rows["last"] < served) & rows["due"].notna()
-    order = rows.assign(rank=np.where(waiting, rows["due"] - 1e6, -rows["day"].fillna(0))).sort_values(
+    serviced = pd.Series(np.fmax(rows["last"].where(rows["last"] <= today), rows["done"]))
+    serviced = serviced.groupby(rows["job"]).transform("max")
+    waiting = rows["done"].isna() & ~(rows["due"] <= serviced) & ~(rows["last"] < serviced) & rows["due"].notna()
+    order = rows.assign(rank=np.where(waiting, rows["due"] - _OPEN_FIRST, -rows["day"].fillna(0))).sort_values(
         "rank", kind="stable"
     )
     kept: Mask = np.isin(np.arange(len(rows)), order.drop_duplicates("job").index)
     steps = rows.groupby("job")["step"].transform("median")
-    jobs = table.only(kept)
+    jobs = table.keep_rows(kept)
     jobs.findings.renames = True
-    _supply_days(jobs, "last_service", served.to_numpy(float)[kept])
+    _supply_days(jobs, "last_service", serviced.to_numpy(float)[kept])
     _supply_days(jobs, "next_due", rows["due"].where(waiting).to_numpy()[kept])
     assumed = " Nothing says which were done, so the past ones were taken as done." * bool(
-        unrecorded and served.notna().any()
+        unrecorded and serviced.notna().any()
     )
     say(
         jobs,

@@ -14,12 +14,13 @@ from planner.inventory.implied.usual_periods import give_periods, say
 from planner.inventory.timing import CountsFrom
 from planner.sheets.cells import CellError, fault_in, is_blank, shown
 from planner.sheets.dates import parse_date
-from planner.sheets.grids import MONTH_DAYS, could_be_a_mark, dated_part, months_in
-from planner.sheets.languages import listed, phrase_of
+from planner.sheets.languages import phrase_of, word_list
 from planner.sheets.layout import cells_of
 from planner.sheets.profiles import flag_in
 from planner.sheets.table import Table
+from planner.sheets.year_grids import MONTH_DAYS, could_be_a_mark, dated_part, months_in
 
+_WHOLE_MONTHS = 0.05  # of a month; four weeks are 0.08 short of one, and so stay weeks
 _NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _FIRST_DAY, _LAST_DAY = 3, 26  # a weekend never pushes one of these days out of its month
 _USUAL_DAYS = range(7, 23)  # at which assets take turns, with room to move either way
@@ -33,20 +34,24 @@ _SHORTEST_MONTHLY_STEP = 20  # days
 
 @dataclass(frozen=True)
 class _Mark:
+    """A mark is one cell of a yearly grid that says when a job is done."""
+
     month: int
     """It counts from 0 for the first January, and goes on into later years."""
     day: int | None
-    """The day of that month; None where the mark stands for the whole month."""
+    """This is the day of that month, or None where the mark stands for the whole month."""
     place: float
-    """Days from the first 1 January."""
+    """This counts the days from the grid's first 1 January."""
 
 
 @dataclass(frozen=True)
 class _Rhythm:
+    """A rhythm is the period that a row's marks show, in months or in days."""
+
     months: int = 0
     days: int = 0
     only_in: tuple[int, ...] = ()
-    """The months of the year, where they are not evenly spaced."""
+    """These are the months of the year, where they are not evenly spaced."""
 
     @property
     def hours(self) -> float:
@@ -81,7 +86,7 @@ def _marks_in(cell: object, place: float, days: float, order: str | None) -> lis
 
 def _marks(table: Table) -> list[list[_Mark]]:
     rows: list[list[_Mark]] = [[] for _ in range(len(table))]
-    for column in table.findings.grid:
+    for column in table.findings.year_grid:
         for own, cell in zip(rows, cells_of(table.grid.columns[column.index]), strict=True):
             own += _marks_in(cell, column.day, column.days, table.findings.date_order) if cell else []
     # A row that mixes dates and ticks is read by its months of the year alone.
@@ -103,7 +108,7 @@ def _rhythm(marks: list[_Mark], span: int, whole_year: bool) -> _Rhythm:
         return _Rhythm(months=12 // len(marks))  # so many visits a year, whatever days they fell on
     if steps and (min(steps) < _SHORTEST_MONTHLY_STEP or (marks[0].day and not even)):
         step = float(np.median(steps))
-        if abs(step / MONTH_DAYS - round(step / MONTH_DAYS)) < 0.05 and step > _SHORTEST_MONTHLY_STEP:
+        if abs(step / MONTH_DAYS - round(step / MONTH_DAYS)) < _WHOLE_MONTHS and step > _SHORTEST_MONTHLY_STEP:
             return _Rhythm(months=round(step / MONTH_DAYS))
         return _Rhythm(days=7 * round(step / 7) if step > 5 else max(round(step), 1))
     if not gaps:
@@ -139,19 +144,19 @@ def _without_actuals(table: Table) -> Table:
     if (index := table.findings.beside.get("plan or actual")) is None:
         return table
     actual = np.array(
-        [phrase_of(shown(cell)) in listed("words", "actual_row") for cell in cells_of(table.grid.columns[index])]
+        [phrase_of(shown(cell)) in word_list("words", "actual_row") for cell in cells_of(table.grid.columns[index])]
     )
     words = np.array([list(map(shown, cells_of(column))) for column in table.grid.columns[: index + 1]], dtype=object)[
         :-1
     ]
     differs = ((words != "") & (words != np.roll(words, 1, axis=1))).any(axis=0)
     own_job = differs & np.array(list(map(bool, _marks(table))))
-    return table.only(~actual | own_job)
+    return table.keep_rows(~actual | own_job)
 
 
 def _span(table: Table, marks: list[list[_Mark]]) -> tuple[int, bool]:
     """Return the months that the marks may stand in, and whether the grid is that of a whole year."""
-    first, last = table.findings.grid[0], table.findings.grid[-1]
+    first, last = table.findings.year_grid[0], table.findings.year_grid[-1]
     months = [mark.month for own in marks for mark in own]
     if np.isnan(first.day) or max(months) > _DATED:
         return max(max(months) - min(months) + 1, 12), True
@@ -168,11 +173,11 @@ def with_marked_months(table: Table, start: date, tolerance: float) -> Table:
 
     The usual ``tolerance`` is narrowed wherever it would let a service leave its month.
     """
-    if not table.findings.grid or not any(marks := _marks(table := _without_actuals(table))):
+    if not table.findings.year_grid or not any(marks := _marks(table := _without_actuals(table))):
         return table
     span, whole_year = _span(table, marks)
     rhythms = [_rhythm(own, span, whole_year) if own else _Rhythm() for own in marks]
-    stated, one_column = table["current_period"].copy(), len(table.findings.grid) == 1
+    stated, one_column = table["current_period"].copy(), len(table.findings.year_grid) == 1
     if one_column:  # one month beside a period is the first of several
         months = np.nan_to_num(np.where(table.trait("current_period", "calendar"), stated / HOURS_PER_MONTH, 0))
         rhythms = [
@@ -196,12 +201,12 @@ def with_marked_months(table: Table, start: date, tolerance: float) -> Table:
         "counts_from", placed & ~uneven & (hours >= HOURS_PER_MONTH) & ~table.given("counts_from"), CountsFrom.DUE
     )
     for row in np.flatnonzero(given & uneven & ~table.given("season")).tolist():
-        table.own("season").data[row] = ", ".join(_NAMES[month] for month in rhythms[row].only_in)
+        table.editable("season").data[row] = ", ".join(_NAMES[month] for month in rhythms[row].only_in)
     day = np.nan_to_num((due - due.astype("datetime64[M]")) / np.timedelta64(1, "D"))  # from 0
     room = np.minimum(day, _SHORTEST_MONTH - 1 - day) * HOURS_PER_DAY / hours
     table.supply("tolerance", placed & (hours > HOURS_PER_MONTH) & (room < tolerance) & ~table.given("tolerance"), room)
     table.provisional |= set(table.grid.rows[placed].tolist())
     if placed.any() and not given.any():
         say(table, "The first dates were taken from the marked months or weeks.")
-    table.mark_as_read([column.index for column in table.findings.grid], "current_period", "marks")
+    table.mark_as_read([column.index for column in table.findings.year_grid], "current_period", "marks")
     return table

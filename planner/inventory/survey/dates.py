@@ -7,15 +7,17 @@ import pandas as pd
 
 from planner.inventory.fields import VOCABULARY
 from planner.inventory.implied.dated_jobs import keep_a_rhythm
-from planner.sheets.findings import GridColumn
-from planner.sheets.grids import grid_columns, months_in, names_months
-from planner.sheets.languages import listed, phrase_of
+from planner.sheets.findings import YearGridColumn
+from planner.sheets.languages import phrase_of, word_list
 from planner.sheets.profiles import MOST, Profile
-from planner.sheets.survey import Survey, best
+from planner.sheets.survey import Survey, best_column
+from planner.sheets.year_grids import grid_columns, months_in, names_months
 
+_FEWEST_MARKED = 0.2  # of the rows; an emptier grid is a form that was never filled in
+_NEARLY_ALL = 0.9  # of the gaps, which allows for a few mistyped dates
 _ANY_DATE = {"service": 0.5, "date": 0.6}  # the merit that these words add to the header of any date
 _SITES_PERIODS = 3  # so few distinct gaps between two dates are no accident
-_FEWEST_ROWS = 5
+_FEWEST_ROWS = 5  # among fewer, three distinct gaps are no sign of anything
 _LEAST_VALIDITY = 20  # days; an order is often done a little before it is due
 
 
@@ -25,7 +27,7 @@ def settle_two_dates(survey: Survey) -> None:
     for field in clashes & {"last_service", "next_due"}:
         headers = enumerate(survey.grid.headers)
         claims = [survey.profiles[index] for index, header in headers if field in VOCABULARY.count([header])]
-        dated = [profile for profile in claims if profile.holds_dates and profile.filled > 1 - MOST]
+        dated = [profile for profile in claims if profile.holds_dates and profile.filled_share > 1 - MOST]
         if len(dated) == 1 and not survey.is_chosen(field or ""):
             survey.take(dated[0], field or "", strict=True)
             survey.release(profile.index for profile in claims if profile is not dated[0])
@@ -33,11 +35,11 @@ def settle_two_dates(survey: Survey) -> None:
 
 def find_grid(survey: Survey) -> None:
     """Find the columns of a yearly grid, and the one that tells its planned rows from its actual ones."""
-    survey.findings.grid = grid_columns(survey.unread())
-    survey.reserve(column.index for column in survey.findings.grid)
-    for profile in survey.free("task", "type") if survey.findings.grid else []:
+    survey.findings.year_grid = grid_columns(survey.unread())
+    survey.reserve(column.index for column in survey.findings.year_grid)
+    for profile in survey.free("task", "type") if survey.findings.year_grid else []:
         words = set(map(phrase_of, profile.counts))
-        both = words & listed("words", "plan_row") and words & listed("words", "actual_row")
+        both = words & word_list("words", "plan_row") and words & word_list("words", "actual_row")
         if both and profile.holds_words("words", "plan_row", "actual_row") >= MOST:
             survey.take(profile, "ignore")
             survey.findings.beside["plan or actual"] = profile.index
@@ -47,20 +49,23 @@ def _find_named_months(survey: Survey) -> None:
     """Find one column that names each job's months. It is plainer than a grid beside it."""
     if survey.has("season", "next_due", "last_service") or "date" in survey.findings.beside:
         return
-    if months := best(survey.free(), names_months):
-        survey.findings.grid = [GridColumn(months.index, np.nan, 0.0)]
+    if months := best_column(survey.free(), names_months):
+        survey.findings.year_grid = [YearGridColumn(months.index, np.nan, 0.0)]
         survey.reserve([months.index])
 
 
 def grid_gives_periods(survey: Survey) -> bool:
     """Tell whether the marks say how often. One month for each job does not, nor does a grid that is mostly empty."""
-    columns = [survey.profiles[column.index] for column in survey.findings.grid]
+    columns = [survey.profiles[column.index] for column in survey.findings.year_grid]
     if len(columns) == 1:
         return columns[0].share(lambda text: len(months_in(text)) > 1) > 1 - MOST
-    return bool(columns) and float(np.any([list(map(bool, column.texts)) for column in columns], axis=0).mean()) > 0.2
+    return (
+        bool(columns)
+        and float(np.any([list(map(bool, column.texts)) for column in columns], axis=0).mean()) > _FEWEST_MARKED
+    )
 
 
-def _dated(survey: Survey, merit_of: Mapping[str, float]) -> Profile | None:
+def _find_date_column(survey: Survey, merit_of: Mapping[str, float]) -> Profile | None:
     """Return the free column of dates whose header speaks most of these topics."""
 
     def merit(profile: Profile) -> float:
@@ -70,9 +75,11 @@ def _dated(survey: Survey, merit_of: Mapping[str, float]) -> Profile | None:
             or not profile.holds_dates
         ):
             return 0
-        return float(np.cbrt(profile.filled)) * sum({**_ANY_DATE, **merit_of}.get(topic, 0) for topic in profile.topics)
+        return float(np.cbrt(profile.filled_share)) * sum(
+            {**_ANY_DATE, **merit_of}.get(topic, 0) for topic in profile.topics
+        )
 
-    return best(survey.free("task"), merit)
+    return best_column(survey.free("task"), merit)
 
 
 def _take(survey: Survey, profile: Profile, field: str) -> None:
@@ -81,7 +88,7 @@ def _take(survey: Survey, profile: Profile, field: str) -> None:
         survey.take(profile, field)
     else:
         words = "the date of the last service" if field == "last_service" else "a due date"
-        survey.pass_over(profile, field, f"{words}, whose order of day and month --date-order must give")
+        survey.pass_over(profile, field, f"{words}, which also needs --date-order dmy or --date-order mdy")
 
 
 def days_between(survey: Survey, earlier: Profile, later: Profile) -> np.ndarray:
@@ -109,17 +116,17 @@ def _place_other_date(survey: Survey, other: Profile) -> None:
     elif survey.findings.unfamiliar or other.speaks_of("service"):
         survey.findings.beside["date"] = other.index
     else:
-        survey.pass_over(other, "last_service", "the date of each job's last service, or (as next_due) of its next")
+        survey.pass_over(other, "last_service", "the date of each job's last service")
     survey.findings.date_order = survey.date_order
 
 
 def find_dates(survey: Survey) -> None:
     """Find the last and the due date, or else the date or the months of each job."""
-    if not survey.has("last_service") and (last := _dated(survey, {"last": 1})):
+    if not survey.has("last_service") and (last := _find_date_column(survey, {"last": 1})):
         _take(survey, last, "last_service")
-    if not survey.has("next_due") and (due := _dated(survey, {"next": 3, "planned": 1})):
+    if not survey.has("next_due") and (due := _find_date_column(survey, {"next": 3, "planned": 1})):
         _take(survey, due, "next_due")
-    other = _dated(survey, {"done": 3, "service": 2, "start": 1, "date": 0.6})
+    other = _find_date_column(survey, {"done": 3, "service": 2, "start": 1, "date": 0.6})
     if other and not other.speaks_of("next", "planned"):
         _place_other_date(survey, other)
     _find_named_months(survey)
@@ -134,7 +141,7 @@ def propose_installation_as_last(survey: Survey) -> None:
     usual = (gaps // 7).value_counts(normalize=True).iloc[:_SITES_PERIODS]
     if (
         len(gaps) >= _FEWEST_ROWS
-        and usual.sum() > 0.9
+        and usual.sum() > _NEARLY_ALL
         and gaps.min() > 0
         and installed.variety * len(gaps) > len(usual)
     ):
@@ -144,7 +151,7 @@ def propose_installation_as_last(survey: Survey) -> None:
 
 def find_weekdays(survey: Survey) -> None:
     """Find the days of the week on which each job is done. Beside a date, they may only be that date's."""
-    if survey.has("on_days") or not (days := best(survey.free(), lambda p: p.holds_text and p.holds_weekdays)):
+    if survey.has("on_days") or not (days := best_column(survey.free(), lambda p: p.holds_text and p.holds_weekdays)):
         return
     if survey.has("next_due", "last_service") or "date" in survey.findings.beside:
         survey.pass_over(days, "on_days", "the days on which each job is done")

@@ -5,7 +5,8 @@ from enum import StrEnum
 
 from planner.history import recognising
 from planner.history.statuses import is_done
-from planner.history.surveying import kinds_merit, survey_log
+from planner.history.survey import survey_log
+from planner.history.survey.work_kinds import kinds_merit
 from planner.history.work_kinds import kind_of_work
 from planner.inventory.fields import FIELDS
 from planner.inventory.survey import survey_tasks
@@ -14,13 +15,15 @@ from planner.inventory.survey.periods import implies_periods
 from planner.sheets.layout import Grid
 from planner.sheets.profiles import MOST
 from planner.sheets.reading import ReadingOptions
-from planner.sheets.scopes import Scope, routed
+from planner.sheets.scopes import Scope, route_options
 from planner.sheets.survey import Survey
 
 _REPEATING = 0.9  # distinct values for each row
 
 
 class TableKind(StrEnum):
+    """A table is of one of these kinds. Each value is what messages call it."""
+
     TASKS = "task list"
     REGISTER = "register of assets"
     GRID = "yearly grid"
@@ -39,8 +42,8 @@ class TableKind(StrEnum):
 
 
 @dataclass(frozen=True)
-class Surveyed:
-    """A table, looked at both as an inventory and, unless its known headers rule that out, as a history."""
+class ClassifiedTable:
+    """This is a table's kind, with its survey as an inventory and, unless its headers rule that out, as a history."""
 
     kind: TableKind
     as_tasks: Survey
@@ -86,7 +89,7 @@ def _states_periods(tasks: Survey, log: Survey) -> bool:
     """Tell whether a table says how often its jobs are done. In a log of failures, only a full column can."""
     period = tasks.column("current_period")
     if log.has("date", "failed_on") and has_failures(log) and not log.findings.fills:
-        return bool(period and period.filled > MOST and period.speaks_of("period"))
+        return bool(period and period.filled_share > MOST and period.speaks_of("period"))
     return tasks.has("current_period", "on_days") or implies_periods(tasks)
 
 
@@ -98,6 +101,7 @@ def _is_log(log: Survey) -> bool:
 
 
 def _kind(tasks: Survey, log: Survey) -> TableKind:
+    """Decide a table's kind from its two surveys. Known headers come first, then periods, then dates."""
     fields = {name for name in recognising.VOCABULARY.fields if log.has(name)}
     history = TableKind.LOG if log.has("date") or not log.has("time", "time_from", "in_service") else TableKind.LIVES
     titled_as_history = recognising.is_history(fields) and not tasks.mapper.columns.keys() & {
@@ -107,7 +111,7 @@ def _kind(tasks: Survey, log: Survey) -> TableKind:
     if titled_as_history and not log.findings.by_content:
         return history
     if _states_periods(tasks, log):
-        return TableKind.GRID if tasks.findings.grid and not tasks.has("current_period") else TableKind.TASKS
+        return TableKind.GRID if tasks.findings.year_grid and not tasks.has("current_period") else TableKind.TASKS
     if _is_schedule(tasks, log):
         return TableKind.SCHEDULE
     if _is_log(log):
@@ -115,14 +119,18 @@ def _kind(tasks: Survey, log: Survey) -> TableKind:
     if titled_as_history and (log.has("event") or not log.has("date") or not log.has("id")):
         return history
     named = tasks.column("id") or tasks.column("name")
-    return TableKind.REGISTER if named and named.speaks_of("asset", "code") and named.filled > MOST else TableKind.OTHER
+    return (
+        TableKind.REGISTER
+        if named and named.speaks_of("asset", "code") and named.filled_share > MOST
+        else TableKind.OTHER
+    )
 
 
-def surveyed(grid: Grid, options: ReadingOptions, file: str = "") -> Surveyed:
+def classify_table(grid: Grid, options: ReadingOptions, file: str = "") -> ClassifiedTable:
     """Look at a table's headers and cells, with those of the user's options that may be meant for it."""
-    (own,) = routed(options, [Scope(file, grid, {*FIELDS, *recognising.VOCABULARY.fields})])
+    (own,) = route_options(options, [Scope(file, grid, {*FIELDS, *recognising.VOCABULARY.fields})])
     tasks = survey_tasks(grid, replace(own, column=tuple(c for c in own.column if c.field in {*FIELDS, "ignore"})))
     if not tasks.findings.by_content:
-        return Surveyed(TableKind.TASKS, tasks)
+        return ClassifiedTable(TableKind.TASKS, tasks)
     log = survey_log(grid, own)
-    return Surveyed(_kind(tasks, log), tasks, log)
+    return ClassifiedTable(_kind(tasks, log), tasks, log)

@@ -6,13 +6,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
-from planner.common.phrases import count, listing, quoted
+from planner.common.phrases import agreeing, count, listing, quoted
 from planner.common.problems import Cure, InventoryError, Problem
 from planner.common.proposal import PROPOSAL
 from planner.history import recognising
-from planner.history.surveying import survey_log
+from planner.history.survey import survey_log
 from planner.inventory.fields import VOCABULARY
-from planner.inventory.survey.kinds import Surveyed, TableKind, has_failures, surveyed
+from planner.inventory.survey.kinds import ClassifiedTable, TableKind, classify_table, has_failures
 from planner.inventory.timing import is_retired
 from planner.sheets.cells import Cell, shown
 from planner.sheets.files import read_sheet
@@ -20,17 +20,17 @@ from planner.sheets.files.sheet import Recogniser, Tab
 from planner.sheets.findings import PASSED_OVER
 from planner.sheets.header_rows import month_in
 from planner.sheets.languages import words_of
-from planner.sheets.layout import Grid, cells_of, grid_of_sheet, recogniser
-from planner.sheets.names import name_key
+from planner.sheets.layout import ANY_SHEET, Grid, cells_of, grid_of_sheet, recogniser
 from planner.sheets.reading import ReadingOptions
 from planner.sheets.rows import is_period
+from planner.sheets.spellings import name_key
 from planner.sheets.stacking import are_alike
 from planner.sheets.survey import Survey
 from planner.sheets.values import Context, read_values
 
 _SHARED = 0.5  # of a log's assets make it a register's log; of its orders, a copy of another log
-_LISTED = 20
-_COPIED = 0.8  # of a sheet's jobs
+_LISTED = 20  # sheets that a warning names; the others are counted
+_COPIED = 0.8  # of a sheet's jobs; a copy has often been edited a little
 _FAR_SMALLER = 10  # times fewer rows make a sheet no rival of another
 
 
@@ -46,10 +46,10 @@ def either_recogniser(options: ReadingOptions) -> Recogniser:
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """A sheet that holds a table. It is judged by its top, and read whole only when that is needed."""
+    """A candidate is a sheet that holds a table. It is judged by its top, and read whole only when that is needed."""
 
     tab: Tab
-    top: Surveyed
+    top: ClassifiedTable
     options: ReadingOptions
 
     @cached_property
@@ -106,13 +106,13 @@ class Candidate:
         return len(self.assets & other.assets) >= _SHARED * len(self.assets) > 0
 
 
-def candidates(tabs: Sequence[Tab], options: ReadingOptions, file: str) -> list[Candidate]:
+def find_candidates(tabs: Sequence[Tab], options: ReadingOptions, file: str) -> list[Candidate]:
     """Survey the top of each sheet that holds a table."""
     found = []
     for tab in tabs:
         with suppress(InventoryError):  # it has no rows of data
             top = grid_of_sheet(read_sheet(tab, top_only=True), either_recogniser(options))
-            found.append(Candidate(tab, surveyed(top, options, file), options))
+            found.append(Candidate(tab, classify_table(top, options, file), options))
     return found
 
 
@@ -210,6 +210,10 @@ def task_lists_among(found: Sequence[Candidate]) -> tuple[list[Candidate], list[
     return chosen, [Problem("error", message, field="sheet", kind=PROPOSAL, cures=(Cure("sheet", name),))]
 
 
+def _not_read(sheets: Sequence[str]) -> str:
+    return agreeing(len(sheets), "This sheet was not read", "These sheets were not read")
+
+
 def passed_over(found: Sequence[Candidate], used: Iterable[str | None]) -> list[Problem]:
     """Name the sheets that hold a table and were not read. Those that look like data are worth the summary."""
     read = set(used)
@@ -218,9 +222,9 @@ def passed_over(found: Sequence[Candidate], used: Iterable[str | None]) -> list[
     others = [quoted(each.tab.name) for each in left if each.kind is TableKind.OTHER]
     problems = []
     if telling:
-        message = f"These sheets were not read: {listing(telling, _LISTED)}. To read one, name it with --sheet."
+        message = f"{_not_read(telling)}: {listing(telling, _LISTED)}. To read a sheet, name it with {ANY_SHEET}."
         problems.append(Problem("warning", message, field="sheet", kind=PASSED_OVER))
     if others:
-        message = f"These sheets were not read, as no tasks, assets or orders were found: {listing(others, _LISTED)}."
+        message = f"{_not_read(others)}, as no tasks, assets or orders were found: {listing(others, _LISTED)}."
         problems.append(Problem("warning", message, field="sheet", kind="other sheets"))
     return problems

@@ -1,4 +1,4 @@
-"""What a cell's format makes of its value: a date, a duration, or a number with the words and scale that are shown."""
+"""Applies a cell's format to its value, which gives a date, a duration, or a number with the words that are shown."""
 
 import math
 import re
@@ -6,7 +6,7 @@ from collections.abc import Callable
 from datetime import datetime, timedelta
 from functools import lru_cache
 
-from planner.sheets.cells import Cell, Fault, fault_in, styled
+from planner.sheets.cells import Cell, Fault, attach_style, fault_in
 from planner.sheets.dates import EPOCH_1900
 from planner.sheets.styles import format_of
 from planner.sheets.units import names_a_unit
@@ -20,7 +20,7 @@ _SHOWN = re.compile(
 
 @lru_cache(maxsize=4096)
 def converter(code: str, epoch: datetime = EPOCH_1900) -> Converter | None:
-    """None where the format changes neither the meaning nor the look of an id."""
+    """Return the function that applies a format, or None if that changes neither a meaning nor the look of an id."""
     form = format_of(code)
     before, after = form.around_text
     if all(style.plain for _, _, style in form.sections) and not before + after:
@@ -30,25 +30,25 @@ def converter(code: str, epoch: datetime = EPOCH_1900) -> Converter | None:
         if isinstance(value, str):
             return value and f"{before}{value}{after}"
         if (style := form.style(value)).moment:
-            return _moved(epoch if style.moment == "date" else timedelta(), value)
-        return value if style.plain or not math.isfinite(value) else styled(value, style)
+            return _add_days(epoch if style.moment == "date" else timedelta(), value)
+        return value if style.plain or not math.isfinite(value) else attach_style(value, style)
 
     return convert
 
 
-def _moved(origin: datetime | timedelta, days: float) -> Cell:
+def _add_days(origin: datetime | timedelta, days: float) -> Cell:
     try:
         return origin + timedelta(milliseconds=round(days * 86_400_000))
     except (OverflowError, ValueError):
         return Fault("########")  # what Excel shows for a date out of range
 
 
-def _quoted(text: str) -> str:
+def _quote_literal(text: str) -> str:
     return '"' + text.replace('"', "″").replace("−", "-") + '"' if text else ""
 
 
 def _places(digits: str, value: float) -> str | None:
-    """The places of a format that shows the value as these digits, whichever mark is the decimal one."""
+    """Return the places of a format that shows the value as these digits, whichever mark is the decimal one."""
     parts = re.split(r"[.,\s'’]", digits)
     for whole, fraction in (("".join(parts), ""), ("".join(parts[:-1]), parts[-1]))[: min(len(parts), 2)]:
         if abs(float(f"0{whole}.{fraction}0") - abs(value)) <= 0.5000001 * 10.0 ** -len(fraction) + abs(value) * 1e-14:
@@ -57,9 +57,9 @@ def _places(digits: str, value: float) -> str | None:
 
 
 def _code(value: float, text: str, kind: str, thousands: int | None) -> str | None:
-    """A format that shows the value as this text."""
+    """Return a format that shows the value as this text."""
     if not re.search(r"\d", text):
-        return _quoted(text)
+        return _quote_literal(text)
     if parts := _SHOWN.fullmatch(text):
         shown = value * 100 if kind == "percentage" else value
         # Digits that were rounded to 0 do not tell thousands from millions.
@@ -71,7 +71,7 @@ def _code(value: float, text: str, kind: str, thousands: int | None) -> str | No
             sign = "".join(around).strip()
             if kind == "currency" and re.fullmatch(r"[^\s/\]-]+", sign) and not names_a_unit(sign):
                 return f"{places} [${sign}]"  # one that we do not know is still money
-            code = places.join(map(_quoted, around))
+            code = places.join(map(_quote_literal, around))
             return code.replace("%", '"%"') if kind == "percentage" else code
     if re.sub(r"\D", "", text).lstrip("0") == f"{value:.0f}":
         return "".join("0" if sign.isdigit() else f"\\{sign}" for sign in text)
@@ -79,7 +79,7 @@ def _code(value: float, text: str, kind: str, thousands: int | None) -> str | No
 
 
 def as_shown(value: float, text: str, kind: str = "float", thousands: int | None = None) -> Cell:
-    """For files that keep a number beside its shown text. ``thousands`` is how often it is known to be divided."""
+    """Make a cell of a number and its shown text. ``thousands`` is how often it is known to be divided by 1,000."""
     if fault := fault_in(text):
         return fault
     if not text or text == f"{value:.15g}" or len(text) > 80:

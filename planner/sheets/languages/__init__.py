@@ -1,4 +1,4 @@
-"""The words of each language that the reader knows. They stand in the data files beside this one.
+"""Loads the words of each language that the reader knows. They stand in the data files beside this one.
 
 A list is a text with commas. Case and accents do not count. ``stem*`` matches the start of a word, ``*stem`` its end,
 and ``*stem*`` any part, as German compounds need. The sections of a file are:
@@ -53,7 +53,7 @@ def phrase_of(text: str) -> str:
 
 
 @cache
-def listed(section: str, key: str) -> frozenset[str]:
+def word_list(section: str, key: str) -> frozenset[str]:
     """Return one list of all languages together."""
     texts = (language.get(section, {}).get(key, "") for language in languages().values())
     return frozenset(fold(word.strip()) for text in texts for word in text.split(",") if word.strip())
@@ -66,11 +66,13 @@ def _keys(section: str) -> list[str]:
 @cache
 def meanings(section: str) -> dict[str, str]:
     """Return what each word of a section means."""
-    return {word: key for key in _keys(section) for word in listed(section, key)}
+    return {word: key for key in _keys(section) for word in word_list(section, key)}
 
 
 @dataclass(frozen=True)
 class _Patterns:
+    """These are the words of one list, sorted by whether they match a whole phrase, its start, its end or any part."""
+
     whole: frozenset[str]
     starts: tuple[str, ...]
     ends: tuple[str, ...]
@@ -97,7 +99,7 @@ class _Patterns:
 
 @cache
 def _patterns(section: str) -> dict[str, _Patterns]:
-    return {key: _Patterns.of(listed(section, key)) for key in _keys(section)}
+    return {key: _Patterns.of(word_list(section, key)) for key in _keys(section)}
 
 
 @lru_cache(maxsize=8192)
@@ -118,7 +120,7 @@ def lists_that_hold(section: str, words: list[str]) -> frozenset[str]:
         run = next((run for run in runs if " ".join(run) in _phrases(section)), words[start : start + 1])
         phrase = " ".join(run)
         found |= (
-            {key for key in _keys(section) if phrase in listed(section, key)}
+            {key for key in _keys(section) if phrase in word_list(section, key)}
             if run[1:]
             else _lists_with(section, phrase)
         )

@@ -1,4 +1,4 @@
-"""The one rule for cells that do not fit, under a header that the first release only carried along.
+"""Holds the one rule for cells that do not fit, under a header that the first release only carried along.
 
 Such a header may be the user's own word for something else, and a file that planned once is never refused over it.
 A column whose cells mostly do not fit is carried along. In any other, a bad cell costs only that cell.
@@ -14,10 +14,10 @@ from planner.common.problems import Problem
 from planner.sheets.table import Table
 
 CARRIED = "carried along"
-"""The kind of the warning about a whole column or sheet that is not used."""
+"""This is the kind of the warning about a whole column or sheet that is not used."""
 IGNORED_CELL = "ignored cell"
 QUESTIONS = ("ambiguous date", "ambiguous number", "ambiguous unit")
-"""The kinds of errors that one option settles for a whole column."""
+"""These are the kinds of errors that one option settles for a whole column."""
 
 
 def _errors(table: Table, name: str) -> list[Problem]:
@@ -36,7 +36,7 @@ def carry_along(table: Table, name: str, reason: Problem) -> None:
     if not table.given(name).any():
         del table.values[name]
     del table.indices[name]
-    table.readings = [r.carried() if r.field == name and r.letter else r for r in table.readings]
+    table.readings = [r.as_unread() if r.field == name and r.letter else r for r in table.readings]
     table.problems = [problem for problem in table.problems if problem.field != name or problem.kind == CARRIED]
     where = f"{reason.cell}: " if reason.row and reason.cell else ""
     message = (
@@ -47,20 +47,20 @@ def carry_along(table: Table, name: str, reason: Problem) -> None:
     table.problems.append(Problem("warning", message, grid.sheet, header, name, None, CARRIED, reason.cures))
 
 
-def _mostly_misfits(table: Table, name: str) -> bool:
+def _is_mostly_bad(table: Table, name: str) -> bool:
     bad = {problem.row for problem in table.ignored if problem.field == name}
     typed = table.given(name) & ~table.supplied.get(name, np.zeros(len(table), dtype=bool))
     return len(bad) > len(np.unique(table.grid.rows[typed]))
 
 
-def ignore_misfits(table: Table, name: str, needed: Mask | bool = False) -> Mask:
+def ignore_bad_cells(table: Table, name: str, needed: Mask | bool = False) -> Mask:
     """Turn this field's errors into warnings wherever the rule allows, and return the rows that lost their value.
 
     ``needed`` marks the rows that cannot be planned without the field. Their errors stand, and so does their column.
     """
     if not (errors := _errors(table, name)):
         return np.zeros(len(table), dtype=bool)
-    had, spared = table.given(name), table.dispensable(name) & np.logical_not(needed)
+    had, spared = table.given(name), table.is_optional(name) & np.logical_not(needed)
     whole = name in table.indices and name not in table.loans and bool(spared.any()) and not (had & needed).any()
     if whole and (of_header := [error for error in errors if error.entry is None and error.row is None]):
         carry_along(table, name, of_header[0])
@@ -68,7 +68,7 @@ def ignore_misfits(table: Table, name: str, needed: Mask | bool = False) -> Mask
         _withdraw(table, of_cells)
         table.clear(name, np.isin(np.arange(len(table)), [error.entry or 0 for error in of_cells]))
         table.ignored = table.ignored + of_cells
-        if whole and _mostly_misfits(table, name):
+        if whole and _is_mostly_bad(table, name):
             carry_along(table, name, of_cells[0])
         else:
             table.problems += list(map(as_warning, of_cells))

@@ -1,15 +1,16 @@
-"""Each row's maintenance model: stated or inferred, with the fields that it needs and those that it ignores."""
+"""Chooses each row's maintenance model, and checks the fields that the model needs and those that it ignores."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from planner.common.arrays import Array, Ints, Mask
-from planner.common.phrases import count
+from planner.common.phrases import count, sentence_case
 from planner.inventory.fields import COST_FIELDS, FIELDS, LIFE_FIELDS, PERIOD_FIELDS, STOP_COSTS
 from planner.reliability.fleet import LAW_NAMES
 from planner.reliability.models import FIXED, MODEL_NAMES, MODELS
 from planner.sheets.table import Table
+from planner.sheets.wording import the_field
 
 _OWN_FIELDS = {name for model in MODELS.values() for name in model.fields}
 _FORMULA_FIELDS = {*LIFE_FIELDS, *COST_FIELDS, "law", "shape", "duty", "repair_time", "hidden_failures"}
@@ -17,9 +18,11 @@ _EXPONENTIAL = LAW_NAMES.index("exponential")
 
 
 @dataclass(frozen=True)
-class Choice:
+class ModelChoice:
+    """This is each row's model, whether that was guessed, and whether the row has nothing to be planned by."""
+
     model: Array
-    """Positions in MODEL_NAMES."""
+    """These are positions in MODEL_NAMES."""
     guessed: Mask
     empty: Mask
 
@@ -32,16 +35,16 @@ class Choice:
 
 
 def model_by_visibility(hidden: Mask, law: Array, duty: Array) -> Ints:
-    """The model of rows that nothing but hidden_failures decides."""
+    """Return the model of rows for which only the visibility of their failures decides it."""
     codes = [MODEL_NAMES.index(name) for name in ("age", "inspection", "duty-cycle-strict")]
     return np.select([~hidden, law != _EXPONENTIAL, duty < 1], codes, MODEL_NAMES.index("duty-cycle"))
 
 
-def choose_models(table: Table, law: Ints, excused: Mask) -> Choice:
-    """``excused`` rows may lack everything, and then stay off the calendar."""
+def choose_models(table: Table, law: Ints, may_stay_unplanned: Mask) -> ModelChoice:
+    """Take each row's stated model, or infer one. A row that ``may_stay_unplanned`` needs no life and no period."""
     stated, hidden = table["model"], table["hidden_failures"]
     evidence = {
-        FIXED: ~table.given(*LIFE_FIELDS) & (table.given(*PERIOD_FIELDS) | excused),
+        FIXED: ~table.given(*LIFE_FIELDS) & (table.given(*PERIOD_FIELDS) | may_stay_unplanned),
         "time-reserve": table.given("task_interval"),
         "inspection": table.given(*MODELS["inspection"].fields),
     }
@@ -50,17 +53,18 @@ def choose_models(table: Table, law: Ints, excused: Mask) -> Choice:
     )
     inferred = np.select(list(evidence.values()), [MODEL_NAMES.index(name) for name in evidence], by_visibility)
     guessed = np.isnan(stated) & np.isnan(hidden) & ~np.any(list(evidence.values()), axis=0)
-    empty = excused & ~table.given(*LIFE_FIELDS, *PERIOD_FIELDS)
-    return Choice(np.where(np.isnan(stated) | empty, inferred, stated).astype(np.int8), guessed, empty)
+    empty = may_stay_unplanned & ~table.given(*LIFE_FIELDS, *PERIOD_FIELDS)
+    return ModelChoice(np.where(np.isnan(stated) | empty, inferred, stated).astype(np.int8), guessed, empty)
 
 
-def _can_hide(table: Table, choice: Choice) -> Mask:
+def _can_hide(table: Table, choice: ModelChoice) -> Mask:
     imperfect = ~(table["self_detection"] == 1) | (table["missed_failure"] > 0)
     always = choice.uses(*(name for name, model in MODELS.items() if model.hidden_failures))
     return np.asarray(always | (choice.uses("inspection") & imperfect))
 
 
-def require_fields(table: Table, choice: Choice, criterion: str) -> None:
+def require_fields(table: Table, choice: ModelChoice, criterion: str) -> None:
+    """Report the figures that each row lacks for its model and for the criterion."""
     modelled = ~choice.uses(FIXED)
     table.require(~modelled & ~choice.empty, PERIOD_FIELDS[::-1], "the fixed model")
     table.require(modelled & table.given("model"), LIFE_FIELDS, "its model")
@@ -85,15 +89,18 @@ def require_fields(table: Table, choice: Choice, criterion: str) -> None:
     table.require(modelled & ~hiding, COST_FIELDS, "the cost criterion")
     for work, times in (("service", ["check_time", "service_time"]), ("repair", ["repair_time"])):
         rate = f"{work}_cost_rate"
-        table.require(modelled & (table[rate] > 0), times, rate)
+        table.require(modelled & (table[rate] > 0), times, the_field(rate))
         priced = table.given(f"{work}_cost", rate) | (table.given("downtime_cost_rate") & table.given(*times))
-        message = f"Nothing gives the cost of a {work}, so it was taken as free. Fill in {work}_cost if it is not."
+        message = (
+            f"Nothing gives the cost of a {work}, so it was taken as free. "
+            f"If it is not, give it in {table.column_for(f'{work}_cost')}."
+        )
         for position in np.flatnonzero(modelled & ~priced & table.given(*COST_FIELDS)).tolist():
             table.problems.append(table.problem(position, f"{work}_cost", "free work", message, "warning"))
 
 
-def warn_of_ignored(table: Table, choice: Choice, law: Ints) -> None:
-    """One warning for each field and model, at the first cell concerned."""
+def warn_of_ignored(table: Table, choice: ModelChoice, law: Ints) -> None:
+    """Warn of the values that a row's model ignores, once for each field and model."""
     for name in (name for name in FIELDS if name in table.values and name in _OWN_FIELDS | _FORMULA_FIELDS):
         ignoring = {
             model: choice.uses(model) & ~choice.empty & table.given(name) & _ignores(table, model, name, law)
@@ -111,13 +118,14 @@ def warn_of_ignored(table: Table, choice: Choice, law: Ints) -> None:
                 if name == "shape" and law[first] == _EXPONENTIAL and model != FIXED:
                     reason = "the exponential law"
                 message = (
-                    f"{name} {table.text(name, first)} is ignored by {reason} ({count(int(rows.sum()), 'row')}). "
-                    "Clear it, or state the model that you mean."
+                    f"{sentence_case(table.value_words(name, first))} is ignored by {reason} "
+                    f"({count(int(rows.sum()), 'row')}). Clear it, or state the model that you mean."
                 )
                 table.problems.append(table.problem(first, name, f"ignored by {model}", message, "warning"))
 
 
 def _ignores(table: Table, model_name: str, name: str, law: Ints) -> Mask | bool:
+    """Return the rows whose value of this field would have no effect under this model."""
     if model_name == FIXED:
         return name not in (*STOP_COSTS, "duty")
     model = MODELS[model_name]
