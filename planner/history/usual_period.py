@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from planner.common.arrays import Floats
 from planner.common.durations import HOURS_PER_DAY, HOURS_PER_MONTH, HOURS_PER_WEEK, HOURS_PER_YEAR
@@ -13,6 +14,9 @@ _FEWEST_SERVICES = 2  # one span may be a stray order, or hide one that was neve
 _RECENT_SERVICES = 7  # the median of so many is not moved by a few missing orders
 _FIRM_SERVICES, _FIRM_SCATTER = 5, 0.25  # so many spans, of which half lie this near their median
 _GIVEN_UP = 3  # periods without any service in the whole pool, after which the site no longer does it
+_OWN_SPANS = 3  # an asset's latest spans, which must all agree on a period of its own
+_OTHER_PERIOD = 1.4  # times the pool's. Monthly and six-weekly are this far apart, and late orders are not
+_FAR_LONGER = 2.5  # times the pool's, which one lost order does not explain; so fewer spans will do
 _SAME_PERIOD = 0.03  # orders close a few days late, so a span this near whole months or weeks means those
 
 
@@ -89,3 +93,18 @@ def usual_period_of(records: LifeData) -> UsualPeriod:
         return UsualPeriod(usual, longest=max(usual, float(np.nanmedian(hours))), firm=firm)
     meter = float(np.median(ages[recent]))
     return UsualPeriod(usual, meter, max(meter, float(np.median(ages))), firm)
+
+
+def own_periods_of(records: LifeData, usual: UsualPeriod) -> dict[int, float]:
+    """Return the period in hours of each stream that is serviced to another rhythm than the rest of its pool."""
+    if (known := records.circumstances) is None or usual.by_meter or not usual.hours > 0:
+        return {}
+    unbroken = known.serviced & ~known.opening & (records.minimal | ~known.after_repair)
+    spans = pd.DataFrame({"stream": known.stream, "ended": known.ended, "hours": known.ended - known.born})
+    latest = spans[unbroken & (spans["hours"] > 0)].sort_values("ended").groupby("stream").tail(_OWN_SPANS)
+    own = latest.groupby("stream")["hours"].agg(["median", "min", "max", "size"])
+    steady = own["max"] - own["min"] <= _FIRM_SCATTER * own["median"]
+    ratio = own["median"] / usual.hours
+    differs = ((own["size"] == _OWN_SPANS) & (np.fmax(ratio, 1 / ratio) > _OTHER_PERIOD)) | (ratio > _FAR_LONGER)
+    periods = own["median"][steady & differs]
+    return dict(zip(periods.index.tolist(), map(_round_period, periods), strict=True))

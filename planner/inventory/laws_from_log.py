@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from planner.common.arrays import Ints, Mask
+from planner.common.arrays import Floats, Ints, Mask
 from planner.common.durations import HOURS_PER_MONTH
 from planner.common.phrases import agreeing, count, listing, quoted
 from planner.common.progress import announce
 from planner.history.life_data import UNTYPED, LifeData
 from planner.history.pools import Pool
+from planner.history.usual_period import own_periods_of
 from planner.history.verdict import Verdict
 from planner.inventory.evidence import FitBasis, typical_wear
 from planner.inventory.fields import LIFE_FIELDS, PERIOD_FIELDS
@@ -24,6 +25,7 @@ from planner.inventory.fitted_laws import (
     give_law,
     group_law_requests,
     has_own_repair,
+    lacks_life,
     warn_once,
 )
 from planner.inventory.history_facts import HistoryFacts
@@ -64,18 +66,34 @@ def _keeps_its_dates(table: Table) -> Mask:
     return np.asarray((periodic & tied) | table.given("on_days"))
 
 
+def _give_calendar_periods(table: Table, rows: Mask, hours: Floats | float) -> None:
+    """Give these rows their period, though never one under their shortest allowed."""
+    if rows.any():
+        table.supply("current_period", rows, hours)
+        least = np.where(table.trait("min_period", "measure") == 0, table["min_period"], np.nan)
+        own = np.fmax(hours, least)[rows]
+        table.editable("current_period").put(np.flatnonzero(rows), Values(own, calendar=own % HOURS_PER_MONTH == 0))
+
+
+def _fill_own_periods(table: Table, pools: Sequence[Pool], which: Ints, facts: HistoryFacts) -> Mask:
+    """Give an asset that is serviced to another rhythm than its pool its own period, and return those rows."""
+    blank = lacks_life(table) & ~table.given(*PERIOD_FIELDS, "on_days", "target") & (which >= 0)
+    own: dict[int, float] = {}
+    for pool in (pools[number] for number in np.unique(which[blank])):
+        own |= own_periods_of(pool.records, pool.usual_period)
+    hours = pd.Series(own, dtype=float).reindex(facts.stream).to_numpy()
+    _give_calendar_periods(table, rows := blank & (hours > 0), hours)
+    add_note(facts.notes, rows, "today's period from its own services, which differ from those of the other assets")
+    return np.asarray(rows)
+
+
 def _fill_todays_period(table: Table, rows: Mask, pool: Pool, facts: HistoryFacts, miles: bool) -> None:
     """Give rows that state no period the one at which the log shows them to be serviced."""
     usual_period, rows = pool.usual_period, rows & ~table.given(*PERIOD_FIELDS, "on_days")
     by_meter = rows & usual_period.by_meter & _has_usage(table, pool.records) & ~table.given("min_period")
     table.supply("current_period", by_meter, usual_period.meter, pool.records.measure or Dimension.RUNNING, miles)
-    if (dated := rows & ~by_meter & (usual_period.hours > 0)).any():
-        table.supply("current_period", dated, usual_period.hours)
-        least = np.where(table.trait("min_period", "measure") == 0, table["min_period"], np.nan)
-        hours = np.fmax(usual_period.hours, least[dated])
-        table.editable("current_period").put(
-            np.flatnonzero(dated), Values(hours, calendar=hours % HOURS_PER_MONTH == 0)
-        )
+    dated = rows & ~by_meter & (usual_period.hours > 0)
+    _give_calendar_periods(table, dated, usual_period.hours)
     add_note(facts.notes, by_meter | dated, "today's period from the services in the log")
 
 
@@ -336,7 +354,9 @@ def fill_from_pools(
     pools = _pools(table, logged, which)
     facts.pool[:] = np.array([*pools, None], dtype=object)[which]
     _settle_hidden_failures(table, pools, which, facts)
-    wanted, stated = list(group_law_requests(table, which)), table.given(*PERIOD_FIELDS)
+    # The pool's lives say little of an asset that is serviced to another rhythm, so that keeps its period.
+    pooled = np.where(_fill_own_periods(table, pools, which, facts), -1, which)
+    wanted, stated = list(group_law_requests(table, pooled)), table.given(*PERIOD_FIELDS)
     for some in wanted:
         _fill_todays_period(table, some.rows, pools[some.records], facts, miles)
     judged_unfailed = _can_judge_without_failures(table, logged, which)

@@ -88,7 +88,7 @@ class Inventory:
 
     def raise_errors(self, found: Iterable[Problem]) -> None:
         """Stop if a later step found an error, and show the warnings of reading beside it."""
-        problems = list(map(self.located, found))
+        problems = list(map(self.locate, found))
         if any(problem.severity == "error" for problem in problems):
             raise InventoryError([*problems, *self.problems])
 

@@ -48,6 +48,8 @@ class Findings:
     """It names no assets, so each job's words stand as its name."""
     renames: bool = False
     """Its rows may be known by other ids or tasks than their known headers alone give them."""
+    periods_are_limits: bool = False
+    """Its headers speak of a calibration or an expiry, which no tolerance may pass."""
     hours_run: bool = False
     """Periods in hours count running hours."""
     asks_for_hours: bool = False

@@ -70,6 +70,8 @@ def _translate_period(text: str, shorthand: bool) -> str | None:
         words = words[:-1]
     if not words:
         return None
+    if words[:3] in (["1", "/", "2"], ["1", "/", "4"]) and (whole := periods.get(" ".join(words[3:]))):
+        return _scale_period("12 months" if whole == "1 year" else whole, 1 / int(words[2]))  # '1/2 yearly'
     counted = bool(re.fullmatch(r"\d+(?:[.,]\d{1,2})?", words[0]))
     number, rest = (float(words[0].replace(",", ".")), words[1:]) if counted else (1.0, words)
     phrase = " ".join(rest)

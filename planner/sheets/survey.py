@@ -99,19 +99,20 @@ class Survey:
         if not sure:
             self.guess("", Cure("value", f"{self.prefix}{field}:{' '.join(cell.split())}={meaning}"))
 
-    def _remark(self, profile: Profile, message: str, kind: str, *cures: Cure) -> None:
+    def remark(self, profile: Profile, message: str, kind: str, *cures: Cure) -> None:
+        """Warn of a column, at its header."""
         cell = f"{profile.letter}{self.grid.header_row}"
         self.findings.remarks.append(Problem("warning", message, self.grid.sheet, cell, None, None, kind, cures))
 
     def say(self, profile: Profile, message: str, *cures: Cure) -> None:
         """Tell the user what was decided from a column's cells alone."""
-        self._remark(profile, message, BY_CONTENT, *cures)
+        self.remark(profile, message, BY_CONTENT, *cures)
 
     def pass_over(self, profile: Profile, field: str, likeness: str, unit: str = "") -> None:
         """Tell the user of a column that looks as if it mattered, and is not used."""
         use, drop = replace(self.option(profile, field, unit), example=unit == "UNIT"), self.option(profile, IGNORE)
         message = f"{profile} was not used, but looks like {likeness}. If it is, add {use}; if not, {drop}."
-        self._remark(profile, message, PASSED_OVER, use, drop)
+        self.remark(profile, message, PASSED_OVER, use, drop)
         self._taken.add(profile.index)
 
     @cached_property

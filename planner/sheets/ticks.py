@@ -3,13 +3,14 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import numpy as np
 
 from planner.common.phrases import quoted
 from planner.sheets.cells import is_blank, shown
 from planner.sheets.field_values import is_filled
+from planner.sheets.languages import languages
 from planner.sheets.layout import Column, cells_of
 from planner.sheets.meanings import apply_meanings
 from planner.sheets.period_words import period_in
@@ -23,24 +24,40 @@ _NO_TICK = re.compile(r"|0|n|no|false|n[ãa]o|non|nein|tidak|ні|нет|[☐□
 
 _MOSTLY_TICKS = 0.6  # of the filled cells; the others are asked about
 _PERIOD_STEP = 1.2  # each is at least this many times the one before, which years and weeks are not
+_FEWEST_LETTERS = 3  # side by side; one or two may be a site's own columns
 _DAYS = {"7", "14", "15", "30", "60", "90", "120", "180", "360", "365"}
 
 
-def period_columns(headers: Sequence[str]) -> list[int]:
-    """Return the columns whose header is a period.
+def _periods_of_letters(letters: list[str]) -> list[str]:
+    """Return the periods of headers such as H, M, T, S and A, or none unless all languages that fit them agree.
 
-    Single letters count where three of D, W, M, Q and Y are there, and bare numbers if they rise as 7, 30 and 90 do.
+    S is a week in Spanish and half a year in French. A language fits if it knows every letter, and its periods rise.
     """
-    letters = [index for index, header in enumerate(headers) if len(header) == 1 and period_in(header, shorthand=True)]
-    named = [index for index, header in enumerate(headers) if is_period(header)]
-    numbers = [index for index, header in enumerate(headers) if header.isdecimal()]
-    sizes = [int(headers[index]) for index in numbers]
-    rising = len(sizes) > 2 and all(later >= _PERIOD_STEP * size > 0 for size, later in pairwise(sizes))
-    return sorted(
-        named
-        + numbers * (rising and sizes[0] > 1)
-        + letters * (len({headers[index].upper() for index in letters} - {"A"}) >= 3)
-    )
+    if len(set(letters) - {"a"}) >= _FEWEST_LETTERS and set(letters) <= set("dwmqya"):  # English, in any order
+        return [languages()["en"]["letters"][letter] for letter in letters]
+    readings = set()
+    for known in (language.get("letters", {}) for language in languages().values()):
+        if len(letters) >= _FEWEST_LETTERS and known.keys() >= set(letters):
+            periods = tuple(known[letter] for letter in letters)
+            hours = [found[0] * found[1].factor for period in periods if (found := period_in(period))]
+            readings |= {periods} if all(one < later for one, later in pairwise(hours)) else set()
+    return list(readings.pop()) if len(readings) == 1 else []
+
+
+def period_columns(headers: Sequence[str]) -> dict[int, str]:
+    """Return the columns whose header is a period, each with the words for that period.
+
+    Single letters count where several stand side by side, and bare numbers if they rise as 7, 30 and 90 do.
+    """
+    found = {index: header for index, header in enumerate(headers) if is_period(header)}
+    for is_letter, run in groupby(enumerate(headers), lambda pair: len(pair[1]) == 1 and pair[1].isalpha()):
+        indices, letters = zip(*run, strict=True)
+        found |= zip(indices, _periods_of_letters(list(map(str.lower, letters))) if is_letter else [], strict=False)
+    numbers = {index: header for index, header in enumerate(headers) if header.isdecimal()}
+    sizes = list(map(int, numbers.values()))
+    if len(sizes) > 2 and sizes[0] > 1 and all(later >= _PERIOD_STEP * size for size, later in pairwise(sizes)):
+        found |= {index: size + " days" * (set(numbers.values()) <= _DAYS) for index, size in numbers.items()}
+    return dict(sorted(found.items()))
 
 
 def ticks_in(column: Column) -> list[str] | None:
@@ -64,11 +81,9 @@ def with_ticks(table: Table, field: str, settled: tuple[str, ...]) -> Table:
     if not any(map(any, (columns := _tick_columns(table)).values())):
         return table
     grid, spec, context = table.grid, table.fields[field], Context(hours_run=table.findings.hours_run)
-    in_days = {grid.headers[index] for index in columns} <= _DAYS
+    titles = period_columns(grid.headers)
     said = {
-        index: [
-            grid.headers[index] + " days" * in_days if not text or _TICK.fullmatch(text) else text for text in texts
-        ]
+        index: [titles[index] if not text or _TICK.fullmatch(text) else text for text in texts]
         for index, texts in columns.items()
     }
     periods = [

@@ -136,3 +136,19 @@ def test_a_header_that_is_no_date_after_the_dates_of_weeks_is_passed_over(tmp_pa
     marks = ["x" * (week % 2 == 0) for week in range(21)]
     rows = [["Asset", "Task", *weeks, stray], ["Pump", "Grease", *marks, ""], ["Fan", "Grease", *marks, ""]]
     assert list(days_by_job(result_of("plan", write_csv(tmp_path / "in.csv", rows))).values()) == [14, 14]
+
+
+def test_thirteen_marks_four_weeks_apart_are_thirteen_services(tmp_path):
+    path = grid(tmp_path, ["Asset", *(f"KW{n}" for n in range(1, 53))], ["Saw", *marks(range(4, 53, 4), 52)])
+    weeks = [date.fromisoformat(day).isocalendar().week for day in dates_by_job(result_of("plan", path))["Saw", None]]
+    assert weeks == list(range(4, 53, 4))
+
+
+def test_number_under_a_month_is_the_day(tmp_path):
+    path = grid(tmp_path, ["Asset", *MONTHS], ["Fan", *marks((3, 9), mark="18")])
+    assert dates_by_job(result_of("plan", path))["Fan", None] == ["2027-03-18", "2027-09-18"]
+
+
+def test_row_that_mixes_the_codes_of_several_services_is_named(tmp_path):
+    path = grid(tmp_path, ["Asset", *MONTHS], ["Fan", *"MMQMMQMMQMMA"], ["Lift", *marks((2, 5, 8, 11), mark="Q")])
+    assert "'A', 'M' and 'Q' are mixed in 1 row, first in row 2" in said(result_of("plan", path))

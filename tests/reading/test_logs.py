@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.reading.following import proposed, result_of, said
+from tests.reading.following import days_by_job, proposed, result_of, said
 from tests.support import errors, followed, run, write_book, write_csv
 
 # Two machines. Lives: A fails after 20 days and is serviced after 30; B fails after 40, and runs 5 more.
@@ -126,3 +126,31 @@ def test_logs_of_a_workbook_are_joined_but_an_extract_is_not_counted_twice(tmp_p
     path = write_book(tmp_path / "a.xlsx", Ene=rows[:3], Feb=rows[3:], Extracto=rows[:1], Notas=[{"Aviso": "Texto"}])
     words = said(result_of("fit", path))
     assert (fitted(path), "not read: 'Extracto'" in words, "'Notas'" in words) == (RIGHT, True, True)
+
+
+def services(asset, months, job="Service"):
+    return [[asset, f"{year}-{month:02}-15", "Preventive", job] for year in (2025, 2026) for month in months]
+
+
+@pytest.mark.parametrize(("months", "days"), [((3, 9), 182), ((6,), 365), (range(2, 13, 2), 61)])
+def test_asset_with_a_rhythm_of_its_own_does_not_get_that_of_the_others(tmp_path, months, days):
+    rows = [
+        ["Asset", "Date", "Order type"],
+        *(row[:3] for row in services("Pump", range(1, 13)) + services("Fan", months)),
+    ]
+    found = days_by_job(result_of("plan", write_csv(tmp_path / "log.csv", rows)))
+    assert found == {("Pump", None): 30, ("Fan", None): days}
+
+
+def test_lost_order_gives_an_asset_no_rhythm_of_its_own(tmp_path):
+    rows = services("Pump", range(1, 13)) + [row for row in services("Fan", range(1, 13)) if row[1] != "2026-11-15"]
+    path = write_csv(tmp_path / "log.csv", [["Asset", "Date", "Order type"], *(row[:3] for row in rows)])
+    assert set(days_by_job(result_of("plan", path)).values()) == {30}
+
+
+def test_descriptions_of_several_jobs_are_offered_as_the_tasks(tmp_path):
+    rows = services("Pump", range(1, 13), "Lube") + services("Pump", (2, 5, 8, 11), "Align")
+    path = write_csv(tmp_path / "log.csv", [["Asset", "Date", "Order type", "Description"], *rows])
+    assert "--column Description=task" in said(result_of("plan", path))
+    found = days_by_job(result_of("plan", path, "--column", "Description=task"))
+    assert found == {("Pump", "Lube"): 30, ("Pump", "Align"): 91}

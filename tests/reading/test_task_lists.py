@@ -258,3 +258,56 @@ def test_answer_replaces_the_blank_that_was_left_in_the_command(tmp_path):
 def test_circled_numbers_as_headers_are_only_carried_along(tmp_path):
     rows = [["Asset", "Frequency", "①", "②", "③"], ["Pump", "Weekly", "a", "b", "c"]]
     assert list(days_by_job(result_of("plan", write_csv(tmp_path / "in.csv", rows))).values()) == [7]
+
+
+@pytest.mark.parametrize(
+    ("letters", "days"),
+    [("H|M|T|S|A", [7, 30, 91, 182, 365]), ("D|S|Q|M|T", [1, 7, 15, 30, 91]), ("D|W|M|Q|Y", [1, 7, 30, 91, 365])],
+)
+def test_letters_over_ticks_are_those_of_the_language_in_which_they_rise(planned, letters, days):
+    rows = [f"A{place}|" + "|".join("x" * (place == column) for column in range(5)) for place in range(5)]
+    assert list(days_by_job(planned("\n".join([f"Asset|{letters}", *rows]))).values()) == days
+
+
+def test_calibration_is_never_planned_after_its_due_date(planned):
+    text = """Gauge|Calibration interval|Last calibration|Calibration due
+        A|6 months|2026-08-02|2027-02-02
+        B|24 months|2025-06-09|2027-06-09"""
+    first = {asset: dates[0] for (asset, _), dates in dates_by_job(planned(text)).items()}
+    assert (first["A"] <= "2027-02-02", "2027-04-01" < first["B"] <= "2027-06-09") == (True, True)
+
+
+def test_months_after_an_or_and_usage_by_the_month_both_count(planned):
+    text = """Placa|Trocar a cada (km)|ou (meses)|Média km/mês
+        Slow|10000|6|600
+        Fast|10000|6|5000"""
+    assert days_by_job(planned(text)) == {("Slow", None): 182, ("Fast", None): 61}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Vehicle|Last Svc Date|Svc Interval|MOT Due\nVan|2026-11-10|6 months|2027-01-20",
+        "Vehicle|Last Service|Next Service|Last MOT|MOT Due\nVan|2026-11-10|2027-05-10|2026-01-20|2027-01-20",
+    ],
+)
+def test_due_date_of_another_job_is_named_and_does_not_date_the_service(planned, text):
+    document = planned(text)
+    assert dates_by_job(document)["Van", None][0] == "2027-05-10"
+    assert "'MOT Due' was not used, but looks like the dates of another job" in said(document)
+
+
+def test_note_that_an_asset_is_gone_is_named_and_its_cure_takes_the_asset_off(planned):
+    text = "Asset|Frequency|Note\nFan|Monthly|Noisy\nLathe|Monthly|Scrapped"
+    assert "--column Note=asset_status" in said(planned(text))
+    assert [bool(dates) for dates in dates_by_job(planned(text, "--column", "Note=asset_status")).values()] == [1, 0]
+
+
+def test_only_the_order_of_dates_is_asked_where_the_dates_give_the_periods(planned):
+    text = "Alat|Tgl Kalibrasi|Kalibrasi Ulang\nA|05/03/2026|05/03/2027\nB|10/08/2026|10/02/2027"
+    assert days_by_job(planned(text, answers={"ORDER": "dmy"})) == {("A", None): 365, ("B", None): 182}
+
+
+def test_half_a_period_and_an_old_spelling_of_a_month_are_read(planned):
+    document = planned("Asset|Frequency|Last done\nDoor|1/2 jährlich|15 Nop 2026")
+    assert dates_by_job(document)["Door", None] == ["2027-05-15", "2027-11-15"]

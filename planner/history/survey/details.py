@@ -1,16 +1,20 @@
 """Finds the columns that a log can do without: status, meter, component, type, duration and cost."""
 
+from collections import Counter
+
 import numpy as np
 import pandas as pd
 
 from planner.common.phrases import quoted
 from planner.history.recognising import VOCABULARY
 from planner.history.statuses import is_done, is_order_status
+from planner.history.work_kinds import kind_of_work
 from planner.sheets.languages import topics_of, words_of
 from planner.sheets.profiles import MOST, Profile, unit_named
 from planner.sheets.survey import Survey, best_column
 from planner.sheets.units import HOURS
 
+_FEWEST_REPEATS = 3  # orders with one description on one asset, which make it a job of its own
 _STEADY_METER = 0.95  # the share of an asset's readings that must not fall back
 
 
@@ -58,8 +62,28 @@ def find_details(survey: Survey, readable: bool) -> None:
             survey.take(meter, "meter", unit or ("" if "odom" not in meter.header.lower() else "km"))
         else:
             survey.pass_over(meter, "meter", "a meter reading", unit)
-    if readable:
-        return
+    if not readable:
+        _find_unknown_details(survey)
+    if not survey.has("task") and (jobs := best_column(survey.free(), lambda p: _names_several_jobs(survey, p))):
+        survey.pass_over(jobs, "task", "the job of each order, without which all of an asset's orders count as one job")
+
+
+def _names_several_jobs(survey: Survey, profile: Profile) -> bool:
+    """Tell whether a column of stock descriptions gives some asset more than one job that comes back."""
+    asset = survey.column("id")
+    if not (asset and profile.speaks_of("description", "task") and profile.holds_text and profile.has_few_values):
+        return False
+    pairs = Counter(zip(asset.texts, profile.texts, strict=True))
+    jobs = Counter(name for (name, job), times in pairs.items() if times >= _FEWEST_REPEATS and _is_routine(job))
+    return max(jobs.values(), default=0) > 1
+
+
+def _is_routine(description: str) -> bool:
+    return bool(description) and not ((kind := kind_of_work(description)) and kind.meaning == "failure")
+
+
+def _find_unknown_details(survey: Survey) -> None:
+    """Find the component, type, duration and cost of a log whose headers are not known."""
     if not survey.has("task") and (part := best_column(survey.free(), _holds_components)):
         survey.take(part, "task")
     if not survey.has("type") and (kind := best_column(survey.free(), lambda p: p.topics == {"type", "asset"})):

@@ -12,7 +12,7 @@ from planner.inventory.implied.dated_jobs import with_one_row_a_job
 from planner.inventory.implied.marked_months import with_marked_months
 from planner.inventory.implied.names import with_implied_names
 from planner.inventory.implied.usual_periods import LONGEST_DAYS, give_periods, meant_periods, say
-from planner.inventory.timing import retired_rows
+from planner.inventory.timing import ONCE_HOURS, retired_rows
 from planner.inventory.usage import parts_of
 from planner.settings import Settings
 from planner.sheets.bad_cells import ignore_bad_cells, with_error
@@ -62,6 +62,12 @@ def _periods_from_readings(table: Table) -> None:
         )
 
 
+def _make_limits(table: Table, rows: Mask) -> None:
+    """Make the period of each of these rows its limit too."""
+    every = np.arange(len(table))
+    table.borrow("max_period", table.take_rows(every), np.where(rows, every, -1), "current_period")
+
+
 def with_implied(table: Table, settings: Settings, naming: bool) -> Table:
     """Return the table with one row for each job, and with the periods that its marks, dates or readings imply."""
     if table.given(*LIFE_FIELDS).any():
@@ -72,16 +78,13 @@ def with_implied(table: Table, settings: Settings, naming: bool) -> Table:
     table = with_marked_months(table, settings.start, settings.tolerance)
     table = with_one_row_a_job(table, settings.start) if naming else table
     _periods_from_readings(table)
+    if table.findings.periods_are_limits and (rows := table.given("current_period")).any():
+        _make_limits(table, rows & ~table.given("season", "on_days") & (table["current_period"] != ONCE_HOURS))
+        say(table, "The headers speak of a calibration or an expiry, so each period was taken as a limit.")
     if table.findings.by_content:
         days = (table["next_due"] - table["last_service"]) / np.timedelta64(1, "D")
-        rows = give_periods(table, *meant_periods(days), "the time between each last date and due date")
-        # Such a due date is an expiry, as on a calibration label, so the period is a limit.
-        table.borrow(
-            "max_period",
-            table.take_rows(np.arange(len(table))),
-            np.where(rows, np.arange(len(table)), -1),
-            "current_period",
-        )
+        # Such a due date is an expiry, as on a calibration label.
+        _make_limits(table, give_periods(table, *meant_periods(days), "the time between each last date and due date"))
     return table
 
 
@@ -91,6 +94,12 @@ def without_a_period(table: Table, may_stay_unplanned: Mask) -> Mask:
     They are those that --value waives, and any in a table whose periods only its content showed.
     """
     lacking = ~table.given(*LIFE_FIELDS, *PERIOD_FIELDS, "on_days") & ~retired_rows(table) & ~may_stay_unplanned
+    if table.findings.by_content and {"last_service", "next_due"} <= table.values.keys():
+        undecided = with_error(table, "last_service", "ambiguous date") | with_error(
+            table, "next_due", "ambiguous date"
+        )
+        if undecided.any():  # the dates give the periods once their order is known
+            return np.asarray(lacking)
     index = table.indices.get("current_period")
     forgiven = (
         table.findings.by_content and index not in table.findings.strict and bool(table.given(*PERIOD_FIELDS).any())

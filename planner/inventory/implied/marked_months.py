@@ -1,6 +1,6 @@
 """Gives each row of a yearly grid its period and its first date, from where its marks stand."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from itertools import pairwise
 
@@ -9,6 +9,7 @@ import pandas as pd
 from dateutil.relativedelta import relativedelta
 
 from planner.common.durations import HOURS_PER_DAY, HOURS_PER_MONTH
+from planner.common.phrases import count, listing, quoted
 from planner.inventory.identity import stated_ids
 from planner.inventory.implied.usual_periods import give_periods, say
 from planner.inventory.timing import CountsFrom
@@ -16,6 +17,7 @@ from planner.sheets.cells import CellError, fault_in, is_blank, shown
 from planner.sheets.dates import parse_date
 from planner.sheets.languages import phrase_of, word_list
 from planner.sheets.layout import cells_of
+from planner.sheets.period_words import period_in
 from planner.sheets.profiles import flag_in
 from planner.sheets.table import Table
 from planner.sheets.year_grids import MONTH_DAYS, could_be_a_mark, dated_part, months_in
@@ -81,7 +83,11 @@ def _marks_in(cell: object, place: float, days: float, order: str | None) -> lis
         )
     if (np.isnan(place) or days > 2 * MONTH_DAYS) and (months := months_in(text)):
         return [_Mark(month, None, month * MONTH_DAYS) for month in months]
-    return [] if np.isnan(place) or not could_be_a_mark(text) else [_mark_at(place, days)]
+    if np.isnan(place) or not could_be_a_mark(text):
+        return []
+    mark = _mark_at(place, days)
+    names_a_day = days == MONTH_DAYS and text.isdecimal() and 1 < int(text) <= 31  # a 1 is a tick
+    return [replace(mark, day=int(text), place=place + int(text) - 1) if names_a_day else mark]
 
 
 def _marks(table: Table) -> list[list[_Mark]]:
@@ -98,15 +104,18 @@ def _marks(table: Table) -> list[list[_Mark]]:
     ]
 
 
-def _rhythm(marks: list[_Mark], span: int, whole_year: bool) -> _Rhythm:
-    """Find a row's period. ``span`` is the number of months that the grid's marks may stand in."""
+def _rhythm(marks: list[_Mark], span: int, whole_year: bool, by_months: bool) -> _Rhythm:
+    """Find a row's period. ``span`` is the number of months that the grid's marks may stand in.
+
+    In a grid ``by_months``, a mark stays in its month even where it names a day.
+    """
     months = sorted({mark.month for mark in marks})
     steps = [later.place - mark.place for mark, later in pairwise(marks) if later.place > mark.place]
     gaps = [later - month for month, later in pairwise(months)] + [months[0] + 12 - months[-1]] * (span == 12)
-    even = len(set(gaps)) == 1 and gaps[0] > 0
+    even = len(set(gaps)) == 1 and gaps[0] > 0 and not (marks[0].month < _DATED and len(marks) > len(months))
     if marks[0].month > _DATED and span == 12 and not even and 12 % len(marks) == 0:
         return _Rhythm(months=12 // len(marks))  # so many visits a year, whatever days they fell on
-    if steps and (min(steps) < _SHORTEST_MONTHLY_STEP or (marks[0].day and not even)):
+    if steps and (min(steps) < _SHORTEST_MONTHLY_STEP or (marks[0].day and not even and not by_months)):
         step = float(np.median(steps))
         if abs(step / MONTH_DAYS - round(step / MONTH_DAYS)) < _WHOLE_MONTHS and step > _SHORTEST_MONTHLY_STEP:
             return _Rhythm(months=round(step / MONTH_DAYS))
@@ -168,6 +177,22 @@ def _span(table: Table, marks: list[list[_Mark]]) -> tuple[int, bool]:
     return used if so_far else span, span >= 12
 
 
+def _name_mixed_marks(table: Table) -> None:
+    """Warn of the rows in which marks such as M, Q and A stand for different services."""
+    columns = (map(shown, cells_of(table.grid.columns[column.index])) for column in table.findings.year_grid)
+    codes = [
+        sorted(text for text in set(row) if text and period_in(text, shorthand=True))
+        for row in zip(*columns, strict=True)
+    ]
+    if mixed := [row for row, own in enumerate(codes) if len({period_in(text, shorthand=True) for text in own}) > 1]:
+        say(
+            table,
+            f"Marks such as {listing(list(map(quoted, codes[mixed[0]])))} are mixed in {count(len(mixed), 'row')}, "
+            f"first in {table.grid.row_name(int(table.grid.rows[mixed[0]]))}. Each such row was planned as one job, at "
+            "every mark. To tell the services apart in the Work list, give each a row of its own.",
+        )
+
+
 def with_marked_months(table: Table, start: date, tolerance: float) -> Table:
     """Take each blank period from the row's marks, and the first date too where the marks fit the period.
 
@@ -176,7 +201,10 @@ def with_marked_months(table: Table, start: date, tolerance: float) -> Table:
     if not table.findings.year_grid or not any(marks := _marks(table := _without_actuals(table))):
         return table
     span, whole_year = _span(table, marks)
-    rhythms = [_rhythm(own, span, whole_year) if own else _Rhythm() for own in marks]
+    by_months = table.findings.year_grid[0].days == MONTH_DAYS
+    rhythms = [
+        _rhythm(own, span, whole_year, by_months and own[0].month < _DATED) if own else _Rhythm() for own in marks
+    ]
     stated, one_column = table["current_period"].copy(), len(table.findings.year_grid) == 1
     if one_column:  # one month beside a period is the first of several
         months = np.nan_to_num(np.where(table.trait("current_period", "calendar"), stated / HOURS_PER_MONTH, 0))
@@ -205,6 +233,7 @@ def with_marked_months(table: Table, start: date, tolerance: float) -> Table:
     day = np.nan_to_num((due - due.astype("datetime64[M]")) / np.timedelta64(1, "D"))  # from 0
     room = np.minimum(day, _SHORTEST_MONTH - 1 - day) * HOURS_PER_DAY / hours
     table.supply("tolerance", placed & (hours > HOURS_PER_MONTH) & (room < tolerance) & ~table.given("tolerance"), room)
+    _name_mixed_marks(table)
     table.provisional |= set(table.grid.rows[placed].tolist())
     if placed.any() and not given.any():
         say(table, "The first dates were taken from the marked months or weeks.")

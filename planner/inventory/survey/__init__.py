@@ -6,7 +6,7 @@ A table with life data is read by its known headers alone. Its other columns are
 import re
 
 from planner.inventory.fields import LIFE_FIELDS, PERIOD_FIELDS, VOCABULARY
-from planner.inventory.survey.dates import find_dates, find_grid, find_weekdays, settle_two_dates
+from planner.inventory.survey.dates import find_dates, find_grid, find_weekdays, name_other_job, settle_two_dates
 from planner.inventory.survey.meters import find_meters, settle_lone_reading, settle_running_hours
 from planner.inventory.survey.names import find_names
 from planner.inventory.survey.periods import NAMED, find_period, period_merit, propose_period, unit_in_header
@@ -57,11 +57,18 @@ def _name_what_is_passed_over(survey: Survey) -> None:
                 column.topics >= {"last", "service"} and column.holds_dates,
             ),
             "meter": ("a meter reading", column.speaks_of("meter") and column.holds_numbers),
-            "asset_status": ("the status of each asset", column.speaks_of("status") and column.share(is_retired)),
+            "asset_status": (
+                "the status of each asset",
+                not column.speaks_of("task", "description") and column.share(is_retired),
+            ),
             "on_days": ("the days on which each job is done", column.speaks_of("date") and column.holds_weekdays),
         }
         if field := next((name for name, (_, fits) in likenesses.items() if fits and not survey.has(name)), None):
             survey.pass_over(column, field, likenesses[field][0])
+        elif (
+            column.speaks_of("next") and column.holds_dates and not column.speaks_of("aside") and survey.has("next_due")
+        ):
+            name_other_job(survey, column)
 
 
 def _survey_routines(survey: Survey) -> None:

@@ -7,8 +7,9 @@ import pandas as pd
 
 from planner.inventory.fields import VOCABULARY
 from planner.inventory.implied.dated_jobs import keep_a_rhythm
-from planner.sheets.findings import YearGridColumn
-from planner.sheets.languages import phrase_of, word_list
+from planner.sheets.column_options import IGNORE
+from planner.sheets.findings import PASSED_OVER, YearGridColumn
+from planner.sheets.languages import phrase_of, topics_of, word_list, words_of
 from planner.sheets.profiles import MOST, Profile
 from planner.sheets.survey import Survey, best_column
 from planner.sheets.year_grids import grid_columns, months_in, names_months
@@ -130,6 +131,27 @@ def find_dates(survey: Survey) -> None:
     if other and not other.speaks_of("next", "planned"):
         _place_other_date(survey, other)
     _find_named_months(survey)
+
+
+def release_foreign_due_date(survey: Survey) -> None:
+    """Do not take 'MOT due' for the due date of the job that 'Last service' dates. Its word names another job."""
+    last, due = survey.column("last_service"), survey.column("next_due")
+    if last and due and due.index in survey.findings.columns and last.speaks_of("service"):
+        own = set(words_of(due.header)) - set(words_of(last.header))
+        foreign = any(len(word) > 2 and not topics_of(word) for word in own)
+        if foreign and not due.speaks_of("service") and words_of(due.header)[-1] in word_list("topics", "next"):
+            survey.take(due, IGNORE)
+            name_other_job(survey, due)
+
+
+def name_other_job(survey: Survey, dates: Profile) -> None:
+    """Tell the user of a column whose dates look like those of a second job in each row."""
+    drop = survey.option(dates, IGNORE)
+    message = (
+        f"{dates} was not used, but looks like the dates of another job. To plan that job, give it rows of its own, "
+        f"with its name in a column 'Task'. To leave it out, add {drop}."
+    )
+    survey.remark(dates, message, PASSED_OVER, drop)
 
 
 def propose_installation_as_last(survey: Survey) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from planner.common.durations import HOURS_PER_DAY, HOURS_PER_MONTH
 from planner.inventory.fields import LIFE_FIELDS, PERIOD_FIELDS
+from planner.sheets.languages import word_list, words_of
 from planner.sheets.period_words import period_in
 from planner.sheets.profiles import MOST, Profile, unit_named
 from planner.sheets.survey import Survey, best_column
@@ -27,9 +28,27 @@ def _unit(profile: Profile) -> str:
     return units[0] if len(units) == 1 else "hours" if _HOUR_WORDS.search(profile.header) else ""
 
 
+def _usage_unit(profile: Profile) -> str:
+    """Return the unit of a column such as 'Daily km' or 'Avg miles/wk', or '' if it holds no usage."""
+    if not (profile.holds_numbers and _unit(profile)):
+        return ""
+    if profile.speaks_of("daily"):
+        return f"{_unit(profile)}/day"
+    labels = [unit.label for unit in profile.header_units]
+    divided = "/" in profile.header or word_list("words", "per") & set(words_of(profile.header))
+    if len(labels) != 2 or not divided or profile.speaks_of("period", "next", "last", "remaining", "service"):
+        return ""
+    return f"{labels[0]}/{labels[1].removesuffix('s')}" if labels[1] in ("days", "weeks", "months", "years") else ""
+
+
 def _is_reading(profile: Profile) -> bool:
     excluded = profile.speaks_of("period", "remaining", "daily", "cost", "aside", "duration", "downtime", "date")
-    return not excluded and (profile.speaks_of("meter") or bool(_unit(profile))) and profile.holds_numbers
+    return (
+        not excluded
+        and not _usage_unit(profile)
+        and (profile.speaks_of("meter") or bool(_unit(profile)))
+        and profile.holds_numbers
+    )
 
 
 def _holds_readings(survey: Survey, profile: Profile) -> bool:
@@ -62,9 +81,8 @@ def find_meters(survey: Survey) -> None:
     )
     if now and not survey.has("meter"):
         survey.take(now, "meter", _unit(now))
-    daily = best_column(survey.free(), lambda p: p.speaks_of("daily") and bool(_unit(p)) and p.holds_numbers)
-    if daily and not survey.has("usage_per_day", "duty"):
-        survey.take(daily, "usage_per_day", f"{_unit(daily)}/day")
+    if not survey.has("usage_per_day", "duty") and (use := best_column(survey.free(), lambda p: bool(_usage_unit(p)))):
+        survey.take(use, "usage_per_day", _usage_unit(use))
 
 
 def settle_lone_reading(survey: Survey) -> None:

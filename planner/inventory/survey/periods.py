@@ -10,8 +10,9 @@ from planner.inventory.survey.dates import (
     days_between,
     grid_gives_periods,
     propose_installation_as_last,
+    release_foreign_due_date,
 )
-from planner.sheets.languages import phrase_of
+from planner.sheets.languages import phrase_of, word_list, words_of
 from planner.sheets.meanings import cell_key
 from planner.sheets.period_words import means_no_period, period_before_a_remark, period_in
 from planner.sheets.profiles import MOST, Profile, unit_named
@@ -146,12 +147,18 @@ def _measure(survey: Survey, profile: Profile, unit: str) -> tuple[int, bool] | 
     return (named.top or named.bottom, named.label == "hours") if named else None
 
 
+def _is_alternative(profile: Profile) -> bool:
+    """Tell whether a header such as 'or (months)' goes on from that of a period."""
+    opening = "".join(words_of(profile.header)[:1])
+    return opening in word_list("words", "or") and profile.holds_numbers and bool(unit_in_header(profile))
+
+
 def _find_second_periods(survey: Survey, first: Profile) -> None:
     """Add each column that gives the period in another measure, as 'whichever comes first'."""
     choice, others = survey.findings.columns.get(first.index), (survey.profiles[m.index] for m in survey.mapper.others)
     counted = {_measure(survey, first, choice.unit if choice else unit_in_header(first))}
     counted |= {_measure(survey, other, unit_in_header(other)) for other in others}
-    for other in [profile for profile in survey.free() if period_merit(profile) > NAMED]:
+    for other in [profile for profile in survey.free() if period_merit(profile) > NAMED or _is_alternative(profile)]:
         units = _column_of_units(survey, other)
         unit = f"[@{units.letter}]" if units else unit_in_header(other) or _unit_by_meters(survey, other)
         if (measure := _measure(survey, other, unit)) is None:
@@ -182,8 +189,17 @@ def _read_worded_cells(survey: Survey, period: Profile) -> None:
 
 def _complete(survey: Survey, first: Profile) -> None:
     _find_second_periods(survey, first)
+    for profile in survey.free():
+        beside = abs(profile.index - first.index) == 1 and profile.topics <= {"month", "week", "date"}
+        if beside and profile.holds_numbers and (unit := unit_in_header(profile)) in _UNIT_DAYS:
+            survey.pass_over(profile, "max_period", "a second period", unit)
     if survey.findings.unfamiliar:
         _read_worded_cells(survey, first)
+    release_foreign_due_date(survey)
+    titled = [first, *filter(None, map(survey.column, ("last_service", "next_due")))]
+    expires = any(word_list("words", "expiry") & {*words_of(p.header), phrase_of(p.header)} for p in titled)
+    if expires and not survey.has("max_period", "tolerance"):
+        survey.findings.periods_are_limits = True
 
 
 def find_period(survey: Survey) -> None:

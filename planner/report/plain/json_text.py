@@ -37,8 +37,9 @@ class JsonLines:
         lists = []
         for values in columns.values():
             series = pd.Series(values, dtype=object if isinstance(values, list) else None)
-            absent = ~(series.abs() < math.inf) if series.dtype == float else series.isna()
-            lists.append(series.astype(object).mask(absent, None).tolist())
+            cells = series.to_numpy(dtype=object, copy=True)
+            cells[~np.isfinite(series.to_numpy()) if series.dtype == float else pd.isna(cells)] = None
+            lists.append(cells.tolist())
         return cls(dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True))
 
 

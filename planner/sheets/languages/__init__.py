@@ -5,6 +5,8 @@ and ``*stem*`` any part, as German compounds need. The sections of a file are:
 
 - ``topics``: what a word in a header speaks of. ``aside`` words show that a column is of no use to a plan.
 - ``periods``, ``numbers`` and ``units``: words by what they mean. Babel adds the usual names of units.
+- ``months``: spellings of a month that Babel lacks, by its number.
+- ``letters``: the period that each letter stands for over a column of ticks.
 - ``words``: small words, such as those for 'every' and 'or'.
 - ``work``: kinds of work in a log. A ``likely`` one is only ever proposed.
 - ``status``: of an order, and of an asset.

@@ -40,7 +40,7 @@ def _months() -> dict[str, set[int]]:
                 short = fold(locale.months[context]["abbreviated"][number]).rstrip(".")
                 for word in (short, *(fold(name)[:length] for length in range(_SHORTEST_NAME, len(name) + 1))):
                     found.setdefault(word, set()).add(number)
-    return found
+    return found | {word: {int(number)} for word, number in meanings("months").items()}
 
 
 def month_number(word: str) -> int:
