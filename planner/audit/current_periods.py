@@ -77,7 +77,7 @@ def judge_current_periods(optima: Optima) -> Practice:
     problems = [
         *optima.inventory.problems,
         *assumed_units(optima),
-        *map(optima.inventory.located, period_warnings(losses)),
+        *map(optima.inventory.locate, period_warnings(losses)),
         *([notice.problem] if notice else []),
     ]
     return Practice(

@@ -357,6 +357,6 @@ class Audit:
             *plan_warnings(self._losses, self._periods, self.assets, self.visits),
             *workload_warnings(self.workload, self._enough_capacity, self.settings, self.days),
         ]
-        own = map(inventory.located, [*self._periods.problems, *warnings, *self.simulated.problems])
+        own = map(inventory.locate, [*self._periods.problems, *warnings, *self.simulated.problems])
         guessed = [self.guess.problem] if self.guess else []
         return list(dict.fromkeys([*inventory.problems, *assumed_units(self._optima), *own, *guessed]))

@@ -10,7 +10,7 @@ from planner.calendar.problem import Window
 from planner.calendar.record import Calendar
 from planner.calendar.rules import GapFault
 from planner.calendar.windows import plain_window, season_openings, window_after, with_tolerance
-from planner.common.arrays import Floats, Ints, Mask, chosen, groups, reduced, take
+from planner.common.arrays import Floats, Ints, Mask, chosen, groups, reduce_by_key, take
 
 _SHORTEST_MONTH, _LONGEST_MONTH = 28 * DAY, 31 * DAY
 _BATCH = 200_000  # services that are judged at once
@@ -40,7 +40,7 @@ def planned_gaps(calendar: Calendar) -> tuple[Ints, Floats, Floats]:
 
 def _inner_gaps(calendar: Calendar) -> tuple[Floats, Floats]:
     size, (series, begin, end) = calendar.series.max(initial=-1) + 1, planned_gaps(calendar)
-    shortest, longest = (reduced(function, end - begin, series, size, np.nan) for function in (np.fmin, np.fmax))
+    shortest, longest = (reduce_by_key(function, end - begin, series, size, np.nan) for function in (np.fmin, np.fmax))
     return shortest[calendar.series], longest[calendar.series]
 
 
@@ -115,7 +115,9 @@ def batches(calendar: Calendar, some: Mask) -> list[Ints]:
 def past_limit_at_end(calendar: Calendar) -> Mask:
     """Return the tasks whose limit runs out in the horizon with no service to follow in it."""
     tasks, end, turns = calendar.tasks, calendar.problem.end, calendar.turns
-    last = reduced(np.fmax, turns.date, turns.series, calendar.series.max(initial=-1) + 1, np.nan)[calendar.series]
+    last = reduce_by_key(np.fmax, turns.date, turns.series, calendar.series.max(initial=-1) + 1, np.nan)[
+        calendar.series
+    ]
     limit = np.where(np.isnan(last), tasks.start.limit, np.inf)
     near = np.flatnonzero(tasks.gaps.hard_max(last) < end)
     limit[near] = window_after(calendar.problem, near, last[near], obeyed=False).hard_max

@@ -11,7 +11,7 @@ from planner.settings import DEFAULT_FORMATS, OPTIONS, options_of
 Decorator = Callable[[Any], Any]
 
 
-class Grouped(click.Command):
+class GroupedCommand(click.Command):
     """This command's help lists its options under their groups."""
 
     def invoke(self, ctx: click.Context) -> Any:
@@ -29,7 +29,7 @@ class Grouped(click.Command):
                 formatter.write_dl(lines)
 
 
-def _together(options: Sequence[Decorator]) -> Decorator:
+def _combine(options: Sequence[Decorator]) -> Decorator:
     def apply(command: Any) -> Any:
         for option in reversed(options):
             command = option(command)
@@ -40,7 +40,7 @@ def _together(options: Sequence[Decorator]) -> Decorator:
 
 def settings(*groups: str) -> Decorator:
     """Return a decorator that gives a command the options of these groups."""
-    return _together(
+    return _combine(
         [
             click.option(
                 (flag := f"--{name.replace('_', '-')}") + ("" if option.metavar else f"/--no{flag[1:]}"),
@@ -59,7 +59,7 @@ def output(default: str | None, formats: Sequence[str]) -> Decorator:
     """Return a decorator that gives a command --output and --format."""
     where = f"The folder for the results (default {default})" if default else "Also write the results to this folder"
     which = f"Any of {','.join(formats)} (default {','.join(DEFAULT_FORMATS)})."
-    return _together(
+    return _combine(
         [
             click.option("-o", "--output", metavar="DIR", default=default, help=f"{where}; - prints one format."),
             click.option("--format", "formats", metavar="LIST", help=which),

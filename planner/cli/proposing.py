@@ -41,7 +41,7 @@ _ANSWERS = {
 """This says what to put in place of each blank that an option in a message can have."""
 
 
-def _given(context: click.Context) -> list[Cure]:
+def _typed_options(context: click.Context) -> list[Cure]:
     """Return the options that were typed."""
     found = []
     for option in (parameter for parameter in context.command.params if isinstance(parameter, click.Option)):
@@ -56,7 +56,7 @@ def _given(context: click.Context) -> list[Cure]:
 
 
 def _command(context: click.Context, proposed: Sequence[Cure]) -> str:
-    given = _given(context)
+    given = _typed_options(context)
     # One --column, --set or --value replaces the whole list that a previous plan hands on.
     inherited = context.meta.get(INHERITED, {})
     replaced = {cure.setting for cure in proposed} - {cure.setting for cure in given}

@@ -15,10 +15,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from planner.cli.options import Grouped
+from planner.cli.options import GroupedCommand
 from planner.cli.proposing import CONTEXT, proposal_lines
 from planner.common.phrases import count
-from planner.common.problems import InventoryError, Problem, grouped
+from planner.common.problems import InventoryError, Problem, group_problems
 from planner.common.progress import listening
 from planner.common.proposal import PROPOSAL
 from planner.report.output import OutputError
@@ -65,7 +65,7 @@ def echo(lines: Iterable[str], err: bool = False) -> None:
 
 def show_problems(problems: Iterable[Problem], in_full: bool = False) -> None:
     """Print the problems with the warnings first, so that errors end up where the eye is."""
-    groups = grouped(problems, sys.maxsize if in_full else 5)
+    groups = group_problems(problems, sys.maxsize if in_full else 5)
     for group in sorted(groups, key=lambda group: group.shown[0].severity, reverse=True):
         lines = [f"{problem.severity}: {problem}" for problem in group.shown]
         echo([*lines, f"  … {group.rest()}"] if group.others else lines, err=True)
@@ -133,7 +133,7 @@ def working() -> Iterator[None]:
 class Commands(click.Group):
     """This group of commands turns what a user can mend into a message and exit status 2."""
 
-    command_class = Grouped
+    command_class = GroupedCommand
 
     def invoke(self, ctx: click.Context) -> Any:
         for stream in (sys.stdout, sys.stderr):

@@ -71,7 +71,7 @@ def kinds(*columns: Array) -> tuple[Ints, Ints]:
     return order[new], number
 
 
-def reduced(function: np.ufunc, values: Floats, keys: Ints, size: int, empty: float) -> Floats:
+def reduce_by_key(function: np.ufunc, values: Floats, keys: Ints, size: int, empty: float) -> Floats:
     """Return the least or the greatest value for each key."""
     result = np.full(size, empty)
     function.at(result, keys, values)

@@ -62,7 +62,7 @@ class InventoryError(ValueError):
 
     def __str__(self) -> str:
         errors = (problem for problem in self.problems if problem.severity == "error")
-        return "\n".join(line for group in grouped(errors) for line in group.lines())
+        return "\n".join(line for group in group_problems(errors) for line in group.lines())
 
 
 def refusal(message: str, *cures: Cure, sheet: str | None = None, field: str | None = None) -> InventoryError:
@@ -97,7 +97,7 @@ class ProblemGroup:
         return [str(problem) for problem in self.shown] + ([self.rest()] if self.others else [])
 
 
-def grouped(problems: Iterable[Problem], in_full: int = 5) -> list[ProblemGroup]:
+def group_problems(problems: Iterable[Problem], in_full: int = 5) -> list[ProblemGroup]:
     """Group by kind, errors first. A group larger than ``in_full`` shows only its first three."""
     kinds: dict[tuple[str, str | None, str | None, str], list[Problem]] = {}
     for problem in problems:

@@ -64,7 +64,7 @@ def _ages(table: Table, until: np.datetime64) -> tuple[Floats, Floats, Mask]:
     return time, np.nan_to_num(entry), dated
 
 
-def _failed(table: Table) -> Mask:
+def _find_failures(table: Table) -> Mask:
     """Return the rows that failed, by their own cells. A --set event counts only where those say nothing."""
     event, stated = (
         table["event"],
@@ -84,7 +84,7 @@ def lives_by_type(table: Table, until: date | None) -> list[LifeData]:
     """Return each type's lives from the rows that have no error, and add the problems to the table's."""
     after, latest = _read_age_bounds(table), np.fmax.reduce(np.fmax(table["failed_on"], table["in_service"]))
     time, entry, dated = _ages(table, np.datetime64(until) if until else latest.astype("datetime64[D]"))
-    failed = _failed(table)
+    failed = _find_failures(table)
     for name, rows in (("time", ~dated), ("in_service", dated)):
         complaint = "gives a failure at age 0, which no life law allows. Give the real age, or remove the row"
         table.report(rows & failed & (time == 0), name, "zero life", complaint)

@@ -60,7 +60,7 @@ def _withdraw_row_errors(table: Table) -> dict[str | None, Mask]:
     return {field: np.isin(table.grid.rows, found) for field, found in rows.items()}
 
 
-def _repeated(table: Table, frame: pd.DataFrame) -> Mask:
+def _find_duplicates(table: Table, frame: pd.DataFrame) -> Mask:
     """Return the rows that are like an earlier one in every cell."""
     alike = np.flatnonzero(frame[["asset", "date", "event", "cost"]].duplicated(keep=False) & frame["date"].notna())
     cells = pd.DataFrame(
@@ -143,7 +143,7 @@ def orders_of(table: Table, until: float, usual: tuple[int, float], alone: bool)
         (_long_before_the_rest(date), "date", "for a date many years before all the others"),
         (np.isnan(table["event"]), "event", "for want of a kind of event"),
         (date >= until + 24, "date", "as later than the end of the records, or the start of the plan"),
-        (_repeated(table, frame), "date", "as repeating an earlier row in every cell"),
+        (_find_duplicates(table, frame), "date", "as repeating an earlier row in every cell"),
     ):
         if words and (
             field != "event" or not any(p.field == "event" and p.severity == "error" for p in table.problems)

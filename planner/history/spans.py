@@ -17,7 +17,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from planner.common.arrays import Array, Floats, Ints, Mask, groups, reduced, take
+from planner.common.arrays import Array, Floats, Ints, Mask, groups, reduce_by_key, take
 from planner.common.durations import HOURS_PER_DAY
 from planner.common.phrases import agreeing, amount, count, quoted
 from planner.common.problems import Cure, Problem
@@ -236,8 +236,8 @@ def _laplace_statistics(spans: _Spans, group_of_stream: Ints, minimal: bool) -> 
     usable = spans.usable
     opens_window = spans.first | ~_previous(usable) | (minimal & (spans.renewed != _previous(spans.renewed)))
     window, windows = np.cumsum(opens_window)[usable], len(opens_window) + 1
-    opens = reduced(np.minimum, spans.begin[usable], window, windows, np.inf)[window]
-    closes = reduced(np.maximum, spans.end[usable], window, windows, -np.inf)[window]
+    opens = reduce_by_key(np.minimum, spans.begin[usable], window, windows, np.inf)[window]
+    closes = reduce_by_key(np.maximum, spans.end[usable], window, windows, -np.inf)[window]
     counted, group = (spans.failed & ~spans.ends_the_records)[usable], group_of_stream[spans.stream[usable]]
 
     def sum_over_failures(terms: Floats | float) -> Array:

@@ -133,7 +133,7 @@ def assets_of(
     evidence = evidence_in_hours(table, facts, equipment)
     practice = find_current_practice(table, facts, evidence, equipment)
     practice.overrated[check_stated_lives(table, who, facts, equipment)] = True
-    targets = targets.blocked(
+    targets = targets.block(
         practice.overrated, "cannot be judged, as the log contradicts its life. Correct or clear that"
     )
     equipment = replace(equipment, target=targets.unavailability)

@@ -76,7 +76,7 @@ def evidence_in_hours(table: Table, facts: HistoryFacts, equipment: Equipment) -
     return replace(evidence, oldest=oldest, scale=equipment.scale)
 
 
-def _recorded(table: Table, pool: Pool, rows: Ints, equipment: Equipment) -> tuple[Floats, Floats]:
+def _yearly_totals(table: Table, pool: Pool, rows: Ints, equipment: Equipment) -> tuple[Floats, Floats]:
     """Return a year's downtime and cost by the log's orders. The row's own figure stands in for one that it lacks."""
 
     def own(name: str) -> Floats:
@@ -125,7 +125,7 @@ def find_current_practice(
             else usual_period.hours
         )
         shown = rows[_shows_in_a_log(table, pool, rows, equipment)]
-        downtime[shown], cost[shown] = _recorded(table, pool, shown, equipment)
+        downtime[shown], cost[shown] = _yearly_totals(table, pool, shown, equipment)
         far_longer = usual_period.firm & (period[rows] > _TYPED_ADVICE * LONGEST_STEP * usual[rows])
         wrong_unit = bare[rows] & (period[rows] < _WRONG_UNIT * usual[rows])
         if len(contradicted := rows[evidence.advised[rows] & (far_longer | wrong_unit)]):

@@ -96,7 +96,7 @@ def give_law(table: Table, rows: Mask, records: LifeData, fitted: FittedLaw, fac
     facts.clock[rows] = -1 if records.dated else records.measure
 
 
-def _of_lives(records: LifeData, law: str, prior: ShapePrior, scale: float | None = None) -> FittedLaw:
+def _fit_with_prior(records: LifeData, law: str, prior: ShapePrior, scale: float | None = None) -> FittedLaw:
     plausible = (grounds := FitBasis(records.lives, law, prior)).plausible()
     return FittedLaw(grounds, prior.median, scale or plausible.scale, plausible)
 
@@ -105,17 +105,17 @@ def _best_fit(records: LifeData, wanted: LawRequest) -> tuple[FittedLaw | None, 
     """Return the law of maximum likelihood, if there is one, and any remark on it."""
     if wanted.law and not math.isnan(wanted.shape) and records.lives.failures:
         if scale := Likelihood(records.lives).scale_for(wanted.law, wanted.shape):
-            return _of_lives(records, wanted.law, ShapePrior(wanted.shape), scale), ""
+            return _fit_with_prior(records, wanted.law, ShapePrior(wanted.shape), scale), ""
         return None, "The lives do not settle a scale."
     if (fit := (verdict := Verdict.of(records, wanted.law)).best) is None:
         return None, verdict.remark
     prior = ShapePrior(1.0) if fit.law == "exponential" else ShapePrior(fit.shape, _WEAK_PRIOR)
-    return _of_lives(records, fit.law, prior, fit.scale), verdict.remark
+    return _fit_with_prior(records, fit.law, prior, fit.scale), verdict.remark
 
 
 def fill_from_lives(table: Table, lived: Sequence[LifeData], facts: HistoryFacts, criterion: str) -> None:
     """Give each row the law of its type's table of lives. A target needs only a bound, which needs no failure."""
-    for wanted in group_law_requests(table, _of_type(table, lived)):
+    for wanted in group_law_requests(table, _find_type_records(table, lived)):
         announce(f"Fitting {(records := lived[wanted.records]).label}")
         (fitted, remark), rows = _best_fit(records, wanted), wanted.rows
         if fitted:
@@ -127,7 +127,9 @@ def fill_from_lives(table: Table, lived: Sequence[LifeData], facts: HistoryFacts
         aimed = rows & can_judge_target(table, criterion, hidden) & known_shape & (records.lives.exposure > 0)
         if aimed.any():
             prior = ShapePrior(1.0 if math.isnan(wanted.shape) else wanted.shape)
-            give_law(table, aimed, records, _of_lives(records, wanted.law or "exponential", prior), facts, miles=False)
+            give_law(
+                table, aimed, records, _fit_with_prior(records, wanted.law or "exponential", prior), facts, miles=False
+            )
         warn_once(table, rows & ~aimed, "no fit", f"The history of {quoted(records.type)} gives no law. {remark}")
 
 
@@ -148,7 +150,7 @@ def has_own_repair(table: Table) -> Mask:
     return np.asarray(own_repair)
 
 
-def _of_type(table: Table, lived: Sequence[LifeData]) -> Ints:
+def _find_type_records(table: Table, lived: Sequence[LifeData]) -> Ints:
     """Return each row's place among the tables of lives, or -1."""
     places, keys = {name_key(records.type): number for number, records in enumerate(lived)}, keys_of(table["type"])
     which = np.array([places.get(key, -1) for key in keys], dtype=np.int64)

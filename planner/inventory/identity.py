@@ -83,7 +83,7 @@ def identify(table: Table, by_asset: bool) -> Identity:
     if "system" not in table.values or (loose := systems == "").all():
         systems = np.broadcast_to(np.array(ONLY_SYSTEM, dtype=object), len(table))
     else:
-        systems = np.where(loose, _NO_SYSTEM, _joined_systems(table, ids))
+        systems = np.where(loose, _NO_SYSTEM, _merge_system_spellings(table, ids))
         message = sentence_case(
             f"{table.field_label('system')} is blank, so the row is planned apart, under '{_NO_SYSTEM}'. "
             "Fill it in to join a calendar."
@@ -100,7 +100,7 @@ def _own_calendars(ids: Texts, systems: Texts) -> Texts:
     return np.where(in_several_systems(ids, systems), systems + " / " + ids, ids)
 
 
-def _joined_systems(table: Table, ids: Texts) -> Texts:
+def _merge_system_spellings(table: Table, ids: Texts) -> Texts:
     """Make one system of a name's spellings, unless they repeat an id: the first release planned those as two."""
     spelt, usual = table["system"], usual_spellings(table["system"])
     if (spelt != usual).any():

@@ -17,7 +17,7 @@ from planner.sheets.table import Table
 _SEPARATOR = re.compile(r"\s*(?:[,;+&/\n]|\band\b)\s*", re.IGNORECASE)
 
 
-def _named(text: str, tasks: dict[str, int], others: list[tuple[str, int]]) -> list[int] | None:
+def _find_named_rows(text: str, tasks: dict[str, int], others: list[tuple[str, int]]) -> list[int] | None:
     """Return the rows that a cell names, or None if it names anything else. 'A' will do for 'A service'."""
 
     def row_of(name: str) -> int | None:
@@ -37,7 +37,7 @@ def _named(text: str, tasks: dict[str, int], others: list[tuple[str, int]]) -> l
     return None
 
 
-def _direct(table: Table, who: Identity) -> dict[int, list[int]]:
+def _read_includes(table: Table, who: Identity) -> dict[int, list[int]]:
     """Return the rows that each cell names, and report the cells that name no task of their asset."""
     texts, found = table["includes"], dict[int, list[int]]()
     concerned = np.flatnonzero(np.isin(who.asset, who.asset[table.given("includes")]))
@@ -45,7 +45,7 @@ def _direct(table: Table, who: Identity) -> dict[int, list[int]]:
         named = [(who.task[row], row) for row in rows if who.task[row]]
         for row in (row for row in rows if not is_blank(texts[row])):
             others = [pair for pair in named if pair[1] != row]
-            if smaller := _named(texts[row], {name_key(task): other for task, other in others}, others):
+            if smaller := _find_named_rows(texts[row], {name_key(task): other for task, other in others}, others):
                 found[row] = smaller
                 continue
             known = f"Write {listing([quoted(task) for task, _ in others], 6, 'or')}" if others else "Clear it"
@@ -60,7 +60,7 @@ def included_rows(table: Table, who: Identity) -> dict[int, list[int]]:
     """Return for each row all the rows that it includes, directly or through one another."""
     if not table.given("includes").any():
         return {}
-    direct = _direct(table, who)
+    direct = _read_includes(table, who)
     while True:
         try:
             order = list(TopologicalSorter(direct).static_order())

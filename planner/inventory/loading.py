@@ -72,11 +72,11 @@ class Inventory:
     def valid_rows(self) -> Ints:
         return self.table.rows_to_use(self.problems, self.settings.skip_invalid)
 
-    def refusing(self, rows: Ints, message: str) -> "Inventory":
+    def refuse_rows(self, rows: Ints, message: str) -> "Inventory":
         refused = [self.table.problem(row, "id", "unsolved", message) for row in rows.tolist()]
         return replace(self, table=replace(self.table, problems=self.table.problems + refused))
 
-    def located(self, problem: Problem) -> Problem:
+    def locate(self, problem: Problem) -> Problem:
         """Add the sheet and the cell to a problem that knows only its row."""
         if problem.row is None:
             return problem
@@ -88,7 +88,7 @@ class Inventory:
 
     def raise_errors(self, found: Iterable[Problem]) -> None:
         """Stop if a later step found an error, and show the warnings of reading beside it."""
-        problems = list(map(self.located, found))
+        problems = list(map(self.locate, found))
         if any(problem.severity == "error" for problem in problems):
             raise InventoryError([*problems, *self.problems])
 

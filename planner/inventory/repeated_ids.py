@@ -18,7 +18,7 @@ _PLACE = re.compile(r"locat|site|serial|s/n|room|build|area|floor|ward|depart|li
 _FIGURE = re.compile(r"[\d\s.,:/-]+")  # changes from week to week, so it cannot name anything
 
 
-def _marks(table: Table, source: str) -> list[tuple[str, bool, Texts]]:
+def _find_distinguishing_columns(table: Table, source: str) -> list[tuple[str, bool, Texts]]:
     """List the columns that could tell rows apart, the best first: the header, whether it is a place, and the cells."""
     found = []
     for reading in table.readings:
@@ -53,7 +53,10 @@ def tell_apart(table: Table) -> None:
     keys = pd.DataFrame({"system": table["system"], "id": ids, "task": (tasks := table["task"].copy())}, dtype=object)
     if not (repeated := keys.duplicated(keep=False).to_numpy() & (ids != "")).any():
         return
-    asset, marks = keys.groupby(["system", "id"], sort=False).ngroup().to_numpy(), _marks(table, source)
+    asset, marks = (
+        keys.groupby(["system", "id"], sort=False).ngroup().to_numpy(),
+        _find_distinguishing_columns(table, source),
+    )
     concerned = np.flatnonzero(np.isin(asset, asset[repeated]))
     for rows in (concerned[part] for part in groups(asset[concerned])):
         twins, name = rows[repeated[rows]], ids[rows[0]]

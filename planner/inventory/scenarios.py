@@ -47,7 +47,7 @@ class Trial:
         return self.by_law(self.fleet.unavailability(periods, self.fleet.figures(periods).downtime_ratio))
 
 
-def _repeated(equipment: Equipment, times: int) -> Equipment:
+def _repeat_rows(equipment: Equipment, times: int) -> Equipment:
     """Repeat each row. Most fields are blank in all rows, and take no memory."""
     size, columns = len(equipment.model) * times, vars(equipment).items()
     parameters = {
@@ -100,7 +100,7 @@ class Scenarios:
         number, distinct = pd.factorize(self.evidence.laws[rows])
         tables = np.array([(laws.shapes, laws.stretches, laws.early) for laws in distinct])[..., draws]
         shapes, stretches, early = tables[number].swapaxes(0, 1)
-        repeated = _repeated(take(self.equipment, rows), shapes.shape[1])
+        repeated = _repeat_rows(take(self.equipment, rows), shapes.shape[1])
         equipment = replace(
             repeated,
             shape=shapes.ravel(),

@@ -31,7 +31,7 @@ class Targets:
     obstacles: Texts
     """Each is the end of a sentence that starts with the target, or '' where nothing is wrong."""
 
-    def blocked(self, rows: Mask, obstacle: str | Texts) -> "Targets":
+    def block(self, rows: Mask, obstacle: str | Texts) -> "Targets":
         """Return the same with the targets of these rows taken as impossible to judge."""
         rows = rows & ~np.isnan(self.unavailability)
         return Targets(np.where(rows, np.nan, self.unavailability), np.where(rows, obstacle, self.obstacles))
@@ -69,7 +69,7 @@ def read_targets(table: Table) -> Targets:
     for row in table.values["target"].faults:
         if _SIL.search(table.typed_text("target", row)):
             obstacles[row] = f"cannot be judged. {_SHARE_OF_LOOP}"
-    return Targets(np.where(available, np.round(1 - value, 15), value), obstacles).blocked(
+    return Targets(np.where(available, np.round(1 - value, 15), value), obstacles).block(
         available != (value > 0.5), "could be an availability or an unavailability. Write it as 99.9% or as 0.001"
     )
 
@@ -86,7 +86,7 @@ def drop_unjudgeable(table: Table, targets: Targets, choice: ModelChoice, of_gro
         f"failure rate in {rate}"
     )
     no_times = f"cannot be judged without the times of a repair and of a check. Give them in {repair} and {stop}"
-    return targets.blocked(choice.uses(FIXED), no_life).blocked(~timed, no_times).blocked(of_groups != "", of_groups)
+    return targets.block(choice.uses(FIXED), no_life).block(~timed, no_times).block(of_groups != "", of_groups)
 
 
 def _out_of_reach(least: float, period: float) -> str:

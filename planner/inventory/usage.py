@@ -60,7 +60,7 @@ def _figures(table: Table) -> list[tuple[str, Values]]:
     return [(name, part) for name in ordered for part in parts_of(table, name) if _measures(part).any()]
 
 
-def _counted(table: Table) -> tuple[Array, Mask]:
+def _find_usage_units(table: Table) -> tuple[Array, Mask]:
     """Return whether each row counts distance or cycles, and whether in miles. Bare readings and usage follow that."""
     counted, (miles, km) = np.zeros(len(table), dtype=np.int8), np.zeros((2, len(table)), dtype=bool)
     gauges = [(name, part) for name in ("usage_per_day", *_METERS) for part in parts_of(table, name)]
@@ -197,7 +197,7 @@ def convert_usage(table: Table, who: Identity, facts: HistoryFacts, start: date)
     Each figure keeps the measure that it was given in.
     """
     _duty_from_usage(table)
-    counted, miles = _counted(table)
+    counted, miles = _find_usage_units(table)
     wanted, by_hours, by_distance = np.zeros((3, len(table)), dtype=bool)
     for _, part in _figures(table):
         by_hours |= _measures(part) == Dimension.RUNNING

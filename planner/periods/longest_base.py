@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.common.arrays import Floats, Ints, reduced
+from planner.common.arrays import Floats, Ints, reduce_by_key
 from planner.common.durations import HOURS_PER_DAY, HOURS_PER_MONTH, HOURS_PER_WEEK, HOURS_PER_YEAR, SLACK
 from planner.periods.multiples import Ladder, Needs
 
@@ -17,9 +17,9 @@ def steps_from(step: str) -> list[str]:
 
 def ceilings(needs: Needs, system: Ints, size: int, horizon: float) -> Floats:
     """Return a ceiling for each system's base. Where no interval has an end, it is the horizon or longest T*."""
-    bound = reduced(np.minimum, needs.high, system, size, np.inf)
+    bound = reduce_by_key(np.minimum, needs.high, system, size, np.inf)
     return np.minimum(
-        np.where(np.isinf(bound), reduced(np.maximum, needs.optimum, system, size, horizon), bound), _LONGEST_BASE
+        np.where(np.isinf(bound), reduce_by_key(np.maximum, needs.optimum, system, size, horizon), bound), _LONGEST_BASE
     )
 
 
@@ -38,7 +38,7 @@ def longest_bases(
         if not len(rows := rows[base[system[rows]] > 0]):
             break
         fewest = ladder.at_least(needs.low[rows] / base[system[rows]])
-        hours = reduced(
+        hours = reduce_by_key(
             np.minimum, np.where(np.isinf(fewest), 0, needs.high[rows]) / fewest, system[rows], len(base), np.inf
         )
         found = np.where(hours >= base * (1 - SLACK), base, found)

@@ -118,4 +118,4 @@ def find_optima(inventory: Inventory) -> Optima:
             optimum.status[assets.timing.retired] = Status.RETIRED
             return Optima(inventory, kept, assets, fleet, optimum, steps)
         message = "No optimum could be computed from this row's figures. Check their sizes and units."
-        inventory = inventory.refusing(kept[~optimum.solved], message)
+        inventory = inventory.refuse_rows(kept[~optimum.solved], message)

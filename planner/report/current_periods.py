@@ -8,7 +8,7 @@ from planner.audit.costs.losses import known_sum
 from planner.audit.current_periods import ADMISSIBLE, NO_DATA, NOT_GIVEN, TOO_OFTEN, TOO_SELDOM, Practice
 from planner.audit.warnings.doubts import doubts
 from planner.common.phrases import count, loss, span
-from planner.common.problems import Problem, grouped
+from planner.common.problems import Problem, group_problems
 from planner.report.advice import yearly
 from planner.report.page.frame import write_page
 from planner.report.plain.json_text import JsonLines, problem_lines, write_json
@@ -137,5 +137,5 @@ def render(practice: Practice, format_name: str, stream: BinaryIO) -> None:
         assumptions=practice.inputs.assumptions,
         readings=readings_table(practice.inputs.readings, in_words=True),
         left_out=left_out_table(practice.inputs),
-        problems=grouped(practice.problems, 12),
+        problems=group_problems(practice.problems, 12),
     )

@@ -7,7 +7,7 @@ from typing import Any, BinaryIO
 
 from planner.audit.warnings.doubts import doubts
 from planner.common.phrases import amount, count, listing, quoted
-from planner.common.problems import Problem, grouped
+from planner.common.problems import Problem, group_problems
 from planner.history.fits import Fits
 from planner.history.life_data import LifeData
 from planner.history.verdict import Verdict
@@ -192,5 +192,5 @@ def render(fits: Fits, format_name: str, stream: BinaryIO) -> None:
         failing=failing_table(fits.worst),
         type_count=len(fits.verdicts),
         readings=readings_table(fits.readings, in_words=True),
-        problems=grouped(fits.problems, 12),
+        problems=group_problems(fits.problems, 12),
     )

@@ -43,7 +43,7 @@ class Styled(float):
     style: Style
 
 
-def styled(value: float, style: Style) -> Styled:
+def attach_style(value: float, style: Style) -> Styled:
     number = Styled(value)
     number.style = style
     return number

@@ -83,7 +83,7 @@ def _month(word: str) -> int:
     return month_number(word) or (month_number(word[:3]) if forgiven else 0)
 
 
-def _worded(text: str) -> datetime:
+def _parse_worded_date(text: str) -> datetime:
     numbers = re.findall(r"\d+", text)
     if len(numbers) != 2 or max(map(len, numbers)) > 4:
         raise CellError(_NOT_A_DATE)
@@ -115,7 +115,7 @@ def parse_date(cell: Cell, order: str | None = None, epoch: datetime = EPOCH_190
     if re.fullmatch(r"\d+(?:[.,]\d+)?", text):
         return _serial(float(text.replace(",", ".")), epoch)
     match = _NUMERIC.fullmatch(text)
-    return (_numeric(match, order) if match else _worded(text)) + time_of_day
+    return (_numeric(match, order) if match else _parse_worded_date(text)) + time_of_day
 
 
 def _run_of_months(text: str) -> list[int]:

@@ -66,7 +66,7 @@ class Vocabulary:
             sure = []
             for known in self._known.get(squash(header[:end]), []):
                 rest = self._without_own_name(header[end:], known.field).strip(" *?:")
-                match = replace(known, unit_text=_joined(known.unit_text, rest))
+                match = replace(known, unit_text=_join_unit(known.unit_text, rest))
                 if not known.field.kind.dimensions:
                     if _ASIDE.fullmatch(rest):
                         sure.append(match)
@@ -105,7 +105,7 @@ class Vocabulary:
 _EVERYDAY = frozenset({"model", "scale", "shape", "duty", "quantity", "distribution", "event", "time", "count"})
 
 
-def _joined(stem: str, rest: str) -> str:
+def _join_unit(stem: str, rest: str) -> str:
     """Join a stem's unit to the rest of its header: 'AFR (%)' is percent per year, and 'Hours per day' is h per day."""
     if stem.startswith("1/") and rest:
         return f"{rest} {stem}" if "/" not in rest and "per" not in rest.lower() else rest

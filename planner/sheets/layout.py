@@ -19,7 +19,7 @@ from planner.sheets.files.sheet import TOP_ROWS, USUAL_COLUMNS, Recogniser, Shee
 from planner.sheets.header_rows import has_no_header, header_merits, joined_header
 from planner.sheets.headers import Vocabulary
 from planner.sheets.reading import ColumnChoice
-from planner.sheets.rows import data_rows, misaligned, periods_under, units_under
+from planner.sheets.rows import data_rows, periods_under, report_shifted_rows, units_under
 from planner.sheets.schema import squash
 
 Column = Sequence[Cell] | Array
@@ -205,7 +205,7 @@ def grid_of_sheet(sheet: Sheet, recognised: Recogniser) -> Grid:
     if len(kept) > limits.ROWS:
         raise too_many_rows(sheet.name)
     if sheet.delimiter and not sheet.padded and any(header):
-        problems += misaligned(sheet, kept, len(header))
+        problems += report_shifted_rows(sheet, kept, len(header))
     places, (header, under, *rows) = _drop_empty_columns(
         [header, list(units), *(sheet.rows[position] for position in kept)]
     )

@@ -109,7 +109,7 @@ def offer_to_ignore_words(table: Table, name: str) -> None:
     table.problems = list(map(with_cure, table.problems))
 
 
-def _counted(texts: Counter[str]) -> str:
+def _list_with_counts(texts: Counter[str]) -> str:
     return listing([f"{quoted(text)} ({times:,})" for text, times in texts.most_common()], _LISTED)
 
 
@@ -122,7 +122,9 @@ def ask_for_meanings(table: Table, spec: Field, meanings: Mapping[str, str]) -> 
             if not is_blank(text := shown(cell)) and squash(text) not in known and cell_key(text) not in stated:
                 others[text] += times
         if others:
-            table.at_header(name, f"Taken as {meanings['*']}: {_counted(others)}.", severity="warning", kind=CODES)
+            table.at_header(
+                name, f"Taken as {meanings['*']}: {_list_with_counts(others)}.", severity="warning", kind=CODES
+            )
     unknown = Counter(
         shown(cells[row]) for row, error in table.values[name].faults.items() if error.kind == UNKNOWN_CHOICE
     )
@@ -135,7 +137,8 @@ def ask_for_meanings(table: Table, spec: Field, meanings: Mapping[str, str]) -> 
     texts = [text for text, _ in unknown.most_common(_LISTED)] + ["*"] * (len(unknown) > _LISTED)
     cures = [Cure("value", f"{name}:{' '.join(text.split())}=KIND", example=True) for text in texts]
     message = (
-        f"{quoted(table.grid.headers[table.indices[name]])} holds values that are never guessed: {_counted(unknown)}. "
+        f"{quoted(table.grid.headers[table.indices[name]])} holds values that are never guessed: "
+        f"{_list_with_counts(unknown)}. "
         f"What kind of work is each? Answer with {cures[0]} and so on, where KIND is failure, service or ignore."
     )
     table.at_header(name, message, *cures, kind=CODES)

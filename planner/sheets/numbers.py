@@ -54,7 +54,7 @@ class Spelling:
     language: str | None = None
 
 
-def _grouped(whole: str, mark: str) -> bool:
+def _has_thousands(whole: str, mark: str) -> bool:
     return bool(re.fullmatch(rf"[1-9]\d{{0,2}}(?:{re.escape(mark)}\d{{2,3}})*{re.escape(mark)}\d{{3}}", whole))
 
 
@@ -68,13 +68,13 @@ def _plain_digits(digits: str, has_power: bool, spelling: Spelling) -> str:
     last = marks[-1]
     whole, _, fraction = digits.rpartition(last)
     if len(marks) > 1:
-        if _grouped(digits, last):
+        if _has_thousands(digits, last):
             return digits.replace(last, "")
-        if marks[0] != last and _grouped(whole, marks[0]):
+        if marks[0] != last and _has_thousands(whole, marks[0]):
             return f"{whole.replace(marks[0], '')}.{fraction}"
         raise CellError("is not a number. Write it with one decimal mark, such as 1234.5")
     decimal = spelling.decimal or ("." if last == "." and spelling.point_is_usual else None)
-    if has_power or not _grouped(digits, last) or decimal == last:
+    if has_power or not _has_thousands(digits, last) or decimal == last:
         return f"{whole}.{fraction}"
     if decimal is None:
         cures = Cure("decimal", "."), Cure("decimal", ",")

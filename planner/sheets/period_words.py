@@ -46,19 +46,19 @@ def _times(number: float, words: list[str]) -> str | None:
         return None
     per = ["year"] if per == ["год"] else per  # nobody counts services by the hour
     one = meanings("periods").get(" ".join(per)) or (f"1 {unit}" if (unit := _unit(per)) else _unit_with_number(per))
-    return one and _scaled(one, 1 / number)
+    return one and _scale_period(one, 1 / number)
 
 
 def _unit_with_number(words: list[str]) -> str | None:
     return f"{words[0]} {unit}" if words[0].isdigit() and (unit := _unit(words[1:])) else None
 
 
-def _scaled(period: str, factor: float) -> str:
+def _scale_period(period: str, factor: float) -> str:
     size, unit = period.split(maxsplit=1)
     return f"{float(size) * factor:.12g} {unit}"
 
 
-def _translated(text: str, shorthand: bool) -> str | None:
+def _translate_period(text: str, shorthand: bool) -> str | None:
     """Rewrite a period of any language as a number and a unit that can be parsed, or return None."""
     numbers, periods = meanings("numbers"), meanings("periods")
     tokens = _TOKEN.findall(fold(text))
@@ -76,7 +76,7 @@ def _translated(text: str, shorthand: bool) -> str | None:
     if phrase in word_list("words", "two_meanings"):
         raise CellError("has two meanings. Write the period as a number and a unit, such as 2 weeks", TWO_MEANINGS)
     if period := periods.get(phrase) or (shorthand and number <= _MOST_MONTHS and _LETTERS.get(phrase)):
-        return _scaled(period, number)
+        return _scale_period(period, number)
     if rest and (counted or every) and (unit := _unit(rest)):
         return f"{number:.12g} {unit}"
     return _times(number, rest) if counted else None
@@ -88,7 +88,7 @@ def parse_period(text: str, spelling: Spelling, shorthand: bool = True) -> tuple
     try:
         return parse_quantity(text, spelling)
     except CellError:
-        if len(text) > _LONGEST_TEXT or (english := _translated(text, shorthand)) is None:
+        if len(text) > _LONGEST_TEXT or (english := _translate_period(text, shorthand)) is None:
             raise
         return parse_quantity(english, Spelling(".", language=spelling.language))
 

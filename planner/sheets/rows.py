@@ -195,7 +195,7 @@ def data_rows(sheet: Sheet, first: int, header: list[Cell], recognised: Recognis
     return kept, problems
 
 
-def misaligned(sheet: Sheet, kept: list[int], width: int) -> list[Problem]:
+def report_shifted_rows(sheet: Sheet, kept: list[int], width: int) -> list[Problem]:
     """Report the rows of a text file with more or fewer values than the header, as those have probably shifted."""
     problems = []
     odd = [position for position in kept if len(sheet.rows[position]) != width]

@@ -27,7 +27,7 @@ class Scope:
         return any(squash(header) == squash(own) for own in self.grid.headers)
 
 
-def _named(text: str, scopes: Sequence[Scope]) -> tuple[str, list[int]]:
+def _split_prefix(text: str, scopes: Sequence[Scope]) -> tuple[str, list[int]]:
     """Return an option without its prefix, and the tables that the prefix names. A header may hold a '!' of its own."""
     prefix, _, rest = text.rpartition("!")
     found = [number for number, scope in enumerate(scopes) if scope.is_called(prefix)]
@@ -47,17 +47,17 @@ def route_options(options: ReadingOptions, scopes: Sequence[Scope]) -> list[Read
     """
     found = [replace(options, column=(), set=(), value=()) for _ in scopes]
     for choice in options.column:
-        header, named = _named(choice.header, scopes)
+        header, named = _split_prefix(choice.header, scopes)
         knowing = _tables_with_field(choice.field, scopes, named)
         for n in [n for n in knowing if scopes[n].has(header) and header[:1] != "@"] or knowing[:1]:
             found[n] = replace(found[n], column=(*found[n].column, ColumnChoice(header, choice.field, choice.unit)))
     for text, value in sorted(options.set, key=lambda pair: "!" not in pair[0]):
-        field, named = _named(text, scopes)
+        field, named = _split_prefix(text, scopes)
         first, *others = _tables_with_field(field.partition("[")[0], scopes, named)
         for n in [first, *(n for n in others if field in _OF_ALL or "event" in scopes[first].fields)]:
             found[n] = replace(found[n], set=(*found[n].set, (field, value)))
     for meaning in options.value:
-        field, named = _named(meaning.field, scopes)
+        field, named = _split_prefix(meaning.field, scopes)
         for n in _tables_with_field(field, scopes, named):
             found[n] = replace(found[n], value=(*found[n].value, replace(meaning, field=field)))
     return found

@@ -156,7 +156,7 @@ def _quantity(cell: Cell, spec: Field, context: Context) -> Quantity:
     return _make_quantity(number * unit.factor, unit, spec, False)
 
 
-def _each(
+def _parse_cells(
     column: Column, parse: Callable[[Cell], Any], blank: Any, kind: str = "float"
 ) -> tuple[Array, dict[int, CellError]]:
     """Parse every cell, each distinct text only once."""
@@ -210,7 +210,7 @@ def _numbers(column: Column, spec: Field, context: Context) -> Values:
             calendar, bare, miles = (np.full(size, flag) for flag in flags)
             values = Values(numbers * unit.factor, {}, np.full(size, measure, dtype=np.int8), calendar, bare, miles)
         else:
-            quantities, faults = _each(column, lambda cell: _quantity(cell, spec, context), Quantity(np.nan))
+            quantities, faults = _parse_cells(column, lambda cell: _quantity(cell, spec, context), Quantity(np.nan))
             data, measures, calendar, bare, miles = quantities.T.copy()
             values = Values(data, faults, measures.astype(np.int8), calendar > 0, bare > 0, miles > 0)
     if spec.kind is PERIOD and (rates := values.trait("measure") == Dimension.TIME).any():
@@ -263,7 +263,7 @@ def _choices(column: Column, spec: Field, meanings: Mapping[str, str]) -> Values
         cure = f"Did you mean {close[0]}? " if close else ""
         raise CellError(f"is not known. {cure}Write {listing(list(spec.choices), last='or')}", UNKNOWN_CHOICE)
 
-    return Values(*_each(column, parse, np.nan))
+    return Values(*_parse_cells(column, parse, np.nan))
 
 
 def _texts(column: Column) -> Values:
@@ -289,7 +289,7 @@ def _texts_of_a_form(column: Column, parse: Callable[[str], object]) -> Values:
         parse(str(text))
         return 0.0
 
-    faults = _each(values.data.tolist(), check, 0.0)[1]
+    faults = _parse_cells(values.data.tolist(), check, 0.0)[1]
     values.data[list(faults)] = ""
     return Values(values.data, values.faults | faults)
 
@@ -332,5 +332,5 @@ def read_values(column: Column, spec: Field, context: Context, units: Column | N
         if (dates := _iso_dates(column)) is not None:
             return Values(dates)
         order = context.date_order or date_order(cells_of(column))
-        return Values(*_each(column, lambda cell: parse_date(cell, order, context.epoch), None, "datetime64[s]"))
+        return Values(*_parse_cells(column, lambda cell: parse_date(cell, order, context.epoch), None, "datetime64[s]"))
     return _numbers(column, spec, context) if units is None else _in_row_units(column, spec, context, units)

@@ -13,7 +13,7 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from planner.common.phrases import listing, quoted
-from planner.common.problems import Cure, InventoryError, Problem, grouped, refusal
+from planner.common.problems import Cure, InventoryError, Problem, group_problems, refusal
 from planner.common.progress import listening
 from planner.common.shells import file_word
 from planner.inventory.days_off import place_of
@@ -102,7 +102,8 @@ def _problem_groups(problems: list[Problem]) -> list[dict[str, Any]]:
         return {key: getattr(problem, key) for key in ("severity", "place", "field", "message")} | {"cures": cures}
 
     return [
-        {"shown": list(map(shown, group.shown)), "rest": group.rest()} for group in grouped(problems, _PROBLEMS_IN_FULL)
+        {"shown": list(map(shown, group.shown)), "rest": group.rest()}
+        for group in group_problems(problems, _PROBLEMS_IN_FULL)
     ]
 
 

@@ -79,7 +79,7 @@ def _candidates(inventory: Inventory | None, name: str) -> list[tuple[str, Cure]
     return [(f"“{reading.header}” (such as {reading.example[:30]})", _column(reading, name)) for reading in found]
 
 
-def _missing(problem: Problem, inventory: Inventory | None) -> Iterator[Question]:
+def _ask_for_missing(problem: Problem, inventory: Inventory | None) -> Iterator[Question]:
     """Yield the questions about a field that no column gives."""
     name = problem.field or ""
     if name in (*LIFE_FIELDS, *PERIOD_FIELDS):
@@ -136,7 +136,7 @@ def _questions_for(problem: Problem, inventory: Inventory | None, sheets: Sequen
             [(cure.value.rpartition(":")[2].replace("per year", "times a year"), cure) for cure in cures],
         )
     elif problem.kind == "missing":
-        yield from _missing(problem, inventory)
+        yield from _ask_for_missing(problem, inventory)
     elif problem.field == "sheet" and sheets and needed and problem.kind != PROPOSAL:
         yield Question("Which sheet lists the assets?", [(name, Cure("sheet", name)) for name in sheets])
     elif problem.field == "group" and cures:

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from planner.audit.costs.losses import Losses, Totals
-from planner.common.arrays import Floats, reduced
+from planner.common.arrays import Floats, reduce_by_key
 from planner.common.durations import HOURS_PER_YEAR
 from planner.common.progress import announce
 from planner.periods.choice import Chooser, Periods
@@ -62,7 +62,7 @@ def trade_offs(optima: Optima, periods: Periods, planned: Losses) -> list[TradeO
     )
 
     def points(mu: float, base: Floats, multiple: Floats, losses: Losses) -> list[TradeOffPoint | None]:
-        least = reduced(np.minimum, np.nan_to_num(multiple[rows]), system, size, np.inf).tolist()
+        least = reduce_by_key(np.minimum, np.nan_to_num(multiple[rows]), system, size, np.inf).tolist()
         return [
             TradeOffPoint(
                 mu,

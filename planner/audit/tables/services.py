@@ -13,7 +13,7 @@ from planner.calendar.moments import DAY, HOUR, later, midnight, moments_of
 from planner.calendar.record import Calendar
 from planner.calendar.rules import GapFault
 from planner.calendar.windows import season_openings
-from planner.common.arrays import Floats, Ints, Mask, Moments, Texts, expand, groups, kinds, reduced, take
+from planner.common.arrays import Floats, Ints, Mask, Moments, Texts, expand, groups, kinds, reduce_by_key, take
 from planner.periods.optima import Optima
 
 _BATCH = 200_000
@@ -128,8 +128,8 @@ def _with_work(
         own = calendar.turns_of(np.array([task]))[1]
         np.maximum.at(ends, own[np.searchsorted(midnight(turns.date[own]), shifts.service)], shifts.date)
     first, last = (
-        reduced(np.fmin, turns.date, visit, size, np.nan)[slot],
-        reduced(np.fmax, ends, visit, size, np.nan)[slot],
+        reduce_by_key(np.fmin, turns.date, visit, size, np.nan)[slot],
+        reduce_by_key(np.fmax, ends, visit, size, np.nan)[slot],
     )
     first, last, hours = (
         np.where(np.isnan(first), date, first),

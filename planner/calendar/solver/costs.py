@@ -13,7 +13,7 @@ from planner.calendar.solver.path import GapCosts
 from planner.calendar.solver.series import latest_first_service
 from planner.calendar.solver.tuning import TUNING
 from planner.calendar.windows import last_chance, window_after
-from planner.common.arrays import Floats, Ints, kinds, reduced, take
+from planner.common.arrays import Floats, Ints, kinds, reduce_by_key, take
 
 _EACH_DAY = 0.01  # what a day adds to a limit that is passed, or to a service that is dropped
 _EACH_PERIOD = 10  # times its cost, that a gap adds for being out by a whole period
@@ -82,7 +82,7 @@ class Costs:
     def _sets_the_visits(self) -> np.ndarray:
         """Return the tasks that have their system's shortest period."""
         system, aim = self.tasks.system, self.tasks.gaps.aim
-        return np.asarray(aim == reduced(np.minimum, aim, system, system[-1] + 1, np.inf)[system])
+        return np.asarray(aim == reduce_by_key(np.minimum, aim, system, system[-1] + 1, np.inf)[system])
 
     @cached_property
     def _first_windows(self) -> tuple[Window, Floats]:

@@ -16,7 +16,7 @@ from planner.calendar.solver.staggering import Stagger
 from planner.calendar.solver.tuning import TUNING
 from planner.calendar.solver.visits import DatedVisits, VisitDater, grid_point
 from planner.calendar.windows import season_openings
-from planner.common.arrays import Floats, Ints, reduced, take
+from planner.common.arrays import Floats, Ints, reduce_by_key, take
 from planner.common.progress import announce
 
 
@@ -144,7 +144,7 @@ class _Draft:
 
         tasks, stagger = self.problem.tasks, Stagger(self.problem, self.series, self.visits)
         limit = np.where(tasks.grid.timed, -np.inf, tasks.start.window.hard_max)
-        urgency = reduced(np.minimum, limit, tasks.system, tasks.system[-1] + 1, np.inf)
+        urgency = reduce_by_key(np.minimum, limit, tasks.system, tasks.system[-1] + 1, np.inf)
         for system in sorted(self._by_rank(), key=urgency.__getitem__):
             stagger.book(system, shifted)
         self.visits = stagger.visits

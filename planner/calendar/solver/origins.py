@@ -11,7 +11,7 @@ from planner.calendar import rules
 from planner.calendar.moments import DAY, midnight, moments_of
 from planner.calendar.problem import CalendarProblem, Tasks, VisitGrid
 from planner.calendar.solver.tuning import TUNING
-from planner.common.arrays import Floats, Ints, Mask, chosen, expand, groups, kinds, reduced, take
+from planner.common.arrays import Floats, Ints, Mask, chosen, expand, groups, kinds, reduce_by_key, take
 
 _BATCH = 100_000  # pairs of an origin and a task that are priced at once
 _MADE_UP_DATE = 0.01  # the share of the usual waste, for a routine whose due date is made up
@@ -145,7 +145,7 @@ def _totals(tasks: Tasks, system: Ints, origin: Floats, first_day: float, vehicl
         totals[:, batch] = [np.bincount(owner, cost) for cost in costs]
         if vehicles:  # coming in at visit 0 without need wastes as much as the dearest task that is left for visit 1
             comes_in, must = (np.bincount(owner, rows) > 0 for rows in (found.visit == 0, tried.start.at_once))
-            dearest = reduced(np.maximum, tried.price * (found.visit == 1), owner, len(batch), 0.0)
+            dearest = reduce_by_key(np.maximum, tried.price * (found.visit == 1), owner, len(batch), 0.0)
             totals[2, batch] += np.rint(dearest * 1e7) * (comes_in & ~must)
     return totals
 

@@ -8,7 +8,7 @@ from planner.calendar.moments import DAY
 from planner.calendar.problem import CalendarProblem, VisitGrid
 from planner.calendar.record import SystemGrid
 from planner.calendar.solver.visits import Series, VisitWindow
-from planner.common.arrays import Floats, Ints, kinds, reduced, take
+from planner.common.arrays import Floats, Ints, kinds, reduce_by_key, take
 
 NO_VISIT = 2**62
 """The first visit of a task that no calendar reaches."""
@@ -67,10 +67,10 @@ def series_of(problem: CalendarProblem, first_visit: Ints) -> AllSeries:
     )
 
     def least(values: Floats) -> list[float]:
-        return list(reduced(np.minimum, values, number, len(example), np.inf).tolist())
+        return list(reduce_by_key(np.minimum, values, number, len(example), np.inf).tolist())
 
     def most(values: Floats) -> list[float]:
-        return list(reduced(np.maximum, values, number, len(example), -np.inf).tolist())
+        return list(reduce_by_key(np.maximum, values, number, len(example), -np.inf).tolist())
 
     soft_min = np.maximum(np.where(tasks.admissible, window.soft_min, -np.inf), window.half_period)
     openings = map(VisitWindow, most(window.hard_min), most(soft_min), least(soft_max), least(latest))

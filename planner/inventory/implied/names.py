@@ -53,7 +53,7 @@ def _with_headings_as_assets(table: Table) -> Table:
     if len(headings) < 2 or headings.index[0] > table.grid.rows[0] or not needed or alone.mean() > 0.5:
         return table
     table = table.keep_rows(~alone)
-    table.editable("task").data = _joined(table["name"], table["task"])
+    table.editable("task").data = _join_part_and_task(table["name"], table["task"])
     table.editable("name").data = headings.reindex(table.grid.rows, method="ffill").to_numpy(object)
     table.problems = [p for p in table.problems if p.kind != "skipped row" or p.row not in headings.index]
     table.findings.renames = True
@@ -73,7 +73,7 @@ def _without_empty_rows(table: Table) -> Table:
     return table.keep_rows(used | table.given(*PERIOD_FIELDS))
 
 
-def _joined(parts: Texts, tasks: Texts) -> Texts:
+def _join_part_and_task(parts: Texts, tasks: Texts) -> Texts:
     return np.array([": ".join(filter(None, pair)) for pair in zip(parts, tasks, strict=True)], dtype=object)
 
 
@@ -109,6 +109,6 @@ def with_implied_names(table: Table) -> Table:
     table = _with_headings_as_assets(_without_empty_rows(table) if table.findings.unfamiliar else table)
     _fill_names_down(table)
     if "part" in table.findings.beside and "task" in table.values:
-        table.editable("task").data = _joined(texts_beside(table, "part"), table["task"])
+        table.editable("task").data = _join_part_and_task(texts_beside(table, "part"), table["task"])
     _name_the_rest(table)
     return table

@@ -65,7 +65,7 @@ def grid_gives_periods(survey: Survey) -> bool:
     )
 
 
-def _dated(survey: Survey, merit_of: Mapping[str, float]) -> Profile | None:
+def _find_date_column(survey: Survey, merit_of: Mapping[str, float]) -> Profile | None:
     """Return the free column of dates whose header speaks most of these topics."""
 
     def merit(profile: Profile) -> float:
@@ -122,11 +122,11 @@ def _place_other_date(survey: Survey, other: Profile) -> None:
 
 def find_dates(survey: Survey) -> None:
     """Find the last and the due date, or else the date or the months of each job."""
-    if not survey.has("last_service") and (last := _dated(survey, {"last": 1})):
+    if not survey.has("last_service") and (last := _find_date_column(survey, {"last": 1})):
         _take(survey, last, "last_service")
-    if not survey.has("next_due") and (due := _dated(survey, {"next": 3, "planned": 1})):
+    if not survey.has("next_due") and (due := _find_date_column(survey, {"next": 3, "planned": 1})):
         _take(survey, due, "next_due")
-    other = _dated(survey, {"done": 3, "service": 2, "start": 1, "date": 0.6})
+    other = _find_date_column(survey, {"done": 3, "service": 2, "start": 1, "date": 0.6})
     if other and not other.speaks_of("next", "planned"):
         _place_other_date(survey, other)
     _find_named_months(survey)

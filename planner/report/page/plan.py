@@ -5,7 +5,7 @@ from typing import BinaryIO
 import numpy as np
 
 from planner.audit.plan import Audit
-from planner.common.problems import grouped
+from planner.common.problems import group_problems
 from planner.report import summary
 from planner.report.cautions import audit_remarks
 from planner.report.page import views
@@ -97,7 +97,7 @@ def write(audit: Audit, stream: BinaryIO) -> None:
         readings=readings_table(audit.inputs.readings, in_words=True),
         models=models_table(audit.inputs.models),
         left_out=left_out_table(audit.inputs),
-        problems=grouped(audit.problems, 12),
+        problems=group_problems(audit.problems, 12),
         **_index(audit),
         **_details(audit),
     )

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from datetime import datetime, timedelta
 from functools import lru_cache
 
-from planner.sheets.cells import Cell, Fault, fault_in, styled
+from planner.sheets.cells import Cell, Fault, attach_style, fault_in
 from planner.sheets.dates import EPOCH_1900
 from planner.sheets.styles import format_of
 from planner.sheets.units import names_a_unit
@@ -30,20 +30,20 @@ def converter(code: str, epoch: datetime = EPOCH_1900) -> Converter | None:
         if isinstance(value, str):
             return value and f"{before}{value}{after}"
         if (style := form.style(value)).moment:
-            return _moved(epoch if style.moment == "date" else timedelta(), value)
-        return value if style.plain or not math.isfinite(value) else styled(value, style)
+            return _add_days(epoch if style.moment == "date" else timedelta(), value)
+        return value if style.plain or not math.isfinite(value) else attach_style(value, style)
 
     return convert
 
 
-def _moved(origin: datetime | timedelta, days: float) -> Cell:
+def _add_days(origin: datetime | timedelta, days: float) -> Cell:
     try:
         return origin + timedelta(milliseconds=round(days * 86_400_000))
     except (OverflowError, ValueError):
         return Fault("########")  # what Excel shows for a date out of range
 
 
-def _quoted(text: str) -> str:
+def _quote_literal(text: str) -> str:
     return '"' + text.replace('"', "″").replace("−", "-") + '"' if text else ""
 
 
@@ -59,7 +59,7 @@ def _places(digits: str, value: float) -> str | None:
 def _code(value: float, text: str, kind: str, thousands: int | None) -> str | None:
     """Return a format that shows the value as this text."""
     if not re.search(r"\d", text):
-        return _quoted(text)
+        return _quote_literal(text)
     if parts := _SHOWN.fullmatch(text):
         shown = value * 100 if kind == "percentage" else value
         # Digits that were rounded to 0 do not tell thousands from millions.
@@ -71,7 +71,7 @@ def _code(value: float, text: str, kind: str, thousands: int | None) -> str | No
             sign = "".join(around).strip()
             if kind == "currency" and re.fullmatch(r"[^\s/\]-]+", sign) and not names_a_unit(sign):
                 return f"{places} [${sign}]"  # one that we do not know is still money
-            code = places.join(map(_quoted, around))
+            code = places.join(map(_quote_literal, around))
             return code.replace("%", '"%"') if kind == "percentage" else code
     if re.sub(r"\D", "", text).lstrip("0") == f"{value:.0f}":
         return "".join("0" if sign.isdigit() else f"\\{sign}" for sign in text)
