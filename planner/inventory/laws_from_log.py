@@ -81,8 +81,9 @@ def _fill_own_periods(table: Table, pools: Sequence[Pool], which: Ints, facts: H
     own: dict[int, float] = {}
     for pool in (pools[number] for number in np.unique(which[blank])):
         own |= own_periods_of(pool.records, pool.usual_period)
-    hours = pd.Series(own, dtype=float).reindex(facts.stream).to_numpy()
-    _give_calendar_periods(table, rows := blank & (hours > 0), hours)
+    hours = np.asarray(pd.Series(own, dtype=float).reindex(facts.stream), dtype=np.float64)
+    rows = blank & (hours > 0)
+    _give_calendar_periods(table, rows, hours)
     add_note(facts.notes, rows, "today's period from its own services, which differ from those of the other assets")
     return np.asarray(rows)
 

@@ -4,6 +4,7 @@ import difflib
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from planner.sheets.cells import CellError
 from planner.sheets.schema import Field, squash, words
@@ -35,6 +36,7 @@ class Vocabulary:
     def __init__(self, fields: Mapping[str, Field]) -> None:
         self.fields = fields
         self._known: dict[str, list[Match]] = {}
+        self.suggestion = lru_cache(maxsize=1024)(self._closest_field)  # a table is looked at several times
         for field in fields.values():
             lists = ((None, f"{field.name}, {field.english}"), *field.translations.items())
             for language, listed in lists:
@@ -82,7 +84,7 @@ class Vocabulary:
         """Return the fields that a row would give as a header."""
         return {found[0].field.name for cell in row if isinstance(cell, str) and (found := self.matches(cell.strip()))}
 
-    def suggestion(self, header: str) -> Field | None:
+    def _closest_field(self, header: str) -> Field | None:
         """Return the field that an unknown header is close to. It is only ever suggested."""
         bare = squash(re.split(r"[(\[,]", header[:_MOST_CHARACTERS])[0])
         starts = [squash(header[: found.end()]) for found in _WORD_END.finditer(header[:_MOST_CHARACTERS])]

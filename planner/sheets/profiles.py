@@ -191,9 +191,8 @@ class Profile:
         shorthand = self.speaks_of("period") or self.has_period_letters
 
         def is_period(text: str) -> object:
-            return period_in(str(parts_of_cell(text)[0]), shorthand or text[0].isdigit()) or period_before_a_remark(
-                text
-            )
+            plain = period_in(str(parts_of_cell(text)[0]), shorthand or text[0].isdigit())
+            return plain or period_before_a_remark(text) or phrase_of(text) in word_list("words", "two_meanings")
 
         return self.share(is_period)
 

@@ -152,3 +152,9 @@ def test_number_under_a_month_is_the_day(tmp_path):
 def test_row_that_mixes_the_codes_of_several_services_is_named(tmp_path):
     path = grid(tmp_path, ["Asset", *MONTHS], ["Fan", *"MMQMMQMMQMMA"], ["Lift", *marks((2, 5, 8, 11), mark="Q")])
     assert "'A', 'M' and 'Q' are mixed in 1 row, first in row 2" in said(result_of("plan", path))
+
+
+def test_column_of_periods_beside_named_months_is_not_passed_over_for_its_unclear_words(tmp_path):
+    rows = [["A", "BIANUAL", "FEV, AGO"], ["B", "BIANUAL", "MAR, SET"], ["C", "BIENAL", "AGO"], ["D", "ANUAL", "JUL"]]
+    document = result_of("plan", grid(tmp_path, ["TAG", "TIPO", "MÊS"], *rows), answers={"PERIOD": "6 months"})
+    assert list(days_by_job(document).values()) == [182, 182, 730, 365]

@@ -233,9 +233,11 @@ def propose_period(survey: Survey) -> None:
     """Propose the likeliest column as the period, where nothing else says how often the jobs are done."""
     if not survey.findings.by_content or survey.has("current_period", "on_days"):
         return
+    found = best_column(survey.free("task"), period_merit)
     if implies_periods(survey) or dates_keep_a_rhythm(survey):
-        return
-    if found := best_column(survey.free("task"), period_merit):
+        if found and found.period_share:
+            survey.pass_over(found, "current_period", _HOW_OFTEN)
+    elif found:
         survey.guess_column(found, "current_period", f"{found} looks like {_HOW_OFTEN}.", _unit_of(survey, found))
         _complete(survey, found)
     else:
