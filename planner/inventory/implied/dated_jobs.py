@@ -16,6 +16,7 @@ from planner.sheets.values import Context, read_values
 _OPEN_FIRST = 1e6  # days; taking this off ranks each open date before all the others
 _STEP_OF_A_PERIOD = (0.75, 1.3)  # the usual step between a job's dates, over its period, if they are one job's
 _EVEN_STEP = 0.25  # the share by which a step may be off its job's usual one
+_SAMPLED_ASSETS = 1000  # in a schedule most jobs repeat, so a sample cannot miss them
 _MOSTLY = 0.6  # a clear majority, which allows for a schedule's missed and extra dates
 
 
@@ -36,6 +37,13 @@ def _jobs(table: Table) -> Ints:
     keys["period"] = np.nan_to_num(table["current_period"])
     keys["place"] = texts_beside(table, "place")
     return np.asarray(pd.DataFrame(keys, dtype=object).groupby(list(keys), sort=False).ngroup().to_numpy())
+
+
+def _some_job_repeats(table: Table) -> bool:
+    """Tell from a sample of the assets, each with all its rows, whether any job has several rows."""
+    names = pd.Series(table["id" if "id" in table.values else "name"], dtype=object)
+    sample = table.take_rows(np.flatnonzero(names.isin(names[:: len(names) // _SAMPLED_ASSETS + 1])))
+    return bool(pd.Series(_jobs(sample)).duplicated().any())
 
 
 def _are_dates_of_jobs(table: Table, rows: pd.DataFrame) -> bool:
@@ -117,6 +125,8 @@ def with_one_row_a_job(table: Table, start: date) -> Table:
     """Join the rows that are dates of one job. In any other table, a date of completion is a last service."""
     beside = table.findings.beside
     if not (table.values.keys() & {"next_due", "last_service"} or beside.keys() & {"date", "done"}):
+        return table
+    if not (beside.keys() & {"date", "done"} or _some_job_repeats(table)):
         return table
     today = float(_days(np.array(np.datetime64(start))))
     if _are_dates_of_jobs(table, rows := _rows(table, today)):
