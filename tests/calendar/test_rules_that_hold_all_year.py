@@ -70,7 +70,7 @@ def test_record_of_a_larger_service_counts_for_the_smaller():
 def test_includes_that_name_nothing_or_go_in_a_circle_are_named():
     rows = [every("30d", id="van", task="A", includes="B"), every("90d", id="van", task="B", includes="A")]
     assert "goes round in a circle" in " ".join(warnings(plan(rows)))
-    assert "'A' names no other task" in " ".join(warnings(plan(rows[1:])))
+    assert "'A' under 'includes' names no other task" in " ".join(warnings(plan(rows[1:])))
 
 
 def test_larger_service_with_a_season_still_replaces_the_smaller():
