@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+# Each core runs its own tests, so one thread each is quickest. Compiled modules are kept, as many tests start a process.
+QUICK := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=
 
 .PHONY: demo test lint serve benchmarks clean
 
@@ -8,7 +10,7 @@ demo: $(READY)
 	$(BIN)/planner plan sample_data/fleet.xlsx
 
 test: demo
-	$(BIN)/pytest -q -n auto
+	$(QUICK) $(BIN)/pytest -q -n auto --dist worksteal
 
 lint: $(READY)
 	$(BIN)/ruff check .

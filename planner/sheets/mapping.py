@@ -286,8 +286,8 @@ class Mapper:
 
     def _is_of_something_else(self, index: int) -> bool:
         """Tell whether a bare 'Name' stands beside 'Asset name', and so is the job's."""
-        headers = list(map(squash, self.grid.headers))
-        return headers[index] == "name" and not {"assetname", "equipmentname"}.isdisjoint(headers)
+        headers = self.grid.headers
+        return squash(headers[index]) == "name" and not {"assetname", "equipmentname"}.isdisjoint(map(squash, headers))
 
     def _match_exact(self) -> None:
         """Map the columns whose header can mean only one field."""

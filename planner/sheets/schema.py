@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 from planner.sheets.languages import whole_headers
 from planner.sheets.units import HOURS, PLAIN, Dimension, Unit
@@ -12,6 +13,7 @@ from planner.sheets.units import HOURS, PLAIN, Dimension, Unit
 _NONE, _TIME, _DISTANCE, _CYCLES, _MONEY, _ = Dimension
 
 
+@lru_cache(maxsize=4096)
 def squash(text: str) -> str:
     """Keep only letters and digits, in lower case, which is the form in which headers and choices are compared."""
     return "".join(re.findall(r"[^\W_]|#", unicodedata.normalize("NFKC", text).lower().replace("ё", "е")))

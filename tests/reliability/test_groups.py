@@ -62,10 +62,10 @@ def played(row, period, cycles):
         draw(source, 0.0)
     for unit in range(units):
         heapq.heappush(queue, (period + unit * stop, "begin", unit, 0))
-    clock = down = 0.0
+    clock, down, no_reason = 0.0, 0.0, set()
     while clock < cycles * (period + stop):
         now, what, source, tag = heapq.heappop(queue)
-        down, clock = down + (now - clock) * (sum(not own for own in reasons) < row["needed"]), now
+        down, clock = down + (now - clock) * (reasons.count(no_reason) < row["needed"]), now
         if what == "fail" and tag == turn[source]:
             seen = chance.random() < shows
             struck = range(units) if source == units else [source]

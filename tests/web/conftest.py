@@ -3,6 +3,7 @@ import re
 import shutil
 import subprocess
 import sys
+from contextlib import contextmanager
 from types import SimpleNamespace
 
 import pytest
@@ -11,10 +12,10 @@ from playwright.sync_api import expect, sync_playwright
 expect.set_options(timeout=60_000)
 
 
-@pytest.fixture
-def server(tmp_path):
+@contextmanager
+def serving(folder):
     """``planner serve`` on a free loopback port, with a temporary folder of its own."""
-    (scratch := tmp_path / "scratch").mkdir()
+    (scratch := folder / "scratch").mkdir()
     command = [sys.executable, "-m", "planner", "serve", "--port", "0"]
     environment = os.environ | dict.fromkeys(("TMPDIR", "TEMP"), str(scratch))
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=environment) as process:
@@ -25,7 +26,21 @@ def server(tmp_path):
             process.terminate()
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """One server for all pages. Each page has its own cookie, and so its own uploads."""
+    with serving(tmp_path_factory.mktemp("server")) as running:
+        yield running
+
+
+@pytest.fixture
+def own_server(tmp_path):
+    """A server that a test may stop."""
+    with serving(tmp_path) as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
 def browser():
     path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if path is None:

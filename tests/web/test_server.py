@@ -40,13 +40,13 @@ def test_twenty_uploads_at_once_each_get_their_own_answer(server):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals and modes")
-def test_uploads_are_private_and_removed_at_exit(server):
-    visit(server.url, "id,max_period\na,100\n")
-    (folder,) = server.scratch.iterdir()
+def test_uploads_are_private_and_removed_at_exit(own_server):
+    visit(own_server.url, "id,max_period\na,100\n")
+    (folder,) = own_server.scratch.iterdir()
     assert (folder.stat().st_mode & 0o777, len(list(folder.glob("*/*")))) == (0o700, 2)
-    server.process.send_signal(signal.SIGTERM)
-    server.process.wait(30)
-    assert list(server.scratch.iterdir()) == []
+    own_server.process.send_signal(signal.SIGTERM)
+    own_server.process.wait(30)
+    assert list(own_server.scratch.iterdir()) == []
 
 
 def test_port_in_use_is_a_message(server):
