@@ -76,4 +76,4 @@ def check_file(path: Path, given: Mapping[str, object], in_full: bool) -> None:
         raise SystemExit(2)
     notice = describe_guess(solved)
     show_problems([*problems, *assumed_units(solved), *([notice.problem] if notice else [])], in_full)
-    echo([f"Ready to plan: {count(solved.fleet.size, 'asset')}."])
+    echo([f"Ready to plan: {count(solved.fleet.size, 'task')}."])

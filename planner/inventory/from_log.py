@@ -103,12 +103,15 @@ def _report_unlisted(table: Table, log: Log, streams: Ints) -> None:
     ids, tasks = log.assets["id"][strange["asset"][absent].unique()], strange["task"][~absent].unique()
     for names, what in ((ids, "asset"), (tasks, "task")):
         if len(names):
-            counting = agreeing(len(names), "It counts in the fits of its", "They count in the fits of their")
-            counting += " own type only."
+            counting = f"{agreeing(len(names), 'It is', 'They are')} not planned. Check the spelling of the ID."
             message = (
                 f"The log has {count(len(names), what)} that the inventory does not list: "
                 f"{listing([quoted(name) if name else 'one without a name' for name in names], 5)}. "
-                + (counting if what == "asset" else "Add any that you want planned.")
+                + (
+                    counting
+                    if what == "asset"
+                    else "Add any that you want planned, or correct its spelling in the log."
+                )
             )
             table.problems.append(Problem("warning", message, field="history", kind=f"unlisted {what}"))
 

@@ -217,10 +217,12 @@ class _PoolFiller:
             table.supply(name, blank, _UNSEEN_REPAIR * service)
             assumed |= blank & ((figure == "cost") == (self.criterion == "cost"))
         self.facts.evidence.repairs[assumed] = 0
-        add_note(self.facts.notes, assumed, f"a repair taken as {_UNSEEN_REPAIR} services, as the log has none")
+        add_note(
+            self.facts.notes, assumed, f"a repair taken to be {_UNSEEN_REPAIR} times a service, as the log has none"
+        )
         name = "repair_cost" if self.criterion == "cost" else "repair_time"
         words = (
-            f"The log has no failure, so a repair was taken as {_UNSEEN_REPAIR} services. "
+            f"The log has no failure, so a repair was taken to be {_UNSEEN_REPAIR} times a service. "
             f"If it is more, give it in {table.column_for(name)}."
         )
         self._say(assumed, words)

@@ -12,7 +12,6 @@ from planner.replan.previous import Previous, TaskNote
 from planner.sheets.table import Table
 
 _HOUR = 3600
-_MOST_DRIFT = 24 * 24 * _HOUR  # a month that is marked whole has its service between the 3rd and the 26th
 
 
 def keep_earlier_due_dates(table: Table, keys: Sequence[Key], previous: Previous) -> None:
@@ -26,7 +25,7 @@ def keep_earlier_due_dates(table: Table, keys: Sequence[Key], previous: Previous
     period = np.fmin(table["current_period"], table["max_period"]) * _HOUR
     ahead = np.where(np.isnan(due), last, due) - was
     drift = np.abs(ahead - period * np.round(ahead / period))
-    unchanged = (drift <= _MOST_DRIFT) | (last == was) | table.given("season")
-    kept = np.isin(table.grid.rows, list(table.provisional)) & ~np.isnan(was) & unchanged
+    slack = np.array([table.provisional.get(row, np.nan) for row in table.grid.rows.tolist()]) * 24 * _HOUR
+    kept = ~np.isnan(slack) & ~np.isnan(was) & ((drift < slack) | (last == was))
     table.supply("next_due", kept, np.nan_to_num(was).astype(np.int64).astype("datetime64[s]"))
     table.clear("last_service", kept & (last >= was))

@@ -1,5 +1,6 @@
 """Matches a previous plan to today's rows, and settles what has been done since."""
 
+import re
 from bisect import bisect_left
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -20,6 +21,7 @@ from planner.sheets.bad_cells import IGNORED_CELL
 from planner.sheets.spellings import name_key
 from planner.sheets.table import Table
 
+_ROW_NUMBER = re.compile(r" \[row \d+\]$")
 _ZERO, _DAY = date(1970, 1, 1), 86_400
 
 
@@ -94,7 +96,19 @@ def _stored_keys(who: Identity, previous: Previous, stored: set[Key]) -> list[Ke
             key = next((other for other in older if other in stored and other not in claimed), key)
             claimed.add(key)
         found.append(key)
-    return found
+    return _with_renumbered_repeats(found, stored)
+
+
+def _with_renumbered_repeats(keys: list[Key], stored: set[Key]) -> list[Key]:
+    """Match rows that were told apart by their numbers, as 'Fan [row 7]', after one was deleted, added or moved."""
+
+    def unnumbered(key: Key) -> Key:
+        return key[0], _ROW_NUMBER.sub("", key[1]), key[2]
+
+    unclaimed: dict[Key, list[Key]] = {}
+    for key in sorted(stored - set(keys), key=lambda key: (len(key[1]), key)):
+        unclaimed.setdefault(unnumbered(key), []).append(key)
+    return [key if key in stored or not (own := unclaimed.get(unnumbered(key))) else own.pop(0) for key in keys]
 
 
 def _known_service(asset: EarlierAsset, previous: Previous) -> float:
@@ -145,12 +159,16 @@ def match_previous(
 ) -> PreviousMatch:
     """Give each row its last service: of the inventory's, the typed and the assumed, the latest wins."""
     start, size = _seconds(settings.start), len(table)
-    records = _records_up_to_start(previous.records, set(map(_loose_key, who.keys)), settings.start, table.problems)
+    places = {asset.key: place for place, asset in enumerate(previous.assets)}
+    keys = _stored_keys(
+        who, previous, {*places, *(record.key for record in previous.records if record.kind != READING)}
+    )
+    known_keys = set(map(_loose_key, (*who.keys, *keys)))
+    records = _records_up_to_start(previous.records, known_keys, settings.start, table.problems)
     work: dict[Key, list[WorkRecord]] = {}
     for record in (record for record in records if record.kind != READING):
         work.setdefault(record.key, []).append(record)
-    places = {asset.key: place for place, asset in enumerate(previous.assets)}
-    keys = _stored_keys(who, previous, {*work, *places})
+
     keep_earlier_due_dates(table, keys, previous)
     earlier, through, last = np.full(size, -1), np.full(size, -np.inf), table["last_service"].astype("datetime64[D]")
     recorded: list[tuple[int, float]] = []

@@ -83,7 +83,8 @@ def _left_out(audit: Audit) -> list[str]:
     if not (rows := list(dict.fromkeys(str(item.row) for item in audit.inputs.left_out))):
         return []
     return [
-        f"Left out as invalid ({len(audit.inputs.left_out):,}): {agreeing(len(rows), 'row', 'rows')} {listing(rows)}."
+        f"Left out as invalid: {count(len(audit.inputs.left_out), 'task')}, from "
+        f"{agreeing(len(rows), 'row', 'rows')} {listing(rows)}."
     ]
 
 
@@ -109,8 +110,8 @@ def attention(audit: Audit) -> Entries:
 
 
 def log_ending(day: date) -> str:
-    cure = Cure("until", day.isoformat(), example=True)
-    return f"The log was taken to end on {day_name(day)}. If it ends on another day, give that day, as in {cure}."
+    cure = Cure("until", "DATE", example=True)
+    return f"The log was taken to end on {day_name(day)}. If it ends on another day, give that day with {cure}."
 
 
 def _estimated_meters(audit: Audit) -> list[str]:

@@ -106,7 +106,7 @@ def _due(audit: Audit) -> KeyFigure:
     if not len(late := np.flatnonzero(assets.overdue)):
         return KeyFigure(f"Due in {WEEKS} weeks", count(soon.services, "service"), f"Nothing is overdue. {coming}")
     late = late[np.argsort(assets.first_due[late], kind="stable")]
-    planned = agreeing(len(late), "It is planned for", "The last of them is planned for")
+    planned = agreeing(len(late), "It is planned for", "All are planned by")
     words = (
         f"{count(len(late), 'task')} {agreeing(len(late), 'is', 'are')} overdue: {cautions.named(audit, late)}. "
         f"{planned} {date_words(assets.first_service[late].max())}."
@@ -147,7 +147,7 @@ def _compromise(audit: Audit) -> KeyFigure | None:
         effects.append(f"{'saves' if money < 0 else 'adds'} {advice.yearly(loss(abs(money)), True)}")
     words = f"Against each task on its own best period, this calendar {listing(effects) or 'costs next to nothing'}."
     if main < 0 and audit.has_includes:
-        words += " That counts the smaller services that larger ones replace."
+        words += " It can, because larger services replace smaller ones."
     if (dates := figures.dates_cost if by_cost else figures.dates_downtime) >= advice.WORTH_SAYING:
         part = loss(dates) if by_cost else with_unit(loss(dates), "hour")
         words += f" Early first services and moved visits account for {part}."
@@ -192,7 +192,9 @@ def since_previous(audit: Audit) -> list[str]:
     start, fresh = since.fresh, []
     if start.renewed:
         whose = "The plan" if len(audit.systems) == 1 else count(len(start.renewed), "calendar")
-        fresh.append(f"{whose} started afresh after the frozen dates, which saves {_share(start.saved)} of the work.")
+        fresh.append(
+            f"{whose} started afresh after the frozen dates, which saves {_share(start.saved)} of all the work."
+        )
     if start.forgone >= _WORTH_A_WORD or not start.renewed:
         fresh.append(f"A fresh plan would save {_share(start.forgone)}{' more' if start.renewed else ' of the work'}.")
     return [f"Since the plan of {day_name(since.start)}: {'; '.join([moves, *work])}. {' '.join(fresh)}"]

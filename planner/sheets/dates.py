@@ -50,6 +50,8 @@ def _day(year: str, month: int, day: int) -> datetime:
     try:
         return datetime(int(year) + (0 if len(year) == 4 else 2000 if int(year) < 69 else 1900), month, day)
     except ValueError:
+        if not 1 <= day <= 12:  # no other order would make a date of it
+            raise CellError("is not a day of the calendar. Check the day and the month", "unreadable") from None
         cure = Cure("date_order", "ORDER", example=True)
         complaint = f"is not a day of the calendar. Check the day and the month, or give their order with {cure}"
         raise CellError(complaint, "unreadable", cure) from None

@@ -137,7 +137,7 @@ def ask_for_meanings(table: Table, spec: Field, meanings: Mapping[str, str]) -> 
     texts = [text for text, _ in unknown.most_common(_LISTED)] + ["*"] * (len(unknown) > _LISTED)
     cures = [Cure("value", f"{name}:{' '.join(text.split())}=KIND", example=True) for text in texts]
     message = (
-        f"{quoted(table.grid.headers[table.indices[name]])} holds values that are never guessed: "
+        f"{quoted(table.grid.headers[table.indices[name]])} holds words that are not known: "
         f"{_list_with_counts(unknown)}. "
         f"What kind of work is each? Answer with {cures[0]} and so on, where KIND is failure, service or ignore."
     )

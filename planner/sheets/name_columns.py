@@ -44,7 +44,10 @@ def asset_merit(profile: Profile) -> float:
         return 0  # as in 'ID of the instrument that it was checked with'
     if profile.speaks_of("asset"):
         whole_numbers = profile.holds_numbers and not profile.speaks_of("code")
-        return 3 + 0.5 * (not whole_numbers) + 0.5 * profile.speaks_of("code") - 0.4 * profile.speaks_of("place")
+        # Text beats bare numbers, an ID beats a name, and a word for a place counts against.
+        return (
+            PLAIN_ASSET + 0.5 * (not whole_numbers) + 0.5 * profile.speaks_of("code") - 0.4 * profile.speaks_of("place")
+        )
     if profile.speaks_of("place", "service", "component"):
         return 0
     if profile.speaks_of("item"):

@@ -65,7 +65,7 @@ def _translate_period(text: str, shorthand: bool) -> str | None:
     if len(tokens) > 1:  # 'PM-Monthly' and 'mantenimiento anual' say no more than 'monthly' and 'anual'
         tokens = [token for token in tokens if not topics_of(token) & {"service", "preventive"}]
     words = _without_start(tokens, "every")
-    every, words = words != tokens, [numbers.get(word, word) for word in words]
+    every, words = words != tokens, " ".join(numbers.get(word, word) for word in words).split()
     if words[1:] and words[-1] in word_list("words", "every"):  # '3 bulan sekali'
         words = words[:-1]
     if not words:

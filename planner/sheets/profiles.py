@@ -30,6 +30,7 @@ _TRIED_VALUES = 120  # the commonest distinct values stand for the others
 _FEW_VALUES = 25  # a list of classes or codes is seldom longer, and free text is
 _SERIAL_DATES = (36_526, 54_789)  # 2000 to 2049, as a spreadsheet counts days
 
+_NO_UNITS_IN_HEADERS = ("cycle", "ciclo", "tag", "an", "mon", "operations")  # these are units only in a cell
 _CODE = re.compile(r"(?=.*\d)(?=.*[^\W\d])[\w./#-]+(?: [\w./#-]+)?")
 
 
@@ -89,9 +90,7 @@ class Profile:
     @cached_property
     def header_units(self) -> list[Unit]:
         """Return the units that the header names, other than as a word for 'date' or 'period'."""
-        words = [
-            word for word in words_of(self.header) if word not in ("cycle", "ciclo", "tag", "an", "mon", "operations")
-        ]
+        words = [word for word in words_of(self.header) if word not in _NO_UNITS_IN_HEADERS]
         return list(dict.fromkeys(filter(None, map(unit_named, words))))
 
     @cached_property

@@ -68,8 +68,11 @@ class Table:
     findings: Findings = field(default_factory=Findings)
     waived: set[int] = field(default_factory=set)
     """These sheet rows have a cell that --value says to ignore. They may be left without a period."""
-    provisional: set[int] = field(default_factory=set)
-    """These sheet rows had their dates placed by the start of the plan, so a previous plan's own outrank them."""
+    provisional: dict[int, float] = field(default_factory=dict)
+    """These sheet rows had their dates placed by the start of the plan, so a previous plan's own outrank them.
+
+    Each has the days by which another start may put its date off the series of the first, with the sheet unchanged.
+    """
 
     def __len__(self) -> int:
         return len(self.grid.rows)

@@ -1,9 +1,10 @@
 """Reads columns such as Daily, Weekly and Monthly, in which a tick gives a row its period."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby, pairwise
+from itertools import chain, groupby, pairwise
 
 import numpy as np
 
@@ -24,6 +25,7 @@ _NO_TICK = re.compile(r"|0|n|no|false|n[ãa]o|non|nein|tidak|ні|нет|[☐□
 
 _MOSTLY_TICKS = 0.6  # of the filled cells; the others are asked about
 _PERIOD_STEP = 1.2  # each is at least this many times the one before, which years and weeks are not
+_CHECK_MARKS, _CROSSES = frozenset("✓✔√✅☑"), frozenset("✗✘×❌✖")
 _FEWEST_LETTERS = 3  # side by side; one or two may be a site's own columns
 _DAYS = {"7", "14", "15", "30", "60", "90", "120", "180", "360", "365"}
 
@@ -67,10 +69,19 @@ def ticks_in(column: Column) -> list[str] | None:
     return texts if fitting >= _MOSTLY_TICKS * sum(map(bool, texts)) else None
 
 
+def without_crosses(columns: list[list[str]]) -> list[list[str]]:
+    """Blank the crosses where they outnumber the check marks beside them, and so mean no. Alone, a cross is a tick."""
+    counts = Counter(chain.from_iterable(columns))
+    if not 0 < sum(counts[mark] for mark in _CHECK_MARKS) < sum(counts[mark] for mark in _CROSSES):
+        return columns
+    return [["" if text in _CROSSES else text for text in texts] for texts in columns]
+
+
 def _tick_columns(table: Table) -> dict[int, list[str]]:
     unread = {reading.letter for reading in table.unread()}
     indices = (index for index in period_columns(table.grid.headers) if table.grid.letters[index] in unread)
-    return {index: texts for index in indices if (texts := ticks_in(table.grid.columns[index])) is not None}
+    found = {index: texts for index in indices if (texts := ticks_in(table.grid.columns[index])) is not None}
+    return dict(zip(found, without_crosses(list(found.values())), strict=True))
 
 
 def with_ticks(table: Table, field: str, settled: tuple[str, ...]) -> Table:

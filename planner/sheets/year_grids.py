@@ -18,6 +18,7 @@ MONTH_DAYS = 365 / 12
 """A grid is laid out in months of equal length."""
 _FEWEST_WEEKS = 12  # about a quarter; fewer numbered columns may count anything
 _MOST_CODES = 60  # distinct texts; more are names or remarks, and no marks
+_LARGEST_USUAL_COUNT = 7  # counts by the month are small, while the days of a month average 15
 _FEWEST_DATES = 3  # columns side by side
 _LONGEST_MARK = 12  # characters
 
@@ -121,7 +122,7 @@ def _hold_marks(profiles: Sequence[Profile]) -> bool:
     if len(numbers) < len(texts) / 2 or set(numbers) == {"1"}:
         return True
     days_of_month = all(text.isdigit() and int(text) <= 31 for text in numbers)
-    return days_of_month and float(np.median(list(map(int, numbers)))) > 7
+    return days_of_month and float(np.median(list(map(int, numbers)))) > _LARGEST_USUAL_COUNT
 
 
 def grid_columns(profiles: Sequence[Profile]) -> list[YearGridColumn]:

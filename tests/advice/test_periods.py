@@ -140,7 +140,7 @@ def test_task_with_no_failure_is_lengthened_only_where_its_failures_would_be_log
     assert advised(tmp_path, unfailing, current_period="60 days").assets.optimal_period_h[0] == 60 * 24
     result = advised(tmp_path, pd.concat([unfailing, OVERSERVICED]), current_period="60 days")
     assert days_of(result) == pytest.approx(90, rel=0.03)
-    assert "a repair was taken as 30 services" in summary_of(result)
+    assert "a repair was taken to be 30 times a service" in summary_of(result)
     greasing = pd.concat([unfailing.assign(task="Grease"), log_of(3, 300, 300, kind="Q").assign(task="Bearing")])
     assert advised(tmp_path, greasing, task="Grease", current_period="60 days").assets.optimal_period_h[0] == 60 * 24
 

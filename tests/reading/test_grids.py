@@ -158,3 +158,31 @@ def test_column_of_periods_beside_named_months_is_not_passed_over_for_its_unclea
     rows = [["A", "BIANUAL", "FEV, AGO"], ["B", "BIANUAL", "MAR, SET"], ["C", "BIENAL", "AGO"], ["D", "ANUAL", "JUL"]]
     document = result_of("plan", grid(tmp_path, ["TAG", "TIPO", "MÊS"], *rows), answers={"PERIOD": "6 months"})
     assert list(days_by_job(document).values()) == [182, 182, 730, 365]
+
+
+WEEKS = ["Asset", *(f"W{n}" for n in range(1, 53))]
+
+
+def weeks_of(document):
+    return [[date.fromisoformat(day).isocalendar().week for day in days] for days in dates_by_job(document).values()]
+
+
+def test_two_weeks_side_by_side_are_one_job(tmp_path):
+    assert weeks_of(result_of("plan", grid(tmp_path, WEEKS, ["Boiler", *marks((28, 29), 52)]))) == [[28]]
+
+
+def test_weekly_marks_in_summer_give_no_service_in_winter(tmp_path):
+    (months,) = months_of(result_of("plan", grid(tmp_path, WEEKS, ["Lawn", *marks(range(19, 39), 52)])))
+    assert (set(months), 20 <= len(months) <= 23) == ({5, 6, 7, 8, 9}, True)
+
+
+def test_marks_that_were_moved_by_two_weeks_are_followed(tmp_path):
+    before = result_of("plan", grid(tmp_path, WEEKS, ["Fan", *marks((10, 36), 52)]))
+    (tmp_path / "before.json").write_text(json.dumps(before))
+    again = ["--previous", tmp_path / "before.json", "--start", "2027-01-11"]
+    assert weeks_of(result_of("plan", grid(tmp_path, WEEKS, ["Fan", *marks((12, 38), 52)]), *again))[0][0] == 12
+
+
+def test_crosses_between_check_marks_are_no_marks(tmp_path):
+    path = grid(tmp_path, ["Asset", *MONTHS], ["Fan", *"✗✓✗✗✗✗✗✓✗✗✗✗"])
+    assert months_of(result_of("plan", path)) == [[2, 8]]

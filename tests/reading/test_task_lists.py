@@ -311,3 +311,28 @@ def test_only_the_order_of_dates_is_asked_where_the_dates_give_the_periods(plann
 def test_half_a_period_and_an_old_spelling_of_a_month_are_read(planned):
     document = planned("Asset|Frequency|Last done\nDoor|1/2 jährlich|15 Nop 2026")
     assert dates_by_job(document)["Door", None] == ["2027-05-15", "2027-11-15"]
+
+
+@pytest.mark.parametrize(("words", "days"), [("twice yearly", 182), ("zweimal jährlich", 182), ("thrice a year", 122)])
+def test_twice_yearly_is_not_every_two_years(planned, words, days):
+    assert days_by_job(planned(f"Asset|Frequency\nFan|{words}")) == {("Fan", None): days}
+
+
+def test_cross_beside_a_check_mark_means_no(planned):
+    document = planned("Asset|Daily|Weekly|Monthly\nFan|✗|✓|✗\nPump|✗|✗|✓")
+    assert days_by_job(document) == {("Fan", None): 7, ("Pump", None): 30}
+
+
+def test_last_date_of_something_else_is_named_and_not_used(planned):
+    document = planned("ID|Task|Interval|Last painted\nP1|Oil|3 months|2024-01-01")
+    assert document["assets"][0]["last_service"] is None
+    assert "'Last painted' was not used" in said(document)
+
+
+@pytest.mark.parametrize(("typed", "first"), [("08", "01-11"), ("10", "04-10"), ("20", "01-20")])
+def test_lone_date_that_was_missed_stays_due_and_one_that_was_retyped_is_followed(planned, tmp_path, typed, first):
+    text = "Equipo|Tarea|Frecuencia|Fecha\nBomba|Aceite|Trimestral|2027-01-"
+    (tmp_path / "before.json").write_text(json.dumps(planned(text + "08")))
+    document = planned(text + typed, "--previous", tmp_path / "before.json", "--start", "2027-01-11")
+    assert dates_by_job(document)["Bomba", "Aceite"][0][5:7] == first[:2]
+    assert (document["assets"][0]["last_service"] is not None) == (typed == "10")

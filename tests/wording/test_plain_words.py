@@ -148,7 +148,7 @@ def test_an_option_on_the_page_is_marked_whole():
     run("plan", SAMPLES / "fleet.csv", "--start", START, "--base", "3mo", "-o", "out")
     page = Path("out/schedule.html").read_text("utf-8")
     assert "with <code>--level</code>. " in page
-    assert "<code>--undated due</code>, <code>--undated spread</code> or <code>--undated new</code>." in page
+    assert "with <code>--undated spread</code>, or leave it as it is with <code>--undated new</code>." in page
 
 
 def summary_of(rows, *options):

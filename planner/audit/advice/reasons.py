@@ -196,7 +196,7 @@ def _multiple_reasons(optima: Optima, periods: Periods, cures: Remedies) -> list
                 f"{times} is needed to keep its shortest allowed period, as limits pull its dates forward."
             )
         elif optima.fleet.routine[row]:
-            sentences.append(f"{times} keeps it within its tolerance of {duration(optimum.period[row])}.")
+            sentences.append(f"{times} is near enough to its own period of {duration(optimum.period[row])}.")
         elif why == Why.TOP_OF_LIST:
             own = "its limit" if optimum.period[row] >= optima.fleet.longest[row] else "its own best period"
             sentences.append(

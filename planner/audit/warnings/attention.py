@@ -143,7 +143,7 @@ def _undated_warning(optima: Optima, undated: Mask) -> Problem:
     message = (
         f"No last service is known for {count(number, 'task')}. {taken}. Each fresh plan puts the work off again. "
         f"Give the {agreeing(number, 'date', 'dates')} in {column_for(optima.inventory.readings, 'last_service')}, "
-        f"or choose {listing(list(map(str, cures)), last='or')}."
+        f"or do the work at once with {cures[0]}, spread it with {cures[1]}, or leave it as it is with {cures[2]}."
     )
     return Problem("warning", message, field="last_service", kind=UNDATED, cures=cures)
 

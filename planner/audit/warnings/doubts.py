@@ -103,7 +103,7 @@ def doubts(problems: list[Problem]) -> dict[str, list[Problem]]:
                 others = group.shown[len(shown) :] if problem is shown[-1] else []
                 if others and kind == OBEYED:
                     sentence += f" The sheet 'Your changes' lists {len(others):,} more."
-                elif others:
-                    sentence += f" Likewise {listing([other.cell or other.place for other in others], 5)}."
+                elif places := {other.cell or other.place: None for other in others if other.place != problem.place}:
+                    sentence += f" Likewise {listing(list(places), 5)}."
                 found.setdefault(sentence, []).extend([problem, *others])
     return found

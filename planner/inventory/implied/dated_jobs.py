@@ -9,7 +9,7 @@ from planner.common.arrays import Array, Floats, Ints, Mask, Moments
 from planner.common.phrases import count, quoted
 from planner.history.statuses import is_done
 from planner.inventory.implied.names import texts_beside
-from planner.inventory.implied.usual_periods import give_periods, meant_periods, say
+from planner.inventory.implied.usual_periods import DRIFT_DAYS, give_periods, meant_periods, say
 from planner.sheets.table import Table
 from planner.sheets.values import Context, read_values
 
@@ -17,6 +17,7 @@ _OPEN_FIRST = 1e6  # days; taking this off ranks each open date before all the o
 _STEP_OF_A_PERIOD = (0.75, 1.3)  # the usual step between a job's dates, over its period, if they are one job's
 _EVEN_STEP = 0.25  # the share by which a step may be off its job's usual one
 _SAMPLED_ASSETS = 1000  # in a schedule most jobs repeat, so a sample cannot miss them
+_FEWEST_REPEATED_ROWS = 0.4  # with fewer, the repeats are assets that share a name
 _MOSTLY = 0.6  # a clear majority, which allows for a schedule's missed and extra dates
 
 
@@ -49,7 +50,7 @@ def _some_job_repeats(table: Table) -> bool:
 def _are_dates_of_jobs(table: Table, rows: pd.DataFrame) -> bool:
     """Tell the dates of one job from several assets that share a name: they follow each other by a period."""
     steps = rows.dropna(subset="step")
-    if not len(steps) or rows["job"].duplicated(keep=False).mean() < 1 - _MOSTLY:
+    if not len(steps) or rows["job"].duplicated(keep=False).mean() < _FEWEST_REPEATED_ROWS:
         return False
     if len(ratios := (steps["step"] / steps["period"]).dropna()) > len(steps) / 2:
         return bool(_STEP_OF_A_PERIOD[0] <= ratios.median() <= _STEP_OF_A_PERIOD[1])
@@ -115,7 +116,7 @@ def _one_row_a_job(table: Table, rows: pd.DataFrame, today: float) -> Table:
         jobs,
         f"This is a schedule: its {count(len(table), 'row')} are the dates of {count(len(jobs), 'job')}.{assumed}",
     )
-    jobs.provisional |= set(jobs.grid.rows.tolist()) if unrecorded else set()
+    jobs.provisional |= dict.fromkeys(jobs.grid.rows.tolist(), DRIFT_DAYS) if unrecorded else {}
     days = np.where(np.isnan(rows["period"]), steps, rows["period"])[kept]
     give_periods(jobs, *meant_periods(days), "the usual step between each job's dates")
     return jobs
@@ -147,7 +148,7 @@ def _read_lone_dates(table: Table, rows: pd.DataFrame, today: float) -> None:
     past = ~np.isnan(rows["done"].to_numpy()) if "status" in table.findings.beside else days < today
     _supply_days(table, "last_service", np.where(past, days, np.nan))
     _supply_days(table, "next_due", np.where(past, np.nan, days))
-    table.provisional |= set(table.grid.rows.tolist()) if "status" not in table.findings.beside else set()
+    table.provisional |= dict.fromkeys(table.grid.rows.tolist(), 0.0) if "status" not in table.findings.beside else {}
     table.mark_as_read([index], "next_due", "")
     rule = "that are marked as done" if "status" in table.findings.beside else "before the start"
     say(table, f"Under {quoted(header)}, dates {rule} were taken as the last service, and the others as due dates.")

@@ -11,7 +11,7 @@ from dateutil.relativedelta import relativedelta
 from planner.common.durations import HOURS_PER_DAY, HOURS_PER_MONTH
 from planner.common.phrases import count, listing, quoted
 from planner.inventory.identity import stated_ids
-from planner.inventory.implied.usual_periods import give_periods, say
+from planner.inventory.implied.usual_periods import DRIFT_DAYS, give_periods, say
 from planner.inventory.timing import CountsFrom
 from planner.sheets.cells import CellError, fault_in, is_blank, shown
 from planner.sheets.dates import parse_date
@@ -20,6 +20,7 @@ from planner.sheets.layout import cells_of
 from planner.sheets.period_words import period_in
 from planner.sheets.profiles import flag_in
 from planner.sheets.table import Table
+from planner.sheets.ticks import without_crosses
 from planner.sheets.year_grids import MONTH_DAYS, could_be_a_mark, dated_part, months_in
 
 _WHOLE_MONTHS = 0.05  # of a month; four weeks are 0.08 short of one, and so stay weeks
@@ -32,6 +33,10 @@ _PLAIN_YEAR = 2001  # any that is no leap year
 _AGREES = 0.15  # the share by which marks may be off a stated period, and still give its dates
 _UNFILLED_MONTHS, _FEWEST_ROWS = 3, 8  # a grid of so many rows whose last months are empty is a record so far
 _SHORTEST_MONTHLY_STEP = 20  # days
+_SEASONAL_PAUSE = 100  # days without a mark beyond the usual step; a shorter pause may be a holiday
+_LONGEST_JOB = 3  # weeks; more marks side by side are a weekly job
+_MOST_LONG_JOBS = 4  # a year; more pairs of marks are a job that is done often and unevenly
+_NEXT_WEEK = 9  # days; a mark this near the one before is in the next column of weeks
 
 
 @dataclass(frozen=True)
@@ -44,6 +49,11 @@ class _Mark:
     """This is the day of that month, or None where the mark stands for the whole month."""
     place: float
     """This counts the days from the grid's first 1 January."""
+
+    @property
+    def has_year(self) -> bool:
+        """Tell whether it came from a full date, so that its month counts from the year 0."""
+        return self.month > _DATED
 
 
 @dataclass(frozen=True)
@@ -92,16 +102,27 @@ def _marks_in(cell: object, place: float, days: float, order: str | None) -> lis
 
 def _marks(table: Table) -> list[list[_Mark]]:
     rows: list[list[_Mark]] = [[] for _ in range(len(table))]
-    for column in table.findings.year_grid:
-        for own, cell in zip(rows, cells_of(table.grid.columns[column.index]), strict=True):
-            own += _marks_in(cell, column.day, column.days, table.findings.date_order) if cell else []
+    columns = [list(map(shown, cells_of(table.grid.columns[column.index]))) for column in table.findings.year_grid]
+    for column, texts in zip(table.findings.year_grid, without_crosses(columns), strict=True):
+        for own, cell, text in zip(rows, cells_of(table.grid.columns[column.index]), texts, strict=True):
+            own += _marks_in(cell, column.day, column.days, table.findings.date_order) if cell and text else []
     # A row that mixes dates and ticks is read by its months of the year alone.
     return [
         sorted(own, key=lambda mark: mark.place)
-        if len({mark.month > _DATED for mark in own}) < 2
+        if len({mark.has_year for mark in own}) < 2
         else [_Mark(month, None, month * MONTH_DAYS) for month in sorted({mark.month % 12 for mark in own})]
         for own in rows
     ]
+
+
+def _without_runs(marks: list[_Mark]) -> list[_Mark]:
+    """Keep the first of each few marks side by side, as an overhaul that takes two weeks is one job."""
+    if len(marks) < 2 or marks[0].has_year:
+        return marks
+    firsts = [0, *(n for n in range(1, len(marks)) if marks[n].place - marks[n - 1].place > _NEXT_WEEK)]
+    runs = np.diff([*firsts, len(marks)])
+    seldom = len(firsts) <= _MOST_LONG_JOBS
+    return [marks[n] for n in firsts] if seldom and runs.max() <= _LONGEST_JOB else marks
 
 
 def _rhythm(marks: list[_Mark], span: int, whole_year: bool, by_months: bool) -> _Rhythm:
@@ -112,14 +133,17 @@ def _rhythm(marks: list[_Mark], span: int, whole_year: bool, by_months: bool) ->
     months = sorted({mark.month for mark in marks})
     steps = [later.place - mark.place for mark, later in pairwise(marks) if later.place > mark.place]
     gaps = [later - month for month, later in pairwise(months)] + [months[0] + 12 - months[-1]] * (span == 12)
-    even = len(set(gaps)) == 1 and gaps[0] > 0 and not (marks[0].month < _DATED and len(marks) > len(months))
-    if marks[0].month > _DATED and span == 12 and not even and 12 % len(marks) == 0:
+    even = len(set(gaps)) == 1 and gaps[0] > 0 and not (not marks[0].has_year and len(marks) > len(months))
+    if marks[0].has_year and span == 12 and not even and 12 % len(marks) == 0:
         return _Rhythm(months=12 // len(marks))  # so many visits a year, whatever days they fell on
     if steps and (min(steps) < _SHORTEST_MONTHLY_STEP or (marks[0].day and not even and not by_months)):
         step = float(np.median(steps))
         if abs(step / MONTH_DAYS - round(step / MONTH_DAYS)) < _WHOLE_MONTHS and step > _SHORTEST_MONTHLY_STEP:
             return _Rhythm(months=round(step / MONTH_DAYS))
-        return _Rhythm(days=7 * round(step / 7) if step > 5 else max(round(step), 1))
+        # Marks that are close together for only a part of the year are a season.
+        seasonal = span == 12 and not marks[0].has_year and max(gaps) * MONTH_DAYS > _SEASONAL_PAUSE + step
+        only_in = tuple(sorted({month % 12 for month in months})) if seasonal else ()
+        return _Rhythm(days=7 * round(step / 7) if step > 5 else max(round(step), 1), only_in=only_in)
     if not gaps:
         return _Rhythm(months=max(span, 12)) if whole_year else _Rhythm()
     if even or span != 12:
@@ -136,8 +160,8 @@ def _first_date(marks: list[_Mark], rhythm: _Rhythm, start: date, turn: int) -> 
         dated = (
             date(start.year + years, mark.month % 12 + 1, min(mark.day or 1, 28)) for years in (0, 1) for mark in marks
         )
-        first = min(day for day in (dated if marks[0].month > _DATED else days) if day >= start)
-        return start + timedelta((first - start).days % rhythm.days)
+        first = min(day for day in (dated if marks[0].has_year else days) if day >= start)
+        return first if rhythm.only_in else start + timedelta((first - start).days % rhythm.days)
     cycle = rhythm.months if 12 % rhythm.months == 0 else 12
     regular = range(marks[0].month % cycle, 12, cycle) if cycle < 12 else [mark.month % 12 for mark in marks]
     months = rhythm.only_in or regular
@@ -201,10 +225,9 @@ def with_marked_months(table: Table, start: date, tolerance: float) -> Table:
     if not table.findings.year_grid or not any(marks := _marks(table := _without_actuals(table))):
         return table
     span, whole_year = _span(table, marks)
+    marks = list(map(_without_runs, marks)) if whole_year else marks
     by_months = table.findings.year_grid[0].days == MONTH_DAYS
-    rhythms = [
-        _rhythm(own, span, whole_year, by_months and own[0].month < _DATED) if own else _Rhythm() for own in marks
-    ]
+    rhythms = [_rhythm(own, span, whole_year, by_months and not own[0].has_year) if own else _Rhythm() for own in marks]
     stated, one_column = table["current_period"].copy(), len(table.findings.year_grid) == 1
     if one_column:  # one month beside a period is the first of several
         months = np.nan_to_num(np.where(table.trait("current_period", "calendar"), stated / HOURS_PER_MONTH, 0))
@@ -234,7 +257,9 @@ def with_marked_months(table: Table, start: date, tolerance: float) -> Table:
     room = np.minimum(day, _SHORTEST_MONTH - 1 - day) * HOURS_PER_DAY / hours
     table.supply("tolerance", placed & (hours > HOURS_PER_MONTH) & (room < tolerance) & ~table.given("tolerance"), room)
     _name_mixed_marks(table)
-    table.provisional |= set(table.grid.rows[placed].tolist())
+    whole_months = [bool(own) and not own[0].day for own in marks]
+    slack = np.select([uneven, whole_months], [np.inf, _LAST_DAY - _FIRST_DAY + DRIFT_DAYS], DRIFT_DAYS)
+    table.provisional |= zip(table.grid.rows[placed].tolist(), slack[placed].tolist(), strict=True)
     if placed.any() and not given.any():
         say(table, "The first dates were taken from the marked months or weeks.")
     table.mark_as_read([column.index for column in table.findings.year_grid], "current_period", "marks")

@@ -13,6 +13,8 @@ from planner.sheets.table import Table
 
 LONGEST_DAYS = 30 * 365
 """A longer period comes of a blank or mistyped date."""
+DRIFT_DAYS = 4.0
+"""Short months and weekends put a date of a series less than this far off its place."""
 _MONTH_DAYS = HOURS_PER_MONTH / HOURS_PER_DAY
 _SLACK_DAYS = 2  # short months and weekends
 _SLACK_SHARE = 0.02  # a year of 360 days is still a year

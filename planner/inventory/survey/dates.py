@@ -121,10 +121,22 @@ def _place_other_date(survey: Survey, other: Profile) -> None:
     survey.findings.date_order = survey.date_order
 
 
+def _take_last_date(survey: Survey, last: Profile) -> None:
+    """Take a last date as the last service. One such as 'Last painted' may be of something else, which is said."""
+    unknown = any(len(word) > 2 and not topics_of(word) for word in words_of(last.header))
+    if not unknown or last.speaks_of("service", "done"):
+        _take(survey, last, "last_service")
+    elif survey.findings.by_content:
+        survey.take(last, "last_service")
+        survey.say(last, f"{last} was taken as the date of each job's last service.")
+    else:
+        survey.pass_over(last, "last_service", "the date of the last service")
+
+
 def find_dates(survey: Survey) -> None:
     """Find the last and the due date, or else the date or the months of each job."""
     if not survey.has("last_service") and (last := _find_date_column(survey, {"last": 1})):
-        _take(survey, last, "last_service")
+        _take_last_date(survey, last)
     if not survey.has("next_due") and (due := _find_date_column(survey, {"next": 3, "planned": 1})):
         _take(survey, due, "next_due")
     other = _find_date_column(survey, {"done": 3, "service": 2, "start": 1, "date": 0.6})

@@ -18,7 +18,7 @@ from planner.sheets.reading import ReadingOptions
 from planner.sheets.scopes import Scope, route_options
 from planner.sheets.survey import Survey
 
-_REPEATING = 0.9  # distinct values for each row
+_REPEATING = 0.9  # distinct assets for each row; a register names each once, and a log repeats some
 
 
 class TableKind(StrEnum):
