@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.common import heading, process, row
+from benchmarks.common import START, heading, process, row
 
 READ = "import sys, pandas; pandas.read_csv(sys.argv[1])"
 
@@ -58,6 +58,9 @@ def log(folder: Path) -> None:
         f"{error:.1%}",
         f"{run.megabytes:.0f}",
     )
+    times = "--set", "service_time=2h", "--set", "repair_time=24h"
+    run = process("-m", "planner", "plan", path, "--start", START, *times, "-o", folder)
+    row("Log, `planner plan`", f"{run.seconds:.1f}", f"{run.seconds / reading:.1f}", "", f"{run.megabytes:.0f}")
 
 
 if __name__ == "__main__":
