@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from planner.common.arrays import Floats
+from planner.common.arrays import Floats, Mask
 from planner.common.durations import HOURS_PER_DAY, HOURS_PER_MONTH, HOURS_PER_WEEK, HOURS_PER_YEAR
 from planner.history.life_data import Circumstances, LifeData
 
@@ -56,13 +56,18 @@ def _scatter(ages: Floats) -> float:
     return float(np.median(np.abs(known / np.median(known) - 1))) if 2 * len(known) > len(ages) else math.inf
 
 
+def _unbroken(records: LifeData, known: Circumstances) -> Mask:
+    """Return the lives that began with an order, and not with a repair that restarted the age."""
+    return np.asarray(~known.opening & (records.minimal | ~known.after_repair))
+
+
 def _service_spans(records: LifeData, known: Circumstances) -> np.ndarray:
     """Return the lives that show the period: from service to service, with no repair between that restarts the age.
 
     Where failures leave too few of those, the longer half of all ages at service stands in.
     """
     ages, serviced = records.lives.time, known.serviced & ~known.opening
-    if (unbroken := serviced & (records.minimal | ~known.after_repair)).sum() >= _FEWEST_SERVICES:
+    if (unbroken := serviced & _unbroken(records, known)).sum() >= _FEWEST_SERVICES:
         return np.flatnonzero(unbroken)
     if serviced.sum() < _FEWEST_SERVICES:  # a young plant has had only its first services
         watched = known.logged_from_new | (known.born >= 2 * records.log_dates[0] - records.log_dates[1])
@@ -87,7 +92,7 @@ def usual_period_of(records: LifeData) -> UsualPeriod:
     usual = _round_period(float(np.median(dated))) if len(dated) else math.nan
     if _is_given_up(records, known, usual):
         return UsualPeriod()
-    unbroken = (~known.opening & (records.minimal | ~known.after_repair))[spans].sum()
+    unbroken = _unbroken(records, known)[spans].sum()
     firm = bool(unbroken >= _FIRM_SERVICES and min(_scatter(hours), _scatter(ages)) < _FIRM_SCATTER)
     if records.dated or (len(dated) and _scatter(hours) < _scatter(ages)):
         return UsualPeriod(usual, longest=max(usual, float(np.nanmedian(hours))), firm=firm)
@@ -99,7 +104,7 @@ def own_periods_of(records: LifeData, usual: UsualPeriod) -> dict[int, float]:
     """Return the period in hours of each stream that is serviced to another rhythm than the rest of its pool."""
     if (known := records.circumstances) is None or usual.by_meter or not usual.hours > 0:
         return {}
-    unbroken = known.serviced & ~known.opening & (records.minimal | ~known.after_repair)
+    unbroken = known.serviced & _unbroken(records, known)
     spans = pd.DataFrame({"stream": known.stream, "ended": known.ended, "hours": known.ended - known.born})
     latest = spans[unbroken & (spans["hours"] > 0)].sort_values("ended").groupby("stream").tail(_OWN_SPANS)
     own = latest.groupby("stream")["hours"].agg(["median", "min", "max", "size"])

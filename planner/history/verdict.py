@@ -10,7 +10,6 @@ from planner.reliability.fitting import Fit, Likelihood
 from planner.reliability.laws import LAWS
 
 _Z_95 = 1.96  # the normal law's two-sided 95% point
-_CLEARLY = 6  # in AICc, which is odds of 20 to 1
 _STRONG_WEAR = 2  # a Weibull shape, from which the failure rate grows at least in step with age
 _FAR_BEYOND = 20  # times the longest life; a scale beyond that is all extrapolation
 NO_WEAR = "The records do not show wear, so servicing on a timer gains nothing against these failures."
@@ -46,16 +45,6 @@ class Verdict:
     @property
     def best(self) -> Fit | None:
         return self.ranking[0] if self.ranking else None
-
-    @property
-    def safest(self) -> Fit | None:
-        """Return the Weibull fit, unless another law is clearly better.
-
-        Services cut most lives short, and laws that explain those equally well can differ wildly in the tail that
-        decides a period.
-        """
-        near = (fit for fit in self.ranking if fit.law == "weibull" and not fit.aicc > self.ranking[0].aicc + _CLEARLY)
-        return next(near, self.best)
 
     @cached_property
     def _wear_fit(self) -> Fit | None:

@@ -101,17 +101,14 @@ def _report_unlisted(table: Table, log: Log, streams: Ints) -> None:
     strange = log.streams.drop(streams[streams >= 0])
     absent = ~strange["asset"].isin(log.asset_of)
     ids, tasks = log.assets["id"][strange["asset"][absent].unique()], strange["task"][~absent].unique()
-    for names, what in ((ids, "asset"), (tasks, "task")):
+    for names, what, cure in (
+        (ids, "asset", f"{agreeing(len(ids), 'It is', 'They are')} not planned. Check the spelling of the ID."),
+        (tasks, "task", "Add any that you want planned, or correct its spelling in the log."),
+    ):
         if len(names):
-            counting = f"{agreeing(len(names), 'It is', 'They are')} not planned. Check the spelling of the ID."
             message = (
                 f"The log has {count(len(names), what)} that the inventory does not list: "
-                f"{listing([quoted(name) if name else 'one without a name' for name in names], 5)}. "
-                + (
-                    counting
-                    if what == "asset"
-                    else "Add any that you want planned, or correct its spelling in the log."
-                )
+                f"{listing([quoted(name) if name else 'one without a name' for name in names], 5)}. {cure}"
             )
             table.problems.append(Problem("warning", message, field="history", kind=f"unlisted {what}"))
 

@@ -7,11 +7,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from planner.calendar.moments import DAY, HOUR, moments_of, seconds_of
 from planner.history.work_records import Key
 from planner.replan.previous import Previous, TaskNote
 from planner.sheets.table import Table
-
-_HOUR = 3600
 
 
 def keep_earlier_due_dates(table: Table, keys: Sequence[Key], previous: Previous) -> None:
@@ -19,13 +18,11 @@ def keep_earlier_due_dates(table: Table, keys: Sequence[Key], previous: Previous
     if not table.provisional or not previous.notes:
         return
     was = np.array([previous.notes.get(key, TaskNote()).next_due for key in keys], dtype=float)
-    due, last = (
-        (table[name] - np.datetime64(0, "s")) / np.timedelta64(1, "s") for name in ("next_due", "last_service")
-    )
-    period = np.fmin(table["current_period"], table["max_period"]) * _HOUR
+    due, last = seconds_of(table["next_due"]), seconds_of(table["last_service"])
+    period = np.fmin(table["current_period"], table["max_period"]) * HOUR
     ahead = np.where(np.isnan(due), last, due) - was
     drift = np.abs(ahead - period * np.round(ahead / period))
-    slack = np.array([table.provisional.get(row, np.nan) for row in table.grid.rows.tolist()]) * 24 * _HOUR
+    slack = np.array([table.provisional.get(row, np.nan) for row in table.grid.rows.tolist()]) * DAY
     kept = ~np.isnan(slack) & ~np.isnan(was) & ((drift < slack) | (last == was))
-    table.supply("next_due", kept, np.nan_to_num(was).astype(np.int64).astype("datetime64[s]"))
+    table.supply("next_due", kept, moments_of(was))
     table.clear("last_service", kept & (last >= was))

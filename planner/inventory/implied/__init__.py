@@ -64,8 +64,9 @@ def _periods_from_readings(table: Table) -> None:
 
 def _make_limits(table: Table, rows: Mask) -> None:
     """Make the period of each of these rows its limit too."""
-    every = np.arange(len(table))
-    table.borrow("max_period", table.take_rows(every), np.where(rows, every, -1), "current_period")
+    if rows.any():
+        every = np.arange(len(table))
+        table.borrow("max_period", table.take_rows(every), np.where(rows, every, -1), "current_period")
 
 
 def with_implied(table: Table, settings: Settings, naming: bool) -> Table:
@@ -94,12 +95,10 @@ def without_a_period(table: Table, may_stay_unplanned: Mask) -> Mask:
     They are those that --value waives, and any in a table whose periods only its content showed.
     """
     lacking = ~table.given(*LIFE_FIELDS, *PERIOD_FIELDS, "on_days") & ~retired_rows(table) & ~may_stay_unplanned
-    if table.findings.by_content and {"last_service", "next_due"} <= table.values.keys():
-        undecided = with_error(table, "last_service", "ambiguous date") | with_error(
-            table, "next_due", "ambiguous date"
-        )
-        if undecided.any():  # the dates give the periods once their order is known
-            return np.asarray(lacking)
+    dates = {"last_service", "next_due"}
+    dated = table.findings.by_content and dates <= table.values.keys()
+    if dated and any(with_error(table, name, "ambiguous date").any() for name in dates):
+        return np.asarray(lacking)  # the dates give the periods once their order is known
     index = table.indices.get("current_period")
     forgiven = (
         table.findings.by_content and index not in table.findings.strict and bool(table.given(*PERIOD_FIELDS).any())

@@ -100,10 +100,14 @@ def _marks_in(cell: object, place: float, days: float, order: str | None) -> lis
     return [replace(mark, day=int(text), place=place + int(text) - 1) if names_a_day else mark]
 
 
+def _texts_by_column(table: Table) -> list[list[str]]:
+    """Return the cells of each column of the grid, as they are shown."""
+    return [list(map(shown, cells_of(table.grid.columns[column.index]))) for column in table.findings.year_grid]
+
+
 def _marks(table: Table) -> list[list[_Mark]]:
     rows: list[list[_Mark]] = [[] for _ in range(len(table))]
-    columns = [list(map(shown, cells_of(table.grid.columns[column.index]))) for column in table.findings.year_grid]
-    for column, texts in zip(table.findings.year_grid, without_crosses(columns), strict=True):
+    for column, texts in zip(table.findings.year_grid, without_crosses(_texts_by_column(table)), strict=True):
         for own, cell, text in zip(rows, cells_of(table.grid.columns[column.index]), texts, strict=True):
             own += _marks_in(cell, column.day, column.days, table.findings.date_order) if cell and text else []
     # A row that mixes dates and ticks is read by its months of the year alone.
@@ -133,7 +137,8 @@ def _rhythm(marks: list[_Mark], span: int, whole_year: bool, by_months: bool) ->
     months = sorted({mark.month for mark in marks})
     steps = [later.place - mark.place for mark, later in pairwise(marks) if later.place > mark.place]
     gaps = [later - month for month, later in pairwise(months)] + [months[0] + 12 - months[-1]] * (span == 12)
-    even = len(set(gaps)) == 1 and gaps[0] > 0 and not (not marks[0].has_year and len(marks) > len(months))
+    twice_in_a_month = not marks[0].has_year and len(marks) > len(months)
+    even = len(set(gaps)) == 1 and gaps[0] > 0 and not twice_in_a_month
     if marks[0].has_year and span == 12 and not even and 12 % len(marks) == 0:
         return _Rhythm(months=12 // len(marks))  # so many visits a year, whatever days they fell on
     if steps and (min(steps) < _SHORTEST_MONTHLY_STEP or (marks[0].day and not even and not by_months)):
@@ -203,10 +208,9 @@ def _span(table: Table, marks: list[list[_Mark]]) -> tuple[int, bool]:
 
 def _name_mixed_marks(table: Table) -> None:
     """Warn of the rows in which marks such as M, Q and A stand for different services."""
-    columns = (map(shown, cells_of(table.grid.columns[column.index])) for column in table.findings.year_grid)
     codes = [
         sorted(text for text in set(row) if text and period_in(text, shorthand=True))
-        for row in zip(*columns, strict=True)
+        for row in zip(*_texts_by_column(table), strict=True)
     ]
     if mixed := [row for row, own in enumerate(codes) if len({period_in(text, shorthand=True) for text in own}) > 1]:
         say(

@@ -1,6 +1,6 @@
 """Finds what dates the jobs of a table: a last and a due date, a yearly grid, named months or weekdays."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -121,10 +121,14 @@ def _place_other_date(survey: Survey, other: Profile) -> None:
     survey.findings.date_order = survey.date_order
 
 
+def _any_unknown(words: Iterable[str]) -> bool:
+    """Tell whether some word of a header has no known meaning. Words such as 'of' and 'de' do not count."""
+    return any(len(word) > 2 and not topics_of(word) for word in words)
+
+
 def _take_last_date(survey: Survey, last: Profile) -> None:
     """Take a last date as the last service. One such as 'Last painted' may be of something else, which is said."""
-    unknown = any(len(word) > 2 and not topics_of(word) for word in words_of(last.header))
-    if not unknown or last.speaks_of("service", "done"):
+    if not _any_unknown(words_of(last.header)) or last.speaks_of("service", "done"):
         _take(survey, last, "last_service")
     elif survey.findings.by_content:
         survey.take(last, "last_service")
@@ -149,8 +153,7 @@ def release_foreign_due_date(survey: Survey) -> None:
     """Do not take 'MOT due' for the due date of the job that 'Last service' dates. Its word names another job."""
     last, due = survey.column("last_service"), survey.column("next_due")
     if last and due and due.index in survey.findings.columns and last.speaks_of("service"):
-        own = set(words_of(due.header)) - set(words_of(last.header))
-        foreign = any(len(word) > 2 and not topics_of(word) for word in own)
+        foreign = _any_unknown(set(words_of(due.header)) - set(words_of(last.header)))
         if foreign and not due.speaks_of("service") and words_of(due.header)[-1] in word_list("topics", "next"):
             survey.take(due, IGNORE)
             name_other_job(survey, due)

@@ -187,19 +187,29 @@ def _read_worded_cells(survey: Survey, period: Profile) -> None:
         survey.say(period, f"Remarks under {period} were left out, which reads {listing(shortened, 3)}.")
 
 
-def _complete(survey: Survey, first: Profile) -> None:
-    _find_second_periods(survey, first)
+def _name_periods_beside(survey: Survey, first: Profile) -> None:
+    """Name a column of months or days next to the period's, as it may be a second period."""
     for profile in survey.free():
         beside = abs(profile.index - first.index) == 1 and profile.topics <= {"month", "week", "date"}
         if beside and profile.holds_numbers and (unit := unit_in_header(profile)) in _UNIT_DAYS:
             survey.pass_over(profile, "max_period", "a second period", unit)
+
+
+def _periods_expire(survey: Survey, first: Profile) -> bool:
+    """Tell whether the headers speak of a calibration or an expiry, and the table gives no leeway of its own."""
+    titled = [first, *filter(None, map(survey.column, ("last_service", "next_due")))]
+    expires = any(word_list("words", "expiry") & {*words_of(p.header), phrase_of(p.header)} for p in titled)
+    return expires and not survey.has("max_period", "tolerance")
+
+
+def _complete(survey: Survey, first: Profile) -> None:
+    """Apply the rules that need to know the column of the period."""
+    _find_second_periods(survey, first)
+    _name_periods_beside(survey, first)
     if survey.findings.unfamiliar:
         _read_worded_cells(survey, first)
     release_foreign_due_date(survey)
-    titled = [first, *filter(None, map(survey.column, ("last_service", "next_due")))]
-    expires = any(word_list("words", "expiry") & {*words_of(p.header), phrase_of(p.header)} for p in titled)
-    if expires and not survey.has("max_period", "tolerance"):
-        survey.findings.periods_are_limits = True
+    survey.findings.periods_are_limits = _periods_expire(survey, first)
 
 
 def find_period(survey: Survey) -> None:
