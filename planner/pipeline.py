@@ -10,6 +10,7 @@ from planner.calendar.build.bases import with_divided_bases
 from planner.calendar.build.layout import first_layout
 from planner.calendar.record import Calendar
 from planner.calendar.solver.solve import improve_calendar
+from planner.common.problems import Problem
 from planner.inventory.loading import Inventory, inventory_of, read_rows
 from planner.periods.choice import Periods, choose_periods
 from planner.periods.optima import Optima, find_optima
@@ -18,21 +19,42 @@ from planner.replan.redating import FreshStart, plan_again
 from planner.replan.request import Request, request_of
 from planner.result import Plan
 from planner.settings import Settings
+from planner.sheets.findings import PASSED_OVER, Depth
 from planner.sheets.source import Source, as_source
 
 
 @dataclass(frozen=True)
 class LoadedInputs:
-    """An intake is an inventory that has been read, with its match to the previous plan if there is one."""
+    """This is an inventory that has been read, with its match to the previous plan if there is one."""
 
     inventory: Inventory
     matched: PreviousMatch | None
 
 
 def load_inputs(source: Source, request: Request, for_audit: bool = False) -> LoadedInputs:
-    """Read a run's files. It raises only if there is no table to show; all other problems are the inventory's."""
+    """Read a run's files. It raises only if there is no table to show; all other problems are the inventory's.
+
+    A sheet that plans as it stands is never refused for the further jobs in its rows, or for the sheets it refers to.
+    """
+    inputs = _load(source, request, for_audit, Depth.JOBS)
+    if not inputs.inventory.table.findings.reshaped or not (error := _first_error(inputs, request.settings)):
+        return inputs
+    if _first_error(whole := _load(source, request, for_audit, Depth.NAMES), request.settings):
+        return inputs
+    message = f"Further jobs in the rows, or on linked sheets, were left out because of this: {error.message}"
+    whole.inventory.table.problems.append(replace(error, severity="warning", message=message, kind=PASSED_OVER))
+    return whole
+
+
+def _first_error(inputs: LoadedInputs, settings: Settings) -> Problem | None:
+    """Return the first error that would stop the plan."""
+    errors = (problem for problem in inputs.inventory.problems if problem.severity == "error")
+    return next((error for error in errors if not (settings.skip_invalid and error.row)), None)
+
+
+def _load(source: Source, request: Request, for_audit: bool, depth: Depth) -> LoadedInputs:
     known = {asset.key for asset in request.previous.assets} if request.previous else set()
-    rows, matched = read_rows(source, request.settings, request.shelf, known), None
+    rows, matched = read_rows(source, request.settings, request.shelf, known, depth), None
     if request.previous:
         rows.files["previous"] = request.previous.file
         rows.exceptions.extend(request.previous.exceptions)

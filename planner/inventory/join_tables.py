@@ -24,12 +24,14 @@ from planner.inventory.log_register import grid_of_log, register_of, with_logged
 from planner.inventory.repeated_ids import tell_apart
 from planner.inventory.sources import Sources, history_sources
 from planner.inventory.survey import survey_tasks
+from planner.inventory.survey.job_columns import one_row_a_job
 from planner.inventory.survey.kinds import classify_table
 from planner.inventory.targets import keep_sil_cells
 from planner.inventory.timing import read_worded_frequencies
 from planner.settings import Settings
 from planner.sheets.bad_cells import QUESTIONS, ignore_bad_cells, ignore_units, with_error
 from planner.sheets.files import InputFile
+from planner.sheets.findings import Depth
 from planner.sheets.layout import Grid
 from planner.sheets.meanings import ask_for_periods, offer_to_ignore_words
 from planner.sheets.proposing import propose
@@ -37,6 +39,7 @@ from planner.sheets.reader import fill_blanks, table_of
 from planner.sheets.reading import ReadingOptions
 from planner.sheets.scopes import Scope, route_options
 from planner.sheets.spellings import unify_spellings
+from planner.sheets.survey import Survey
 from planner.sheets.table import Table
 from planner.sheets.ticks import with_ticks
 
@@ -60,8 +63,7 @@ class _Role:
 
     helped: bool
     """Other tables may give its rows their periods."""
-    naming: bool
-    """Its content may name its rows, where its known headers do not."""
+    depth: Depth
     spare: bool = False
     """The first release did not read it."""
 
@@ -78,12 +80,19 @@ def _opening(table: Table) -> str:
     return f"This looks like a task list: {count(len(table), 'job')}{whose}."
 
 
+def _survey(grid: Grid, options: ReadingOptions, role: _Role) -> Survey:
+    """Give each column its meaning, once each job has a row of its own."""
+    jobs = one_row_a_job(Survey(grid, VOCABULARY, options)) if role.depth is Depth.JOBS and not role.helped else None
+    prefix = f"{grid.sheet}!" if role.helped and grid.sheet else ""
+    survey = survey_tasks(jobs or grid, options, prefix, role.helped, naming=role.depth >= Depth.NAMES)
+    survey.findings.reshaped = bool(jobs or grid.linked)
+    return survey
+
+
 def _table(grid: Grid, options: ReadingOptions, settings: Settings, role: _Role) -> Table:
     """Read a table of tasks, and ignore the cells that do not fit where their rows can do without them."""
-    survey = survey_tasks(
-        grid, options, f"{grid.sheet}!" if role.helped and grid.sheet else "", role.helped, role.naming
-    )
-    table, spare = table_of(grid, VOCABULARY, options, role.spare, survey.findings), role.spare
+    survey = _survey(grid, options, role)
+    table, spare = table_of(survey.grid, VOCABULARY, options, role.spare, survey.findings), role.spare
     keep_sil_cells(table)
     read_worded_frequencies(table)
     # A row with a repair may still get its life from a history.
@@ -99,7 +108,7 @@ def _table(grid: Grid, options: ReadingOptions, settings: Settings, role: _Role)
         if not (name == "current_period" and routines.any()):
             ignore_units(table, name, with_error(table, name), "the unit beside it cannot be used")
         ignore_bad_cells(table, name, needed)
-    table = with_ticks(with_implied(table, settings, role.naming), "current_period", _ENOUGH)
+    table = with_ticks(with_implied(table, settings, role.depth), "current_period", _ENOUGH)
     ignore_bad_cells(table, "current_period", ~_has(table, options, _ENOUGH) & (not spare))
     ask_for_periods(table, "current_period")
     offer_to_ignore_words(table, "last_service")
@@ -133,7 +142,7 @@ def history_of(file: InputFile, settings: Settings) -> History:
     grids = [(scope.grid, own) for scope, own in zip(sources.histories, options, strict=False)]
     register = None
     if sources.main:
-        register = register_of(_table(sources.main.grid, options[-1], settings, _Role(helped=True, naming=True)))
+        register = register_of(_table(sources.main.grid, options[-1], settings, _Role(helped=True, depth=Depth.NAMES)))
     history = read_history(grids, settings, register)
     refused = len(grids) == 1 and any(problem.severity == "error" for problem in history.problems)
     if refused and not _is_dated_work(history) and (found := classify_table(*grids[0])).is_a_plan:
@@ -160,7 +169,7 @@ def _inventory_from_log(
             "assets and add it with --history FILE."
         )
     grid = grid_of_log(history, history.log)
-    table = _table(grid, replace(own, column=()), settings, _Role(helped=True, naming=False))
+    table = _table(grid, replace(own, column=()), settings, _Role(helped=True, depth=Depth.HEADERS))
     table.readings = []
     fill_blanks(table, own)
     fill_from_history(table, history, facts := HistoryFacts.nothing(len(table)), settings, alone=True)
@@ -168,24 +177,21 @@ def _inventory_from_log(
 
 
 def join_tables(
-    sources: Sources, settings: Settings, naming: bool = True
+    sources: Sources, settings: Settings, depth: Depth
 ) -> tuple[Table, list[Table], History | None, HistoryFacts]:
-    """Return one row for each task, with all that the other tables give it.
-
-    Without ``naming``, rows keep the ids and tasks that their known headers give them.
-    """
+    """Return one row for each task, with all that the other tables give it."""
     own, others, grids = _route_options(sources, settings)
     if sources.main is None:
         table, log, facts = _inventory_from_log(grids, own, settings)
         table.problems += sources.remarks
         return table, [], log, facts
     helped = bool(sources.by_type) or any(scope not in sources.found_logs for scope in sources.histories)
-    tell_apart(table := _table(sources.main.grid, own, settings, _Role(helped, naming)))
+    tell_apart(table := _table(sources.main.grid, own, settings, _Role(helped, depth)))
     table.problems += sources.remarks
     spare = sources.later_sheets if sources.later_sheets and _stands_alone(table, own, sources) else []
     spare = spare or (sources.found_logs if table.given(*PERIOD_FIELDS).any() else [])
     lenders = [
-        _table(scope.grid, options, settings, _Role(helped=True, naming=False, spare=scope in spare))
+        _table(scope.grid, options, settings, _Role(helped=True, depth=Depth.HEADERS, spare=scope in spare))
         for scope, options in zip(sources.by_type, others, strict=True)
     ]
     for lender, options in zip(lenders, others, strict=True):

@@ -23,9 +23,10 @@ from planner.inventory.identity import Identity, identify
 from planner.inventory.includes import included_rows, share_records
 from planner.inventory.join_tables import join_tables
 from planner.inventory.period_checks import check_dates
-from planner.inventory.sources import Sources, find_sources
+from planner.inventory.sources import find_sources
 from planner.settings import Settings
 from planner.sheets.files import InputFile
+from planner.sheets.findings import Depth
 from planner.sheets.reading import Reading
 from planner.sheets.source import FileFinder, Source
 from planner.sheets.spellings import name_key, unify_spellings
@@ -56,7 +57,8 @@ class Inventory:
 
     @property
     def problems(self) -> list[Problem]:
-        own = map(self.table.grid.on_its_sheet, self.table.problems) if self.table.grid.parts else self.table.problems
+        grid = self.table.grid
+        own = map(grid.on_its_sheet, self.table.problems) if grid.parts or grid.linked else self.table.problems
         return with_one_proposal(dict.fromkeys([*own, *(self.history.problems if self.history else [])]))
 
     @property
@@ -109,22 +111,30 @@ class TaskRows:
     exceptions: list[ExceptionRow]
 
 
-def read_rows(source: Source, settings: Settings, shelf: FileFinder, known: Set[Key] = frozenset()) -> TaskRows:
+def read_rows(
+    source: Source, settings: Settings, shelf: FileFinder, known: Set[Key] = frozenset(), depth: Depth = Depth.JOBS
+) -> TaskRows:
     """Read and join all the tables of a run. ``known`` are the tasks of the previous plan.
 
-    An earlier release named rows by their known headers alone. A plan that continues one of its own keeps those names.
+    Earlier releases went less deep, and so named some rows otherwise. A plan that continues one of theirs keeps that.
     """
-    sources = find_sources(source, settings, shelf)
-    rows = _rows_of(source, sources, settings, shelf, naming=True)
-    if known and rows.table.findings.renames and len(known & set(rows.who.keys)) < len(known):
-        with suppress(InventoryError):
-            former = _rows_of(source, sources, settings, shelf, naming=False)
-            return max(rows, former, key=lambda each: len(known & set(each.who.keys)))
-    return rows
+    readings = [_rows_of(source, settings, shelf, depth)]
+
+    def matches(rows: TaskRows) -> int:
+        return len(known & set(rows.who.keys))
+
+    if known and matches(readings[0]) < len(known):
+        findings = readings[0].table.findings
+        for former in [Depth.NAMES] * findings.reshaped + [Depth.HEADERS] * (findings.renames or findings.reshaped):
+            with suppress(InventoryError):
+                readings.append(_rows_of(source, settings, shelf, former))
+        return max(readings, key=matches)
+    return readings[0]
 
 
-def _rows_of(source: Source, sources: Sources, settings: Settings, shelf: FileFinder, naming: bool) -> TaskRows:
-    table, lenders, history, facts = join_tables(sources, settings, naming)
+def _rows_of(source: Source, settings: Settings, shelf: FileFinder, depth: Depth) -> TaskRows:
+    sources = find_sources(source, settings, shelf, depth)
+    table, lenders, history, facts = join_tables(sources, settings, depth)
     days, holiday_file, doubts = working_days(settings, shelf)
     table.problems += doubts
     unify_spellings(table, "crew")

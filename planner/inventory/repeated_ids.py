@@ -32,7 +32,7 @@ def _find_distinguishing_columns(table: Table, source: str) -> list[tuple[str, b
                 or (table.findings.unfamiliar and "place" in topics_of(reading.header))
                 or reading.field == "type"
             )
-            place |= bool(table.grid.parts) and reading.letter == table.grid.letters[-1]
+            place |= table.grid.of_sheets and reading.letter == table.grid.letters[-1]
             cells = map(shown, cells_of(table.grid.columns[table.grid.letters.index(reading.letter)]))
             texts = [" ".join(text.split())[:60] if place or not _FIGURE.fullmatch(text) else "" for text in cells]
             if reading.unit == "ticks":

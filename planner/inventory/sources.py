@@ -13,6 +13,7 @@ from planner.history.fits import FIRST_SHEET_NAMES, SHEET_NAMES
 from planner.inventory import exceptions
 from planner.inventory.fields import FIELDS, LIFE_FIELDS, PERIOD_FIELDS, VOCABULARY
 from planner.inventory.survey.kinds import TableKind, classify_table, has_failures
+from planner.inventory.survey.linked_sheets import with_linked_sheets
 from planner.inventory.survey.workbooks import (
     Candidate,
     either_recogniser,
@@ -25,6 +26,7 @@ from planner.inventory.survey.workbooks import (
 from planner.settings import Settings
 from planner.sheets.files import InputFile, open_tabs, read_sheet
 from planner.sheets.files.sheet import Tab
+from planner.sheets.findings import Depth
 from planner.sheets.layout import Grid, choose_tab, fields_by_tab, grid_of_sheet, recogniser
 from planner.sheets.reader import read_grid
 from planner.sheets.reading import ReadingOptions
@@ -124,7 +126,7 @@ def _without_exceptions(tabs: list[Tab], options: ReadingOptions) -> tuple[list[
     return tabs, None
 
 
-def _workbook(file: InputFile, options: ReadingOptions, with_history: bool) -> Sources:
+def _workbook(file: InputFile, options: ReadingOptions, with_history: bool, depth: Depth) -> Sources:
     """Sort a file's sheets into the inventory, tables by type, histories and exceptions."""
     own, logged = recogniser(VOCABULARY, options.column), recogniser(recognising.VOCABULARY, options.column)
     tabs, said = _without_exceptions(open_tabs(file, options.encoding, own), options)
@@ -162,7 +164,11 @@ def _workbook(file: InputFile, options: ReadingOptions, with_history: bool) -> S
     unlisted = _logs_beside(chosen, unnamed) if with_history else []
     if not (chosen or (unlisted and not sources.sheets)):
         return replace(sources, main=scope(choose_tab(others, None, own, CORE_FIELDS)))
-    grids, found_logs = [each.grid for each in chosen], [_scope(file.name, log.grid, history=True) for log in unlisted]
+    grids = [each.grid for each in chosen]
+    if depth is Depth.JOBS and len(chosen) == 1 and not (proposals or lenders):
+        grids[0], chosen = with_linked_sheets(chosen[0], unnamed)
+        unlisted = [log for log in unlisted if log not in chosen]
+    found_logs = [_scope(file.name, log.grid, history=True) for log in unlisted]
     return replace(
         sources,
         main=_scope(file.name, stack_sheets(grids) if grids[1:] else grids[0]) if grids else None,
@@ -221,12 +227,12 @@ def _as_history(found: Sources, source: Source, settings: Settings) -> Sources:
     return replace(found, main=None, histories=[_scope(found.main.file, grid, history=True)])
 
 
-def find_sources(source: Source, settings: Settings, shelf: FileFinder) -> Sources:
+def find_sources(source: Source, settings: Settings, shelf: FileFinder, depth: Depth) -> Sources:
     """Find all the tables of a plan."""
     options = settings.reading
     announce("Reading the file")
     if isinstance(source, InputFile):
-        found = _workbook(source, options, not settings.history)
+        found = _workbook(source, options, not settings.history, depth)
     else:
         found = Sources(Scope("", read_grid(source, VOCABULARY, CORE_FIELDS, options), FIELDS), [], [], {}, [])
     found, by_type, apart = _as_history(found, source, settings), [], replace(options, sheet=None)

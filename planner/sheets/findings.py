@@ -1,6 +1,7 @@
 """Holds what the content of a table has shown about it, beyond its known headers and the user's options."""
 
 from dataclasses import dataclass, field
+from enum import IntEnum
 
 from planner.common.problems import Cure, Problem
 from planner.sheets.reading import ColumnChoice, ValueChoice
@@ -9,6 +10,17 @@ BY_CONTENT = "read by content"
 """This is the kind of the warnings that say what was decided from the cells alone."""
 PASSED_OVER = "passed over"
 """This is the kind of the warnings about a sheet or a telling column that is not used."""
+
+
+class Depth(IntEnum):
+    """This is how far a table's content may shape its rows. Earlier releases went less far, and so knew other rows."""
+
+    HEADERS = 0
+    """Rows keep the ids and tasks that their known headers give them."""
+    NAMES = 1
+    """The content may name the rows."""
+    JOBS = 2
+    """A row that holds several jobs is also made into several, and sheets that refer to each other are joined."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +60,8 @@ class Findings:
     """It names no assets, so each job's words stand as its name."""
     renames: bool = False
     """Its rows may be known by other ids or tasks than their known headers alone give them."""
+    reshaped: bool = False
+    """Its rows are not just those of its sheet: some were split into jobs, or joined to another sheet's."""
     periods_are_limits: bool = False
     """Its headers speak of a calibration or an expiry, which no tolerance may pass."""
     hours_run: bool = False

@@ -47,7 +47,16 @@ class Grid:
     headings: dict[int, str] = field(default_factory=dict)
     """These are the texts of the rows that were skipped as headings, by row number."""
     parts: list["SheetPart"] = field(default_factory=list)
-    """These are the sheets of a table that is made of several. Its last column then holds each row's sheet."""
+    """These are the sheets of a table that is made of several, or the copies of one sheet's rows."""
+    of_jobs: bool = False
+    """Its parts are the jobs that stand side by side on one sheet."""
+    linked: dict[str, "LinkedColumn"] = field(default_factory=dict)
+    """These columns were looked up on other sheets. Each is under its letter in this table."""
+
+    @property
+    def of_sheets(self) -> bool:
+        """Tell whether it is made of several sheets. Its last column then holds each row's sheet."""
+        return len({part.sheet for part in self.parts}) > 1
 
     def row_on_its_sheet(self, row: int) -> int:
         """Return the number that a row has on its own sheet, where the table is made of several."""
@@ -56,7 +65,7 @@ class Grid:
     def row_name(self, row: int) -> str:
         """Name a row as its user sees it."""
         part = self._part(row)
-        return f"row {self.row_on_its_sheet(row)}" + (f" of {part.sheet}" if part else "")
+        return f"row {self.row_on_its_sheet(row)}" + (f" of {part.sheet}" if part and self.of_sheets else "")
 
     def _part(self, row: int) -> "SheetPart | None":
         return next((part for part in reversed(self.parts) if row > part.offset), None)
@@ -65,10 +74,13 @@ class Grid:
         """Give a problem of a table of several sheets its own sheet, row and cell."""
         letter = (problem.cell or "").rstrip("0123456789")
         row = problem.row or int((problem.cell or "").removeprefix(letter) or 0)
+        if problem.sheet == self.sheet and (column := self.linked.get(letter)) and row in column.rows:
+            own = column.rows[row]
+            return replace(problem, sheet=column.sheet, cell=f"{column.letter}{own}", row=problem.row and own)
         if problem.sheet != self.sheet or not (part := self._part(row)):
             return problem
         cell = f"{part.letters[letter]}{row - part.offset}" if letter in part.letters else None
-        return replace(problem, sheet=part.sheet, cell=cell, row=problem.row and row - part.offset)
+        return replace(problem, sheet=part.sheet or None, cell=cell, row=problem.row and row - part.offset)
 
 
 @dataclass(frozen=True)
@@ -80,6 +92,16 @@ class SheetPart:
     """This was added to its row numbers, so that no two rows of the table share one."""
     letters: dict[str, str]
     """This is its own letter for each column of the table."""
+
+
+@dataclass(frozen=True)
+class LinkedColumn:
+    """This says where the cells of a column stand that was looked up on another sheet."""
+
+    sheet: str | None
+    letter: str
+    rows: dict[int, int]
+    """This is its own row for each row of the table that found one, and for the header."""
 
 
 def recogniser(vocabulary: Vocabulary, choices: Sequence[ColumnChoice]) -> Recogniser:

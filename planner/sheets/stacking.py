@@ -33,19 +33,24 @@ def are_alike(one: Grid, other: Grid) -> bool:
 
 def stack_sheets(grids: Sequence[Grid]) -> Grid:
     """Put the sheets' rows under each other, with a last column that holds each row's sheet."""
+    name = f"{grids[0].sheet} and {count(len(grids) - 1, 'more sheet')}"
+    return stack_parts(grids, [grid.sheet for grid in grids], "Sheet", name)
+
+
+def stack_parts(grids: Sequence[Grid], labels: Sequence[str | None], title: str, name: str | None) -> Grid:
+    """Make one table of these, called ``name``. Its last column, under ``title``, holds each part's label."""
     headers: dict[tuple[str, int], tuple[str, str]] = {}
     for grid in grids:
         for key, header, unit in zip(_column_keys(grid), grid.headers, grid.units, strict=True):
             headers.setdefault(key, (header, unit))
     letters = list(map(column_letter, range(len(headers) + 1)))
-    name = f"{grids[0].sheet} and {count(len(grids) - 1, 'more sheet')}"
     cells: list[list[Cell]] = [[] for _ in letters]
     parts, rows, problems, headings, offset = [], [], list[Problem](), dict[int, str](), 0
-    for grid in grids:
+    for grid, label in zip(grids, labels, strict=True):
         places = {key: index for index, key in enumerate(_column_keys(grid))}
         for column, key in zip(cells, headers, strict=False):
             column += cells_of(grid.columns[places[key]]) if key in places else [None] * len(grid.rows)
-        cells[-1] += [grid.sheet] * len(grid.rows)
+        cells[-1] += [label] * len(grid.rows)
         own = {
             letter: grid.letters[places[key]] for letter, key in zip(letters, headers, strict=False) if key in places
         }
@@ -64,7 +69,7 @@ def stack_sheets(grids: Sequence[Grid]) -> Grid:
         grids[0],
         sheet=name,
         letters=letters,
-        headers=[*(header for header, _ in headers.values()), "Sheet"],
+        headers=[*(header for header, _ in headers.values()), title],
         units=[*(unit for _, unit in headers.values()), ""],
         columns=columns,
         rows=np.concatenate(rows),

@@ -66,7 +66,11 @@ def _left_out(inventory: Inventory) -> list[LeftOut]:
     reasons: dict[tuple[int | None, int | None], list[str]] = {}
     for problem in inventory.table.problems:
         if problem.severity == "error":
-            place = problem.cell if problem.sheet == grid.sheet and not grid.parts else grid.on_its_sheet(problem).place
+            place = (
+                problem.cell
+                if problem.sheet == grid.sheet and not (grid.parts or grid.linked)
+                else grid.on_its_sheet(problem).place
+            )
             key = (problem.row, None) if problem.entry is None else (None, problem.entry)
             reasons.setdefault(key, []).append(f"{place}: {problem.message}" if place else problem.message)
     return [

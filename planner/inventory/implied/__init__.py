@@ -17,7 +17,8 @@ from planner.inventory.usage import parts_of
 from planner.settings import Settings
 from planner.sheets.bad_cells import ignore_bad_cells, with_error
 from planner.sheets.dates import EARLIEST
-from planner.sheets.findings import PASSED_OVER
+from planner.sheets.findings import PASSED_OVER, Depth
+from planner.sheets.languages import word_list, words_of
 from planner.sheets.table import Table
 from planner.sheets.units import MILE, Dimension
 
@@ -69,19 +70,22 @@ def _make_limits(table: Table, rows: Mask) -> None:
         table.borrow("max_period", table.take_rows(every), np.where(rows, every, -1), "current_period")
 
 
-def with_implied(table: Table, settings: Settings, naming: bool) -> Table:
+def with_implied(table: Table, settings: Settings, depth: Depth) -> Table:
     """Return the table with one row for each job, and with the periods that its marks, dates or readings imply."""
     if table.given(*LIFE_FIELDS).any():
         return table
     _doubt_absurd_cells(table)
-    if naming:
+    if naming := depth >= Depth.NAMES:
         table = with_implied_names(table)
-    table = with_marked_months(table, settings.start, settings.tolerance)
+    table = with_marked_months(table, settings.start, settings.tolerance, split=depth is Depth.JOBS)
     table = with_one_row_a_job(table, settings.start) if naming else table
     _periods_from_readings(table)
     if table.findings.periods_are_limits and (rows := table.given("current_period")).any():
         _make_limits(table, rows & ~table.given("season", "on_days") & (table["current_period"] != ONCE_HOURS))
         say(table, "The headers speak of a calibration or an expiry, so each period was taken as a limit.")
+    if table.grid.of_jobs:  # each job's own words stood in its headers
+        expiring = np.array([not word_list("words", "expiry").isdisjoint(words_of(task)) for task in table["task"]])
+        _make_limits(table, expiring & table.given("current_period"))
     if table.findings.by_content:
         days = (table["next_due"] - table["last_service"]) / np.timedelta64(1, "D")
         # Such a due date is an expiry, as on a calibration label.

@@ -11,6 +11,7 @@ from dateutil.relativedelta import relativedelta
 from planner.common.durations import HOURS_PER_DAY, HOURS_PER_MONTH
 from planner.common.phrases import count, listing, quoted
 from planner.inventory.identity import stated_ids
+from planner.inventory.implied.mixed_marks import with_a_row_for_each_code
 from planner.inventory.implied.usual_periods import DRIFT_DAYS, give_periods, say
 from planner.inventory.timing import CountsFrom
 from planner.sheets.cells import CellError, fault_in, is_blank, shown
@@ -221,13 +222,16 @@ def _name_mixed_marks(table: Table) -> None:
         )
 
 
-def with_marked_months(table: Table, start: date, tolerance: float) -> Table:
+def with_marked_months(table: Table, start: date, tolerance: float, split: bool) -> Table:
     """Take each blank period from the row's marks, and the first date too where the marks fit the period.
 
-    The usual ``tolerance`` is narrowed wherever it would let a service leave its month.
+    The usual ``tolerance`` is narrowed wherever it would let a service leave its month. With ``split``, a row
+    that mixes the codes of several services becomes a row for each.
     """
     if not table.findings.year_grid or not any(marks := _marks(table := _without_actuals(table))):
         return table
+    if split and (apart := with_a_row_for_each_code(table)) is not table:
+        table, marks = apart, _marks(apart)
     span, whole_year = _span(table, marks)
     marks = list(map(_without_runs, marks)) if whole_year else marks
     by_months = table.findings.year_grid[0].days == MONTH_DAYS
@@ -260,7 +264,8 @@ def with_marked_months(table: Table, start: date, tolerance: float) -> Table:
     day = np.nan_to_num((due - due.astype("datetime64[M]")) / np.timedelta64(1, "D"))  # from 0
     room = np.minimum(day, _SHORTEST_MONTH - 1 - day) * HOURS_PER_DAY / hours
     table.supply("tolerance", placed & (hours > HOURS_PER_MONTH) & (room < tolerance) & ~table.given("tolerance"), room)
-    _name_mixed_marks(table)
+    if not table.findings.reshaped:
+        _name_mixed_marks(table)
     whole_months = [bool(own) and not own[0].day for own in marks]
     slack = np.select([uneven, whole_months], [np.inf, _LAST_DAY - _FIRST_DAY + DRIFT_DAYS], DRIFT_DAYS)
     table.provisional |= zip(table.grid.rows[placed].tolist(), slack[placed].tolist(), strict=True)

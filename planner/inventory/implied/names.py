@@ -33,7 +33,7 @@ def texts_beside(table: Table, role: str) -> Texts:
 def _unmerged_headings(table: Table) -> tuple[Mask, dict[int, str]]:
     """Find the rows that hold one text and at most a number or letter beside it, and return each one's text."""
     texts = np.array([list(map(shown, cells_of(column))) for column in table.grid.columns], dtype=object)
-    texts = texts[:-1] if table.grid.parts else texts
+    texts = texts[:-1] if table.grid.of_sheets else texts
     worded = np.vectorize(lambda text: sum(map(str.isalpha, text)) > 2, otypes=[bool])(texts)
     counter = (texts[1:] == "") | worded[1:]
     alone = (worded.sum(axis=0) == 1) & counter.all(axis=0) & ~table.given(*PERIOD_FIELDS, "last_service", "next_due")
@@ -63,7 +63,7 @@ def _with_headings_as_assets(table: Table) -> Table:
 
 def _without_empty_rows(table: Table) -> Table:
     """Drop the rows of a form that were numbered and never filled in."""
-    columns = table.grid.columns[: -1 if table.grid.parts else None]
+    columns = table.grid.columns[: -1 if table.grid.of_sheets else None]
     read = (is_filled(table[name]) for name, index in table.indices.items() if index < len(columns))
     if (used := np.any([np.zeros(len(table), dtype=bool), *read], axis=0)).all() or not used.any():
         return table

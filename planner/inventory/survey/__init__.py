@@ -95,7 +95,7 @@ def survey_tasks(
     Without ``naming``, rows keep the ids and tasks that the known headers give them.
     """
     survey = Survey(grid, VOCABULARY, options, prefix)
-    survey.findings.by_content = not (_is_plannable_by_headers(survey) or helped)
+    survey.findings.by_content = not (_is_plannable_by_headers(survey) or helped) or grid.of_jobs
     told = survey.is_chosen("current_period") and "current_period" not in VOCABULARY.count(grid.headers)
     survey.findings.unfamiliar = told or survey.findings.by_content
     if not (has_life := survey.has(*_OF_A_LIFE, "repair_time", "shape")):

@@ -22,7 +22,7 @@ _SHORTHAND_HOURS = re.compile(r"\d\s*[frbe]h\b", re.IGNORECASE)
 _FEWEST_RUNNING_HOURS = 50  # a shorter period, such as 8 or 24 hours, is as likely the clock's
 
 
-def _unit(profile: Profile) -> str:
+def meter_unit(profile: Profile) -> str:
     """Return the unit that a header gives a meter, or '' where it is to be that of the periods."""
     units = [unit.label for unit in profile.header_units if unit.label in ("km", "miles", "hours", "cycles")]
     return units[0] if len(units) == 1 else "hours" if _HOUR_WORDS.search(profile.header) else ""
@@ -30,10 +30,10 @@ def _unit(profile: Profile) -> str:
 
 def _usage_unit(profile: Profile) -> str:
     """Return the unit of a column such as 'Daily km' or 'Avg miles/wk', or '' if it holds no usage."""
-    if not (profile.holds_numbers and _unit(profile)):
+    if not (profile.holds_numbers and meter_unit(profile)):
         return ""
     if profile.speaks_of("daily"):
-        return f"{_unit(profile)}/day"
+        return f"{meter_unit(profile)}/day"
     labels = [unit.label for unit in profile.header_units]
     divided = "/" in profile.header or word_list("words", "per") & set(words_of(profile.header))
     if len(labels) != 2 or not divided or profile.speaks_of("period", "next", "last", "remaining", "service"):
@@ -46,7 +46,7 @@ def _is_reading(profile: Profile) -> bool:
     return (
         not excluded
         and not _usage_unit(profile)
-        and (profile.speaks_of("meter") or bool(_unit(profile)))
+        and (profile.speaks_of("meter") or bool(meter_unit(profile)))
         and profile.holds_numbers
     )
 
@@ -59,7 +59,8 @@ def _holds_readings(survey: Survey, profile: Profile) -> bool:
     as_dates = ((numbers > _RECENT_DATES[0]) & (numbers < _RECENT_DATES[1])) | (numbers > _DATE_AS_DIGITS)
     headers = (survey.profiles[index] for index in range(len(survey.grid.headers)))
     metered = any(
-        other.speaks_of("meter") or (_unit(other) and other.speaks_of("period", "current", "last")) for other in headers
+        other.speaks_of("meter") or (meter_unit(other) and other.speaks_of("period", "current", "last"))
+        for other in headers
     )
     return bool(len(numbers)) and metered and float(np.mean(as_dates)) < MOST
 
@@ -71,16 +72,18 @@ def find_meters(survey: Survey) -> None:
         if not survey.has(field) and (
             found := best_column(own, lambda p: 2 * _is_reading(p) or _holds_readings(survey, p))
         ):
-            survey.take(found, field, _unit(found))
+            survey.take(found, field, meter_unit(found))
     readings = [profile for profile in survey.free() if _is_reading(profile) and not profile.speaks_of("last", "next")]
     now = best_column(
         readings,
         lambda p: (
-            2 * p.speaks_of("current") + p.speaks_of("meter") + (_unit(p) in ("km", "miles") and survey.has(*_METERS))
+            2 * p.speaks_of("current")
+            + p.speaks_of("meter")
+            + (meter_unit(p) in ("km", "miles") and survey.has(*_METERS))
         ),
     )
     if now and not survey.has("meter"):
-        survey.take(now, "meter", _unit(now))
+        survey.take(now, "meter", meter_unit(now))
     if not survey.has("usage_per_day", "duty") and (use := best_column(survey.free(), lambda p: bool(_usage_unit(p)))):
         survey.take(use, "usage_per_day", _usage_unit(use))
 
@@ -91,10 +94,10 @@ def settle_lone_reading(survey: Survey) -> None:
     if not now or now.topics or survey.has("last_service_meter") or now.index not in survey.findings.columns:
         return
     if survey.has("last_service") or "date" in survey.findings.beside:
-        survey.take(now, "last_service_meter", _unit(now))
+        survey.take(now, "last_service_meter", meter_unit(now))
     if due and not survey.has("current_period") and np.mean(due.numbers < now.numbers / 2) >= MOST:
         survey.guess_column(
-            due, "current_period", f"{due} is below the readings, and looks like the period.", _unit(due)
+            due, "current_period", f"{due} is below the readings, and looks like the period.", meter_unit(due)
         )
 
 
@@ -105,7 +108,7 @@ def _hours_in(text: str) -> float:
 
 def _has_long_hours(survey: Survey, profile: Profile) -> bool:
     """Tell whether periods are such as 250 and 500 hours, which makers give for the hour meter."""
-    unit = choice.unit if (choice := survey.findings.columns.get(profile.index)) else _unit(profile)
+    unit = choice.unit if (choice := survey.findings.columns.get(profile.index)) else meter_unit(profile)
     if unit.startswith("[@"):
         units = survey.profiles[survey.grid.letters.index(unit[2:-1])].texts
         bare = profile.numbers[[bool(text) and unit_named(text.lower()) == HOURS for text in units]]
@@ -122,7 +125,9 @@ def settle_running_hours(survey: Survey) -> None:
     others = (survey.profiles[mapped.index] for mapped in survey.mapper.others)
     periods = list(dict.fromkeys([*filter(None, map(survey.column, PERIOD_FIELDS)), *others, *found]))
     meters = [profile for profile in map(survey.column, _METERS) if profile]
-    findings.hours_run = any(_unit(p) == "hours" or not (_unit(p) or _DISTANCE_WORDS.search(p.header)) for p in meters)
+    findings.hours_run = any(
+        meter_unit(p) == "hours" or not (meter_unit(p) or _DISTANCE_WORDS.search(p.header)) for p in meters
+    )
     if not findings.hours_run and not survey.has(*LIFE_FIELDS):
         long = [p for p in periods if p is not survey.column("max_period") and _has_long_hours(survey, p)]
         findings.hours_run = any(profile in found for profile in long)

@@ -22,14 +22,29 @@ def _rename(survey: Survey, profile: Profile, field: str) -> None:
 
 
 def _settle_two_ids(survey: Survey) -> None:
-    """Take 'Asset ID' as the id where a bare ID stands beside it, which is that of the order or the task."""
-    claims = [p for p in survey.free("id") if p.header.lower() == "id"]
-    errors = [p for p in survey.mapper.problems if p.field == "id" and p.severity == "error"]
-    if errors and claims and not survey.is_chosen("id"):
-        others = (survey.profiles[index] for index in range(len(survey.grid.headers)))
-        if asset := best_column(others, lambda p: p.topics >= {"asset", "code"}):
-            survey.take(claims[0], "ignore")
-            survey.take(asset, "id")
+    """Take 'Asset ID' as the id where a bare ID stands beside it, which is that of the order or the task.
+
+    That is so if both claim the field, if the bare one counts the rows, or if only the asset's repeats.
+    """
+    bare = next((profile for profile in survey.free("id") if profile.header.lower() == "id"), None)
+    if not bare or survey.is_chosen("id"):
+        return
+
+    def of_the_row(asset: Profile) -> bool:
+        return bare.variety == 1 and (is_row_number(bare) or asset.variety < _REPEATING)
+
+    others = (survey.profiles[index] for index in range(len(survey.grid.headers)))
+    asset = best_column(others, lambda p: p.topics >= {"asset", "code"} and asset_merit(p) * p.filled_share)
+    if asset and _clash(survey):
+        survey.take(bare, "ignore")
+        survey.take(asset, "id")
+    elif asset and asset in survey.free() and asset.filled_share > MOST and of_the_row(asset):
+        _rename(survey, bare, "ignore")
+        survey.take(asset, "id")
+
+
+def _clash(survey: Survey) -> bool:
+    return any(problem.field == "id" and problem.severity == "error" for problem in survey.mapper.problems)
 
 
 def _drop_false_names(survey: Survey) -> None:
@@ -170,7 +185,7 @@ def _find_headerless_id(survey: Survey) -> None:
 def _name_by_sheet(survey: Survey) -> None:
     """In a table of several sheets that names no assets, each sheet is one. Its other names are then the job's."""
     sheets, own = survey.profiles[len(survey.grid.headers) - 1], [survey.column("id"), survey.column("name")]
-    if not survey.grid.parts or sheets not in survey.free():
+    if not survey.grid.of_sheets or sheets not in survey.free():
         return
     survey.say(sheets, f"{len(survey.grid.parts)} sheets with the same headers were read as one table.")
     unknown = [profile for profile in survey.free()[:-1] if not profile.topics and _may_be_names(profile)]

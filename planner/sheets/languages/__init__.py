@@ -15,6 +15,7 @@ and ``*stem*`` any part, as German compounds need. The sections of a file are:
 To add a language, add its file under its Babel code.
 """
 
+import difflib
 import re
 import tomllib
 import unicodedata
@@ -27,6 +28,10 @@ from typing import Any
 _CAMEL_CASE = re.compile(r"(?<=[a-zà-ÿ]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 _WORD = re.compile(r"[^\W\d_]+|[#№]")
 _LONGEST_PHRASE = 3  # words
+_SHORT_PARTS = ("id", "no", "nr", "pm", "wo", "dt")  # other words of two letters are found in too many longer ones
+_SHORTEST_COMPOUND = 5  # letters, as in 'pmdue'
+_SHORTEST_MISSPELT = 8  # letters; a shorter word with one letter changed is often another word
+_ALIKE = 0.88  # allows one wrong letter in nine
 
 
 @cache
@@ -42,6 +47,11 @@ def fold(text: str) -> str:
         return text.lower()
     letters = unicodedata.normalize("NFKD", text.replace("º", " ").casefold())
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def written_words(text: str) -> list[str]:
+    """Split a header such as 'lastPM_Date' into its words, as they are written."""
+    return _WORD.findall(_CAMEL_CASE.sub(" ", text))
 
 
 def words_of(text: str) -> list[str]:
@@ -130,10 +140,39 @@ def lists_that_hold(section: str, words: list[str]) -> frozenset[str]:
     return found
 
 
+@cache
+def _header_words() -> frozenset[str]:
+    """Return the single words and stems that have a topic."""
+    return frozenset(word.strip("*") for word in meanings("topics") if " " not in word)
+
+
+def _run_together(word: str) -> list[str]:
+    """Split 'lastservicedate' into known words, or return none if it is not wholly made of them."""
+    for end in range(len(word), 1, -1):
+        head, rest = word[:end], word[end:]
+        if head in _header_words() and (end > 2 or head in _SHORT_PARTS):
+            if not rest or rest == "s":
+                return [head]
+            if tail := _run_together(rest):
+                return [head, *tail]
+    return []
+
+
+@lru_cache(maxsize=8192)
+def _meant(word: str) -> list[str]:
+    """Return the known words that an unknown one stands for, as several run together or as one that is misspelt."""
+    if len(word) < _SHORTEST_COMPOUND or _lists_with("topics", word):
+        return [word]
+    if parts := _run_together(word):
+        return parts
+    alike = (known for known in sorted(_header_words()) if known[:2] == word[:2] and len(known) >= _SHORTEST_MISSPELT)
+    return difflib.get_close_matches(word, list(alike), 1, _ALIKE) or [word]
+
+
 @lru_cache(maxsize=4096)
 def topics_of(header: str) -> frozenset[str]:
     """Return what the words of a header speak of: 'Fecha últ. mtto.' gives date, last and service."""
-    return lists_that_hold("topics", words_of(header[:120]))
+    return lists_that_hold("topics", [part for word in words_of(header[:120]) for part in _meant(word)])
 
 
 def whole_headers(table: str, field: str) -> dict[str, str]:
