@@ -53,7 +53,8 @@ class History:
 
     @property
     def problems(self) -> list[Problem]:
-        return [*(problem for table in self.tables for problem in table.problems), *self.doubts]
+        own = (table.grid.on_its_sheet(problem) for table in self.tables for problem in table.problems)
+        return [*dict.fromkeys(own), *self.doubts]
 
     @property
     def hours_assumed(self) -> bool:

@@ -13,12 +13,13 @@ from planner.history.fits import FIRST_SHEET_NAMES, SHEET_NAMES
 from planner.inventory import exceptions
 from planner.inventory.fields import FIELDS, LIFE_FIELDS, PERIOD_FIELDS, VOCABULARY
 from planner.inventory.survey.kinds import TableKind, classify_table, has_failures
-from planner.inventory.survey.linked_sheets import with_linked_sheets
+from planner.inventory.survey.linked_sheets import with_labels, with_linked_sheets
 from planner.inventory.survey.workbooks import (
     Candidate,
     either_recogniser,
     find_candidates,
     logs_among,
+    months_of_a_schedule,
     passed_over,
     register_for,
     task_lists_among,
@@ -85,6 +86,13 @@ def _scope(file: str, grid: Grid, history: bool = False) -> Scope:
     return Scope(file, grid, history_fields.HISTORY_FIELDS if history else FIELDS)
 
 
+def _log_scopes(file: InputFile, logs: list[Candidate], found: list[Candidate]) -> tuple[list[Scope], list[Candidate]]:
+    """Return each log with the words for its codes, and all the sheets that went into them."""
+    labelled = [with_labels(log, found) for log in logs]
+    scopes = [_scope(file.name, grid, history=True) for grid, _ in labelled]
+    return scopes, [sheet for _, used in labelled for sheet in used]
+
+
 def history_sources(file: InputFile, options: ReadingOptions) -> Sources:
     """Find every log or table of lives in a file, and the register of the logs' assets as ``main``."""
     logged = recogniser(recognising.VOCABULARY, options.column)
@@ -100,8 +108,8 @@ def history_sources(file: InputFile, options: ReadingOptions) -> Sources:
             None, [], [_scope(file.name, grid, history=True)], {}, [], remarks=passed_over(with_records, [chosen.name])
         )
     register = register_for(logs, [each for each in found if each.top.as_tasks.has("type", "in_service")])
-    used = [each.tab.name for each in (*logs, register) if each]
-    scopes = [_scope(file.name, log.grid, history=True) for log in logs]
+    scopes, joined = _log_scopes(file, logs, found)
+    used = [each.tab.name for each in (*joined, register) if each]
     return Sources(
         _scope(file.name, register.grid) if register else None,
         [],
@@ -168,7 +176,7 @@ def _workbook(file: InputFile, options: ReadingOptions, with_history: bool, dept
     if depth is Depth.JOBS and len(chosen) == 1 and not (proposals or lenders):
         grids[0], chosen = with_linked_sheets(chosen[0], unnamed)
         unlisted = [log for log in unlisted if log not in chosen]
-    found_logs = [_scope(file.name, log.grid, history=True) for log in unlisted]
+    found_logs, unlisted = _log_scopes(file, unlisted, unnamed)
     return replace(
         sources,
         main=_scope(file.name, stack_sheets(grids) if grids[1:] else grids[0]) if grids else None,
@@ -194,6 +202,10 @@ def _main_sheets(
             chosen = [each for each in found if each.tab is tab]
             if not chosen or chosen[0].top.by_headers or not (plannable or chosen[0].kind.is_history):
                 return chosen, []
+    if not any(each.kind in (TableKind.TASKS, TableKind.GRID) for each in found) and (
+        months := months_of_a_schedule(found)
+    ):
+        return months, []
     lists, proposals = task_lists_among(found)
     logs = [] if lists else logs_among(found)
     registers = [each for each in found if each.kind is TableKind.REGISTER and not each.tab.hidden]

@@ -15,7 +15,9 @@ EARLIEST = datetime(1950, 1, 1)
 """An earlier date of work is what a formula makes of a blank cell."""
 
 _TIME = re.compile(
-    r"(?:T|,?\s+)(\d{1,2}):(\d\d)(?::(\d\d)(?:\.\d+)?)?\s*([ap]\.? ?m\.?)?\s*(?:Z|UTC|[-+]\d\d:?\d\d)?$", re.IGNORECASE
+    r"(?:T|,?\s+)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*([ap]\.?\s?m\.?)?"
+    r"\s*(?:Z|UTC|GMT|(?-i:[A-Z]{1,3}T))?\s*(?:[-+]\d\d?(?::?\d\d)?)?$",
+    re.IGNORECASE,
 )
 _NUMERIC = re.compile(r"(\d{1,4})\s*([-/.])\s*(\d{1,2})\s*\2\s*(\d{1,4})\.?(?:\s*[гр]\.?)?")
 _ENGLISH_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")

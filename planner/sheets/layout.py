@@ -19,7 +19,7 @@ from planner.sheets.files.sheet import TOP_ROWS, USUAL_COLUMNS, Recogniser, Shee
 from planner.sheets.header_rows import has_no_header, header_merits, joined_header
 from planner.sheets.headers import Vocabulary
 from planner.sheets.reading import ColumnChoice
-from planner.sheets.rows import data_rows, periods_under, report_shifted_rows, units_under
+from planner.sheets.rows import data_rows, numbers_the_columns, periods_under, report_shifted_rows, units_under
 from planner.sheets.schema import squash
 
 Column = Sequence[Cell] | Array
@@ -219,6 +219,8 @@ def grid_of_sheet(sheet: Sheet, recognised: Recogniser) -> Grid:
     if not sheet.rows:
         raise empty
     number, header, units, first = _header_of(sheet, recognised)
+    if first < len(sheet.rows) - 1 and numbers_the_columns(list(map(shown, header)), sheet.rows[first]):
+        first += any(isinstance(cell, str) and cell[:1].isalpha() for cell in sheet.rows[first + 1][:2])
     if first >= len(sheet.rows):
         raise empty
     kept, problems = data_rows(sheet, first, header, recognised) if any(header) else (list(range(len(sheet.rows))), [])

@@ -23,6 +23,23 @@ def _take(column: Column, places: list[int]) -> Column:
     return [cells[place] for place in places]
 
 
+def rows_at(grid: Grid, places: list[int]) -> Grid:
+    """Return the table with only the rows at these places."""
+    columns = [_take(column, places) for column in grid.columns]
+    return replace(grid, headers=list(grid.headers), columns=columns, rows=grid.rows[places])
+
+
+def with_column(grid: Grid, title: str, text: str) -> Grid:
+    """Return the table with one more column, which holds this text in every row."""
+    return replace(
+        grid,
+        letters=[*grid.letters, _free_letters(grid, 1)[0]],
+        headers=[*grid.headers, title],
+        units=[*grid.units, ""],
+        columns=[*grid.columns, [text] * len(grid.rows)],
+    )
+
+
 def _free_letters(grid: Grid, wanted: int) -> list[str]:
     letters = list(map(column_letter, range(len(grid.letters) + wanted)))
     after = int(np.max([letters.index(letter) for letter in grid.letters if letter in letters], initial=-1)) + 1

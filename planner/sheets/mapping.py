@@ -337,7 +337,10 @@ class Mapper:
 
     def _is_far_fetched(self, header: str, field: Field) -> bool:
         """Tell whether a header that is spelt much like a field has a plain meaning of its own, as 'Modelo' has."""
-        return bool(topics_of(header)) and field.name in ("model", "id", "in_service")
+        topics = topics_of(header)
+        return bool(topics) and (
+            field.name in ("model", "id", "in_service") or ("type" in topics and field.kind is not TEXT)
+        )
 
     def _suggest(self) -> None:
         for index, header in enumerate(self.grid.headers):

@@ -1,5 +1,6 @@
 """Reads periods as the trade writes them in any of the reader's languages: '3M', 'cada 6 meses' or '2x pro Jahr'."""
 
+import difflib
 import re
 from functools import lru_cache
 
@@ -20,6 +21,7 @@ _ROUND_THOUSANDS = re.compile(
     r"(?<![\d.,])([1-9]\d{0,2})[.,](\d00)(?=\s*(?:k(?:m|il)|qui|mil|mi\b|h|cy|ci|st|ore|jam))", re.I
 )
 _COUNTED = (Dimension.TIME, Dimension.DISTANCE, Dimension.CYCLES)
+_SHORTEST_MISSPELT, _ALIKE = 5, 0.85  # letters, and the likeness that allows one wrong letter in seven
 _LONGEST_TEXT = 80  # characters; a longer cell is a remark
 
 
@@ -58,8 +60,19 @@ def _scale_period(period: str, factor: float) -> str:
     return f"{float(size) * factor:.12g} {unit}"
 
 
+def _stored_period(text: str) -> str | None:
+    """Read a period as programs store it: P3M by ISO 8601, or FREQ=MONTHLY;INTERVAL=3 by iCalendar."""
+    if found := re.fullmatch(r"P(\d+)([DWMY])", text):
+        return _scale_period(_LETTERS[found[2].lower()], int(found[1]))
+    if found := re.fullmatch(r"(?:RRULE:)?FREQ=(DAILY|WEEKLY|MONTHLY|YEARLY)(?:;INTERVAL=(\d+))?;?", text):
+        return _scale_period(_LETTERS[found[1][0].lower()], int(found[2] or 1))
+    return None
+
+
 def _translate_period(text: str, shorthand: bool) -> str | None:
     """Rewrite a period of any language as a number and a unit that can be parsed, or return None."""
+    if stored := _stored_period(text):
+        return stored
     numbers, periods = meanings("numbers"), meanings("periods")
     tokens = _TOKEN.findall(fold(text))
     if len(tokens) > 1:  # 'PM-Monthly' and 'mantenimiento anual' say no more than 'monthly' and 'anual'
@@ -120,3 +133,12 @@ def period_before_a_remark(text: str) -> str:
 def means_no_period(text: str) -> bool:
     """Tell whether a cell says that the job is only done when it is needed."""
     return phrase_of(text) in word_list("words", "no_period")
+
+
+def misspelt_period(text: str) -> str:
+    """Return 'monthly' for 'montly', or '' unless the text is one slip away from the word for just one period."""
+    word, periods = phrase_of(text), meanings("periods")
+    if len(word) < _SHORTEST_MISSPELT or not word.isalpha() or word in periods:
+        return ""
+    close = difflib.get_close_matches(word, [*periods, *word_list("words", "two_meanings")], 5, _ALIKE)
+    return close[0] if close and {periods.get(each) for each in close} == {periods.get(close[0], "")} else ""

@@ -232,6 +232,8 @@ class Profile:
 
 def flag_in(text: str) -> bool | None:
     """Return True for a yes or a tick, False for a no, and None for any other cell."""
+    if text in ("t", "f"):  # as a database writes them; a capital is some code
+        return text == "t"
     if text.lower() in ("1", "1.0", "x", "✓", "✔", "√") or phrase_of(text) in word_list("words", "yes"):
         return True
     return False if text in ("0", "0.0") or phrase_of(text) in word_list("words", "no") else None

@@ -21,6 +21,7 @@ SIGNATURES = "signatures"
 _DOTTED = re.compile(r"[(\s]*[._…]{8,}[\s)]*")
 _SIGNATURE_ROWS = 6  # at the end of a sheet
 _FEWEST_REPEATED = 3  # headers; a row of data may match one or two by chance
+_MOST_LIKE_UNITS = 8  # columns; no table has more figures in one unit
 MOST_ROWS_BY_HAND = 20_000
 """A longer table is an export, which has no headings among its rows."""
 _IDENTITY = ("id", "name", "type", "system")
@@ -72,6 +73,8 @@ def units_under(headers: list[str], row: list[Cell], recognised: Recogniser) -> 
         elif re.match(r"[-+$€£]?\s*\d", text):
             return None
         texts.append(text)
+    if len({text for text in texts if len(text) == 1}) == 1 and units > _MOST_LIKE_UNITS and max(map(len, texts)) > 3:
+        return None  # a job's name, and its marks in a yearly grid
     return texts if units > sum(map(bool, texts)) / 2 else None
 
 
@@ -213,3 +216,10 @@ def report_shifted_rows(sheet: Sheet, kept: list[int], width: int) -> list[Probl
             message = f"{counts}; the rest were taken as blank. Check that nothing is missing from it."
             problems.append(Problem("warning", message, sheet.name, row=number, kind="short row"))
     return problems
+
+
+def numbers_the_columns(headers: list[str], row: list[Cell]) -> bool:
+    """Tell whether a row holds 1, 2, 3 and so on, as a printed form has under its header."""
+    texts = [text for cell in row if (text := shown(cell))]
+    under_most = len(texts) >= max(_FEWEST_REPEATED, sum(map(bool, headers)) - 1)
+    return under_most and texts == [str(number) for number in range(1, len(texts) + 1)]

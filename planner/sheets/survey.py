@@ -51,6 +51,12 @@ class Survey:
         indices = (index for index in range(len(self.grid.headers)) if index not in self._taken or index in lent)
         return [profile for index in indices if (profile := self.profiles[index]).counts]
 
+    def is_aside(self, profile: Profile) -> bool:
+        """Tell whether a column belongs to a short table of its own, such as a legend, beyond an empty column."""
+        before = (self.profiles[index] for index in range(1, profile.index) if not self.grid.headers[index])
+        gap = next((other for other in before if not other.counts and any(self.grid.headers[: other.index])), None)
+        return gap is not None and not any(profile.texts[len(profile.texts) // 2 + 1 :])
+
     def reserve(self, indices: Iterable[int]) -> None:
         """Keep these columns from being given a field."""
         self._taken.update(indices)

@@ -20,6 +20,7 @@ from planner.sheets.survey import Survey, best_column
 _DATE_MERITS = (("failure", 6), ("done", 5), ("planned", 1), ("start", 4), ("end", 2), ("date", 4.5))
 """The first of these topics in a header gives its merit. The nearer a date is to the work itself, the higher it is."""
 _UNTITLED_DATE = 3  # above a planned date or an end, and below any header that says 'date' or 'start'
+_ONE_DATE = 0.5  # the same date in every row is mostly that of the export
 _OF_A_SERVICE = 0.2  # this only breaks a tie
 _LIVES = ("time", "time_from", "time_to", "censored")
 _FEWEST_DATED = 0.2  # of the rows; an emptier column cannot be the date of each order
@@ -29,6 +30,8 @@ def _date_merit(profile: Profile) -> float:
     if profile.filled_share < _FEWEST_DATED or not profile.holds_dates or profile.speaks_of("aside", "next", "last"):
         return 0
     by_topic = next((merit for topic, merit in _DATE_MERITS if topic in profile.topics), _UNTITLED_DATE)
+    if len(profile.counts) == 1 < profile.counts.total():
+        by_topic = _ONE_DATE
     rank = by_topic + _OF_A_SERVICE * profile.speaks_of("service")
     return profile.filled_share * profile.date_share * rank
 

@@ -12,15 +12,25 @@ from planner.sheets.cells import shown
 from planner.sheets.languages import languages, phrase_of, word_list
 from planner.sheets.layout import cells_of
 from planner.sheets.period_words import period_in
+from planner.sheets.profiles import flag_in
 from planner.sheets.table import Table
 
-_NUMBERED_SERVICE = re.compile(r"[a-d]|[^\W\d]{1,3} ?\d")  # as in B, PM2 and ТО-3
+_CODE = re.compile(r"(?!o$)[^\W\d]{1,3} ?\d?")  # as in B, PM2 and ТО-3; an O is a ring drawn for a tick
 _UNEVEN_COLUMNS = 1  # 13 weeks are three months, and so are 12 or 14
 
 
 def _names_a_service(code: str) -> bool:
+    """Tell a code for a kind of service from a tick, and from a mark of progress such as P, E or OK."""
     letters = any(code.lower() in language.get("letters", {}) for language in languages().values())
-    return bool(letters or period_in(code, shorthand=True) or _NUMBERED_SERVICE.fullmatch(phrase_of(code)))
+    phrase = phrase_of(code)
+    progress = phrase in _words_of_progress() or phrase == "ok" or flag_in(code) is not None
+    return bool(
+        letters or period_in(code, shorthand=True) or (_CODE.fullmatch(phrase) and not progress) or phrase == "c"
+    )
+
+
+def _words_of_progress() -> frozenset[str]:
+    return word_list("words", "plan_row") | word_list("words", "actual_row")
 
 
 def _hours(code: str) -> float:
@@ -31,8 +41,7 @@ def _hours(code: str) -> float:
 def _services(marks: Sequence[str]) -> list[str]:
     """Return a row's codes from the smallest service to the largest, or none unless they are those of several."""
     times = Counter(filter(None, marks))
-    progress = word_list("words", "plan_row") | word_list("words", "actual_row")
-    if len(times) < 2 or not all(map(_names_a_service, times)) or set(map(phrase_of, times)) <= progress:
+    if len(times) < 2 or not all(map(_names_a_service, times)) or set(map(phrase_of, times)) <= _words_of_progress():
         return []
     return sorted(times, key=lambda code: (-times[code], _hours(code), code))
 
@@ -47,6 +56,8 @@ def _are_even(marks: Sequence[str], codes: Sequence[str]) -> bool:
 def _jobs_of(marks: Sequence[str]) -> list[tuple[str, list[str]]]:
     """Return each service of a row, with the codes at which it is done: its own, and those that stand in for it."""
     services = _services(marks)
+    if services and not (_are_even(marks, services) or all(map(_hours, services))):
+        return []
     return [
         (code, services[size:] if _are_even(marks, services[size:]) else [code]) for size, code in enumerate(services)
     ]

@@ -12,6 +12,7 @@ from planner.inventory.identity import stated_ids
 from planner.inventory.implied.usual_periods import say
 from planner.sheets.cells import fault_in, shown
 from planner.sheets.field_values import is_filled
+from planner.sheets.header_rows import month_in
 from planner.sheets.languages import topics_of
 from planner.sheets.layout import cells_of
 from planner.sheets.profiles import says_nothing
@@ -62,14 +63,16 @@ def _with_headings_as_assets(table: Table) -> Table:
 
 
 def _without_empty_rows(table: Table) -> Table:
-    """Drop the rows of a form that were numbered and never filled in."""
+    """Drop the rows of a form that were numbered and never filled in, and those that only name a month."""
     columns = table.grid.columns[: -1 if table.grid.of_sheets else None]
     read = (is_filled(table[name]) for name, index in table.indices.items() if index < len(columns))
     if (used := np.any([np.zeros(len(table), dtype=bool), *read], axis=0)).all() or not used.any():
         return table
     for row in np.flatnonzero(~used).tolist():
         cells = [cells_of(column[row : row + 1])[0] for column in columns]
-        used[row] = any(not fault_in(cell) and re.search(r"[^\W\d]", shown(cell)) for cell in cells)
+        used[row] = any(
+            not (fault_in(cell) or month_in(shown(cell))) and re.search(r"[^\W\d]", shown(cell)) for cell in cells
+        )
     return table.keep_rows(used | table.given(*PERIOD_FIELDS))
 
 

@@ -18,6 +18,7 @@ from planner.sheets.reading import ReadingOptions
 from planner.sheets.survey import Survey, best_column
 from planner.sheets.ticks import period_columns, ticks_in
 
+_LIKE_A_DATE = re.compile(r"(?<!\d)20\d\d[-/.]\d|[-/. ]20\d\d(?!\d)")
 _OF_A_LIFE = (*LIFE_FIELDS, "failures")
 _AMOUNT = re.compile(r"[\d.,]+ ?(?:k?g\w*|m?l\w*|oz|cc|shots?|pumps?|strokes?|drops?)\.?", re.IGNORECASE)
 
@@ -47,6 +48,10 @@ def _settle_quantity(survey: Survey) -> None:
         survey.say(quantity, f"{quantity} holds amounts such as {quantity.example}, and not a number of assets.")
 
 
+def _speaks_of_last_work(column: Profile) -> bool:
+    return column.speaks_of("last") and column.speaks_of("service", "done") and not column.speaks_of("aside")
+
+
 def _name_what_is_passed_over(survey: Survey) -> None:
     """Name each column that looks like a period, a last service, a meter, a status or weekdays."""
     for column in survey.free():
@@ -54,7 +59,7 @@ def _name_what_is_passed_over(survey: Survey) -> None:
             "current_period": ("today's service period", column.speaks_of("period") and period_merit(column) > NAMED),
             "last_service": (
                 "the date of the last service",
-                column.topics >= {"last", "service"} and column.holds_dates,
+                _speaks_of_last_work(column) and (column.holds_dates or column.share(_LIKE_A_DATE.search) > 0.5),
             ),
             "meter": ("a meter reading", column.speaks_of("meter") and column.holds_numbers),
             "asset_status": (

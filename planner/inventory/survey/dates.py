@@ -159,14 +159,15 @@ def release_foreign_due_date(survey: Survey) -> None:
             name_other_job(survey, due)
 
 
-def name_other_job(survey: Survey, dates: Profile) -> None:
-    """Tell the user of a column whose dates look like those of a second job in each row."""
-    drop = survey.option(dates, IGNORE)
+def name_other_job(survey: Survey, column: Profile, what: str = "dates") -> None:
+    """Tell the user of a column that looks as if it were of a second job in each row."""
+    drop = survey.option(column, IGNORE)
     message = (
-        f"{dates} was not used, but looks like the dates of another job. To plan that job, give it rows of its own, "
+        f"{column} was not used, but looks like the {what} of another job. To plan that job, give it rows of its own, "
         f"with its name in a column 'Task'. To leave it out, add {drop}."
     )
-    survey.remark(dates, message, PASSED_OVER, drop)
+    survey.remark(column, message, PASSED_OVER, drop)
+    survey.reserve([column.index])
 
 
 def propose_installation_as_last(survey: Survey) -> None:

@@ -40,7 +40,7 @@ class _JobColumn:
     def key(self) -> frozenset[str]:
         """Return what the columns of one job share. 'Last oil change' and 'Oil interval' share 'oil'."""
         words = set(fold(self.job).split())
-        own = {word for word in words if len(word) > 2 and not _is_any_work(word)}
+        own = {word for word in words if not (_is_any_work(word) or word in word_list("words", "small"))}
         return frozenset(own or words)
 
     @property
@@ -57,7 +57,7 @@ class _JobColumn:
 
 
 def _is_any_work(word: str) -> bool:
-    return "service" in topics_of(word) or word in word_list("words", "change")
+    return word.isalpha() and ("service" in topics_of(word) or word in word_list("words", "change"))
 
 
 def _job_words(header: str) -> str:
@@ -67,7 +67,7 @@ def _job_words(header: str) -> str:
         for word in written_words(header)
         if not (topics_of(word) & _OF_A_ROLE and "service" not in topics_of(word)) and not unit_named(fold(word))
     ]
-    small = word_list("words", "every")
+    small = word_list("words", "every") | word_list("words", "small")
     while words and fold(words[0]) in small:
         words.pop(0)
     while words and fold(words[-1]) in small:
@@ -116,7 +116,9 @@ def _says_how_often(job: Sequence[_JobColumn]) -> bool:
 
 
 def _name(job: Sequence[_JobColumn]) -> str:
-    words = max((column.job for column in job), key=len) or "Service"
+    """Name a job by the fullest of its headers' words, or by the shortest where that has a number, as 'PM-2' has."""
+    names = sorted(filter(None, (column.job for column in job)), key=len) or ["Service"]
+    words = names[0] if re.search(r"\d", names[0]) else names[-1]
     return words[0].upper() + words[1:]
 
 

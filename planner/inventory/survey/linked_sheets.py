@@ -7,23 +7,29 @@ each asset's type; and a list of jobs, beside a sheet that says which asset gets
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+import pandas as pd
+
 from planner.common.phrases import quoted
 from planner.common.problems import Problem
-from planner.inventory.fields import LIFE_FIELDS
-from planner.inventory.survey.kinds import TableKind
+from planner.inventory.fields import FIELDS, LIFE_FIELDS
+from planner.inventory.survey import survey_tasks
+from planner.inventory.survey.kinds import TableKind, has_failures
 from planner.inventory.survey.workbooks import Candidate
 from planner.inventory.timing import is_retired
 from planner.sheets.findings import BY_CONTENT
 from planner.sheets.languages import words_of
 from planner.sheets.layout import Grid
-from planner.sheets.lookups import keys_in, look_up
+from planner.sheets.lookups import keys_in, look_up, rows_at
 from planner.sheets.name_columns import PLAIN_ASSET, asset_merit, task_merit
 from planner.sheets.profiles import MOST, Profile
 from planner.sheets.schema import squash
-from planner.sheets.survey import best_column
+from planner.sheets.survey import Survey, best_column
+from planner.sheets.values import Context, read_values
 
 _STEM = 4  # letters, by which 'machine_id' is seen to refer to the sheet 'Machines'
 _TITLES = {"id": "Asset ID", "name": "Asset name", "type": "Asset type", "asset_status": "Asset status"}
+_KEY = "Key of the row"
+"""Under this header a reference passes for neither an asset nor a job."""
 _OF_ITS_USE = ("meter", "meter_date", "usage_per_day", "duty")
 
 
@@ -98,32 +104,35 @@ def _link_to_jobs(tasks: Candidate, others: Sequence[Candidate]) -> tuple[Candid
     if any(asset_merit(profile) >= PLAIN_ASSET for profile in _columns(tasks)):
         return None
     for sheet in sorted(others, key=lambda each: each.kind.is_history):
-        if any(asset_merit(profile) >= PLAIN_ASSET for profile in _columns(sheet)):
+        if any(asset_merit(profile) >= PLAIN_ASSET for profile in _columns(sheet)) and not has_failures(sheet.as_log):
             links = (link for link in _links(sheet, tasks) if not link.reference.speaks_of("asset", "status"))
             if link := next(filter(_is_unique, links), None):
                 return sheet, link
     return None
 
 
-def _asset_titles(link: _Link, tasks: Candidate, with_id: bool) -> dict[int, str]:
+def _asset_titles(link: _Link, own: Survey, with_id: bool) -> dict[int, str]:
     """Return the register's columns that tell of an asset what the tasks do not, each with its new header."""
-    register, own = link.target.top.as_tasks, tasks.top.as_tasks
+    register = link.target.top.as_tasks
     wanted = [field for field in _OF_ITS_USE if not own.has(field)]
-    if with_id:
-        wanted += ["id", "name"]
-    elif own.findings.unfamiliar and own.column("id") is link.reference and not own.has("name"):
-        wanted += ["name"]
     if (status := register.column("asset_status")) and status.share(is_retired):
         wanted += ["asset_status"]
-    found = {field: column for field in wanted if (column := register.column(field)) and column is not link.key}
-    return {column.index: _TITLES.get(field, column.header) for field, column in found.items()}
+    found = {field: column for field in wanted + ["id", "name"] * with_id if (column := register.column(field))}
+    if not with_id and link.reference.holds_numbers and not own.has("name"):  # no crew knows an asset by a mere key
+        names = (column for column in map(register.column, ("name", "id")) if column and column.holds_text)
+        found |= {"name": name} if (name := next(names, None)) else {}
+    return {c.index: _TITLES.get(field, c.header) for field, c in found.items() if c is not link.key}
+
+
+def _label(sheet: Candidate) -> Profile | None:
+    """Return the column that names the rows of a list of jobs or of codes."""
+    return best_column(_columns(sheet), lambda p: p.holds_text and 0.1 + task_merit(p) + 2 * p.speaks_of("name"))
 
 
 def _job_titles(link: _Link) -> dict[int, str]:
     """Return the columns of a list of jobs, with the one that names them under the header Task."""
     survey = link.target.top.as_tasks
-    named = best_column(_columns(link.target), lambda p: p.holds_text and task_merit(p) + 2 * p.speaks_of("name"))
-    job = (named or link.key).index
+    job = (_label(link.target) or link.key).index
     headers = {n: header for n, header in enumerate(survey.grid.headers) if n != link.key.index}
     names = {column.index for field in ("id", "name", "task") if (column := survey.column(field))}
     return {n: header for n, header in headers.items() if n not in names} | {job: "Task"}
@@ -144,16 +153,53 @@ def with_linked_sheets(tasks: Candidate, found: Sequence[Candidate]) -> tuple[Gr
         return tasks.grid, [tasks]
     registers = [each for each in others if each.kind is TableKind.REGISTER]
     if link := _link_to_type(tasks, registers):
-        grid = _joined(tasks.grid, link, _asset_titles(link, tasks, with_id=True), _TITLES["type"])
+        grid = _joined(tasks.grid, link, _asset_titles(link, tasks.top.as_tasks, with_id=True), _TITLES["type"])
         for column in filter(None, map(tasks.top.as_tasks.column, ("id", "name"))):
             if column is not link.reference:  # they are the job's, now that the register names the assets
                 is_the_job = column.holds_text and not column.speaks_of("code") and not tasks.top.as_tasks.has("task")
                 grid.headers[column.index] = "Task" if is_the_job else f"{column.header} of the row"
         return grid, [tasks, link.target]
-    grid, used = tasks.grid, [tasks]
     if assigned := _link_to_jobs(tasks, others):
-        tasks, link = assigned
-        grid, used = _joined(tasks.grid, link, _job_titles(link), "Key of the row"), [*used, tasks]
-    if (link := _link_to_asset(tasks, registers)) and (titles := _asset_titles(link, tasks, with_id=False)):
-        grid, used = _joined(grid, link, titles), [*used, link.target]
+        jobs, (tasks, link) = tasks, assigned
+        grid = _latest_services(tasks, link) if _is_a_record(tasks) else tasks.grid
+        grid, used = _joined(grid, link, _job_titles(link), _KEY), [jobs, tasks]
+    else:
+        grid, used = with_labels(tasks, others)
+    if link := _link_to_asset(tasks, registers):
+        titles = _asset_titles(link, survey_tasks(grid, tasks.top.as_tasks.options), with_id=False)
+        return (_joined(grid, link, titles), [*used, link.target]) if titles else (grid, used)
     return grid, used
+
+
+def with_labels(sheet: Candidate, others: Sequence[Candidate]) -> tuple[Grid, list[Candidate]]:
+    """Return a table with the words for its numbered jobs or kinds of work, and all the sheets that went into it."""
+    grid, used = sheet.grid, [sheet]
+    for target in (each for each in others if each.kind is TableKind.OTHER and each is not sheet):
+        links = (link for link in _links(sheet, target) if link.reference.holds_numbers)
+        link = next((link for link in links if link.reference.speaks_of("task", "type", "service")), None)
+        if link and _is_unique(link) and (label := _label(target)):
+            title = "Type of work" if sheet.kind.is_history else "Task" if task_merit(label) else label.header
+            grid, used = _joined(grid, link, {label.index: title}, _KEY), [*used, target]
+    return grid, used
+
+
+def _is_a_record(sheet: Candidate) -> bool:
+    """Tell whether a sheet lists the services that were done, and not those that are to be done."""
+    return sheet.as_log.has("date") and not sheet.top.as_tasks.has("last_service", "next_due")
+
+
+def _latest_services(record: Candidate, link: _Link) -> Grid:
+    """Keep each job's latest service on each asset. Its date and its reading are then those of the last service."""
+    grid, log = record.grid, record.as_log
+    asset, dated = log.column("id"), log.column("date")
+    if not (asset and dated):
+        return grid
+    context = Context(date_order=log.date_order or "dmy", epoch=grid.epoch)
+    days = read_values(grid.columns[dated.index], FIELDS["last_service"], context).data
+    rows = pd.DataFrame({"asset": keys_in(grid, asset.index), "job": keys_in(grid, link.reference.index), "day": days})
+    latest = rows.sort_values("day", na_position="first").drop_duplicates(["asset", "job"], keep="last")
+    grid = rows_at(grid, sorted(latest.index))
+    grid.headers[dated.index] = "Last service"
+    if meter := record.top.as_tasks.column("meter") or record.top.as_tasks.column("last_service_meter"):
+        grid.headers[meter.index] = f"Last {meter.header}"
+    return grid

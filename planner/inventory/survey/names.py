@@ -1,5 +1,7 @@
 """Finds the columns that name each row's asset, task and place, so that no job is known by a mere number."""
 
+import re
+
 from planner.sheets.name_columns import (
     PLAIN_ASSET,
     PLAIN_TASK,
@@ -10,9 +12,26 @@ from planner.sheets.name_columns import (
     task_merit,
 )
 from planner.sheets.profiles import MOST, Profile
+from planner.sheets.schema import squash
 from planner.sheets.survey import Survey, best_column
 
 _REPEATING = 0.9  # distinct values for each row; above this, a repeated name is a slip and no second task
+_DATABASE_KEY = re.compile(r"[0-9a-f-]{24,36}", re.IGNORECASE)
+_SAME_IN_ALL = 4  # this brings the best header for a job below the vaguest
+_OF_NO_ASSET = (
+    "order",
+    "task",
+    "person",
+    "place",
+    "date",
+    "status",
+    "type",
+    "cost",
+    "last",
+    "next",
+    "period",
+    "component",
+)
 _FEWEST_FILLED = 0.1  # of the rows; an asset that is written once over its block fills only a few
 
 
@@ -26,7 +45,7 @@ def _settle_two_ids(survey: Survey) -> None:
 
     That is so if both claim the field, if the bare one counts the rows, or if only the asset's repeats.
     """
-    bare = next((profile for profile in survey.free("id") if profile.header.lower() == "id"), None)
+    bare = next((profile for profile in survey.free("id") if squash(profile.header) == "id"), None)
     if not bare or survey.is_chosen("id"):
         return
 
@@ -41,6 +60,55 @@ def _settle_two_ids(survey: Survey) -> None:
     elif asset and asset in survey.free() and asset.filled_share > MOST and of_the_row(asset):
         _rename(survey, bare, "ignore")
         survey.take(asset, "id")
+
+
+def _distinct_share(*columns: Profile) -> float:
+    """Return the share of the rows that these columns together tell apart."""
+    return len(set(zip(*(column.texts for column in columns), strict=True))) / len(columns[0].texts)
+
+
+def _settle_description(survey: Survey) -> None:
+    """Take a Description as the job and not as the asset's name, where it differs between the rows of one asset."""
+    name, task = survey.column("name"), survey.column("task")
+    if not name or name.speaks_of("asset") or not task_merit(name) or survey.is_chosen("name"):
+        return
+    if (task and len(task.counts) > 1) or survey.is_chosen("task"):
+        return
+    plain = best_column(survey.free(), lambda p: asset_merit(p) >= PLAIN_ASSET and p.holds_text and p.filled_share)
+    own = survey.column("id")
+    asset = plain if plain and not plain.speaks_of("code") and not (own and own.speaks_of("asset")) else own
+    if asset and asset.filled_share > MOST and _distinct_share(asset, name) * _REPEATING > _distinct_share(asset):
+        _rename(survey, name, "task")
+        if asset is not own:
+            survey.take(asset, "name")
+
+
+def _drop_row_ids(survey: Survey) -> None:
+    """Leave an ID unread that only counts the rows, where an asset's name and a job tell them apart."""
+    own, name, task = map(survey.column, ("id", "name", "task"))
+    if own and name and task and own.topics == {"code"} and not survey.is_chosen("id") and own.variety == 1:
+        repeats = name.speaks_of("asset") and name.variety < _REPEATING and _distinct_share(name, task) == 1
+        if repeats and (is_row_number(own) or own.share(_DATABASE_KEY.fullmatch)):
+            _rename(survey, own, "ignore")
+
+
+def _find_id_of_twins(survey: Survey) -> None:
+    """Where several rows have one name and job, take the code that tells them apart as each asset's own."""
+    name, jobs = survey.column("name"), list(filter(None, [survey.column("task")]))
+    if not name or survey.has("id") or name.filled_share < MOST or _distinct_share(name, *jobs) > _REPEATING:
+        return
+
+    def merit(code: Profile) -> float:
+        coded = code.holds_codes or (code.speaks_of("code") and not is_row_number(code))
+        of_an_asset = not (code.speaks_of(*_OF_NO_ASSET) or code.period_share or code.header_units)
+        one_name_each = _distinct_share(code, name) * _REPEATING <= _distinct_share(code)
+        fits = coded and of_an_asset and one_name_each and code.filled_share > _REPEATING
+        distinct = fits and _distinct_share(code, *jobs) > _REPEATING and not code.share(_DATABASE_KEY.fullmatch)
+        distinct &= all(task.has_few_values or code.variety < _REPEATING for task in jobs)  # else it is the job's
+        return distinct and 1 + code.speaks_of("code") + 2 * code.speaks_of("asset") - code.speaks_of("aside") / 2
+
+    if code := best_column(survey.free(), merit):
+        _rename(survey, code, "id")
 
 
 def _clash(survey: Survey) -> bool:
@@ -71,7 +139,7 @@ def _find_id(survey: Survey, named: list[Profile]) -> None:
 
     def merit(profile: Profile) -> float:
         plain = asset_merit(profile) >= PLAIN_ASSET
-        coded = profile.speaks_of("code") or (plain and profile.holds_codes and profile is not survey.column("name"))
+        coded = profile.speaks_of("code") or (plain and profile.holds_codes and not profile.speaks_of("name"))
         vague_will_do = not names or (not has_jobs and profile.holds_codes and profile.variety > MOST)
         # A code with far fewer values than there are names is a site's.
         fits = (
@@ -87,6 +155,9 @@ def _find_asset(survey: Survey) -> None:
     """Find a code for the id and words for the name. Either will do alone."""
     if survey.findings.unfamiliar:
         _drop_false_names(survey)
+    numbered = survey.column("name")
+    if numbered and numbered.holds_numbers and survey.findings.unfamiliar and not survey.has("id"):
+        survey.take(numbered, "id")  # as SAP numbers its equipment, which leaves the name to another column
     named = [
         profile
         for profile in survey.free()
@@ -117,9 +188,14 @@ def _find_task(survey: Survey) -> None:
         return
     described = name and name is not asset and task_merit(name) and not survey.is_chosen("name")
     free = survey.free("name") if described and survey.findings.unfamiliar else survey.free()
-    if not (found := best_column(free, task_merit)):
-        return
     repeats = asset is not None and asset.variety < _REPEATING
+
+    def merit(profile: Profile) -> float:
+        """Rate a column as the job. Where assets repeat, one that says the same in every row is little use."""
+        return task_merit(profile) / (_SAME_IN_ALL if repeats and len(profile.counts) == 1 else 1)
+
+    if not (found := best_column(free, merit)):
+        return
     if repeats or (task_merit(found) >= PLAIN_TASK and (survey.findings.unfamiliar or not asset)):
         _rename(survey, found, "task")
     elif not name and 1 <= task_merit(found) < PLAIN_TASK:
@@ -216,12 +292,17 @@ def find_names(survey: Survey, has_life: bool) -> None:
     """Find what the known headers leave open. Rows with life data that have an id, a name or a type keep it."""
     if has_life and survey.has("id", "name", "type"):
         return
+    survey.reserve(profile.index for profile in survey.free() if survey.is_aside(profile))
     _settle_two_ids(survey)
     _find_headerless_id(survey)
     _name_by_sheet(survey)
+    if not has_life:
+        _settle_description(survey)
     _find_asset(survey)
     if not has_life:
         _find_task(survey)
+        _drop_row_ids(survey)
+        _find_id_of_twins(survey)
     if (
         survey.findings.unfamiliar
         and not survey.has("type")

@@ -9,14 +9,17 @@ from planner.inventory.survey.dates import (
     dates_keep_a_rhythm,
     days_between,
     grid_gives_periods,
+    name_other_job,
     propose_installation_as_last,
     release_foreign_due_date,
 )
+from planner.inventory.survey.meters import meter_unit
 from planner.sheets.languages import phrase_of, word_list, words_of
 from planner.sheets.meanings import cell_key
-from planner.sheets.period_words import means_no_period, period_before_a_remark, period_in
+from planner.sheets.period_words import means_no_period, misspelt_period, period_before_a_remark, period_in
 from planner.sheets.profiles import MOST, Profile, unit_named
 from planner.sheets.survey import Survey, best_column
+from planner.sheets.unit_columns import subject_of
 from planner.sheets.units import parse_unit
 from planner.sheets.whichever_first import parts_of_cell
 from planner.sheets.year_grids import names_months
@@ -83,7 +86,8 @@ def _column_of_units(survey: Survey, period: Profile) -> Profile | None:
         units = sum(bool(text and unit_named(text)) for text in beside)
         return nearness if units >= MOST * len(beside) else 0
 
-    return best_column(survey.free("type"), merit)
+    titled = (survey.profiles[n] for n, header in enumerate(survey.grid.headers) if subject_of(header) is not None)
+    return best_column([*survey.free("type"), *titled], merit)
 
 
 def _unit_by_dates(survey: Survey, period: Profile) -> str:
@@ -105,7 +109,8 @@ def _unit_by_meters(survey: Survey, period: Profile) -> str:
         or np.mean(np.isclose(due.numbers - last.numbers, period.numbers)) < MOST * period.filled_share
     ):
         return ""
-    return next((unit.label for profile in (last, due) for unit in profile.header_units), "")
+    units = (meter_unit(profile) for profile in (last, due, survey.column("meter")) if profile)
+    return next(filter(None, units), "")
 
 
 def _unit_of(survey: Survey, period: Profile) -> str:
@@ -166,6 +171,8 @@ def _find_second_periods(survey: Survey, first: Profile) -> None:
         elif measure not in counted:
             counted.add(measure)
             survey.take(other, "current_period", unit, second=True)
+        elif unit == unit_in_header(first) and np.mean(np.abs(other.numbers - first.numbers) > 0) > 0.5:
+            name_other_job(survey, other, "period")
 
 
 def implies_periods(survey: Survey) -> bool:
@@ -183,6 +190,9 @@ def _read_worded_cells(survey: Survey, period: Profile) -> None:
         elif words := period_before_a_remark(text):
             survey.translate("current_period", text, words, sure=True)
             shortened.append(f"{quoted(text)} as {quoted(words)}")
+        elif not period_in(text, shorthand=True) and (word := misspelt_period(text)):
+            survey.translate("current_period", text, word, sure=False)
+            survey.guess(f"Under {period}, {quoted(text)} looks like {quoted(word)}.")
     if shortened:
         survey.say(period, f"Remarks under {period} were left out, which reads {listing(shortened, 3)}.")
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from planner.common.phrases import agreeing, count, listing, quoted
@@ -17,20 +17,23 @@ from planner.inventory.timing import is_retired
 from planner.sheets.cells import Cell, shown
 from planner.sheets.files import read_sheet
 from planner.sheets.files.sheet import Recogniser, Tab
-from planner.sheets.findings import PASSED_OVER
-from planner.sheets.header_rows import month_in
-from planner.sheets.languages import words_of
+from planner.sheets.findings import BY_CONTENT, PASSED_OVER
+from planner.sheets.header_rows import FEWEST_MONTHS, month_in
+from planner.sheets.languages import topics_of, words_of
 from planner.sheets.layout import ANY_SHEET, Grid, cells_of, grid_of_sheet, recogniser
+from planner.sheets.lookups import with_column
+from planner.sheets.name_columns import PLAIN_ASSET, asset_merit
 from planner.sheets.reading import ReadingOptions
 from planner.sheets.rows import is_period
 from planner.sheets.spellings import name_key
-from planner.sheets.stacking import are_alike
+from planner.sheets.stacking import are_alike, stack_sheets
 from planner.sheets.survey import Survey
 from planner.sheets.values import Context, read_values
 
 _SHARED = 0.5  # of a log's assets make it a register's log; of its orders, a copy of another log
 _LISTED = 20  # sheets that a warning names; the others are counted
 _COPIED = 0.8  # of a sheet's jobs; a copy has often been edited a little
+_KINDS_OF_LOG = {"failure", "preventive", "service", "order"}  # a sheet that is named for one of these is no asset
 _FAR_SMALLER = 10  # times fewer rows make a sheet no rival of another
 
 
@@ -51,11 +54,14 @@ class Candidate:
     tab: Tab
     top: ClassifiedTable
     options: ReadingOptions
+    is_an_asset: bool = False
+    """It is the log of one machine, which its name names."""
 
     @cached_property
     def grid(self) -> Grid:
         vocabulary = recognising.VOCABULARY if self.kind.is_history else VOCABULARY
-        return grid_of_sheet(read_sheet(self.tab), recogniser(vocabulary, self.options.column))
+        grid = grid_of_sheet(read_sheet(self.tab), recogniser(vocabulary, self.options.column))
+        return _with_sheet_as_asset(grid) if self.is_an_asset else grid
 
     @property
     def kind(self) -> TableKind:
@@ -113,7 +119,40 @@ def find_candidates(tabs: Sequence[Tab], options: ReadingOptions, file: str) -> 
         with suppress(InventoryError):  # it has no rows of data
             top = grid_of_sheet(read_sheet(tab, top_only=True), either_recogniser(options))
             found.append(Candidate(tab, classify_table(top, options, file), options))
+    nameless = [each for each in found if _is_nameless_log(each)]
+    for each in nameless:
+        top = each.top.as_tasks.grid
+        if sum(are_alike(top, other.top.as_tasks.grid) for other in nameless) > 1:
+            named = classify_table(_with_sheet_as_asset(top), options, file)
+            found[found.index(each)] = Candidate(each.tab, replace(named, kind=TableKind.LOG), options, True)
     return found
+
+
+def _is_nameless_log(sheet: Candidate) -> bool:
+    """Tell whether a sheet has dated work, and neither a column for the asset nor a name that could be none."""
+    if sheet.kind.gives_periods or sheet.kind is TableKind.LIVES or sheet.is_named_by_time:
+        return False
+    log = sheet.as_log
+    columns = (log.profiles[index] for index in range(len(log.grid.headers)))
+    named = log.is_chosen("id") or any(asset_merit(column) >= PLAIN_ASSET for column in columns)
+    coded = (asset := log.column("id")) is not None and asset.holds_codes and asset.variety < 1
+    return log.has("date", "failed_on") and not (named or coded or topics_of(sheet.tab.name) & _KINDS_OF_LOG)
+
+
+def _with_sheet_as_asset(grid: Grid) -> Grid:
+    message = "No column names the asset, so the name of each sheet was taken as that."
+    grid = with_column(grid, "Asset ID", grid.sheet or "")
+    return replace(grid, problems=[*grid.problems, Problem("warning", message, kind=BY_CONTENT)])
+
+
+def months_of_a_schedule(found: Sequence[Candidate]) -> list[Candidate]:
+    """Return the sheets of a schedule that has one for each month, or none."""
+    months = [each for each in found if month_in(each.tab.name) and not each.tab.hidden and not each.top.by_headers]
+    months = [each for each in months if are_alike(each.top.as_tasks.grid, months[0].top.as_tasks.grid)]
+    if len(months) < FEWEST_MONTHS or any(each.kind in (TableKind.TASKS, TableKind.GRID) for each in months):
+        return []
+    whole = stack_sheets([each.top.as_tasks.grid for each in months])
+    return months if classify_table(whole, months[0].options).kind is TableKind.SCHEDULE else []
 
 
 def _is_complete(log: Candidate) -> bool:

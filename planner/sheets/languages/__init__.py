@@ -50,8 +50,8 @@ def fold(text: str) -> str:
 
 
 def written_words(text: str) -> list[str]:
-    """Split a header such as 'lastPM_Date' into its words, as they are written."""
-    return _WORD.findall(_CAMEL_CASE.sub(" ", text))
+    """Split a header such as 'lastPM_Date' into its words, as they are written and with their figures."""
+    return re.findall(r"[^\W_]+(?:-\d+)?", _CAMEL_CASE.sub(" ", text))
 
 
 def words_of(text: str) -> list[str]:
@@ -165,7 +165,10 @@ def _meant(word: str) -> list[str]:
         return [word]
     if parts := _run_together(word):
         return parts
-    alike = (known for known in sorted(_header_words()) if known[:2] == word[:2] and len(known) >= _SHORTEST_MISSPELT)
+    # A word with another start or end is mostly another word, as 'operativo' is beside 'operation'.
+    alike = (
+        k for k in sorted(_header_words()) if (k[:2], k[-1]) == (word[:2], word[-1]) and len(k) >= _SHORTEST_MISSPELT
+    )
     return difflib.get_close_matches(word, list(alike), 1, _ALIKE) or [word]
 
 
