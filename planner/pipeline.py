@@ -14,7 +14,7 @@ from planner.common.problems import Problem
 from planner.inventory.loading import Inventory, inventory_of, read_rows
 from planner.periods.choice import Periods, choose_periods
 from planner.periods.optima import Optima, find_optima
-from planner.replan.former_names import with_former_names
+from planner.replan.former_names import under_todays_names
 from planner.replan.matching import PreviousMatch, match_previous
 from planner.replan.redating import FreshStart, plan_again
 from planner.replan.request import Request, request_of
@@ -57,10 +57,10 @@ def _load(source: Source, request: Request, for_audit: bool, depth: Depth) -> Lo
     known = {asset.key for asset in request.previous.assets} if request.previous else set()
     rows, matched = read_rows(source, request.settings, request.shelf, known, depth), None
     if request.previous:
-        rows = with_former_names(rows, request.previous)
-        rows.files["previous"] = request.previous.file
-        rows.exceptions.extend(request.previous.exceptions)
-        matched = match_previous(rows.table, rows.who, rows.facts, request.previous, request.settings)
+        previous = under_todays_names(request.previous, rows)
+        rows.files["previous"] = previous.file
+        rows.exceptions.extend(previous.exceptions)
+        matched = match_previous(rows.table, rows.who, rows.facts, previous, request.settings)
     return LoadedInputs(inventory_of(rows, matched.work if matched else [], for_audit), matched)
 
 

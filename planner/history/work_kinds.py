@@ -42,6 +42,8 @@ def kind_of_work(text: str) -> WorkKind | None:
         return WorkKind("failure", sure=True) if "service" in sure else None
     if sure == {"failure", "service"}:  # 'planned repair' mends a fault, and 'preventive repair' may not
         return WorkKind("failure", sure=False)
+    if sure == {"service", "ignore"}:  # a planned improvement
+        return WorkKind("ignore", sure=True)
     if len(sure) == 1:
         return WorkKind(sure.pop(), sure=True)
     if len(words) > 1:  # a letter among other words is no code

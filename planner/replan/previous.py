@@ -109,6 +109,8 @@ class Previous:
     """None for a release that kept none."""
     exceptions: list[ExceptionRow]
     """Its own, with what was typed into its workbook since. The inventory's are read from the inventory."""
+    release: str | None
+    """The version of planner that made it."""
     deleted: frozenset[tuple[Key, date]] = frozenset()
     """The records that it carried, and that the user has since deleted or changed."""
 
@@ -294,6 +296,7 @@ def _parse_plan(document: Any, file: InputFile) -> Previous:
         ],
         {_key(entry): _note(entry) for entry in state["tasks"]} if "tasks" in state else None,
         list(map(_exception, state.get("exceptions", []))),
+        _require_type(document.get("planner_version"), str, None),
     )
 
 

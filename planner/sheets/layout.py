@@ -123,7 +123,9 @@ def header_position(sheet: Sheet, recognised: Recogniser) -> int:
         if (named := len(recognised(row))) > 1:
             return named, 0
         has_rows_under_it = position < len(sheet.rows) - 1
-        return 0, has_rows_under_it * sum(isinstance(cell, str) and cell.strip()[:1].isalpha() for cell in row)
+        return 0, has_rows_under_it * len(
+            {cell for cell in row if isinstance(cell, str) and cell.strip()[:1].isalpha()}
+        )
 
     best = max(range(min(len(sheet.rows), TOP_ROWS)), key=merit)
     if (named := merit(best)[0]) >= _PLAIN_HEADER:

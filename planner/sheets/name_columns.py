@@ -16,6 +16,8 @@ _NAMES_NOTHING = (
     "daily",
 )  # fmt: skip
 _LINE_NUMBER = ("no", "nr", "n", "#", "№")
+_DIGITS_OF_A_CODE = 5  # a shorter number may count anything
+_SERIAL = 1.2  # a serial number is surely an asset's, but a crew knows the asset better by any plain name
 _LONGEST_NAME = 6  # words
 _UUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE)
 
@@ -30,6 +32,8 @@ def can_name(profile: Profile) -> bool:
 
 def asset_merit(profile: Profile) -> float:
     """Rate a column as the asset: 3 or more if its header has a word for an asset, and less for a vaguer word."""
+    if profile.topics - {"code", "asset"} == {"serial", "aside"} and not is_row_number(profile):
+        return _SERIAL * (profile.filled_share > 0.5)
     if not can_name(profile) or profile.speaks_of("type", "task", "order", "failure"):
         return 0
     words = words_of(profile.header)
@@ -42,8 +46,9 @@ def asset_merit(profile: Profile) -> float:
         return 1.5 * profile.speaks_of("asset")  # no crew knows an asset by one, so any other name is better
     if len(words) > _LONGEST_NAME:
         return 0  # as in 'ID of the instrument that it was checked with'
-    if profile.speaks_of("asset"):
-        whole_numbers = profile.holds_numbers and not profile.speaks_of("code")
+    if profile.speaks_of("asset") or (profile.topics == {"item", "unit", "code"} and not profile.holds_units):
+        small = profile.share(lambda text: len(text) < _DIGITS_OF_A_CODE) > 0.5
+        whole_numbers = profile.holds_numbers and small and not profile.speaks_of("code")
         # Text beats bare numbers, an ID beats a name, and a word for a place counts against.
         return (
             PLAIN_ASSET + 0.5 * (not whole_numbers) + 0.5 * profile.speaks_of("code") - 0.4 * profile.speaks_of("place")

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date
 from itertools import groupby, pairwise
 
 import numpy as np
 
 from planner.sheets.cells import CellError
-from planner.sheets.dates import parse_season
+from planner.sheets.dates import date_order, parse_date, parse_season
 from planner.sheets.findings import YearGridColumn
 from planner.sheets.header_rows import FEWEST_MONTHS, month_in
 from planner.sheets.languages import phrase_of, word_list, words_of
@@ -37,28 +38,31 @@ def _is_actual(header: str) -> bool:
     return len(words) > 1 and words[-1] in word_list("words", "actual_row")
 
 
-def _header_month(header: str) -> int:
-    return int(header[5:7]) if re.match(r"\d{4}-\d\d-\d\d", header) else month_in(header)
-
-
-def _header_date(header: str) -> date | None:
-    try:
-        return date.fromisoformat(header[:10])
-    except ValueError:
-        return None
+def _header_dates(profiles: Sequence[Profile]) -> dict[int, date]:
+    """Return the headers that are dates, by their column."""
+    order, found = date_order(profile.header for profile in profiles) or "dmy", {}
+    for profile in (profile for profile in profiles if re.match(r"\d+([-/.])\d+\1\d+", profile.header)):
+        with suppress(CellError):
+            found[profile.index] = parse_date(profile.header.split()[0], order).date()
+    return found
 
 
 def _under_months(profiles: Sequence[Profile]) -> list[YearGridColumn]:
     """Lay out columns such as 'Jan', 'Feb W2' or '2027-03-01'. Those of one month share it equally."""
-    planned = [p for p in profiles if _header_month(p.header) and not _is_actual(p.header)]
-    months = [(month, list(own)) for month, own in groupby(planned, lambda profile: _header_month(profile.header))]
+    dates = _header_dates(profiles)
+
+    def month_of(profile: Profile) -> int:
+        return dates[profile.index].month if profile.index in dates else month_in(profile.header)
+
+    planned = [profile for profile in profiles if month_of(profile) and not _is_actual(profile.header)]
+    months = [(month, list(own)) for month, own in groupby(planned, month_of)]
     if len(months) < FEWEST_MONTHS or any((later[0] - month[0]) % 12 != 1 for month, later in pairwise(months)):
         return []
     found = []
     for place, (_, own) in enumerate(months, months[0][0] - 1):
         days = MONTH_DAYS / len(own)
         found += [YearGridColumn(profile.index, place * MONTH_DAYS + n * days, days) for n, profile in enumerate(own)]
-    dated = {profile.index: day for profile in planned if (day := _header_date(profile.header))}
+    dated = {profile.index: dates[profile.index] for profile in planned if profile.index in dates}
     if len(dated) > 2 * len(months):  # the dates of weeks or days; a month's name among them is a total
         new_year = next(iter(dated.values())).replace(month=1, day=1)
         offsets = [(day - new_year).days for day in dated.values()]

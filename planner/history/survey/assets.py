@@ -13,7 +13,8 @@ def _asset_of_orders_merit(profile: Profile) -> float:
     coded = profile.topics >= {"asset", "code"} and profile.filled_share > 0.5
     by_header = asset_merit(profile) + 2 * (coded and asset_merit(profile) > 0)
     repeats = profile.variety < 1  # as assets do in a log, and order numbers do not
-    return by_header * math.sqrt(profile.filled_share) * (1 + repeats)
+    by_header -= 0.2 * profile.speaks_of("name", "description")  # which only breaks a tie
+    return max(by_header, 0) * math.sqrt(profile.filled_share) * (1 + repeats)
 
 
 def find_asset(survey: Survey, readable: bool) -> None:
@@ -25,7 +26,9 @@ def find_asset(survey: Survey, readable: bool) -> None:
         return
     free = survey.free("type")
     named = best_column(free, _asset_of_orders_merit)
-    plain = named and (asset_merit(named) >= PLAIN_ASSET or (named.variety < 1 and named.speaks_of("item", "code")))
+    plain = named and (
+        asset_merit(named) >= PLAIN_ASSET or (named.variety < 1 and named.speaks_of("item", "code", "serial"))
+    )
     if named and plain and not (own and own.filled_share > named.filled_share < 0.5):
         survey.take(named, "id", strict=True)
         _find_number_of_asset(survey, named)

@@ -73,6 +73,8 @@ def _names_several_jobs(survey: Survey, profile: Profile) -> bool:
     asset = survey.column("id")
     if not (asset and profile.speaks_of("description", "task") and profile.holds_text and profile.has_few_values):
         return False
+    if profile.speaks_of("aside", "place", "person"):
+        return False
     pairs = Counter(zip(asset.texts, profile.texts, strict=True))
     jobs = Counter(name for (name, job), times in pairs.items() if times >= _FEWEST_REPEATS and _is_routine(job))
     return max(jobs.values(), default=0) > 1

@@ -1,8 +1,9 @@
 """Gives each row of a yearly grid its period and its first date, from where its marks stand."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 import pandas as pd
@@ -35,8 +36,10 @@ _AGREES = 0.15  # the share by which marks may be off a stated period, and still
 _UNFILLED_MONTHS, _FEWEST_ROWS = 3, 8  # a grid of so many rows whose last months are empty is a record so far
 _SHORTEST_MONTHLY_STEP = 20  # days
 _SEASONAL_PAUSE = 100  # days without a mark beyond the usual step; a shorter pause may be a holiday
+_WEEKS_A_YEAR = 53  # a grid with more columns has one for each day
 _LONGEST_JOB = 3  # weeks; more marks side by side are a weekly job
 _MOST_LONG_JOBS = 4  # a year; more pairs of marks are a job that is done often and unevenly
+_WEEKEND = 3  # days from Friday to Monday
 _NEXT_WEEK = 9  # days; a mark this near the one before is in the next column of weeks
 
 
@@ -106,9 +109,19 @@ def _texts_by_column(table: Table) -> list[list[str]]:
     return [list(map(shown, cells_of(table.grid.columns[column.index]))) for column in table.findings.year_grid]
 
 
+def _without_all_is_well(columns: list[list[str]]) -> list[list[str]]:
+    """Blank the OKs where they far outnumber the marks for 'planned', and so stand on the days between services."""
+    counts = Counter(map(str.lower, chain.from_iterable(columns)))
+    planned = sum(counts[word] for word in word_list("words", "plan_row"))
+    if len(columns) <= _WEEKS_A_YEAR or not 0 < planned < counts["ok"]:
+        return columns
+    return [["" if text.lower() == "ok" else text for text in texts] for texts in columns]
+
+
 def _marks(table: Table) -> list[list[_Mark]]:
     rows: list[list[_Mark]] = [[] for _ in range(len(table))]
-    for column, texts in zip(table.findings.year_grid, without_crosses(_texts_by_column(table)), strict=True):
+    marked = _without_all_is_well(without_crosses(_texts_by_column(table)))
+    for column, texts in zip(table.findings.year_grid, marked, strict=True):
         for own, cell, text in zip(rows, cells_of(table.grid.columns[column.index]), texts, strict=True):
             own += _marks_in(cell, column.day, column.days, table.findings.date_order) if cell and text else []
     # A row that mixes dates and ticks is read by its months of the year alone.
@@ -124,10 +137,12 @@ def _without_runs(marks: list[_Mark]) -> list[_Mark]:
     """Keep the first of each few marks side by side, as an overhaul that takes two weeks is one job."""
     if len(marks) < 2 or marks[0].has_year:
         return marks
-    firsts = [0, *(n for n in range(1, len(marks)) if marks[n].place - marks[n - 1].place > _NEXT_WEEK)]
+    daily = any(later.place - mark.place == 1 for mark, later in pairwise(marks))
+    apart, most = (_WEEKEND, 12) if daily else (_NEXT_WEEK, _MOST_LONG_JOBS)
+    firsts = [0, *(n for n in range(1, len(marks)) if marks[n].place - marks[n - 1].place > apart)]
     runs = np.diff([*firsts, len(marks)])
-    seldom = len(firsts) <= _MOST_LONG_JOBS
-    return [marks[n] for n in firsts] if seldom and runs.max() <= _LONGEST_JOB else marks
+    is_long_job = len(firsts) <= most and runs.max() <= _LONGEST_JOB * (7 if daily else 1)
+    return [marks[n] for n in firsts] if is_long_job else marks
 
 
 def _rhythm(marks: list[_Mark], span: int, whole_year: bool, by_months: bool) -> _Rhythm:

@@ -32,6 +32,8 @@ _OF_NO_ASSET = (
     "period",
     "component",
 )
+_JOBS_OF_AN_ASSET = 3  # on average, which no stock remark reaches by chance
+_FEWEST_KEYS = 5
 _FEWEST_FILLED = 0.1  # of the rows; an asset that is written once over its block fills only a few
 
 
@@ -133,19 +135,23 @@ def _drop_false_names(survey: Survey) -> None:
 
 def _find_id(survey: Survey, named: list[Profile]) -> None:
     """Find the asset's code. One under a vague header, such as Ref, counts where it cannot be a job's."""
-    names = [profile for profile in (survey.column("name"), *named) if profile and not profile.speaks_of("code")]
+    names = [
+        profile for profile in (survey.column("name"), *named) if profile and not profile.speaks_of("code", "serial")
+    ]
     has_jobs = survey.has("task") or any(task_merit(profile) >= PLAIN_TASK for profile in survey.free())
     most_names = max((len(profile.counts) for profile in names if asset_merit(profile) >= PLAIN_ASSET), default=0)
 
     def merit(profile: Profile) -> float:
         plain = asset_merit(profile) >= PLAIN_ASSET
-        coded = profile.speaks_of("code") or (plain and profile.holds_codes and not profile.speaks_of("name"))
+        coded = profile.speaks_of("code", "serial") or (plain and profile.holds_codes and not profile.speaks_of("name"))
         vague_will_do = not names or (not has_jobs and profile.holds_codes and profile.variety > MOST)
         # A code with far fewer values than there are names is a site's.
         fits = (
             coded and (plain or vague_will_do) and profile.filled_share > 0.5 and len(profile.counts) >= most_names / 2
         )
-        return asset_merit(profile) + profile.variety / 10 if fits else 0
+        # A few small numbers under a vague header, such as 'Strategy ID', are classes.
+        classes = not plain and profile.holds_numbers and len(profile.counts) < min(_FEWEST_KEYS, len(profile.texts))
+        return asset_merit(profile) + profile.variety / 10 if fits and not classes else 0
 
     if code := best_column(named, merit):
         _rename(survey, code, "id")
@@ -168,7 +174,7 @@ def _find_asset(survey: Survey) -> None:
     words = [
         profile
         for profile in survey.free()
-        if profile in named and profile.holds_text and not profile.speaks_of("code")
+        if profile in named and profile.holds_text and not profile.speaks_of("code", "serial")
     ]
     if not survey.has("id") and best_column(
         survey.free(), lambda profile: place_merit(profile) and len(profile.counts) > 1
@@ -207,9 +213,10 @@ def _find_task(survey: Survey) -> None:
 def _name_the_nameless(survey: Survey, place: Profile | None) -> None:
     """Name rows that have no asset by their place, their type, their task, or the first text that varies."""
     task, kind = survey.column("task"), survey.column("type")
-    before = [
-        p for p in survey.free() if task and p.index < task.index and p.topics <= {"component"} and _may_be_names(p)
-    ]
+    named = [p for p in survey.free() if task and _may_be_names(p)]
+    before = [p for p in named if task and p.index < task.index and p.topics <= {"component"}]
+    # A description that many jobs share is of the thing that they are done to.
+    before = [p for p in named if p.topics == {"description"} and p.variety < 1 / _JOBS_OF_AN_ASSET] or before
     # A few places of service beside many types are workshops, and not where the assets stand.
     is_workshop = place and kind and len(kind.counts) > 2 * len(place.counts) and place.speaks_of("service")
     if place and (place.filled_share > MOST or place.texts[0]) and not is_workshop:
@@ -279,13 +286,17 @@ def _name_by_sheet(survey: Survey) -> None:
 
 def _find_part(survey: Survey) -> None:
     """Find the part that a job is on, where the same words are used for several parts of one asset."""
-    task = survey.column("task")
-    if survey.findings.unfamiliar and task and task.variety < 1:
-        parts = (
-            p for p in survey.free() if p.topics & {"component", "type"} and p.topics <= {"component", "type", "name"}
-        )
-        if part := best_column(parts, lambda p: p.holds_text and p.index < task.index and len(p.counts) > 2):
-            survey.findings.beside["part"] = part.index
+    task, asset = survey.column("task"), survey.column("id") or survey.column("name")
+    if not task or task.variety == 1:
+        return
+    twins = asset is not None and _distinct_share(asset, task) < _REPEATING
+    topics = {"component", "type"} | ({"item"} if twins else set())
+    parts = (
+        p for p in survey.free() if p.topics & topics and p.topics <= {*topics, "name", "service"} and p.holds_text
+    )
+    part = best_column(parts, lambda p: (p.index < task.index or twins) and len(p.counts) > 2 and 1 + p.variety * twins)
+    if part and (twins or (survey.findings.unfamiliar and not part.speaks_of("service"))):
+        survey.findings.beside["part"] = part.index
 
 
 def find_names(survey: Survey, has_life: bool) -> None:

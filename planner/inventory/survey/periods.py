@@ -73,6 +73,8 @@ def unit_in_header(profile: Profile) -> str:
     """Return the one unit that a header names, or ''."""
     if profile.holds_numbers and _TIMES_A_YEAR.search(phrase_of(profile.header.replace("/", " per "))):
         return "per year"
+    if word_list("words", "running_hours") & set(words_of(profile.header)):
+        return "operating hours"
     units = profile.header_units
     return ("operating hours" if units[0].running else units[0].label) if len(units) == 1 else ""
 
@@ -101,6 +103,18 @@ def _unit_by_dates(survey: Survey, period: Profile) -> str:
     return next(fitting, "") if known.sum() > 1 else ""
 
 
+def _unit_by_marks(survey: Survey, period: Profile) -> str:
+    """Return the unit in which the numbers give as many services as the rows of a whole year's grid have marks."""
+    grid = survey.findings.year_grid
+    if not (days := sum(column.days for column in grid)) > _UNIT_DAYS["years"] - _UNIT_DAYS["weeks"]:
+        return ""
+    marks = np.sum([list(map(bool, survey.profiles[column.index].texts)) for column in grid], axis=0)
+    if (known := (marks > 1) & (period.numbers > 0)).sum() < 2:
+        return ""
+    each = days / marks[known] / period.numbers[known]
+    return next((unit for unit, size in _UNIT_DAYS.items() if np.mean(np.abs(each / size - 1) < 2 * _NEAR) >= MOST), "")
+
+
 def _unit_by_meters(survey: Survey, period: Profile) -> str:
     """Return the meters' unit, if the numbers are the step from the last reading to the due one."""
     last, due = survey.column("last_service_meter"), survey.column("next_service_meter")
@@ -119,10 +133,17 @@ def _unit_of(survey: Survey, period: Profile) -> str:
         return ""
     if units := _column_of_units(survey, period):
         survey.reserve([units.index])
+        if unit_in_header(period) == "operating hours":  # beside which 'mth' is motor hours, and no months
+            survey.take(units, "ignore")
+            return "operating hours"
         return f"[@{units.letter}]"
     if unit := unit_in_header(period):
         return unit
-    if unit := _unit_by_dates(survey, period) or _unit_by_meters(survey, period):
+    if unit := _unit_by_marks(survey, period):
+        survey.say(
+            period, f"The numbers under {period} were taken as {unit}, as the marks of the grid are so far apart."
+        )
+    elif unit := _unit_by_dates(survey, period) or _unit_by_meters(survey, period):
         survey.say(period, f"The numbers under {period} were taken as {unit}, as that leads from last to next service.")
     return unit
 

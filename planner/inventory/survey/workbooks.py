@@ -25,6 +25,7 @@ from planner.sheets.lookups import with_column
 from planner.sheets.name_columns import PLAIN_ASSET, asset_merit
 from planner.sheets.reading import ReadingOptions
 from planner.sheets.rows import is_period
+from planner.sheets.schema import squash
 from planner.sheets.spellings import name_key
 from planner.sheets.stacking import are_alike, stack_sheets
 from planner.sheets.survey import Survey
@@ -34,6 +35,7 @@ _SHARED = 0.5  # of a log's assets make it a register's log; of its orders, a co
 _LISTED = 20  # sheets that a warning names; the others are counted
 _COPIED = 0.8  # of a sheet's jobs; a copy has often been edited a little
 _KINDS_OF_LOG = {"failure", "preventive", "service", "order"}  # a sheet that is named for one of these is no asset
+_KEY_FIELDS = ("id", "current_period", "last_service", "next_due")
 _FAR_SMALLER = 10  # times fewer rows make a sheet no rival of another
 
 
@@ -82,6 +84,10 @@ class Candidate:
         survey = self.as_log if self.kind.is_history else self.top.as_tasks
         return set(map(name_key, {*self._texts(survey, "id"), *self._texts(survey, "name")})) - {""}
 
+    @property
+    def ids(self) -> set[str]:
+        return set(self._texts(self.top.as_tasks, "id")) - {""}
+
     @cached_property
     def orders(self) -> set[tuple[str, object]]:
         """Return the asset and the day of each order of a log."""
@@ -107,6 +113,17 @@ class Candidate:
         named = (self.top.as_tasks.column(field) for field in ("id", "name"))
         of_assets = any(profile and profile.speaks_of("asset") for profile in named)
         return (of_assets or self.is_named_by_time) and len(self.jobs & other.jobs) >= _COPIED * len(self.jobs)
+
+    def is_like(self, other: "Candidate") -> bool:
+        """Tell whether two task lists can be one: their headers are much the same, or all that the plan rests on."""
+
+        def key_headers(sheet: Candidate) -> dict[str, str]:
+            columns = {field: sheet.top.as_tasks.column(field) for field in _KEY_FIELDS}
+            return {field: squash(column.header) for field, column in columns.items() if column}
+
+        own = key_headers(self)
+        same = len(own) > 2 and "id" in own and own == key_headers(other)
+        return are_alike(self.grid, other.grid) or (same and self.ids.isdisjoint(other.ids))
 
     def shares_assets_with(self, other: "Candidate") -> bool:
         return len(self.assets & other.assets) >= _SHARED * len(self.assets) > 0
@@ -233,7 +250,7 @@ def task_lists_among(found: Sequence[Candidate]) -> tuple[list[Candidate], list[
             originals.append(each)
         elif copied[0].copies(each) or re.search(r"20\d\d", each.tab.name):
             versions.append(each)
-    groups = ([other for other in originals if are_alike(other.grid, each.grid)] for each in originals)
+    groups = ([other for other in originals if other.is_like(each)] for each in originals)
     chosen = max(groups, key=lambda group: sum(len(each.grid.rows) for each in group))
     size = sum(len(each.grid.rows) for each in chosen)
     rivals = [
