@@ -49,7 +49,7 @@ def _typed_options(context: click.Context) -> list[Cure]:
         if context.get_parameter_source(option.name or "") is not ParameterSource.COMMANDLINE or name == "all":
             continue
         if option.is_flag:
-            found.append(Cure(name if value else f"no-{name}"))
+            found.append(Cure((name if value else f"no-{name}").replace("-", "_")))
         else:
             found += [Cure(name.replace("-", "_"), str(item)) for item in (value if option.multiple else [value])]
     return found
@@ -67,9 +67,13 @@ def _command(context: click.Context, proposed: Sequence[Cure]) -> str:
     return " ".join(["planner", name, file_word(context.params["file"]), *map(str, options)])
 
 
+def _has_blanks(proposed: Sequence[Cure]) -> bool:
+    return any(cure.example for cure in proposed)
+
+
 def proposal_lines(problems: Sequence[Problem], context: click.Context) -> list[str]:
     """Return the proposal in plain words and its command on a line of its own, or nothing if none is called for."""
-    if not (proposed := options_proposed(problems)):
+    if not set(proposed := options_proposed(problems)) - set(_typed_options(context)) and not _has_blanks(proposed):
         return []
     stories = [story_of(problem) for problem in problems if problem.kind == PROPOSAL]
     lines = [line for story in stories for line in story.splitlines()]

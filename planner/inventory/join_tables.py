@@ -42,6 +42,7 @@ from planner.sheets.spellings import unify_spellings
 from planner.sheets.survey import Survey
 from planner.sheets.table import Table
 from planner.sheets.ticks import with_ticks
+from planner.sheets.unit_columns import with_one_column_of_units
 
 _ENOUGH = (*LIFE_FIELDS, "max_period")
 """A row that has one of these fields needs nothing else to have a period, as in the first release."""
@@ -82,6 +83,7 @@ def _opening(table: Table) -> str:
 
 def _survey(grid: Grid, options: ReadingOptions, role: _Role) -> Survey:
     """Give each column its meaning, once each job has a row of its own."""
+    grid = with_one_column_of_units(grid)
     jobs = one_row_a_job(Survey(grid, VOCABULARY, options)) if role.depth is Depth.JOBS and not role.helped else None
     prefix = f"{grid.sheet}!" if role.helped and grid.sheet else ""
     survey = survey_tasks(jobs or grid, options, prefix, role.helped, naming=role.depth >= Depth.NAMES)

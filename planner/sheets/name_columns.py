@@ -33,7 +33,7 @@ def can_name(profile: Profile) -> bool:
 def asset_merit(profile: Profile) -> float:
     """Rate a column as the asset: 3 or more if its header has a word for an asset, and less for a vaguer word."""
     if profile.topics - {"code", "asset"} == {"serial", "aside"} and not is_row_number(profile):
-        return _SERIAL * (profile.filled_share > 0.5)
+        return _SERIAL * min(2 * profile.filled_share, 1)
     if not can_name(profile) or profile.speaks_of("type", "task", "order", "failure"):
         return 0
     words = words_of(profile.header)

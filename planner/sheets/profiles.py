@@ -189,9 +189,11 @@ class Profile:
         """Return the share of cells that are periods with a unit of their own, such as 'Monthly' or '3M'."""
         shorthand = self.speaks_of("period") or self.has_period_letters
 
+        worded = word_list("words", "two_meanings") | (word_list("words", "once") if shorthand else frozenset())
+
         def is_period(text: str) -> object:
             plain = period_in(str(parts_of_cell(text)[0]), shorthand or text[0].isdigit())
-            return plain or period_before_a_remark(text) or phrase_of(text) in word_list("words", "two_meanings")
+            return plain or period_before_a_remark(text) or phrase_of(text) in worded
 
         return self.share(is_period)
 

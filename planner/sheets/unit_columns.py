@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 
 from planner.common.phrases import quoted
 from planner.sheets.cells import CellError, is_blank, shown
 from planner.sheets.headers import Vocabulary, header_unit
+from planner.sheets.languages import topics_of
 from planner.sheets.layout import Column, Grid
 from planner.sheets.schema import Field, squash
 from planner.sheets.units import Unit, parse_unit
@@ -78,3 +80,16 @@ def owners(grid: Grid, index: int, vocabulary: Vocabulary, numbers: Mapping[int,
     left_is_number = index > 0 and any(re.match(r"\d", shown(cell)) for cell in grid.columns[index - 1][:20])
     beside = index - 1 if left_is_number and (index - 1 in numbers or index + 1 not in numbers) else index + 1
     return [beside] if beside in bare else []
+
+
+def with_one_column_of_units(grid: Grid) -> Grid:
+    """Merge two columns of units side by side, where each row has its unit of time in one or of use in the other."""
+    titled = [index for index, header in enumerate(grid.headers) if subject_of(header)]
+    for index in (index for index in titled if index + 1 in titled and index - 1 not in titled and index):
+        pair = grid.columns[index : index + 2]
+        if "period" in topics_of(grid.headers[index - 1]) and all(map(holds_units, pair)):
+            cells = [[cell for cell in row if not is_blank(shown(cell))] for row in zip(*pair, strict=True)]
+            if max(map(len, cells)) == 1:
+                merged: list[Column] = [[row[0] if row else None for row in cells], [None] * len(cells)]
+                return replace(grid, columns=[*grid.columns[:index], *merged, *grid.columns[index + 2 :]])
+    return grid

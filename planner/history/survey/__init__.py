@@ -7,6 +7,7 @@ from planner.history.survey.details import (
     find_status,
 )
 from planner.history.survey.work_kinds import (
+    faults_merit,
     find_kind,
     holds_only_statuses,
 )
@@ -67,6 +68,23 @@ def _times_are_stops(survey: Survey) -> bool:
     return True
 
 
+def _dates_are_of_repairs(survey: Survey) -> bool:
+    """Drop a Start date as the day of entering service, where each row reports a fault on a date of its own."""
+    start = survey.column("in_service")
+    if (
+        not start
+        or start.topics - {"start", "date"}
+        or survey.is_chosen("in_service")
+        or survey.has("time", "failed_on")
+    ):
+        return False
+    dated = survey.has("date") or any(_date_merit(profile) for profile in survey.free())
+    if not (dated and any(map(faults_merit, survey.free("task")))):
+        return False
+    survey.take(start, "ignore")
+    return True
+
+
 def survey_log(grid: Grid, options: ReadingOptions, prefix: str = "") -> Survey:
     """Give each column of a history its meaning. A table of lives is read by its headers alone."""
     survey = Survey(grid, VOCABULARY, options, prefix)
@@ -74,7 +92,7 @@ def survey_log(grid: Grid, options: ReadingOptions, prefix: str = "") -> Survey:
         survey.take(survey.profiles[index], field, strict=True)
     fields = {name for name in VOCABULARY.fields if survey.has(name)}
     lives = survey.has("in_service") and survey.has("failed_on", "observed_since")
-    if not lives and _times_are_stops(survey):
+    if not lives and (_times_are_stops(survey) or _dates_are_of_repairs(survey)):
         fields -= {"time", "in_service"}
     if not lives and survey.has("failed_on") and (age := survey.column("time")) and not survey.is_chosen("time"):
         asset = best_column(survey.free(), lambda profile: asset_merit(profile) >= PLAIN_ASSET and profile.variety < 1)

@@ -1,11 +1,15 @@
 """Finds the column of a log that names the asset of each order."""
 
 import math
+import re
 
 from planner.common.phrases import listing, quoted
 from planner.sheets.name_columns import PLAIN_ASSET, asset_merit
 from planner.sheets.profiles import MOST, Profile
 from planner.sheets.survey import Survey, best_column
+
+_ONE_WORD_CODE = re.compile(r"(?=.*\d)[\w./-]+")
+_OF_AN_ORDER = 0.9  # distinct values for each row, above which a bare ID is the order's
 
 
 def _asset_of_orders_merit(profile: Profile) -> float:
@@ -13,6 +17,7 @@ def _asset_of_orders_merit(profile: Profile) -> float:
     coded = profile.topics >= {"asset", "code"} and profile.filled_share > 0.5
     by_header = asset_merit(profile) + 2 * (coded and asset_merit(profile) > 0)
     repeats = profile.variety < 1  # as assets do in a log, and order numbers do not
+    by_header += 0.7 * (by_header > 0 and profile.share(_ONE_WORD_CODE.fullmatch) >= MOST)  # a plate beats a model
     by_header -= 0.2 * profile.speaks_of("name", "description")  # which only breaks a tie
     return max(by_header, 0) * math.sqrt(profile.filled_share) * (1 + repeats)
 
@@ -21,7 +26,7 @@ def find_asset(survey: Survey, readable: bool) -> None:
     """Find the column that names the asset. A bare ID that never repeats is the order's own."""
     own = survey.column("id")
     if survey.is_chosen("id") or (
-        own and own.filled_share >= 0.5 and (own.variety < 1 or asset_merit(own) >= PLAIN_ASSET)
+        own and own.filled_share >= 0.5 and (own.variety < _OF_AN_ORDER or asset_merit(own) >= PLAIN_ASSET)
     ):
         return
     free = survey.free("type")
@@ -35,12 +40,17 @@ def find_asset(survey: Survey, readable: bool) -> None:
         return
     if own and own.variety < 1:
         return
+    if named and named.variety < 1 and named.speaks_of("serial"):
+        survey.guess_column(named, "id", f"{named} looks like the asset, though only some orders have one.")
+        return
     repeating = [p for p in survey.free() if 1 < len(p.counts) < p.counts.total() and p.filled_share > MOST]
     vague = [p for p in repeating if not (p.holds_dates or p.holds_flags) and p.topics <= {"place", "name", "code"}]
     vague = [p for p in vague if p.holds_text or p.speaks_of("place", "code") or not (readable or p.holds_numbers)]
     if not (
         found := best_column(vague, lambda p: 1 + 2 * p.holds_codes + p.speaks_of("name", "code") + (p.variety < 0.5))
     ):
+        if own and survey.has("date") and not survey.has("in_service", "time"):
+            survey.say(own, f"{own} was taken as the asset, but differs in every order. It may be the order's number.")
         return
     if found.holds_codes and sum(p.holds_codes for p in vague) == 1 and not found.speaks_of("place"):
         survey.take(found, "id", strict=True)

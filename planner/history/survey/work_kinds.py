@@ -48,7 +48,7 @@ def kinds_merit(profile: Profile) -> float:
         return 0
     if not both and (profile.share(is_order_status) >= MOST or (known < MOST and not profile.speaks_of("type"))):
         return 0
-    if not (sure or both or profile.speaks_of("type")) or _faults_merit(profile):
+    if not (sure or both or profile.speaks_of("type")) or faults_merit(profile):
         return 0
     titled = profile.speaks_of("type") * (0.2 + profile.speaks_of("task", "service", "order"))
     return (known + 2 * sure + both + ("failure" in meanings) + titled) * math.sqrt(profile.filled_share)
@@ -101,7 +101,7 @@ def _notes_merit(profile: Profile) -> float:
     return profile.share(kind_of_work) if {"failure", "service"} <= meanings and not profile.speaks_of("status") else 0
 
 
-def _faults_merit(profile: Profile) -> float:
+def faults_merit(profile: Profile) -> float:
     """Rate a column as one that names a fault in every row. None of its cells may speak of planned work."""
     if not profile.speaks_of("failure") or profile.filled_share < MOST or profile.holds_flags or profile.holds_numbers:
         return 0
@@ -112,7 +112,7 @@ def _faults_merit(profile: Profile) -> float:
 def _kind_of_all(survey: Survey) -> bool:
     """Find the kind of all rows by a column of faults or by the sheet's name, and tell whether that succeeded."""
     title = topics_of(PurePath(survey.grid.sheet or "").stem) & {"failure", "preventive"}
-    faults = best_column(survey.free("task", "date", "type"), _faults_merit)
+    faults = best_column(survey.free("task", "date", "type"), faults_merit)
     if len(title) != 1 and not faults:
         return False
     meaning = "service" if title == {"preventive"} else "failure"

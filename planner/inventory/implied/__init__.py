@@ -36,7 +36,7 @@ def _doubt_absurd_cells(table: Table) -> None:
             endless = (
                 (table[name] > 24 * LONGEST_DAYS) & (table.trait(name, "measure") == 0) & ~table.trait(name, "bare")
             )
-            table.report(endless, name, "absurd", "is over 30 years. Correct it")
+            table.report(endless & (table[name] != ONCE_HOURS), name, "absurd", "is over 30 years. Correct it")
         ignore_bad_cells(table, name, ~with_error(table, name, "absurd", "impossible"))
 
 

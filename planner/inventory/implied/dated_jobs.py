@@ -50,6 +50,8 @@ def _some_job_repeats(table: Table) -> bool:
 def _are_dates_of_jobs(table: Table, rows: pd.DataFrame) -> bool:
     """Tell the dates of one job from several assets that share a name: they follow each other by a period."""
     steps = rows.dropna(subset="step")
+    if len(steps) and table.findings.unfamiliar and table.given("id").all() and _counts_use(table):
+        return True  # an ID is one asset's, and work by the meter keeps no rhythm of dates
     if not len(steps) or rows["job"].duplicated(keep=False).mean() < _FEWEST_REPEATED_ROWS:
         return False
     if len(ratios := (steps["step"] / steps["period"]).dropna()) > len(steps) / 2:
@@ -57,6 +59,11 @@ def _are_dates_of_jobs(table: Table, rows: pd.DataFrame) -> bool:
     if steps["job"].duplicated(keep=False).mean() < 0.5:  # two dates show no rhythm
         return "status" in table.findings.beside and "task" in table.values
     return keep_a_rhythm(steps)
+
+
+def _counts_use(table: Table) -> bool:
+    metered = (table.trait("current_period", "measure") > 0) | table.given("next_service_meter")
+    return bool(metered.mean() >= _MOSTLY)
 
 
 def keep_a_rhythm(steps: pd.DataFrame) -> bool:
@@ -133,7 +140,9 @@ def with_one_row_a_job(table: Table, start: date) -> Table:
     if _are_dates_of_jobs(table, rows := _rows(table, today)):
         table.mark_as_read([beside["date"]] if "date" in beside else [], "next_due", "")
         return _one_row_a_job(table, rows, today)
-    if "date" in beside and (table.given("current_period").any() or not table.findings.by_content):
+    if "date" in beside and (
+        table.given("current_period", "next_service_meter").any() or not table.findings.by_content
+    ):
         _read_lone_dates(table, rows, today)
     elif "done" in beside and (later := (rows["done"] > rows["last"].fillna(0)).to_numpy()).any():
         _supply_days(table, "last_service", np.where(later, rows["done"], rows["last"]))

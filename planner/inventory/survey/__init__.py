@@ -12,8 +12,9 @@ from planner.inventory.survey.names import find_names
 from planner.inventory.survey.periods import NAMED, find_period, period_merit, propose_period, unit_in_header
 from planner.inventory.survey.statuses import find_statuses
 from planner.inventory.timing import is_retired
+from planner.sheets.languages import topics_of, words_of
 from planner.sheets.layout import Grid
-from planner.sheets.profiles import Profile
+from planner.sheets.profiles import Profile, unit_named
 from planner.sheets.reading import ReadingOptions
 from planner.sheets.survey import Survey, best_column
 from planner.sheets.ticks import period_columns, ticks_in
@@ -32,10 +33,12 @@ def _is_plannable_by_headers(survey: Survey) -> bool:
     return survey.has(*_OF_A_LIFE, *PERIOD_FIELDS, "on_days") or any(profile.counts for profile in ticks)
 
 
-def _duration_merit(profile: Profile) -> bool:
-    """Tell whether a column says how long each job takes, and in which unit."""
+def _duration_merit(profile: Profile) -> float:
+    """Rate a column as the one that says how long each job takes, and in which unit. 'Access time' is a poor one."""
     timed = profile.speaks_of("duration") and not profile.speaks_of("remaining", "cost", "period")
-    return timed and profile.holds_numbers and unit_in_header(profile) in ("hours", "minutes")
+    if not (timed and profile.holds_numbers and unit_in_header(profile) in ("hours", "minutes")):
+        return 0
+    return 1 + all(topics_of(word) or unit_named(word) for word in words_of(profile.header))
 
 
 def _settle_quantity(survey: Survey) -> None:

@@ -173,14 +173,22 @@ def with_linked_sheets(tasks: Candidate, found: Sequence[Candidate]) -> tuple[Gr
 
 def with_labels(sheet: Candidate, others: Sequence[Candidate]) -> tuple[Grid, list[Candidate]]:
     """Return a table with the words for its numbered jobs or kinds of work, and all the sheets that went into it."""
-    grid, used = sheet.grid, [sheet]
-    for target in (each for each in others if each.kind is TableKind.OTHER and each is not sheet):
-        links = (link for link in _links(sheet, target) if link.reference.holds_numbers)
-        link = next((link for link in links if link.reference.speaks_of("task", "type", "service")), None)
+    grid, used, task = sheet.grid, [sheet], sheet.top.as_tasks.column("task")
+    if task and not sheet.kind.is_history and not task.holds_codes:
+        return grid, used
+    for target in (each for each in others if not (each.kind.is_history or each.kind.gives_periods or each is sheet)):
+        links = (link for link in _links(sheet, target) if link.key.speaks_of("code"))
+        link = next((link for link in links if _is_of_the_work(link.reference, sheet)), None)
         if link and _is_unique(link) and (label := _label(target)):
-            title = "Type of work" if sheet.kind.is_history else "Task" if task_merit(label) else label.header
-            grid, used = _joined(grid, link, {label.index: title}, _KEY), [*used, target]
+            title = "Type of work" if sheet.kind.is_history else "Task"
+            return _joined(grid, link, {label.index: title}, _KEY), [*used, target]
     return grid, used
+
+
+def _is_of_the_work(reference: Profile, sheet: Candidate) -> bool:
+    """Tell whether a reference is to a job or a kind of work. In a log, a bare 'Type ID' is the order's type."""
+    typed = sheet.kind.is_history and reference.topics == {"type", "code"}
+    return typed or (reference.speaks_of("task", "service") and not reference.speaks_of("asset", "person"))
 
 
 def _is_a_record(sheet: Candidate) -> bool:

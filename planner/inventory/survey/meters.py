@@ -73,6 +73,10 @@ def find_meters(survey: Survey) -> None:
             found := best_column(own, lambda p: 2 * _is_reading(p) or _holds_readings(survey, p))
         ):
             survey.take(found, field, meter_unit(found))
+    if (due := survey.column("next_service_meter")) and not survey.has("last_service_meter"):
+        at_service = (p for p in survey.free() if p.speaks_of("service", "done") and _is_reading(p))
+        if last := best_column(at_service, lambda p: float(np.mean(p.numbers < due.numbers)) >= MOST):
+            survey.take(last, "last_service_meter", meter_unit(last))
     readings = [profile for profile in survey.free() if _is_reading(profile) and not profile.speaks_of("last", "next")]
     now = best_column(
         readings,

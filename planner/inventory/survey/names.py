@@ -131,6 +131,10 @@ def _drop_false_names(survey: Survey) -> None:
         _rename(survey, name, "ignore")
     elif name.topics == {"component"} and not survey.has("task"):
         _rename(survey, name, "task")
+    elif (title := survey.column("task")) and title.topics == name.topics == {"description"} and not survey.has("id"):
+        if not survey.is_chosen("task"):  # a title names the thing, and its description says what to do
+            _rename(survey, title, "name")
+            survey.take(name, "task")
 
 
 def _find_id(survey: Survey, named: list[Profile]) -> None:
@@ -176,6 +180,8 @@ def _find_asset(survey: Survey) -> None:
         for profile in survey.free()
         if profile in named and profile.holds_text and not profile.speaks_of("code", "serial")
     ]
+    if survey.has("id"):  # beside a code, 'Unit' is as likely one of measurement
+        words = [profile for profile in words if not profile.speaks_of("unit")]
     if not survey.has("id") and best_column(
         survey.free(), lambda profile: place_merit(profile) and len(profile.counts) > 1
     ):
@@ -201,6 +207,9 @@ def _find_task(survey: Survey) -> None:
         return task_merit(profile) / (_SAME_IN_ALL if repeats and len(profile.counts) == 1 else 1)
 
     if not (found := best_column(free, merit)):
+        varies = asset and name and _distinct_share(asset, name) * _REPEATING > _distinct_share(asset)
+        if name and varies and not (name.speaks_of("asset") or survey.is_chosen("name")):
+            _rename(survey, name, "task")  # an asset has but one name
         return
     if repeats or (task_merit(found) >= PLAIN_TASK and (survey.findings.unfamiliar or not asset)):
         _rename(survey, found, "task")

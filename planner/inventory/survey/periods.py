@@ -208,6 +208,8 @@ def _read_worded_cells(survey: Survey, period: Profile) -> None:
     for text in (text for text in period.counts if cell_key(text) not in stated):
         if means_no_period(text):
             survey.translate("current_period", text, "ignore", sure=True)
+        elif phrase_of(text) in word_list("words", "once"):
+            survey.translate("current_period", text, "once", sure=True)
         elif words := period_before_a_remark(text):
             survey.translate("current_period", text, words, sure=True)
             shortened.append(f"{quoted(text)} as {quoted(words)}")

@@ -19,7 +19,7 @@ from planner.sheets.files import read_sheet
 from planner.sheets.files.sheet import Recogniser, Tab
 from planner.sheets.findings import BY_CONTENT, PASSED_OVER
 from planner.sheets.header_rows import FEWEST_MONTHS, month_in
-from planner.sheets.languages import topics_of, words_of
+from planner.sheets.languages import topics_of, word_list, words_of
 from planner.sheets.layout import ANY_SHEET, Grid, cells_of, grid_of_sheet, recogniser
 from planner.sheets.lookups import with_column
 from planner.sheets.name_columns import PLAIN_ASSET, asset_merit
@@ -107,6 +107,13 @@ class Candidate:
         """Tell whether its name is a period, a month or a year, and so no asset's."""
         name = self.tab.name
         return is_period(name) or bool(month_in(name) or re.search(r"(?<!\d)20\d\d(?!\d)|\(\d\)$", name))
+
+    @property
+    def is_of_the_past(self) -> bool:
+        """Tell whether its name speaks of assets that are gone, or of jobs that are done with."""
+        words = words_of(self.tab.name)
+        gone = any(is_retired(word) or is_retired(word.removesuffix("s")) for word in words)
+        return gone or not word_list("words", "archive").isdisjoint(words)
 
     def copies(self, other: "Candidate") -> bool:
         """Tell whether its jobs are all on another sheet. Sister machines with a sheet each are no copies."""
@@ -227,11 +234,8 @@ def _task_lists(found: Sequence[Candidate]) -> list[Candidate]:
     """Return the sheets that give periods, but for those of assets that are gone and those made from another."""
     lists = [each for each in found if each.kind.gives_periods]
     lists = [each for each in lists if not each.tab.hidden] or lists
-    lists = [
-        each
-        for each in lists
-        if not any(is_retired(word) or is_retired(word.removesuffix("s")) for word in words_of(each.tab.name))
-    ] or lists
+    lists = [each for each in lists if not each.is_of_the_past] or lists
+    lists = [each for each in lists if not each.top.as_tasks.findings.guesses] or lists
     # A grid or a schedule beside a task list is made from it.
     first = min((each.kind for each in lists), key=list(TableKind).index, default=None)
     lists = [each for each in lists if each.kind is first and not (first is TableKind.SCHEDULE and logs_among(found))]

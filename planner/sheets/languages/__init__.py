@@ -29,6 +29,7 @@ _CAMEL_CASE = re.compile(r"(?<=[a-zà-ÿ]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z
 _WORD = re.compile(r"[^\W\d_]+|[#№]")
 _LONGEST_PHRASE = 3  # words
 _SHORT_PARTS = ("id", "no", "nr", "pm", "wo", "dt")  # other words of two letters are found in too many longer ones
+_SHORTEST_PART = 4  # letters, where the whole word has a meaning already, as 'datavencimento' has by its start
 _SHORTEST_COMPOUND = 5  # letters, as in 'pmdue'
 _SHORTEST_MISSPELT = 8  # letters; a shorter word with one letter changed is often another word
 _ALIKE = 0.88  # allows one wrong letter in nine
@@ -161,10 +162,13 @@ def _run_together(word: str) -> list[str]:
 @lru_cache(maxsize=8192)
 def _meant(word: str) -> list[str]:
     """Return the known words that an unknown one stands for, as several run together or as one that is misspelt."""
-    if len(word) < _SHORTEST_COMPOUND or _lists_with("topics", word):
+    if len(word) < _SHORTEST_COMPOUND or word in _header_words():
         return [word]
-    if parts := _run_together(word):
+    known = bool(_lists_with("topics", word))
+    if (parts := _run_together(word)) and not (known and min(map(len, parts)) < _SHORTEST_PART):
         return parts
+    if known:
+        return [word]
     # A word with another start or end is mostly another word, as 'operativo' is beside 'operation'.
     alike = (
         k for k in sorted(_header_words()) if (k[:2], k[-1]) == (word[:2], word[-1]) and len(k) >= _SHORTEST_MISSPELT
