@@ -1,5 +1,6 @@
 """Tells a breakdown from a planned service by the words of a log's cells, in any of the reader's languages."""
 
+import difflib
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ _EVENT = HISTORY_FIELDS["event"]
 _CODES = choice_codes(_EVENT)
 _SURE = {"failure": "failure", "service": "service", "check": "running", "other": "ignore"}
 _LIKELY = {"likely_failure": "failure", "likely_service": "service", "likely_other": "ignore"}
+_LONGEST_STEM, _ALIKE = 9, 0.85  # letters, as in 'correctiv', and the likeness that allows one slip among them
 _LONGEST = 5  # words; a longer cell describes the work, and does not class it
 
 
@@ -32,7 +34,8 @@ def is_known(text: str) -> bool:
 def kind_of_work(text: str) -> WorkKind | None:
     """Return what a cell such as 'Mantenimiento correctivo', 'NO PROGRAMADA' or 'MC' says of an order, or None."""
     words = phrase_of(text).split()
-    if is_known(text) and len(squash(text)) > 1 and squash(text) not in ("yes", "no", "true", "false", "ok"):
+    answers = word_list("words", "yes") | word_list("words", "no") | {"ok"}  # which say nothing without their header
+    if is_known(text) and len(squash(text)) > 1 and phrase_of(text) not in answers:
         return WorkKind(list(_EVENT.choices)[_CODES[squash(text)]], sure=True)
     if not 0 < len(words) <= _LONGEST:
         return None
@@ -49,4 +52,12 @@ def kind_of_work(text: str) -> WorkKind | None:
     if len(words) > 1:  # a letter among other words is no code
         lists = lists_that_hold("work", [word for word in words if len(word) > 1])
     likely = sure or {meaning for key, meaning in _LIKELY.items() if key in lists}
-    return WorkKind(min(likely), sure=False) if len(likely) == 1 else None
+    return WorkKind(min(likely), sure=False) if len(likely) == 1 else None if likely else _misspelt_kind(words)
+
+
+def _misspelt_kind(words: list[str]) -> WorkKind | None:
+    """Return the likely meaning of a word such as 'corectivo', which is one slip away from a known one."""
+    stems = {word.strip("*"): key for key in ("failure", "service") for word in word_list("work", key)}
+    starts = (word[:_LONGEST_STEM] for word in words if len(word) >= _LONGEST_STEM)
+    close = {stems[stem] for start in starts for stem in difflib.get_close_matches(start, sorted(stems), 1, _ALIKE)}
+    return WorkKind(close.pop(), sure=False) if len(close) == 1 else None

@@ -78,7 +78,7 @@ class Mapper:
         self._match_exact()
         self._match_loose()
         self._attach_units(of_units)
-        self._suggest()
+        self._suggest({index for role, index in (findings or Findings()).beside.items() if role in ("date", "done")})
 
     def name(self, index: int) -> str:
         """Return how --column refers to a column: by its header if that is unique, else by its letter."""
@@ -342,9 +342,10 @@ class Mapper:
             field.name in ("model", "id", "in_service") or (bool(topics & {"type", "item"}) and field.kind is not TEXT)
         )
 
-    def _suggest(self) -> None:
+    def _suggest(self, used: set[int]) -> None:
+        """Point out each header that is nearly a known one, unless its column is ``used`` in some other way."""
         for index, header in enumerate(self.grid.headers):
-            if index not in self.taken and (field := self.vocabulary.suggestion(header)):
+            if index not in self.taken | used and (field := self.vocabulary.suggestion(header)):
                 if field.name in self.columns or self._is_far_fetched(header, field):
                     continue
                 self.suggestions.setdefault(field.name, index)

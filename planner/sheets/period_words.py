@@ -4,6 +4,7 @@ import difflib
 import re
 from functools import lru_cache
 
+from planner.common.durations import HOURS_PER_DAY
 from planner.sheets.cells import CellError
 from planner.sheets.languages import fold, meanings, phrase_of, topics_of, word_list
 from planner.sheets.languages.calendar_names import month_number, weekday_names
@@ -14,6 +15,7 @@ _LETTERS = {
     "d": "1 day", "w": "1 week", "m": "1 month", "q": "3 months", "sa": "6 months", "hy": "6 months", "y": "1 year",
     "a": "1 year",
 }  # fmt: skip
+_UNITS_FIRST = ("mo", "dy", "yr", "fh", "fc", "km")  # as in 'MO 36'; 'week 36' is one week of the year
 _MOST_MONTHS = 240  # '3M' is months, but '5000M' may be miles
 _TOKEN = re.compile(r"\d+(?:[.,]\d+)*|[^\W\d_]+|[^\s.:_'’-]")
 # In a period, '10.000 km' and '10,000 km' are both ten thousand, whatever the file's decimal mark.
@@ -83,6 +85,8 @@ def _translate_period(text: str, shorthand: bool) -> str | None:
         words = words[:-1]
     if not words:
         return None
+    if len(words) == 2 and words[1].isdigit() and words[0] in _UNITS_FIRST:
+        words.reverse()
     if words[:3] in (["1", "/", "2"], ["1", "/", "4"]) and (whole := periods.get(" ".join(words[3:]))):
         return _scale_period("12 months" if whole == "1 year" else whole, 1 / int(words[2]))  # '1/2 yearly'
     counted = bool(re.fullmatch(r"\d+(?:[.,]\d{1,2})?", words[0]))
@@ -142,3 +146,23 @@ def misspelt_period(text: str) -> str:
         return ""
     close = difflib.get_close_matches(word, [*periods, *word_list("words", "two_meanings")], 5, _ALIKE)
     return close[0] if close and {periods.get(each) for each in close} == {periods.get(close[0], "")} else ""
+
+
+def period_in_a_job(text: str) -> str:
+    """Return the one period that a job's words name, as 'Quarterly belt check' and '500 hour service' do, or ''."""
+    words, found = _TOKEN.findall(text[:_LONGEST_TEXT]), dict[tuple[float, Unit], str]()
+    while words:
+        size = next((size for size in (3, 2, 1) if _is_a_plain_period(words[:size])), 0)
+        if size and (period := period_in(phrase := " ".join(words[:size]))):
+            found[period] = phrase
+        words = words[size or 1 :]
+    doubtful = any(word in f" {phrase_of(text)} " for word in map(" {} ".format, word_list("words", "two_meanings")))
+    return found.popitem()[1] if len(found) == 1 and not doubtful else ""
+
+
+def _is_a_plain_period(words: list[str]) -> bool:
+    """Tell whether these words are a period and nothing more. A unit of one letter, or of minutes, is no sure sign."""
+    if any(topics_of(word) & {"service", "preventive"} for word in words) or len(words[-1]) < 2:
+        return False
+    period = period_in(" ".join(words))
+    return period is not None and (period[1].top != Dimension.TIME or period[0] * period[1].factor >= HOURS_PER_DAY)

@@ -19,6 +19,7 @@ from planner.sheets.layout import Grid, cells_of
 from planner.sheets.named_days import parse_days
 from planner.sheets.numbers import Spelling, parse_quantity
 from planner.sheets.period_words import period_before_a_remark, period_in
+from planner.sheets.rows import MOST_ROWS_BY_HAND
 from planner.sheets.units import PLAIN, Dimension, Unit, parse_unit
 from planner.sheets.whichever_first import parts_of_cell
 
@@ -28,6 +29,8 @@ MOST = 0.7
 _SAMPLE_ROWS = 1500  # enough to show a share to within a few percent, and quick for any size of table
 _TRIED_VALUES = 120  # the commonest distinct values stand for the others
 _FEW_VALUES = 25  # a list of classes or codes is seldom longer, and free text is
+_FULL_ROWS, _HOLLOW = 5, 0.25  # a row is hollow with a quarter of the cells that the fullest of the first five has
+_WIDEST_LIST = 80  # columns; in a wider table, such as a grid of days, full rows differ that much
 _SERIAL_DATES = (36_526, 54_789)  # 2000 to 2049, as a spreadsheet counts days
 
 _NO_UNITS_IN_HEADERS = ("cycle", "ciclo", "tag", "an", "mon", "operations")  # these are units only in a cell
@@ -241,12 +244,26 @@ def flag_in(text: str) -> bool | None:
     return False if text in ("0", "0.0") or phrase_of(text) in word_list("words", "no") else None
 
 
+def _rows_in_use(grid: Grid) -> int:
+    """Count the rows above those at the end that hold only what formulas and running numbers leave there."""
+
+    def filled(row: int) -> int:
+        cells = (cells_of(column[row : row + 1])[0] for column in grid.columns)
+        return sum(not (says_nothing(text := shown(cell)) or fault_in(cell) or text == "0") for cell in cells)
+
+    size = len(grid.rows)
+    most = _HOLLOW * max(map(filled, range(min(size, _FULL_ROWS))), default=0)
+    if size > MOST_ROWS_BY_HAND or len(grid.columns) > _WIDEST_LIST:
+        return size
+    return next((row + 1 for row in reversed(range(size)) if filled(row) > most), size)
+
+
 class Profiles:
     """These are the profiles of a table's columns, each made when it is first asked for."""
 
     def __init__(self, grid: Grid) -> None:
         self._grid, self._made = grid, dict[int, Profile]()
-        size, head = len(grid.rows), _SAMPLE_ROWS // 2  # the head shows runs of rows, and the rest shows the range
+        size, head = _rows_in_use(grid), _SAMPLE_ROWS // 2  # the head shows runs of rows, and the rest shows the range
         rest = np.linspace(head, size - 1, head).astype(int).tolist()
         self._rows = list(range(size)) if size <= _SAMPLE_ROWS else [*range(head), *rest]
 

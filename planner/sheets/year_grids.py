@@ -138,8 +138,12 @@ def grid_columns(profiles: Sequence[Profile]) -> list[YearGridColumn]:
     return []
 
 
+def _names_some_months(text: str) -> bool:
+    return bool(months_in(text)) and text.lower() not in ("all", "any")  # which may be said of anything
+
+
 def names_months(profile: Profile) -> bool:
     """Tell whether a column gives each job's months by name."""
     if not profile.topics <= {"month", "planned", "date", "next", "service", "description", "period"}:
         return False
-    return profile.holds_text and profile.period_share < MOST and profile.share(months_in) >= MOST
+    return profile.holds_text and profile.period_share < MOST and profile.share(_names_some_months) >= MOST

@@ -10,6 +10,7 @@ from planner.history.survey.work_kinds import (
     faults_merit,
     find_kind,
     holds_only_statuses,
+    is_one_letter_status,
 )
 from planner.history.work_kinds import is_known
 from planner.sheets.layout import Grid
@@ -31,6 +32,8 @@ def _date_merit(profile: Profile) -> float:
     if profile.filled_share < _FEWEST_DATED or not profile.holds_dates or profile.speaks_of("aside", "next", "last"):
         return 0
     by_topic = next((merit for topic, merit in _DATE_MERITS if topic in profile.topics), _UNTITLED_DATE)
+    if profile.topics >= {"planned", "done"}:  # a planned finish
+        by_topic = dict(_DATE_MERITS)["planned"]
     if len(profile.counts) == 1 < profile.counts.total():
         by_topic = _ONE_DATE
     rank = by_topic + _OF_A_SERVICE * profile.speaks_of("service")
@@ -101,7 +104,9 @@ def survey_log(grid: Grid, options: ReadingOptions, prefix: str = "") -> Survey:
             fields -= {"time"}
     if lives or (survey.has(*_LIVES) and not survey.has("date") and is_history(fields)):
         return survey
-    event = survey.column("event")
+    if (event := survey.column("event")) and is_one_letter_status(survey, event) and not survey.has("in_service"):
+        survey.take(event, "ignore")
+        fields, event = fields - {"event"}, None
     told = "event" in survey.filled or "failed_on" in fields or bool(event and options.value_for("event"))
     readable = is_history(fields) and (told or bool(event and event.share(is_known) > 0.5))
     survey.findings.by_content = not readable or bool(event and holds_only_statuses(event) and not told)

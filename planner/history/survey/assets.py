@@ -8,7 +8,7 @@ from planner.sheets.name_columns import PLAIN_ASSET, asset_merit
 from planner.sheets.profiles import MOST, Profile
 from planner.sheets.survey import Survey, best_column
 
-_ONE_WORD_CODE = re.compile(r"(?=.*\d)[\w./-]+")
+_ONE_WORD_CODE = re.compile(r"(?=.*\d)(?=.*[^\W\d])[\w./-]+")
 _OF_AN_ORDER = 0.9  # distinct values for each row, above which a bare ID is the order's
 
 
@@ -16,15 +16,27 @@ def _asset_of_orders_merit(profile: Profile) -> float:
     """Rate a column as a log's asset. A code beats a name, which may be that of many assets."""
     coded = profile.topics >= {"asset", "code"} and profile.filled_share > 0.5
     by_header = asset_merit(profile) + 2 * (coded and asset_merit(profile) > 0)
+    if len(profile.counts) == 1 and not profile.speaks_of("asset"):
+        return 0  # it is the site's name
     repeats = profile.variety < 1  # as assets do in a log, and order numbers do not
     by_header += 0.7 * (by_header > 0 and profile.share(_ONE_WORD_CODE.fullmatch) >= MOST)  # a plate beats a model
     by_header -= 0.2 * profile.speaks_of("name", "description")  # which only breaks a tie
     return max(by_header, 0) * math.sqrt(profile.filled_share) * (1 + repeats)
 
 
+def _finer_asset(survey: Survey, own: Profile) -> Profile | None:
+    """Return a column of assets that has several for each of the known one's, which then names lines or places."""
+    plain = (p for p in survey.free() if p.topics <= {"asset", "code"} and asset_merit(p) >= PLAIN_ASSET)
+    finer = (p for p in plain if len(p.counts) > 2 * len(own.counts) and p.variety < _OF_AN_ORDER)
+    return best_column(finer, lambda profile: profile.filled_share > max(own.filled_share, MOST))
+
+
 def find_asset(survey: Survey, readable: bool) -> None:
     """Find the column that names the asset. A bare ID that never repeats is the order's own."""
     own = survey.column("id")
+    if own and not (readable or survey.is_chosen("id")) and (finer := _finer_asset(survey, own)):
+        survey.guess_column(finer, "id", f"{finer} looks like the asset, as it is finer than {own}.")
+        return
     if survey.is_chosen("id") or (
         own and own.filled_share >= 0.5 and (own.variety < _OF_AN_ORDER or asset_merit(own) >= PLAIN_ASSET)
     ):
@@ -34,7 +46,12 @@ def find_asset(survey: Survey, readable: bool) -> None:
     plain = named and (
         asset_merit(named) >= PLAIN_ASSET or (named.variety < 1 and named.speaks_of("item", "code", "serial"))
     )
-    if named and plain and not (own and own.filled_share > named.filled_share < 0.5):
+    if (
+        named
+        and plain
+        and (own or named.filled_share > 1 - MOST)
+        and not (own and own.filled_share > named.filled_share < 0.5)
+    ):
         survey.take(named, "id", strict=True)
         _find_number_of_asset(survey, named)
         return

@@ -58,7 +58,7 @@ def find_details(survey: Survey, readable: bool) -> None:
     )
     if meter and not survey.has("meter"):
         unit = "km" if _is_km(meter) else ""
-        if not readable and meter.filled_share > MOST and _rises_within_assets(survey, meter):
+        if not readable and np.mean(meter.numbers > 0) > MOST and _rises_within_assets(survey, meter):
             survey.take(meter, "meter", unit or ("" if "odom" not in meter.header.lower() else "km"))
         else:
             survey.pass_over(meter, "meter", "a meter reading", unit)

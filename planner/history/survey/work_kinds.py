@@ -98,7 +98,10 @@ def _read_kinds(survey: Survey, profile: Profile) -> None:
 def _notes_merit(profile: Profile) -> float:
     """Rate a column of a few stock remarks, some of which speak of a repair and some of planned work."""
     meanings = {kind.meaning for text in profile.counts if profile.has_few_values and (kind := kind_of_work(text))}
-    return profile.share(kind_of_work) if {"failure", "service"} <= meanings and not profile.speaks_of("status") else 0
+    fits = {"failure", "service"} <= meanings and not profile.speaks_of("status")
+    return (
+        profile.share(kind_of_work) if fits and (profile.speaks_of("remark") or not profile.speaks_of("aside")) else 0
+    )
 
 
 def faults_merit(profile: Profile) -> float:
@@ -201,6 +204,12 @@ def find_kind(survey: Survey) -> None:
 
 def holds_only_statuses(profile: Profile) -> bool:
     return profile.speaks_of("status") and profile.share(is_order_status) >= MOST
+
+
+def is_one_letter_status(survey: Survey, profile: Profile) -> bool:
+    """Tell whether dated rows all have one letter, such as C, under Status. That is 'closed', and not 'censored'."""
+    alike = len(profile.counts) == 1 and all(len(text) == 1 and text.isalpha() for text in profile.counts)
+    return alike and profile.speaks_of("status") and not survey.is_chosen("event") and not survey.has("time", "meter")
 
 
 def _codes_merit(profile: Profile) -> float:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from planner.common.arrays import Mask
-from planner.common.phrases import listing, quoted
+from planner.common.phrases import count, listing, quoted
 from planner.common.problems import Problem
 from planner.inventory.fields import LIFE_FIELDS, PERIOD_FIELDS
 from planner.inventory.identity import stated_ids
@@ -17,10 +17,13 @@ from planner.inventory.usage import parts_of
 from planner.settings import Settings
 from planner.sheets.bad_cells import ignore_bad_cells, with_error
 from planner.sheets.dates import EARLIEST
+from planner.sheets.field_values import is_filled
 from planner.sheets.findings import PASSED_OVER, Depth
 from planner.sheets.languages import word_list, words_of
+from planner.sheets.period_words import period_in_a_job
 from planner.sheets.table import Table
 from planner.sheets.units import MILE, Dimension
+from planner.sheets.values import Context, read_values
 
 _NAMED = 5  # rows, which keeps a warning to a line or two
 
@@ -63,6 +66,23 @@ def _periods_from_readings(table: Table) -> None:
         )
 
 
+def _periods_from_words(table: Table) -> None:
+    """Give each job that has no period the one that its own words name, as in 'Quarterly belt check'."""
+    lacking = ~table.given(*PERIOD_FIELDS, "on_days") & ~np.isin(table.grid.rows, list(table.waived))
+    if not (rows := np.flatnonzero(lacking)).size:
+        return
+    codes, jobs = pd.factorize(np.where(table["task"] != "", table["task"], table["name"])[rows])
+    words = np.array(list(map(period_in_a_job, jobs)), dtype=object)[codes]
+    periods = read_values(words.tolist(), table.fields["current_period"], Context(hours_run=True))
+    if (named := np.flatnonzero(is_filled(periods.data))).size:
+        table.editable("current_period").put(rows[named], periods.take(named))
+        table.supplied["current_period"] = table.supplied.get("current_period", False) | np.isin(
+            np.arange(len(table)), rows[named]
+        )
+        example = f"{quoted(words[named[0]])} in {quoted(jobs[codes[named[0]]])}"
+        say(table, f"The periods of {count(len(named), 'job')} were taken from their own words, such as {example}.")
+
+
 def _make_limits(table: Table, rows: Mask) -> None:
     """Make the period of each of these rows its limit too."""
     if rows.any():
@@ -77,6 +97,8 @@ def with_implied(table: Table, settings: Settings, depth: Depth) -> Table:
     _doubt_absurd_cells(table)
     if naming := depth >= Depth.NAMES:
         table = with_implied_names(table)
+    if "worded period" in table.findings.beside:
+        _periods_from_words(table)
     table = with_marked_months(table, settings.start, settings.tolerance, split=depth is Depth.JOBS)
     table = with_one_row_a_job(table, settings.start) if naming else table
     _periods_from_readings(table)
@@ -90,6 +112,7 @@ def with_implied(table: Table, settings: Settings, depth: Depth) -> Table:
         days = (table["next_due"] - table["last_service"]) / np.timedelta64(1, "D")
         # Such a due date is an expiry, as on a calibration label.
         _make_limits(table, give_periods(table, *meant_periods(days), "the time between each last date and due date"))
+        _periods_from_words(table)
     return table
 
 

@@ -1,6 +1,8 @@
 """Names the rows whose asset stands somewhere else: in a heading, once over a block, or only as a place."""
 
 import re
+from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -14,12 +16,13 @@ from planner.sheets.cells import fault_in, shown
 from planner.sheets.field_values import is_filled
 from planner.sheets.header_rows import month_in
 from planner.sheets.languages import topics_of
-from planner.sheets.layout import cells_of
+from planner.sheets.layout import Column, cells_of
 from planner.sheets.profiles import says_nothing
 from planner.sheets.rows import MOST_ROWS_BY_HAND
 from planner.sheets.table import Table
 
 _BLOCK_SHARE = 0.25  # of the rows must lack a name, before a blank is taken as 'the same as above'
+_MOST_ALIKE = 3  # more rows with the same words and nothing to read were filled by a formula
 _REPEATS_IN_BLOCKS = 0.05  # of the rows may repeat the name above them all the same
 
 
@@ -62,17 +65,22 @@ def _with_headings_as_assets(table: Table) -> Table:
     return table
 
 
+def _words_in(columns: Sequence[Column], row: int) -> tuple[str, ...]:
+    cells = (cells_of(column[row : row + 1])[0] for column in columns)
+    texts = (shown(cell) for cell in cells if not fault_in(cell))
+    return tuple(text for text in texts if re.search(r"[^\W\d]", text) and not month_in(text))
+
+
 def _without_empty_rows(table: Table) -> Table:
     """Drop the rows of a form that were numbered and never filled in, and those that only name a month."""
     columns = table.grid.columns[: -1 if table.grid.of_sheets else None]
     read = (is_filled(table[name]) for name, index in table.indices.items() if index < len(columns))
     if (used := np.any([np.zeros(len(table), dtype=bool), *read], axis=0)).all() or not used.any():
         return table
-    for row in np.flatnonzero(~used).tolist():
-        cells = [cells_of(column[row : row + 1])[0] for column in columns]
-        used[row] = any(
-            not (fault_in(cell) or month_in(shown(cell))) and re.search(r"[^\W\d]", shown(cell)) for cell in cells
-        )
+    words = {row: _words_in(columns, row) for row in np.flatnonzero(~used).tolist()}
+    times = Counter(words.values())
+    for row, own in words.items():
+        used[row] = bool(own) and times[own] <= _MOST_ALIKE
     return table.keep_rows(used | table.given(*PERIOD_FIELDS))
 
 

@@ -90,7 +90,7 @@ def _states_periods(tasks: Survey, log: Survey) -> bool:
     period = tasks.column("current_period")
     if log.has("date", "failed_on") and has_failures(log) and not log.findings.fills:
         return bool(period and period.filled_share > MOST and period.speaks_of("period"))
-    return tasks.has("current_period", "on_days") or implies_periods(tasks)
+    return tasks.has("current_period", "on_days") or implies_periods(tasks) or "worded period" in tasks.findings.beside
 
 
 def _is_log(log: Survey) -> bool:

@@ -127,14 +127,14 @@ def _drop_false_names(survey: Survey) -> None:
             _rename(survey, own, "ignore")
     if not name or survey.is_chosen("name") or name.speaks_of("asset"):
         return
+    title = None if survey.is_chosen("task") else survey.column("task")
     if not name.holds_text:
         _rename(survey, name, "ignore")
     elif name.topics == {"component"} and not survey.has("task"):
         _rename(survey, name, "task")
-    elif (title := survey.column("task")) and title.topics == name.topics == {"description"} and not survey.has("id"):
-        if not survey.is_chosen("task"):  # a title names the thing, and its description says what to do
-            _rename(survey, title, "name")
-            survey.take(name, "task")
+    elif title and title.topics == name.topics == {"description"} and not survey.has("id"):
+        _rename(survey, title, "name")  # a title names the thing, and its description says what to do
+        survey.take(name, "task")
 
 
 def _find_id(survey: Survey, named: list[Profile]) -> None:
@@ -161,6 +161,10 @@ def _find_id(survey: Survey, named: list[Profile]) -> None:
         _rename(survey, code, "id")
 
 
+def _has_a_long_word(text: str) -> bool:
+    return bool(re.search(r"\w{4}|\d\d", text))  # as no symbol of a unit has
+
+
 def _find_asset(survey: Survey) -> None:
     """Find a code for the id and words for the name. Either will do alone."""
     if survey.findings.unfamiliar:
@@ -181,7 +185,7 @@ def _find_asset(survey: Survey) -> None:
         if profile in named and profile.holds_text and not profile.speaks_of("code", "serial")
     ]
     if survey.has("id"):  # beside a code, 'Unit' is as likely one of measurement
-        words = [profile for profile in words if not profile.speaks_of("unit")]
+        words = [profile for profile in words if not profile.speaks_of("unit") or profile.share(_has_a_long_word) > 0.5]
     if not survey.has("id") and best_column(
         survey.free(), lambda profile: place_merit(profile) and len(profile.counts) > 1
     ):

@@ -16,7 +16,13 @@ from planner.inventory.survey.dates import (
 from planner.inventory.survey.meters import meter_unit
 from planner.sheets.languages import phrase_of, word_list, words_of
 from planner.sheets.meanings import cell_key
-from planner.sheets.period_words import means_no_period, misspelt_period, period_before_a_remark, period_in
+from planner.sheets.period_words import (
+    means_no_period,
+    misspelt_period,
+    period_before_a_remark,
+    period_in,
+    period_in_a_job,
+)
 from planner.sheets.profiles import MOST, Profile, unit_named
 from planner.sheets.survey import Survey, best_column
 from planner.sheets.unit_columns import subject_of
@@ -251,6 +257,7 @@ def find_period(survey: Survey) -> None:
         survey.column("current_period"),
         survey.free("task", "type") if survey.findings.by_content else survey.free(),
     )
+    free = [profile for profile in free if not _is_a_job_with_its_period(profile)]
     if own and not survey.is_chosen("current_period") and own.holds_numbers and own.period_share < MOST:
         mapped = survey.mapper.columns["current_period"]
         if not mapped.unit and mapped.units is None and (unit := _unit_of(survey, own)):
@@ -272,16 +279,28 @@ def find_period(survey: Survey) -> None:
         _complete(survey, first)
 
 
+def _names_periods(jobs: Profile) -> bool:
+    return jobs.holds_text and jobs.share(period_in_a_job) >= MOST
+
+
+def _is_a_job_with_its_period(profile: Profile) -> bool:
+    return (
+        profile.speaks_of("task", "description") and not profile.speaks_of("period", "type") and _names_periods(profile)
+    )
+
+
 def propose_period(survey: Survey) -> None:
     """Propose the likeliest column as the period, where nothing else says how often the jobs are done."""
     if not survey.findings.by_content or survey.has("current_period", "on_days"):
         return
-    found = best_column(survey.free("task"), period_merit)
+    found = best_column(survey.free("task"), lambda p: not _is_a_job_with_its_period(p) and period_merit(p))
     if implies_periods(survey) or dates_keep_a_rhythm(survey):
         if found and found.period_share:
             survey.pass_over(found, "current_period", _HOW_OFTEN)
     elif found:
         survey.guess_column(found, "current_period", f"{found} looks like {_HOW_OFTEN}.", _unit_of(survey, found))
         _complete(survey, found)
+    elif jobs := best_column(filter(None, map(survey.column, ("task", "name"))), _names_periods):
+        survey.findings.beside["worded period"] = jobs.index
     else:
         propose_installation_as_last(survey)
