@@ -20,6 +20,7 @@ from planner.inventory.from_log import fill_from_history
 from planner.inventory.history_facts import HistoryFacts
 from planner.inventory.identity import stated_ids
 from planner.inventory.implied import with_implied, without_a_period
+from planner.inventory.implied.readings_among_dates import move_readings
 from planner.inventory.log_register import grid_of_log, register_of, with_logged_components
 from planner.inventory.repeated_ids import tell_apart
 from planner.inventory.sources import Sources, history_sources
@@ -97,6 +98,7 @@ def _table(grid: Grid, options: ReadingOptions, settings: Settings, role: _Role)
     table, spare = table_of(survey.grid, VOCABULARY, options, role.spare, survey.findings), role.spare
     keep_sil_cells(table)
     read_worded_frequencies(table)
+    move_readings(table)
     # A row with a repair may still get its life from a history.
     routines = ~_has(table, options, (*_ENOUGH, "repair_time", "repair_cost")) & (not spare)
     # A release planned the table without a period that only its content shows, so that may never refuse it.

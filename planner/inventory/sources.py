@@ -202,9 +202,7 @@ def _main_sheets(
             chosen = [each for each in found if each.tab is tab]
             if not chosen or chosen[0].top.by_headers or not (plannable or chosen[0].kind.is_history):
                 return chosen, []
-    if not any(each.kind in (TableKind.TASKS, TableKind.GRID) for each in found) and (
-        months := months_of_a_schedule(found)
-    ):
+    if months := months_of_a_schedule(found):
         return months, []
     lists, proposals = task_lists_among(found)
     logs = [] if lists else logs_among(found)

@@ -45,6 +45,7 @@ def header_merits(rows: list[list[Cell]]) -> list[int]:
         short = {re.sub(r"\d+$", "", text) for text in texts if len(text.split()) <= _LONGEST_HEADER}
         worded = sum(bool(topics_of(text)) or (text.isalpha() and is_period(text)) for text in short)
         data = 0 if grid_rows[position] else sum(bool(re.fullmatch(r"[-\d.,:/ ]+", text)) for text in texts)
+        worded *= grid_rows[position] or sum(map(_is_date, row)) < 2  # a title block may hold one date
         under_a_grid = any(grid_rows[max(position - _GRID_ROWS, 0) : position]) and worded >= _GRID_MERIT
         merits.append(worded + _GRID_MERIT * (grid_rows[position] or under_a_grid) - min(data, _MOST_DATA_CELLS))
     return merits

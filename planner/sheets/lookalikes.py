@@ -6,6 +6,7 @@ from planner.sheets.cells import shown
 from planner.sheets.field_values import is_filled
 from planner.sheets.languages import topics_of
 from planner.sheets.layout import Grid, cells_of
+from planner.sheets.profiles import flag_in
 from planner.sheets.reading import Reading
 from planner.sheets.schema import CHOICE, DATE, DURATION, LIFE, TEXT, Field
 from planner.sheets.values import Context
@@ -27,6 +28,8 @@ def lookalikes(grid: Grid, unread: list[Reading], spec: Field) -> list[tuple[Rea
             continue
         values = read_whichever_first(cells, spec, Context(date_order="dmy" if spec.kind is DATE else None))
         understood = is_filled(values.data)
+        if spec.name == "event" and all(flag_in(shown(cell)) is not None for cell in cells):
+            continue  # any column of yes and no would pass
         if understood.mean() >= _MOSTLY:
             with_units = spec.kind is not DATE and np.mean(understood & ~values.trait("bare")) >= _MOSTLY
             found.append((reading, bool(with_units or (spec.kind is DURATION and topics & {"duration", "downtime"}))))

@@ -339,7 +339,8 @@ class Mapper:
         """Tell whether a header that is spelt much like a field has a plain meaning of its own, as 'Modelo' has."""
         topics = topics_of(header)
         return bool(topics) and (
-            field.name in ("model", "id", "in_service") or (bool(topics & {"type", "item"}) and field.kind is not TEXT)
+            field.name in ("model", "id", "in_service")
+            or (bool(topics & {"type", "item", "place", "person"}) and field.kind is not TEXT)
         )
 
     def _suggest(self, used: set[int]) -> None:

@@ -17,7 +17,7 @@ _NAMES_NOTHING = (
 )  # fmt: skip
 _LINE_NUMBER = ("no", "nr", "n", "#", "№")
 _DIGITS_OF_A_CODE = 5  # a shorter number may count anything
-_SERIAL = 1.2  # a serial number is surely an asset's, but a crew knows the asset better by any plain name
+_SERIAL = 0.9  # a serial number is surely an asset's, but a crew knows the asset better by the site's own code
 _LONGEST_NAME = 6  # words
 _UUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE)
 
@@ -30,11 +30,20 @@ def can_name(profile: Profile) -> bool:
     return (profile.holds_text or coded) and not profile.speaks_of(*_NAMES_NOTHING)
 
 
+def _numbers_items(profile: Profile) -> bool:
+    """Tell an 'Item No.', which counts the rows, from a 'Unit No.' or a 'Plant No.', which names an asset."""
+    return (
+        profile.holds_units
+        or is_row_number(profile)
+        or not {"unit", "plant", "unidad", "unidade"} & set(words_of(profile.header))
+    )
+
+
 def asset_merit(profile: Profile) -> float:
     """Rate a column as the asset: 3 or more if its header has a word for an asset, and less for a vaguer word."""
     if profile.topics - {"code", "asset"} == {"serial", "aside"} and not is_row_number(profile):
         return _SERIAL * min(2 * profile.filled_share, 1)
-    if not can_name(profile) or profile.speaks_of("type", "task", "order", "failure"):
+    if not can_name(profile) or profile.speaks_of("type", "task", "order", "failure", "date"):
         return 0
     words = words_of(profile.header)
     mostly_ones = profile.holds_numbers and profile.counts["1"] > profile.counts.total() / 2
@@ -46,7 +55,7 @@ def asset_merit(profile: Profile) -> float:
         return 1.5 * profile.speaks_of("asset")  # no crew knows an asset by one, so any other name is better
     if len(words) > _LONGEST_NAME:
         return 0  # as in 'ID of the instrument that it was checked with'
-    if profile.speaks_of("asset") or (profile.topics == {"item", "unit", "code"} and not profile.holds_units):
+    if profile.speaks_of("asset") or (profile.topics - {"unit"} == {"item", "code"} and not _numbers_items(profile)):
         small = profile.share(lambda text: len(text) < _DIGITS_OF_A_CODE) > 0.5
         whole_numbers = profile.holds_numbers and small and not profile.speaks_of("code")
         # Text beats bare numbers, an ID beats a name, and a word for a place counts against.
@@ -63,7 +72,11 @@ def asset_merit(profile: Profile) -> float:
 
 def task_merit(profile: Profile) -> float:
     """Rate a column as the job: 2 or more if its header has a word for a task or a service."""
-    if not profile.holds_text or profile.speaks_of(*_NAMES_NOTHING, "code", "date", "place"):
+    if not profile.holds_text or profile.speaks_of(*_NAMES_NOTHING, "code", "place"):
+        return 0
+    if profile.speaks_of("what"):  # as in 'What needs doing'
+        return PLAIN_TASK + 0.5
+    if profile.speaks_of("date"):
         return 0
     if profile.speaks_of("task"):
         by_header = 3 + 0.5 * profile.speaks_of("description", "name") - profile.speaks_of("type")

@@ -76,7 +76,8 @@ def _translate_period(text: str, shorthand: bool) -> str | None:
     if stored := _stored_period(text):
         return stored
     numbers, periods = meanings("numbers"), meanings("periods")
-    tokens = _TOKEN.findall(fold(text))
+    text = re.sub(r"^c/\s*|^(?:de )?(\d+) em (?=\1 )", "cada ", fold(text))  # 'c/500 h', and '15 em 15 dias'
+    tokens = _TOKEN.findall(text)
     if len(tokens) > 1:  # 'PM-Monthly' and 'mantenimiento anual' say no more than 'monthly' and 'anual'
         tokens = [token for token in tokens if not topics_of(token) & {"service", "preventive"}]
     words = _without_start(tokens, "every")
@@ -152,7 +153,7 @@ def period_in_a_job(text: str) -> str:
     """Return the one period that a job's words name, as 'Quarterly belt check' and '500 hour service' do, or ''."""
     words, found = _TOKEN.findall(text[:_LONGEST_TEXT]), dict[tuple[float, Unit], str]()
     while words:
-        size = next((size for size in (3, 2, 1) if _is_a_plain_period(words[:size])), 0)
+        size = next((size for size in (4, 3, 2, 1) if _is_a_plain_period(words[:size])), 0)
         if size and (period := period_in(phrase := " ".join(words[:size]))):
             found[period] = phrase
         words = words[size or 1 :]
@@ -164,5 +165,5 @@ def _is_a_plain_period(words: list[str]) -> bool:
     """Tell whether these words are a period and nothing more. A unit of one letter, or of minutes, is no sure sign."""
     if any(topics_of(word) & {"service", "preventive"} for word in words) or len(words[-1]) < 2:
         return False
-    period = period_in(" ".join(words))
+    period = period_in(" ".join(words)) if all(word[0].isalnum() for word in (words[0], words[-1])) else None
     return period is not None and (period[1].top != Dimension.TIME or period[0] * period[1].factor >= HOURS_PER_DAY)

@@ -31,6 +31,7 @@ _TRIED_VALUES = 120  # the commonest distinct values stand for the others
 _FEW_VALUES = 25  # a list of classes or codes is seldom longer, and free text is
 _FULL_ROWS, _HOLLOW = 5, 0.25  # a row is hollow with a quarter of the cells that the fullest of the first five has
 _WIDEST_LIST = 80  # columns; in a wider table, such as a grid of days, full rows differ that much
+_RECENT_DIGITS = 20_100_000  # from 2010 on, such a number that is a day of the calendar is seldom anything else
 _SERIAL_DATES = (36_526, 54_789)  # 2000 to 2049, as a spreadsheet counts days
 
 _NO_UNITS_IN_HEADERS = ("cycle", "ciclo", "tag", "an", "mon", "operations")  # these are units only in a cell
@@ -156,8 +157,10 @@ class Profile:
         if len(text) < 5 or not re.search(r"\d", text):
             return None
         if not np.isnan(number := _number(text)):
-            serial = _SERIAL_DATES[0] <= number <= _SERIAL_DATES[1] or 19_500_101 <= number <= 20_991_231
-            if not (serial and (self.speaks_of("date") or self._are_recent_serials)):
+            digits = 19_500_101 <= number <= 20_991_231
+            serial = digits or _SERIAL_DATES[0] <= number <= _SERIAL_DATES[1]
+            plain = digits and number > _RECENT_DIGITS and not self.speaks_of("code", "order", "asset", "cost")
+            if not (plain or (serial and (self.speaks_of("date") or self._are_recent_serials))):
                 return None
         try:
             moment = parse_date(text, self.own_date_order or order or "dmy", self.epoch)

@@ -17,7 +17,7 @@ _TOTAL_LABEL = re.compile(rf"(?:{_TOTAL})(?: ?\(.*\)|:.*| \d+ \w+)?", re.IGNOREC
 _TOTAL_WORD = re.compile(rf"\b(?:{_TOTAL})\b|^\*+$", re.IGNORECASE)
 _REMARK = re.compile(r"(?:[*†]|#\s|(?:notes?|source|примітка|примечание|джерело|источник)\b.*:)", re.IGNORECASE)
 _PLAIN_NUMBER = re.compile(r"\d+(?:\.\d+)?")
-SIGNATURES = "signatures"
+SIGNATURES, HEADING = "signatures", "a heading or a note"
 _DOTTED = re.compile(r"[(\s]*[._…]{8,}[\s)]*")
 _SIGNATURE_ROWS = 6  # at the end of a sheet
 _FEWEST_REPEATED = 3  # headers; a row of data may match one or two by chance
@@ -131,6 +131,11 @@ def _repeated_headers(sheet: Sheet, first: int, header: list[Cell]) -> set[int]:
     }
 
 
+def skipped_row(sheet: str | None, number: int, text: str, reason: str) -> Problem:
+    message = f"Row {number} ({quoted(text)}) looks like {reason} and was skipped."
+    return Problem("warning", message, sheet, row=number, kind="skipped row")
+
+
 def data_rows(sheet: Sheet, first: int, header: list[Cell], recognised: Recogniser) -> tuple[list[int], list[Problem]]:
     """Return the positions of the rows that are data, and a warning for each other one."""
     kept: list[int] = []
@@ -189,10 +194,9 @@ def data_rows(sheet: Sheet, first: int, header: list[Cell], recognised: Recognis
         elif len(filled) == 1 and (
             aside or position >= footer or sheet.numbers[position] in sheet.banners or _REMARK.match(label)
         ):
-            reason = "a heading or a note"
+            reason = HEADING
         if reason:
-            message = f"Row {sheet.numbers[position]} ({quoted(filled[0])}) looks like {reason} and was skipped."
-            problems.append(Problem("warning", message, sheet.name, row=sheet.numbers[position], kind="skipped row"))
+            problems.append(skipped_row(sheet.name, sheet.numbers[position], filled[0], reason))
         else:
             kept.append(position)
     return kept, problems

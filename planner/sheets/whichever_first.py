@@ -17,7 +17,7 @@ from planner.sheets.units import Dimension
 from planner.sheets.values import Context, read_values
 
 _OR = re.compile(
-    r"\s+(?:or|oder|или|або|чи)\s+(?:every\s+)?|(?<=[^\W\d])\.?\s*/\s*(?=\d[\d\s.,]*[^\W\d])", re.IGNORECASE
+    r"\s+(?:or|oder|или|або|чи)\s+(?:every\s+)?|(?<=[^\W\d])(?<!^c)\.?\s*/\s*(?=\d[\d\s.,]*[^\W\d])", re.IGNORECASE
 )
 _FIRST = re.compile(r"[\s,;(]*whichever (?:\w+ )?(?:first|sooner|earlier)\W*$", re.IGNORECASE)
 

@@ -13,6 +13,7 @@ from planner.history.survey.work_kinds import (
     is_one_letter_status,
 )
 from planner.history.work_kinds import is_known
+from planner.sheets.languages import topics_of, words_of
 from planner.sheets.layout import Grid
 from planner.sheets.name_columns import PLAIN_ASSET, asset_merit
 from planner.sheets.profiles import MOST, Profile
@@ -32,6 +33,8 @@ def _date_merit(profile: Profile) -> float:
     if profile.filled_share < _FEWEST_DATED or not profile.holds_dates or profile.speaks_of("aside", "next", "last"):
         return 0
     by_topic = next((merit for topic, merit in _DATE_MERITS if topic in profile.topics), _UNTITLED_DATE)
+    if profile.topics == {"date"} and any(len(word) > 3 and not topics_of(word) for word in words_of(profile.header)):
+        by_topic = _UNTITLED_DATE + 0.5  # it is the date of something, which may not be the work
     if profile.topics >= {"planned", "done"}:  # a planned finish
         by_topic = dict(_DATE_MERITS)["planned"]
     if len(profile.counts) == 1 < profile.counts.total():

@@ -86,7 +86,7 @@ def _is_routine(description: str) -> bool:
 
 def _find_unknown_details(survey: Survey) -> None:
     """Find the component, type, duration and cost of a log whose headers are not known."""
-    if not survey.has("task") and (part := best_column(survey.free(), _holds_components)):
+    if not survey.has("task") and (part := best_column(survey.free(), lambda p: _holds_components(survey, p))):
         survey.take(part, "task")
     if not survey.has("type") and (kind := best_column(survey.free(), lambda p: p.topics == {"type", "asset"})):
         survey.take(kind, "type")
@@ -96,8 +96,12 @@ def _find_unknown_details(survey: Survey) -> None:
         survey.take(cost, "cost")
 
 
-def _holds_components(profile: Profile) -> bool:
-    """Tell a list of components from free text, which would make a task of every order."""
+def _holds_components(survey: Survey, profile: Profile) -> bool:
+    """Tell a list of components from free text, and from the asset's own name or department."""
+    if (asset := survey.column("id")) and len(set(zip(asset.texts, profile.texts, strict=True))) == len(
+        set(asset.texts)
+    ):
+        return False
     plain = profile.topics == {"component"} and len(words_of(profile.header)) == 1
     return plain and profile.filled_share > MOST and profile.has_few_values and profile.holds_text
 

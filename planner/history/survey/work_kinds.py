@@ -17,6 +17,7 @@ from planner.sheets.profiles import MOST, Profile, flag_in
 from planner.sheets.survey import Survey, best_column
 
 _KNOWN_KINDS = 0.3  # the share of a column's cells that must be kinds of work; the others are asked about
+_MOST_CODES = 5  # of kinds of work, under a header that says nothing
 _PLAIN_KINDS = 4  # the merit of a column in which most cells are plain words for a breakdown or a service
 _FOREIGN_SCRIPT = re.compile("[\u0530-\u1dff\u2e80-\ud7ff]")  # beyond Latin, Greek and Cyrillic, no word is understood
 _LIKENESS = {
@@ -48,6 +49,8 @@ def kinds_merit(profile: Profile) -> float:
         return 0
     if not both and (profile.share(is_order_status) >= MOST or (known < MOST and not profile.speaks_of("type"))):
         return 0
+    if not sure and len(profile.counts) > _MOST_CODES and not profile.speaks_of("type"):
+        return 0  # a few of many initials look like codes by chance
     if not (sure or both or profile.speaks_of("type")) or faults_merit(profile):
         return 0
     titled = profile.speaks_of("type") * (0.2 + profile.speaks_of("task", "service", "order"))
@@ -95,10 +98,20 @@ def _read_kinds(survey: Survey, profile: Profile) -> None:
         survey.say(profile, f"Under {profile}, {listing(others)} counted as neither a breakdown nor a service.")
 
 
+def _likely_codes_merit(profile: Profile) -> float:
+    """Rate a column of a few codes or words, of which one looks like a breakdown and another like a service."""
+    few = 1 < len(profile.counts) <= 2 * _MOST_CODES and profile.has_few_values and profile.filled_share > MOST
+    if not few or profile.speaks_of("aside", "person", "place", "status") or profile.holds_flags:
+        return 0
+    meanings = {kind.meaning for text in profile.counts if (kind := kind_of_work(text))}
+    return share if {"failure", "service"} <= meanings and (share := profile.share(kind_of_work)) > 0.5 else 0
+
+
 def _notes_merit(profile: Profile) -> float:
     """Rate a column of a few stock remarks, some of which speak of a repair and some of planned work."""
     meanings = {kind.meaning for text in profile.counts if profile.has_few_values and (kind := kind_of_work(text))}
-    fits = {"failure", "service"} <= meanings and not profile.speaks_of("status")
+    worded = profile.share(lambda text: len(text) > len("MCE")) > 0.5  # and no initials
+    fits = {"failure", "service"} <= meanings and worded and not profile.speaks_of("status")
     return (
         profile.share(kind_of_work) if fits and (profile.speaks_of("remark") or not profile.speaks_of("aside")) else 0
     )
@@ -106,6 +119,8 @@ def _notes_merit(profile: Profile) -> float:
 
 def faults_merit(profile: Profile) -> float:
     """Rate a column as one that names a fault in every row. None of its cells may speak of planned work."""
+    if profile.speaks_of("preventive"):
+        return 0  # as in 'Planned / unplanned'
     if not profile.speaks_of("failure") or profile.filled_share < MOST or profile.holds_flags or profile.holds_numbers:
         return 0
     planned = profile.share(lambda text: (kind := kind_of_work(text)) and kind.sure and kind.meaning == "service")
@@ -170,6 +185,9 @@ def _choose_kind_column(survey: Survey, stated: set[str]) -> None:
     ):
         survey.take(own, "order_status" if holds_only_statuses(own) and not survey.has("order_status") else "ignore")
     if survey.has("event", "failed_on") or not survey.has("date", "meter"):
+        return
+    if not stated and (coded := best_column(survey.free(), _likely_codes_merit)):
+        survey.guess_column(coded, "event", f"{coded} looks like the kind of work.")
         return
     if not stated and (notes := best_column(survey.free(), _notes_merit)):
         survey.guess_column(notes, "event", f"{notes} looks like the kind of work.")

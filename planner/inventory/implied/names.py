@@ -15,10 +15,10 @@ from planner.inventory.implied.usual_periods import say
 from planner.sheets.cells import fault_in, shown
 from planner.sheets.field_values import is_filled
 from planner.sheets.header_rows import month_in
-from planner.sheets.languages import topics_of
+from planner.sheets.languages import phrase_of, topics_of, word_list
 from planner.sheets.layout import Column, cells_of
 from planner.sheets.profiles import says_nothing
-from planner.sheets.rows import MOST_ROWS_BY_HAND
+from planner.sheets.rows import HEADING, MOST_ROWS_BY_HAND, skipped_row
 from planner.sheets.table import Table
 
 _BLOCK_SHARE = 0.25  # of the rows must lack a name, before a blank is taken as 'the same as above'
@@ -68,29 +68,44 @@ def _with_headings_as_assets(table: Table) -> Table:
 def _words_in(columns: Sequence[Column], row: int) -> tuple[str, ...]:
     cells = (cells_of(column[row : row + 1])[0] for column in columns)
     texts = (shown(cell) for cell in cells if not fault_in(cell))
-    return tuple(text for text in texts if re.search(r"[^\W\d]", text) and not month_in(text))
+    return tuple(
+        text
+        for text in texts
+        if re.search(r"[^\W\d]", text) and not (month_in(text) or phrase_of(text) in word_list("words", "actual_row"))
+    )
 
 
 def _without_empty_rows(table: Table) -> Table:
-    """Drop the rows of a form that were numbered and never filled in, and those that only name a month."""
+    """Drop the rows that give no field, if they were only numbered, filled by a formula, or hold one heading."""
     columns = table.grid.columns[: -1 if table.grid.of_sheets else None]
     read = (is_filled(table[name]) for name, index in table.indices.items() if index < len(columns))
     if (used := np.any([np.zeros(len(table), dtype=bool), *read], axis=0)).all() or not used.any():
         return table
+    used |= table.given(*PERIOD_FIELDS) if table.findings.unfamiliar else table.given(*table.indices)
     words = {row: _words_in(columns, row) for row in np.flatnonzero(~used).tolist()}
-    times = Counter(words.values())
+    times, skipped = Counter(words.values()), []
     for row, own in words.items():
-        used[row] = bool(own) and times[own] <= _MOST_ALIKE
-    return table.keep_rows(used | table.given(*PERIOD_FIELDS))
+        used[row] = len(own) > 1 and times[own] <= _MOST_ALIKE
+        if len(own) == 1 and times[own] <= _MOST_ALIKE:
+            skipped.append(skipped_row(table.grid.sheet, int(table.grid.rows[row]), own[0], HEADING))
+    table = table.keep_rows(used)
+    table.problems += skipped
+    return table
 
 
 def _join_part_and_task(parts: Texts, tasks: Texts) -> Texts:
     return np.array([": ".join(filter(None, pair)) for pair in zip(parts, tasks, strict=True)], dtype=object)
 
 
+def _names_are_places(table: Table) -> bool:
+    """Tell whether each row without an id has the name of the row above it, so that the name is no asset of its own."""
+    names, blank = table["name"], ~table.given("id")
+    return bool((names[1:] == names[:-1])[blank[1:]].all())
+
+
 def _fill_names_down(table: Table) -> None:
     """Give a task without an asset the one above it, where each asset is written once, over its block of tasks."""
-    ids = stated_ids(table)
+    ids = table["id"] if table.given("id").any() and _names_are_places(table) else stated_ids(table)
     blank, repeats = (ids == "") & table.given("task"), (ids[1:] == ids[:-1]) & (ids[1:] != "")
     if ids[0] == "" or blank.mean() < _BLOCK_SHARE or repeats.mean() > _REPEATS_IN_BLOCKS:
         return
@@ -117,7 +132,7 @@ def with_implied_names(table: Table) -> Table:
     """Return the table with an asset for every job that its layout gives one."""
     if table.findings.unfamiliar and "id" in table.values:
         table.clear("id", np.array(list(map(says_nothing, table["id"]))))
-    table = _with_headings_as_assets(_without_empty_rows(table) if table.findings.unfamiliar else table)
+    table = _without_empty_rows(_with_headings_as_assets(table))
     _fill_names_down(table)
     if "part" in table.findings.beside and "task" in table.values:
         table.editable("task").data = _join_part_and_task(texts_beside(table, "part"), table["task"])

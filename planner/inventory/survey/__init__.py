@@ -6,7 +6,20 @@ A table with life data is read by its known headers alone. Its other columns are
 import re
 
 from planner.inventory.fields import LIFE_FIELDS, PERIOD_FIELDS, VOCABULARY
-from planner.inventory.survey.dates import find_dates, find_grid, find_weekdays, name_other_job, settle_two_dates
+from planner.inventory.survey.by_arithmetic import (
+    match_dates_to_periods,
+    match_readings_to_periods,
+    name_unused_dates,
+    propose_dates_as_period,
+)
+from planner.inventory.survey.dates import (
+    find_dates,
+    find_grid,
+    find_planned_dates,
+    find_weekdays,
+    name_other_job,
+    settle_two_dates,
+)
 from planner.inventory.survey.meters import find_meters, settle_lone_reading, settle_running_hours
 from planner.inventory.survey.names import find_names
 from planner.inventory.survey.periods import NAMED, find_period, period_merit, propose_period, unit_in_header
@@ -46,7 +59,9 @@ def _settle_quantity(survey: Survey) -> None:
     quantity = survey.column("quantity")
     if not quantity or survey.is_chosen("quantity"):
         return
-    if quantity.share(_AMOUNT.fullmatch) > 0.5:
+    if survey.findings.year_grid and quantity.index == survey.findings.year_grid[-1].index + 1:
+        survey.take(quantity, "ignore")  # it counts the row's marks
+    elif quantity.share(_AMOUNT.fullmatch) > 0.5:
         survey.take(quantity, "ignore")
         survey.say(quantity, f"{quantity} holds amounts such as {quantity.example}, and not a number of assets.")
 
@@ -86,6 +101,8 @@ def _survey_routines(survey: Survey) -> None:
     find_grid(survey)
     find_statuses(survey)
     find_dates(survey)
+    match_dates_to_periods(survey)
+    match_readings_to_periods(survey)
     find_period(survey)
     settle_lone_reading(survey)
     find_weekdays(survey)
@@ -111,6 +128,11 @@ def survey_tasks(
     _name_what_is_passed_over(survey)
     if naming:
         find_names(survey, has_life)
+    if survey.findings.by_content:
+        find_planned_dates(survey)
     propose_period(survey)
+    if not has_life:
+        propose_dates_as_period(survey)
+        name_unused_dates(survey)
     settle_running_hours(survey)
     return survey

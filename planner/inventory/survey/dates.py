@@ -72,7 +72,7 @@ def _find_date_column(survey: Survey, merit_of: Mapping[str, float]) -> Profile 
     def merit(profile: Profile) -> float:
         if (
             not profile.speaks_of(*merit_of)
-            or profile.speaks_of("aside", "meter", "failure")
+            or profile.speaks_of("aside", "meter", "failure", "remaining")
             or not profile.holds_dates
         ):
             return 0
@@ -83,7 +83,7 @@ def _find_date_column(survey: Survey, merit_of: Mapping[str, float]) -> Profile 
     return best_column(survey.free("task"), merit)
 
 
-def _take(survey: Survey, profile: Profile, field: str) -> None:
+def take_date(survey: Survey, profile: Profile, field: str) -> None:
     """Read a column of dates, unless it would raise a question in a table that plans without it."""
     if survey.findings.by_content or survey.date_order or not profile.leaves_date_order_open:
         survey.take(profile, field)
@@ -109,10 +109,14 @@ def _place_other_date(survey: Survey, other: Profile) -> None:
     """Decide on a date that is called neither last nor due."""
     of_a_service = other.speaks_of("done", "service") or other.topics == {"date"}
     if of_a_service and not survey.has("last_service") and _precedes_expiry(survey, other):
-        _take(survey, other, "last_service")
+        take_date(survey, other, "last_service")
     elif other.speaks_of("done"):
         survey.findings.beside["done"] = other.index
-    elif survey.has("next_due", "last_service") or not (of_a_service or other.speaks_of("start")):
+    elif (
+        survey.has("next_due", "last_service")
+        or (survey.findings.year_grid and not other.speaks_of("service"))
+        or not (of_a_service or other.speaks_of("start"))
+    ):
         return
     elif survey.findings.unfamiliar or other.speaks_of("service"):
         survey.findings.beside["date"] = other.index
@@ -129,7 +133,7 @@ def _any_unknown(words: Iterable[str]) -> bool:
 def _take_last_date(survey: Survey, last: Profile) -> None:
     """Take a last date as the last service. One such as 'Last painted' may be of something else, which is said."""
     if not _any_unknown(words_of(last.header)) or last.speaks_of("service", "done"):
-        _take(survey, last, "last_service")
+        take_date(survey, last, "last_service")
     elif survey.findings.by_content:
         survey.take(last, "last_service")
         survey.say(last, f"{last} was taken as the date of each job's last service.")
@@ -142,7 +146,7 @@ def find_dates(survey: Survey) -> None:
     if not survey.has("last_service") and (last := _find_date_column(survey, {"last": 1})):
         _take_last_date(survey, last)
     if not survey.has("next_due") and (due := _find_date_column(survey, {"next": 3, "planned": 1})):
-        _take(survey, due, "next_due")
+        take_date(survey, due, "next_due")
     other = _find_date_column(survey, {"done": 3, "service": 2, "start": 1, "date": 0.6})
     if other and not other.speaks_of("next", "planned"):
         _place_other_date(survey, other)
@@ -198,13 +202,32 @@ def find_weekdays(survey: Survey) -> None:
         survey.say(days, f"{days} holds weekdays, and was taken as the days on which each job is done.")
 
 
-def dates_keep_a_rhythm(survey: Survey) -> bool:
-    """Tell whether the rows that share their names have dates at even steps, as in a schedule."""
-    index = survey.findings.beside.get("date")
-    dates = survey.column("next_due") or (None if index is None else survey.profiles[index])
+def _keep_a_rhythm(survey: Survey, dates: Profile) -> bool:
     named = {field: profile.texts for field in ("id", "name", "task") if (profile := survey.column(field))}
-    if not (dates and named):
+    if not named:
         return False
     days = (dates.dates(survey.date_order) - np.datetime64(0, "D")) / np.timedelta64(1, "D")
     rows = pd.DataFrame({"job": pd.DataFrame(named).groupby(list(named)).ngroup(), "day": days}).sort_values("day")
     return keep_a_rhythm(rows.assign(step=rows.groupby("job")["day"].diff()).query("step > 0"))
+
+
+def dates_keep_a_rhythm(survey: Survey) -> bool:
+    """Tell whether the rows that share their names have dates at even steps, as in a schedule."""
+    index = survey.findings.beside.get("date")
+    dates = survey.column("next_due") or (None if index is None else survey.profiles[index])
+    return dates is not None and _keep_a_rhythm(survey, dates)
+
+
+def find_planned_dates(survey: Survey) -> None:
+    """Beside a date of completion, take a full column of dates that keep a rhythm as the planned ones."""
+    done = survey.findings.beside.get("done")
+    if done is None or not survey.has("task") or survey.has("next_due") or "date" in survey.findings.beside:
+        return
+    fuller = (
+        p
+        for p in survey.free()
+        if p.holds_dates and p.index != done and p.filled_share >= survey.profiles[done].filled_share
+    )
+    if planned := best_column(fuller, lambda p: not p.speaks_of("aside", "start") and _keep_a_rhythm(survey, p)):
+        take_date(survey, planned, "next_due")
+        survey.say(planned, f"The dates under {planned} come at even steps, and were taken as the planned ones.")

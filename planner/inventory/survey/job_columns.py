@@ -85,7 +85,7 @@ def _role(profile: Profile, metered: bool) -> str:
     if profile.speaks_of("period") and period_merit(profile) > NAMED:
         return _PERIOD if unit in ("", *_CALENDAR_UNITS) else f"{_PERIOD} ({unit})"
     counts_use = meter_unit(profile) or (metered and not profile.header_units)
-    if profile.holds_numbers and counts_use and profile.speaks_of("last", "next"):
+    if profile.holds_numbers and counts_use and profile.speaks_of("last", "next", "done"):
         which = "Next" if profile.speaks_of("next") else "Last"
         return f"{which} meter ({meter_unit(profile)})".removesuffix(" ()")
     return ""
@@ -113,6 +113,15 @@ def _says_how_often(job: Sequence[_JobColumn]) -> bool:
     roles = [column.role for column in job]
     paired = any(role.startswith("Last") and role.replace("Last", "Next") in roles for role in roles)
     return len(set(roles)) == len(roles) and (paired or any(role.startswith(_PERIOD) for role in roles))
+
+
+def _with_unit_of_the_meter(job: list[_JobColumn], profiles: Sequence[Profile]) -> list[_JobColumn]:
+    """Count a bare period as the table's meters do, if the job has readings and no dates."""
+    units = {meter_unit(profile) for profile in profiles if profile.holds_numbers} - {""}
+    if len(units) != 1 or any(column.role in (_LAST_DATE, _NEXT_DATE) for column in job) or len(job) < 2:
+        return job
+    bare = [c for c in job if c.role == _PERIOD and c.profile.holds_numbers and not unit_in_header(c.profile)]
+    return [replace(column, role=f"{_PERIOD} ({min(units)})") if column in bare else column for column in job]
 
 
 def _name(job: Sequence[_JobColumn]) -> str:
@@ -150,13 +159,18 @@ def one_row_a_job(survey: Survey) -> Grid | None:
     columns = [_JobColumn(p, _job_words(p.header), role) for p in profiles if (role := _role(p, metered))]
     if len(jobs := list(filter(_says_how_often, _jobs_among(columns)))) < 2:
         return None
+    jobs = [_with_unit_of_the_meter(job, profiles) for job in jobs]
     names, used = list(map(_name, jobs)), {column.profile.index for job in jobs for column in job}
     shared = [index for index in range(len(grid.headers)) if index not in used]
+    # A date of none of the jobs, such as that of a licence, must not date them all.
+    foreign = [c.profile for c in columns if c.profile.index in shared and c.profile.speaks_of("last", "next")]
+    shared = [index for index in shared if survey.profiles[index] not in foreign]
     whole = stack_parts([_rows_of_job(grid, shared, job) for job in jobs], names, "Task", grid.sheet)
     told = [
         f"{quoted(name)} (columns {', '.join(sorted(column.profile.letter for column in job))})"
         for name, job in zip(names, jobs, strict=True)
     ]
     message = f"Each row holds {count(len(jobs), 'job')}, which were planned apart: {listing(told, 6)}."
+    message += f" Not used, for want of a period: {listing(list(map(str, foreign)))}." if foreign else ""
     remark = Problem("warning", message, grid.sheet, kind=BY_CONTENT)
     return replace(whole, problems=[*grid.problems, remark], of_jobs=True)

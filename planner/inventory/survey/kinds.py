@@ -88,7 +88,7 @@ def _is_schedule(tasks: Survey, log: Survey) -> bool:
 def _states_periods(tasks: Survey, log: Survey) -> bool:
     """Tell whether a table says how often its jobs are done. In a log of failures, only a full column can."""
     period = tasks.column("current_period")
-    if log.has("date", "failed_on") and has_failures(log) and not log.findings.fills:
+    if log.has("date", "failed_on") and has_failures(log) and not (log.findings.fills or tasks.findings.year_grid):
         return bool(period and period.filled_share > MOST and period.speaks_of("period"))
     return tasks.has("current_period", "on_days") or implies_periods(tasks) or "worded period" in tasks.findings.beside
 

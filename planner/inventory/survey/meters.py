@@ -6,7 +6,7 @@ import numpy as np
 
 from planner.common.durations import HOURS_PER_DAY, HOURS_PER_MONTH
 from planner.inventory.fields import LIFE_FIELDS, PERIOD_FIELDS
-from planner.sheets.languages import word_list, words_of
+from planner.sheets.languages import topics_of, word_list, words_of
 from planner.sheets.period_words import period_in
 from planner.sheets.profiles import MOST, Profile, unit_named
 from planner.sheets.survey import Survey, best_column
@@ -41,10 +41,15 @@ def _usage_unit(profile: Profile) -> str:
     return f"{labels[0]}/{labels[1].removesuffix('s')}" if labels[1] in ("days", "weeks", "months", "years") else ""
 
 
+def _speaks_of_a_date(profile: Profile) -> bool:
+    """Tell whether a header has a word for a date. 'At' and 'when' go with a reading as well."""
+    return any("date" in topics_of(word) for word in words_of(profile.header) if word not in ("at", "when"))
+
+
 def _is_reading(profile: Profile) -> bool:
-    excluded = profile.speaks_of("period", "remaining", "daily", "cost", "aside", "duration", "downtime", "date")
+    excluded = profile.speaks_of("period", "remaining", "daily", "cost", "aside", "duration", "downtime")
     return (
-        not excluded
+        not (excluded or _speaks_of_a_date(profile))
         and not _usage_unit(profile)
         and (profile.speaks_of("meter") or bool(meter_unit(profile)))
         and profile.holds_numbers
@@ -53,7 +58,7 @@ def _is_reading(profile: Profile) -> bool:
 
 def _holds_readings(survey: Survey, profile: Profile) -> bool:
     """Tell whether numbers under 'Last service' or 'Next due' are readings, which would pass for serial dates."""
-    if not profile.holds_numbers or profile.speaks_of("date", "remaining", "period", "cost"):
+    if not profile.holds_numbers or _speaks_of_a_date(profile) or profile.speaks_of("remaining", "period", "cost"):
         return False
     numbers = profile.numbers[profile.numbers > 0]
     as_dates = ((numbers > _RECENT_DATES[0]) & (numbers < _RECENT_DATES[1])) | (numbers > _DATE_AS_DIGITS)
@@ -65,10 +70,30 @@ def _holds_readings(survey: Survey, profile: Profile) -> bool:
     return bool(len(numbers)) and metered and float(np.mean(as_dates)) < MOST
 
 
+def _speaks_of_a_reading(profile: Profile, topic: str) -> bool:
+    """Tell whether a column could be the 'last' or the 'next' reading. 'Hours when done' and 'SMU target' are too."""
+    also = profile.speaks_of({"last": "done", "next": "planned"}[topic]) and not profile.speaks_of(
+        "last", "next", "current"
+    )
+    counts = profile.speaks_of("meter") or bool(meter_unit(profile))
+    if not (profile.speaks_of(topic) or (also and counts)) or profile.speaks_of("aside"):
+        return False
+    return not profile.holds_numbers or float(np.nanmax(profile.numbers)) > HOURS_PER_DAY  # less is a job's length
+
+
+def _find_date_of_reading(survey: Survey) -> None:
+    """Take the dates just after the meter as those of its readings, if their header speaks of nothing else."""
+    meter = survey.column("meter")
+    if meter and survey.has("last_service_meter") and not survey.has("meter_date"):
+        beside = (p for p in survey.free() if p.index == meter.index + 1 and p.topics <= {"date", "meter", "current"})
+        if dated := best_column(beside, lambda profile: profile.holds_dates and len(words_of(profile.header)) > 1):
+            survey.take(dated, "meter_date")
+
+
 def find_meters(survey: Survey) -> None:
     """Find the readings at the last service, now and at the next service, and the use a day."""
     for topic, field, dated in (("last", _METERS[1], "last_service"), ("next", _METERS[2], "next_due")):
-        own = [p for p in survey.free(dated) if p.speaks_of(topic) and not p.speaks_of("aside")]
+        own = [p for p in survey.free(dated) if _speaks_of_a_reading(p, topic)]
         if not survey.has(field) and (
             found := best_column(own, lambda p: 2 * _is_reading(p) or _holds_readings(survey, p))
         ):
@@ -88,6 +113,7 @@ def find_meters(survey: Survey) -> None:
     )
     if now and not survey.has("meter"):
         survey.take(now, "meter", meter_unit(now))
+    _find_date_of_reading(survey)
     if not survey.has("usage_per_day", "duty") and (use := best_column(survey.free(), lambda p: bool(_usage_unit(p)))):
         survey.take(use, "usage_per_day", _usage_unit(use))
 

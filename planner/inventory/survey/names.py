@@ -101,7 +101,8 @@ def _find_id_of_twins(survey: Survey) -> None:
         return
 
     def merit(code: Profile) -> float:
-        coded = code.holds_codes or (code.speaks_of("code") and not is_row_number(code))
+        of_sheets = survey.grid.of_sheets and name.index == len(survey.grid.headers) - 1  # whose rows have many codes
+        coded = (code.holds_codes and not of_sheets) or (code.speaks_of("code") and not is_row_number(code))
         of_an_asset = not (code.speaks_of(*_OF_NO_ASSET) or code.period_share or code.header_units)
         one_name_each = _distinct_share(code, name) * _REPEATING <= _distinct_share(code)
         fits = coded and of_an_asset and one_name_each and code.filled_share > _REPEATING
@@ -117,6 +118,10 @@ def _clash(survey: Survey) -> bool:
     return any(problem.field == "id" and problem.severity == "error" for problem in survey.mapper.problems)
 
 
+def _has_plain_task(survey: Survey) -> bool:
+    return survey.has("task") or any(p.speaks_of("task") and task_merit(p) >= PLAIN_TASK for p in survey.free())
+
+
 def _drop_false_names(survey: Survey) -> None:
     """Stop using a known header of an unfamiliar table if it names the row, an order line or a part, and no asset."""
     own, name = survey.column("id"), survey.column("name")
@@ -130,7 +135,7 @@ def _drop_false_names(survey: Survey) -> None:
     title = None if survey.is_chosen("task") else survey.column("task")
     if not name.holds_text:
         _rename(survey, name, "ignore")
-    elif name.topics == {"component"} and not survey.has("task"):
+    elif name.topics == {"component"} and not _has_plain_task(survey):
         _rename(survey, name, "task")
     elif title and title.topics == name.topics == {"description"} and not survey.has("id"):
         _rename(survey, title, "name")  # a title names the thing, and its description says what to do
@@ -148,14 +153,30 @@ def _find_id(survey: Survey, named: list[Profile]) -> None:
     def merit(profile: Profile) -> float:
         plain = asset_merit(profile) >= PLAIN_ASSET
         coded = profile.speaks_of("code", "serial") or (plain and profile.holds_codes and not profile.speaks_of("name"))
-        vague_will_do = not names or (not has_jobs and profile.holds_codes and profile.variety > MOST)
-        # A code with far fewer values than there are names is a site's.
-        fits = (
-            coded and (plain or vague_will_do) and profile.filled_share > 0.5 and len(profile.counts) >= most_names / 2
+        # An asset's code has but one name. If that name has but one code too, even a vague header will do.
+        shares = [(_distinct_share(profile, n), _distinct_share(profile), _distinct_share(n)) for n in names[:1]]
+        if (
+            any(both * MOST > own for both, own, _ in shares)
+            and names[0] is not profile
+            and names[0].speaks_of("asset")
+        ):
+            return 0
+        if profile.speaks_of("serial") and names and names[0].holds_codes and names[0].speaks_of("asset"):
+            return 0
+        paired = (
+            profile.holds_codes
+            and not profile.speaks_of("serial")
+            and any(both == own == theirs for both, own, theirs in shares)
         )
+        vague_will_do = not names or paired or (not has_jobs and profile.holds_codes and profile.variety > MOST)
+        filled = profile.filled_share > 0.5 or bool(
+            plain and has_jobs and profile.texts[0] and not names
+        )  # or over blocks
+        # A code with far fewer values than there are names is a site's.
+        fits = coded and (plain or vague_will_do) and filled and len(profile.counts) >= most_names / 2
         # A few small numbers under a vague header, such as 'Strategy ID', are classes.
         classes = not plain and profile.holds_numbers and len(profile.counts) < min(_FEWEST_KEYS, len(profile.texts))
-        return asset_merit(profile) + profile.variety / 10 if fits and not classes else 0
+        return asset_merit(profile) + profile.variety / 4 + 3 * paired if fits and not classes else 0
 
     if code := best_column(named, merit):
         _rename(survey, code, "id")
@@ -204,7 +225,7 @@ def _find_task(survey: Survey) -> None:
         return
     described = name and name is not asset and task_merit(name) and not survey.is_chosen("name")
     free = survey.free("name") if described and survey.findings.unfamiliar else survey.free()
-    repeats = asset is not None and asset.variety < _REPEATING
+    repeats = asset is not None and asset.variety * min(asset.filled_share / MOST, 1) < _REPEATING
 
     def merit(profile: Profile) -> float:
         """Rate a column as the job. Where assets repeat, one that says the same in every row is little use."""
@@ -262,14 +283,23 @@ def _may_be_names(profile: Profile) -> bool:
 
 
 def _find_unknown_task(survey: Survey) -> None:
-    """Where names repeat, take the first text after them as the task."""
+    """Where names repeat, take the words after them that tell most rows apart as the task."""
     asset = survey.column("id") or survey.column("name")
     repeats = asset and asset.variety * asset.filled_share < (MOST if any(survey.grid.headers) else 1)
-    if asset and repeats and not survey.has("task") and "place" not in survey.findings.beside:
-        after = (p for p in survey.free() if p.index > asset.index and not p.topics and p.holds_text)
-        if text := next((profile for profile in after if len(profile.counts) > 1), None):
-            _rename(survey, text, "task")
-            survey.say(text, f"No header names the jobs, so {text} was taken as their names.")
+    if not (asset and repeats) or survey.has("task"):
+        return
+
+    def merit(text: Profile) -> float:
+        worded = text.share(lambda cell: len(re.findall(r"[^\W\d]{3,}", cell)) > 1)
+        plain = not text.topics and (worded > 0.5 or "place" not in survey.findings.beside)
+        if not plain or text.index < asset.index or not text.holds_text or len(text.counts) < 2:
+            return 0
+        needed = survey.findings.unfamiliar or worded > 0.5
+        return needed * (worded + text.filled_share * _distinct_share(asset, text) * (not text.holds_codes) + 0.01)
+
+    if text := best_column(survey.free(), merit):
+        _rename(survey, text, "task")
+        survey.say(text, f"No header names the jobs, so {text} was taken as their names.")
 
 
 def _find_headerless_id(survey: Survey) -> None:
@@ -289,7 +319,15 @@ def _name_by_sheet(survey: Survey) -> None:
         return  # no header is understood, so the first of these names the assets
     if any(asset_merit(profile) >= PLAIN_ASSET for profile in (*survey.free(), *filter(None, own))):
         return
-    if (name := survey.column("name")) and not survey.is_chosen("name"):
+    name = survey.column("name")
+    if (
+        name
+        and name.topics == {"component"}
+        and name.share(re.compile(r"\d").search) >= MOST
+        and _has_plain_task(survey)
+    ):
+        return  # such as 'Winch 2', on a sheet for each space of a ship
+    if name and not survey.is_chosen("name"):
         survey.take(name, "ignore" if survey.has("task") else "task")
     if (code := survey.column("id")) and not survey.is_chosen("id"):
         survey.take(code, "ignore")
@@ -307,6 +345,7 @@ def _find_part(survey: Survey) -> None:
     parts = (
         p for p in survey.free() if p.topics & topics and p.topics <= {*topics, "name", "service"} and p.holds_text
     )
+    parts = (p for p in parts if asset is None or _distinct_share(asset, p) > _distinct_share(asset))
     part = best_column(parts, lambda p: (p.index < task.index or twins) and len(p.counts) > 2 and 1 + p.variety * twins)
     if part and (twins or (survey.findings.unfamiliar and not part.speaks_of("service"))):
         survey.findings.beside["part"] = part.index
@@ -340,6 +379,6 @@ def find_names(survey: Survey, has_life: bool) -> None:
         survey.take(place, "name")
     if place and place in survey.free() and "place" not in survey.findings.beside:
         survey.findings.beside["place"] = place.index
-    if survey.findings.unfamiliar and not survey.findings.jobs_as_names:
+    if not (has_life or survey.findings.jobs_as_names):
         _find_unknown_task(survey)
     _find_part(survey)

@@ -36,8 +36,8 @@ _GUESS = 0.3  # the merit of a column that is only ever proposed
 _NOT_A_PERIOD = ("aside", "downtime", "remaining", "cost", "last", "daily", "person")
 _USUAL_DAYS = (7, 14, 15, 28, 30, 45, 60, 90, 120, 180, 360, 365, 730)
 _ROUND_READING = 50  # makers give periods in multiples of this many km or hours
-_UNIT_DAYS = {"days": 1.0, "weeks": 7.0, "months": 365 / 12, "years": 365.0}
-_NEAR = 0.06  # the share by which months of 28 to 31 days and a weekend put a gap off its period
+UNIT_DAYS = {"days": 1.0, "weeks": 7.0, "months": 365 / 12, "years": 365.0}
+NEAR = 0.06  # the share by which months of 28 to 31 days and a weekend put a gap off its period
 _TIMES_A_YEAR = re.compile(
     r"\b(?:per|a|al|por|ao|par|pro|im|all) (?:year|yr|annum|anos?|an|jahr|anno|tahun)\b|\ban+u[ae]l|\byearly|setahun"
 )
@@ -105,31 +105,39 @@ def _unit_by_dates(survey: Survey, period: Profile) -> str:
     days = days_between(survey, last, due)
     known = (days > 0) & (period.numbers > 0)
     each = days[known] / period.numbers[known]
-    fitting = (unit for unit, size in _UNIT_DAYS.items() if np.mean(np.abs(each / size - 1) < _NEAR) >= MOST)
+    fitting = (unit for unit, size in UNIT_DAYS.items() if np.mean(np.abs(each / size - 1) < NEAR) >= MOST)
     return next(fitting, "") if known.sum() > 1 else ""
 
 
 def _unit_by_marks(survey: Survey, period: Profile) -> str:
     """Return the unit in which the numbers give as many services as the rows of a whole year's grid have marks."""
     grid = survey.findings.year_grid
-    if not (days := sum(column.days for column in grid)) > _UNIT_DAYS["years"] - _UNIT_DAYS["weeks"]:
+    if not (days := sum(column.days for column in grid)) > UNIT_DAYS["years"] - UNIT_DAYS["weeks"]:
         return ""
     marks = np.sum([list(map(bool, survey.profiles[column.index].texts)) for column in grid], axis=0)
     if (known := (marks > 1) & (period.numbers > 0)).sum() < 2:
         return ""
     each = days / marks[known] / period.numbers[known]
-    return next((unit for unit, size in _UNIT_DAYS.items() if np.mean(np.abs(each / size - 1) < 2 * _NEAR) >= MOST), "")
+    return next((unit for unit, size in UNIT_DAYS.items() if np.mean(np.abs(each / size - 1) < 2 * NEAR) >= MOST), "")
+
+
+def _is_the_step(survey: Survey, period: Profile) -> bool:
+    """Tell whether the numbers are the step from the last reading to the due one."""
+    last, due = survey.column("last_service_meter"), survey.column("next_service_meter")
+    return bool(
+        last and due and np.mean(np.isclose(due.numbers - last.numbers, period.numbers)) >= MOST * period.filled_share
+    )
 
 
 def _unit_by_meters(survey: Survey, period: Profile) -> str:
     """Return the meters' unit, if the numbers are the step from the last reading to the due one."""
-    last, due = survey.column("last_service_meter"), survey.column("next_service_meter")
-    if (
-        not (last and due)
-        or np.mean(np.isclose(due.numbers - last.numbers, period.numbers)) < MOST * period.filled_share
-    ):
+    if not _is_the_step(survey, period):
         return ""
-    units = (meter_unit(profile) for profile in (last, due, survey.column("meter")) if profile)
+    units = (
+        meter_unit(profile)
+        for profile in map(survey.column, ("last_service_meter", "next_service_meter", "meter"))
+        if profile
+    )
     return next(filter(None, units), "")
 
 
@@ -230,7 +238,7 @@ def _name_periods_beside(survey: Survey, first: Profile) -> None:
     """Name a column of months or days next to the period's, as it may be a second period."""
     for profile in survey.free():
         beside = abs(profile.index - first.index) == 1 and profile.topics <= {"month", "week", "date"}
-        if beside and profile.holds_numbers and (unit := unit_in_header(profile)) in _UNIT_DAYS:
+        if beside and profile.holds_numbers and (unit := unit_in_header(profile)) in UNIT_DAYS:
             survey.pass_over(profile, "max_period", "a second period", unit)
 
 
@@ -289,17 +297,32 @@ def _is_a_job_with_its_period(profile: Profile) -> bool:
     )
 
 
+def _has_units_beside(survey: Survey, numbers: Profile) -> bool:
+    """Tell whether the next column gives each number a unit of days or more."""
+    if numbers.index + 1 == len(survey.grid.headers) or not numbers.holds_numbers or numbers.speaks_of(*_NOT_A_PERIOD):
+        return False
+    units = survey.profiles[numbers.index + 1]
+    return (
+        units.holds_units
+        and units.share(lambda text: (unit := unit_named(text.lower())) and unit.label in UNIT_DAYS) > 0.5
+    )
+
+
 def propose_period(survey: Survey) -> None:
     """Propose the likeliest column as the period, where nothing else says how often the jobs are done."""
     if not survey.findings.by_content or survey.has("current_period", "on_days"):
         return
     found = best_column(survey.free("task"), lambda p: not _is_a_job_with_its_period(p) and period_merit(p))
-    if implies_periods(survey) or dates_keep_a_rhythm(survey):
+    if found and _is_the_step(survey, found) and (unit := _unit_of(survey, found)):
+        survey.take(found, "current_period", unit)
+    elif implies_periods(survey) or dates_keep_a_rhythm(survey):
         if found and found.period_share:
             survey.pass_over(found, "current_period", _HOW_OFTEN)
     elif found:
         survey.guess_column(found, "current_period", f"{found} looks like {_HOW_OFTEN}.", _unit_of(survey, found))
         _complete(survey, found)
+    elif counted := best_column(survey.free(), lambda profile: _has_units_beside(survey, profile)):
+        survey.guess_column(counted, "current_period", f"{counted} looks like {_HOW_OFTEN}.", _unit_of(survey, counted))
     elif jobs := best_column(filter(None, map(survey.column, ("task", "name"))), _names_periods):
         survey.findings.beside["worded period"] = jobs.index
     else:

@@ -5,9 +5,13 @@ import re
 from planner.history.statuses import is_order_status
 from planner.inventory.timing import is_retired
 from planner.sheets.profiles import MOST, Profile, flag_in
+from planner.sheets.schema import squash
 from planner.sheets.survey import Survey, best_column
 
 _IN_USE = re.compile(r"(?<![a-z])(?:is)?(?:a[ck]?tiv|attiv|aktif|in use|en uso|em uso)", re.IGNORECASE)
+
+
+_GONE = re.compile("(?:is)?(?:archived|deleted|retired|disabled|inactive|scrapped|sold)")
 
 
 def _gone_merit(profile: Profile) -> float:
@@ -24,7 +28,13 @@ def _find_by_cells(survey: Survey) -> None:
             for text in (text for text in profile.counts if flag_in(text) is False):
                 survey.translate("asset_status", text, "inactive", sure=True)
             return
-        if profile.has_few_values and profile.holds_words("status", "active") and profile.share(is_retired):
+        if profile.holds_flags and _GONE.fullmatch(squash(profile.header)) and len(profile.counts) > 1:
+            survey.take(profile, "asset_status")
+            for text in (text for text in profile.counts if flag_in(text)):
+                survey.translate("asset_status", text, "inactive", sure=True)
+            return
+        in_use = profile.holds_words("status", "active") or profile.holds_words("words", "yes") > 0.5
+        if profile.has_few_values and in_use and profile.share(is_retired):
             survey.take(profile, "asset_status")
             survey.say(
                 profile, f"{profile} holds words such as {profile.example}, and was taken as each asset's status."

@@ -119,6 +119,8 @@ class Candidate:
         """Tell whether its jobs are all on another sheet. Sister machines with a sheet each are no copies."""
         named = (self.top.as_tasks.column(field) for field in ("id", "name"))
         of_assets = any(profile and profile.speaks_of("asset") for profile in named)
+        if re.search(r"20\d\d", self.tab.name) and len(self.ids & other.ids) >= _COPIED * len(self.ids) > 0:
+            return True  # another year's list of the same assets, however its jobs are worded
         return (of_assets or self.is_named_by_time) and len(self.jobs & other.jobs) >= _COPIED * len(self.jobs)
 
     def is_like(self, other: "Candidate") -> bool:
@@ -159,7 +161,7 @@ def _is_nameless_log(sheet: Candidate) -> bool:
     log = sheet.as_log
     columns = (log.profiles[index] for index in range(len(log.grid.headers)))
     named = log.is_chosen("id") or any(asset_merit(column) >= PLAIN_ASSET for column in columns)
-    coded = (asset := log.column("id")) is not None and asset.holds_codes and asset.variety < 1
+    coded = (asset := log.column("id")) and (asset.holds_codes or asset.speaks_of("code")) and asset.variety < 1
     return log.has("date", "failed_on") and not (named or coded or topics_of(sheet.tab.name) & _KINDS_OF_LOG)
 
 
@@ -171,12 +173,14 @@ def _with_sheet_as_asset(grid: Grid) -> Grid:
 
 def months_of_a_schedule(found: Sequence[Candidate]) -> list[Candidate]:
     """Return the sheets of a schedule that has one for each month, or none."""
-    months = [each for each in found if month_in(each.tab.name) and not each.tab.hidden and not each.top.by_headers]
+    months = [each for each in found if month_in(each.tab.name) and not each.tab.hidden]
     months = [each for each in months if are_alike(each.top.as_tasks.grid, months[0].top.as_tasks.grid)]
-    if len(months) < FEWEST_MONTHS or any(each.kind in (TableKind.TASKS, TableKind.GRID) for each in months):
+    others = [each for each in found if each not in months]
+    if len(months) < FEWEST_MONTHS or any(each.kind in (TableKind.TASKS, TableKind.GRID) for each in others):
         return []
-    whole = stack_sheets([each.top.as_tasks.grid for each in months])
-    return months if classify_table(whole, months[0].options).kind is TableKind.SCHEDULE else []
+    whole = classify_table(stack_sheets([each.top.as_tasks.grid for each in months]), months[0].options)
+    dated = whole.as_tasks.has("next_due") or "date" in whole.as_tasks.findings.beside
+    return months if whole.kind is TableKind.SCHEDULE or (whole.kind is TableKind.TASKS and dated) else []
 
 
 def _is_complete(log: Candidate) -> bool:
@@ -235,7 +239,8 @@ def _task_lists(found: Sequence[Candidate]) -> list[Candidate]:
     lists = [each for each in found if each.kind.gives_periods]
     lists = [each for each in lists if not each.tab.hidden] or lists
     lists = [each for each in lists if not each.is_of_the_past] or lists
-    lists = [each for each in lists if not each.top.as_tasks.findings.guesses] or lists
+    sure = [each for each in lists if not each.top.as_tasks.findings.guesses]
+    lists = [each for each in lists if each in sure or any(map(each.is_like, sure))] or lists
     # A grid or a schedule beside a task list is made from it.
     first = min((each.kind for each in lists), key=list(TableKind).index, default=None)
     lists = [each for each in lists if each.kind is first and not (first is TableKind.SCHEDULE and logs_among(found))]
