@@ -10,6 +10,7 @@ import pandas as pd
 from planner.calendar import rules
 from planner.calendar.gaps import windows_at
 from planner.calendar.moments import DAY, HOUR, later, midnight, moments_of
+from planner.calendar.problem import Window
 from planner.calendar.record import Calendar
 from planner.calendar.rules import GapFault
 from planner.calendar.windows import season_openings
@@ -87,9 +88,9 @@ class Services:
     timed: Mask
     date: Moments
     due: Moments
-    """When its own period runs out."""
+    """When its own period runs out, but never after ``latest``."""
     latest: Moments
-    """By its limit, or else its interval."""
+    """By its limit, or else its interval. For an overdue service, it is never after ``date``."""
     gap: Floats
     """Hours since the service before."""
     overdue: Mask
@@ -176,6 +177,16 @@ def real_visits(optima: Optima, calendar: Calendar) -> Visits:
     return take(found, found.services > 0)
 
 
+def _due_and_latest(calendar: Calendar, task: Ints, due: Floats, window: Window, waits_until: Floats) -> Floats:
+    """Return two rows: when each service is due, and its latest date, which is not before that.
+
+    A one-off job has only its due date. Its window is the open day on which it is planned, which may come sooner.
+    """
+    once = np.isin(task, [number for number, terms in calendar.problem.terms.items() if terms.once])
+    latest = np.fmin(np.fmin(np.where(once, due, window.soft_max), window.hard_max), waits_until)
+    return np.array([np.fmin(due, latest), latest])
+
+
 def services_at(calendar: Calendar, turn: Ints, task: Ints) -> Services:
     """Describe these tasks at these turns of their series."""
     tasks, start, date = calendar.tasks, calendar.tasks.start, calendar.turns.date[turn]
@@ -183,8 +194,11 @@ def services_at(calendar: Calendar, turn: Ints, task: Ints) -> Services:
     opened, timed = season_openings(calendar.problem, task, date), tasks.grid.timed[task]
     reopens = (opened > since) | (first & (opened == since))
     own_due = np.where(first, start.own_due[task], later(since, tasks.own[task], tasks.own_months[task]))
-    ends = np.where(reopens & ~first, opened, own_due), window.soft_max
-    due, latest = (moments_of(np.where(timed, when, midnight(when))) for when in np.fmin(ends, window.hard_max))
+    overdue = first & start.overdue[task]
+    ends = _due_and_latest(
+        calendar, task, np.where(reopens & ~first, opened, own_due), window, np.where(overdue, date, np.inf)
+    )
+    due, latest = (moments_of(np.where(timed, when, midnight(when))) for when in ends)
     return Services(
         number=calendar.turns.visit[turn],
         system=tasks.system[task],
@@ -194,7 +208,7 @@ def services_at(calendar: Calendar, turn: Ints, task: Ints) -> Services:
         due=due,
         latest=latest,
         gap=np.where(reopens | (first & (since != start.last_service[task])), np.nan, (date - since) / HOUR),
-        overdue=first & start.overdue[task],
+        overdue=overdue,
         fault=rules.faults(window, date),
         past_limit=rules.past_limit(window, date) / HOUR,
     )
