@@ -8,6 +8,7 @@ from planner.audit.costs.savings import Disagreement, Gains
 from planner.audit.plan import Audit
 from planner.audit.wording import every, with_unit
 from planner.common.arrays import Ints, Mask, take
+from planner.common.durations import HOURS_PER_DAY, SLACK
 from planner.common.phrases import agreeing, amount, count, duration, listing, loss, rough, span
 from planner.report.tables import Column, ReportTable
 
@@ -91,15 +92,31 @@ def grounds(failures: float) -> str:
     return count(int(failures), "failure") if failures else "a record with no failure"
 
 
-def _change(audit: Audit, entry: int) -> str:
+def _advised(audit: Audit, row: int) -> str:
+    """Write a task's own period. Unlike the planned one, it stays the same when the base period changes."""
+    own, planned = audit.assets.own_period[row], audit.assets.period[row]
+    only_rounded = math.isclose(own, planned, rel_tol=SLACK) or np.rint(own / HOURS_PER_DAY) * HOURS_PER_DAY == planned
+    return str(audit.assets.every[row]) if only_rounded else duration(own)
+
+
+def _new_period(audit: Audit, entry: int) -> str:
+    """Advise a task's own period, and give the planned one apart where the shared visits make it another."""
     found = audit.recommendations
-    planned, now = audit.assets.every[found.row[entry]], every(duration(found.today[entry]))
-    name, by_cost = _name(audit, entry), _by_cost(audit)
-    words = f"Service {name} {every(planned)}, not" if planned else f"Stop servicing {name}"
+    name, row, now = _name(audit, entry), found.row[entry], every(duration(found.today[entry]))
+    if not (planned := audit.assets.every[row]):
+        return f"Stop servicing {name} {now}."
+    if every(advised := _advised(audit, row)) == now:
+        return f"{name} does best {now}, as today. To share visits, this plan has it {every(planned)}."
+    fitted = f" To share visits, this plan has it {every(planned)}." * (planned != advised)
+    return f"Service {name} {every(advised)}, not {now}.{fitted}"
+
+
+def _change(audit: Audit, entry: int) -> str:
+    found, words, by_cost = audit.recommendations, _new_period(audit, entry), _by_cost(audit)
     if math.isnan(found.failures[entry]):
-        return f"{words} {now}. That saves {yearly(loss(found.saving[entry]), by_cost)}."
+        return f"{words} That saves {yearly(loss(found.saving[entry]), by_cost)}."
     saving = _with_range(found.saving[entry], found.saving_low[entry], found.saving_high[entry], by_cost)
-    return f"{words} {now}. That {saving}. This rests on {grounds(found.failures[entry])}." + (
+    return f"{words} That {saving}. This rests on {grounds(found.failures[entry])}." + (
         f" {LOOK_AGAIN}" * bool(found.capped[entry])
     )
 
@@ -111,12 +128,13 @@ def best_changes(audit: Audit) -> list[str]:
 
 
 def _some(audit: Audit, entries: Mask, details: str) -> str:
-    """Name the first few entries. ``details`` may use {every}, {grounds} and {oldest}."""
+    """Name the first few entries. ``details`` may use {every}, {advised}, {grounds} and {oldest}."""
     found, chosen = audit.recommendations, np.flatnonzero(entries)
     names = [
         _name(audit, entry)
         + details.format(
             every=audit.assets.every[found.row[entry]].removeprefix("1 "),
+            advised=_advised(audit, found.row[entry]).removeprefix("1 "),
             grounds=grounds(np.nan_to_num(found.failures[entry])),
             oldest=duration(found.oldest[entry]),
         )
@@ -134,7 +152,7 @@ def cautions(audit: Audit) -> list[str]:
             "The period lies beyond the oldest age on record, so no record tests it",
             " every {every}, against {oldest}",
         ),
-        (found.capped, LOOK_AGAIN.removesuffix("."), " every {every} ({grounds})"),
+        (found.capped, LOOK_AGAIN.removesuffix("."), " every {advised} ({grounds})"),
         (found.small_gain, "Kept at today's period, as the log shows too little to gain", " ({grounds})"),
     ]
     lines = [f"{title}: {_some(audit, entries, details)}." for entries, title, details in kinds if entries.any()]
@@ -160,6 +178,7 @@ def advice_table(audit: Audit) -> ReportTable:
         Column("Asset", "text", [_name(audit, entry) for entry in entries]),
         Column("Failures", "whole", found.failures),
         Column("Today", "period", found.today, True),
+        Column("Advised", "period", np.where(audit.assets.scheduled, audit.assets.own_period, np.nan)[found.row]),
         Column("Planned", "period", audit.assets.period[found.row]),
         Column("Best period", "text", list(map(span, found.best_low.tolist(), found.best_high.tolist()))),
         Column("Oldest age seen", "period", found.oldest, True),
