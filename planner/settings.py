@@ -195,15 +195,14 @@ class Settings:
             try:
                 values[name] = OPTIONS[name].parse(value)
             except CellError as error:
-                message = f"--{name.replace('_', '-')} {quoted(', '.join(forms.items_of(value)))} {error}."
-                problems.append(Problem("error", message, field=name))
+                problems.append(_bad_value(name, value, str(error)))
         raise_errors(problems)
         settings = cls(**values)
         if settings.base == "optimal" and settings.visit_overhead is None:
             time, cost = Cure("visit_time", "DURATION", example=True), Cure("visit_cost", "COST", example=True)
             cure = cost if settings.criterion == "cost" else time
             question = "what one visit costs" if cure is cost else "how long one visit stops the assets"
-            message = f"--base optimal weighs the overhead of a visit. Say {question}, with {cure}."
+            message = f"The optimal base depends on what a visit takes. Say {question}, with {cure}."
             # The released API gives 2h as this cure's form. It is neither shown nor proposed.
             raise refusal(message, cost if cure is cost else Cure("visit_time", "2h", example=True), field="base")
         return settings
@@ -242,6 +241,33 @@ class Settings:
 
 
 OPTIONS: dict[str, Option] = {setting.name: setting.metadata["option"] for setting in fields(Settings)}
+
+
+_LABELS = {
+    "mu": "Share of the best to keep",
+    "column": "Columns chosen",
+    "set": "Blanks filled",
+    "value": "Meanings given",
+    "previous": "Previous plan",
+    "history": "Logs",
+    "tasks": "Tasks by type",
+    "seed": "Random numbers from",
+}
+"""These name the settings that the upload page has no label for, or one that only the Audit view explains."""
+
+
+def label_of(name: str) -> str:
+    """Return what a setting is called in plain words."""
+    on_the_page = OPTIONS[name].label if name in OPTIONS else ""
+    return _LABELS.get(name) or on_the_page or name.replace("_", " ").capitalize()
+
+
+def _bad_value(name: str, value: object, complaint: str) -> Problem:
+    """Word the error for a setting's value. It ends in the option to mend, unless the complaint shows that already."""
+    blank = OPTIONS[name].metavar if OPTIONS[name].metavar in ("DURATION", "DATE", "HOURS", "SHARE") else "VALUE"
+    cure = "" if " --" in complaint or not OPTIONS[name].metavar else f" Give it again with {Cure(name, blank)}."
+    message = f"{label_of(name)}: {quoted(', '.join(forms.items_of(value)))} {complaint}.{cure}"
+    return Problem("error", message, field=name)
 
 
 def drop_empty_options(given: Mapping[str, object]) -> dict[str, object]:

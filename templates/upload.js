@@ -177,13 +177,14 @@ function withCures(message, cures) {
   return parts;
 }
 
-function showProblems(groups, refused) {
+// Where a plan was made, an error has only cost its row.
+function showProblems(groups, refused, planned = false) {
   const box = one("#problems");
   const items = [];
   for (const group of groups) {
     for (const { severity, place, message, cures = [] } of group.shown) {
       const item = element("li", "");
-      item.append(element("strong", severity === "error" ? "Error" : "Warning", severity), " ");
+      item.append(element("strong", severity !== "error" ? "Warning" : planned ? "Left out" : "Error", severity), " ");
       if (place) item.append(element("span", place, "place"), " ");
       item.append(...withCures(message, cures));
       items.push(item);
@@ -191,7 +192,7 @@ function showProblems(groups, refused) {
     if (group.rest) items.push(element("li", group.rest, "muted"));
   }
   const errors = groups.flatMap((group) => group.shown).filter((problem) => problem.severity === "error");
-  const title = refused ? "What needs mending" : errors.length ? "Errors and warnings" : `Warnings (${items.length})`;
+  const title = refused ? "What needs mending" : errors.length ? `${planned ? "Rows left out" : "Errors"} and warnings` : `Warnings (${items.length})`;
   one("summary", box).textContent = title;
   one("ul", box).replaceChildren(...items);
   box.hidden = !items.length;
@@ -319,7 +320,7 @@ function plan() {
     showWeek(job.week);
     showProposal(job.proposal);
     showQuestions(job.questions);
-    showProblems(job.unasked, job.state === "refused" && !job.proposal && !job.questions.some((question) => question.needed));
+    showProblems(job.unasked, job.state === "refused" && !job.proposal && !job.questions.some((question) => question.needed), job.state === "done");
     one("#command code").textContent = [job.command, job.proposal?.options].filter(Boolean).join(" ");
     one("#command").hidden = !job.command;
     shown = job.state === "done" ? { ...job, given: { ...given, start: job.settings.start } } : null;

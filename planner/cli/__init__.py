@@ -124,11 +124,11 @@ def audit(file: Path, output: str | None, formats: str | None, **given: Any) -> 
 @options.settings(HISTORY, READING)
 def fit(file: Path, output: str, formats: str | None, law: str | None, **given: Any) -> None:
     """Fit life laws to a work-order log or a table of lives."""
-    from planner.common.phrases import amount
     from planner.history.fits import fit_history
     from planner.inventory.join_tables import history_of
     from planner.report import fit as fit_report
     from planner.report.tables import failing_table
+    from planner.report.terminal_summary import COLUMNS, wrap
     from planner.sheets.files import InputFile
 
     settings, delivery = Settings.of(**given), Delivery.of(output, "fit", formats, DEFAULT_FORMATS)
@@ -136,16 +136,10 @@ def fit(file: Path, output: str, formats: str | None, law: str | None, **given: 
         fits = fit_history(history_of(loaded := InputFile.load(file), settings), loaded, settings, law)
         delivery.send(lambda name, stream: fit_report.render(fits, name, stream), [file])
     show_problems(fit_report.unsaid_problems(fits))
-    show_table(fit_report.fits_table(fits.verdicts).without("Remark", "AICc"), err=delivery.to_stdout)
-    show_table(failing_table(fits.worst[:5]), err=delivery.to_stdout)
-    lines = []
-    for verdict in fits.verdicts:
-        others = ", ".join(
-            f"{fit.law} (+{amount(round(fit.aicc - verdict.ranking[0].aicc, 1))})" for fit in verdict.ranking[1:]
-        )
-        if words := " ".join(filter(None, (verdict.remark, others and f"Runners-up by AICc: {others}."))):
-            lines.append(f"{verdict.records.label}: {words}")
-    echo([*lines, *fit_report.answer(fits), *delivery.receipt()], err=delivery.to_stdout)
+    for table in (fit_report.plain_table(fits.verdicts), failing_table(fits.worst[:5])):
+        show_table(table, err=delivery.to_stdout, width=COLUMNS)
+    closing = [*fit_report.plain_remarks(fits.verdicts), *fit_report.answer(fits), *delivery.receipt()]
+    echo([line for sentence in closing for line in wrap(sentence)], err=delivery.to_stdout)
 
 
 @main.command()

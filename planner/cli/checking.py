@@ -19,8 +19,9 @@ from planner.inventory.sources import is_history
 from planner.periods.optima import find_optima
 from planner.pipeline import load_inputs
 from planner.replan.request import request_of
-from planner.report.fit import records_table
+from planner.report.fit import counts_table
 from planner.report.tables import models_table, readings_table
+from planner.report.terminal_summary import COLUMNS
 from planner.settings import ASSETS, options_of
 from planner.sheets.files import InputFile
 from planner.sheets.table import Table
@@ -34,13 +35,13 @@ def _show(table: Table, what: str = "") -> None:
                 f"{count(len(set(grid.rows.tolist())), 'row')} of data."
             ]
         )
-        show_table(readings_table(table.readings))
+        show_table(readings_table(table.readings), width=COLUMNS)
 
 
 def _show_history(history: History) -> None:
     for table in history.tables:
         _show(table, "a log, " if table.values.keys() & {"date", "meter"} else "a table of lives, ")
-    show_table(records_table([*history.from_lives, *history.from_logs]))
+    show_table(counts_table([*history.from_lives, *history.from_logs]))
 
 
 def check_file(path: Path, given: Mapping[str, object], in_full: bool) -> None:
@@ -70,7 +71,7 @@ def check_file(path: Path, given: Mapping[str, object], in_full: bool) -> None:
         _show(table, "by type, ")
     if inventory.history:
         _show_history(inventory.history)
-    show_table(models_table(model_groups(inventory)))
+    show_table(models_table(model_groups(inventory)), width=COLUMNS)
     if solved is None:
         show_refusal(problems, context, in_full)
         raise SystemExit(2)

@@ -29,9 +29,9 @@ class Delivery:
         if output != "-":
             return cls(None, {Path(output, f"{stem}.{name}"): name for name in names}, known)
         if len(names) > 1:
-            raise refusal("-o - prints one format. Choose it, as in --format json.")
+            raise refusal("The terminal takes only one format. Choose it, as in --format json.")
         if names == ["xlsx"] and sys.stdout.isatty():
-            raise refusal("A workbook cannot be shown on a terminal. Redirect it to a file, or give -o a folder.")
+            raise refusal("A workbook cannot be shown on a terminal. Redirect it to a file, or name a folder for it.")
         return cls(names[0], {})
 
     @property

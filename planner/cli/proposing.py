@@ -20,6 +20,7 @@ _ANSWERS = {
     "KIND": "failure, service or ignore",
     "PERIOD": "a number and a unit, or ignore for a job that is not to be planned",
     "HOURS": "a number of hours",
+    "NUMBER": "a whole number",
     "USE_A_DAY": "a number of km, miles or cycles",
     "ORDER": "dmy or mdy",
     "MARK": ". or ,",
@@ -76,7 +77,7 @@ def proposal_lines(problems: Sequence[Problem], context: click.Context) -> list[
     blanks = dict.fromkeys(found[1] for cure in proposed if cure.example and (found := _BLANK.search(cure.value)))
     steps = ["If that is right"] * bool(stories)
     if Cure("skip_invalid") in proposed:
-        lines.append("Mend the cells that are named above. --skip-invalid plans without their rows, and lists them.")
+        lines.append("Mend the cells that are named above. The command below plans without their rows, and lists them.")
     if blanks:
         answers = [f"{blank} ({_ANSWERS[blank]})" if blank in _ANSWERS else blank for blank in blanks]
         steps.append(f"put your answers in place of {listing(answers)}")

@@ -18,7 +18,7 @@ import click
 from planner.cli.options import GroupedCommand
 from planner.cli.proposing import CONTEXT, proposal_lines
 from planner.common.phrases import count
-from planner.common.problems import InventoryError, Problem, group_problems
+from planner.common.problems import InventoryError, Problem, group_problems, once_for_each_cell
 from planner.common.progress import listening
 from planner.common.proposal import PROPOSAL
 from planner.report.output import OutputError
@@ -26,8 +26,7 @@ from planner.report.output import OutputError
 if TYPE_CHECKING:
     from planner.report.tables import ReportTable
 
-_TABLE_ROWS = 200
-
+_TABLE_ROWS = 200  # more would scroll the answer out of sight, and the written outputs hold them all
 
 _PLAIN = {
     "─": "-",
@@ -63,25 +62,30 @@ def echo(lines: Iterable[str], err: bool = False) -> None:
     click.echo("\n".join(map(_strip_controls, lines)), err=err)
 
 
-def show_problems(problems: Iterable[Problem], in_full: bool = False) -> None:
-    """Print the problems with the warnings first, so that errors end up where the eye is."""
+def show_problems(problems: Iterable[Problem], in_full: bool = False, refused: bool = False) -> None:
+    """Print the problems with the warnings first, so that errors end up where the eye is.
+
+    Unless the run was ``refused``, an error has only cost its row, and is called that.
+    """
+    titles = {"warning": "warning", "error": "error" if refused else "left out"}
     groups = group_problems(problems, sys.maxsize if in_full else 5)
     for group in sorted(groups, key=lambda group: group.shown[0].severity, reverse=True):
-        lines = [f"{problem.severity}: {problem}" for problem in group.shown]
+        lines = [f"{titles[problem.severity]}: {problem}" for problem in group.shown]
         echo([*lines, f"  … {group.rest()}"] if group.others else lines, err=True)
 
 
 def show_refusal(problems: Sequence[Problem], context: click.Context | None, in_full: bool = False) -> None:
     """Print why there is no result, and last the one proposal with its command, if there is any."""
-    show_problems((problem for problem in problems if problem.kind != PROPOSAL), in_full)
-    if (errors := sum(problem.severity == "error" and problem.kind != PROPOSAL for problem in problems)) > 1:
+    plain = [problem for problem in problems if problem.kind != PROPOSAL]
+    show_problems(plain, in_full, refused=True)
+    if (errors := sum(problem.severity == "error" for problem in once_for_each_cell(plain))) > 1:
         echo([f"{count(errors, 'error')}; nothing was written."], err=True)
     if context and (lines := proposal_lines(problems, context)):
         echo(lines, err=True)
 
 
-def show_table(table: "ReportTable", err: bool = False) -> None:
-    """Print the first rows of a table, and count the others."""
+def show_table(table: "ReportTable", err: bool = False, width: int = 400) -> None:
+    """Print the first rows of a table, and count the others. It fits the screen, or this ``width`` if it is piped."""
     import numpy as np
     from rich import box
     from rich.console import Console
@@ -99,7 +103,9 @@ def show_table(table: "ReportTable", err: bool = False) -> None:
         grid.add_row(*(Text(_strip_controls(cell)) for cell in row))
     buffer = io.StringIO()
     on_screen = (sys.stderr if err else sys.stdout).isatty()
-    Console(file=buffer, width=shutil.get_terminal_size().columns if on_screen else 400, color_system=None).print(grid)
+    Console(file=buffer, width=shutil.get_terminal_size().columns if on_screen else width, color_system=None).print(
+        grid
+    )
     rest = (
         [f"… and {count(len(table) - _TABLE_ROWS, 'more row')}, which the written outputs hold."]
         if len(table) > _TABLE_ROWS

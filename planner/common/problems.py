@@ -1,13 +1,17 @@
 """Records what is wrong with the input, where it is, and what to do about it."""
 
 import dataclasses
+import re
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
+from planner.common.phrases import listing
 from planner.common.shells import shell_word
 
 Severity = Literal["error", "warning"]
+_QUOTED = re.compile(r"((?<!\w)'.*?'(?!\w))")
 
 
 @dataclass(frozen=True, slots=True)
@@ -97,10 +101,39 @@ class ProblemGroup:
         return [str(problem) for problem in self.shown] + ([self.rest()] if self.others else [])
 
 
+def _as_one(same: list[Problem], most: int) -> dict[Problem, list[Problem]]:
+    """Join problems whose words are the same, if their quotations differ in one place at most."""
+    slots = zip(*(_QUOTED.findall(problem.message) for problem in same), strict=True)
+    differing = [names for slot in slots if len(names := list(dict.fromkeys(slot))) > 1]
+    if len(differing) > 1:
+        return {problem: [problem] for problem in same}
+    others = f" The same holds for {listing(differing[0][1:], most)}." if differing else ""
+    return {dataclasses.replace(same[0], message=same[0].message + others): same}
+
+
+def once_for_each_cell(problems: Iterable[Problem], most: int = 5) -> dict[Problem, list[Problem]]:
+    """Return each problem to show, with those that it stands for.
+
+    One cell of a programme holds for many assets. Its problem is said once, and names at ``most`` so many others.
+    """
+    problems, alike = list(problems), dict[object, list[Problem]]()
+    in_cell = Counter((problem.sheet, problem.cell) for problem in problems)
+    for number, problem in enumerate(problems):
+        key: object = number
+        if problem.cell and problem.kind and in_cell[problem.sheet, problem.cell] > 1:
+            words = _QUOTED.sub("", problem.message), len(_QUOTED.findall(problem.message))
+            key = problem.severity, problem.sheet, problem.cell, problem.field, problem.kind, words
+        alike.setdefault(key, []).append(problem)
+    found: dict[Problem, list[Problem]] = {}
+    for same in alike.values():
+        found |= _as_one(same, most) if len(same) > 1 else {same[0]: same}
+    return found
+
+
 def group_problems(problems: Iterable[Problem], in_full: int = 5) -> list[ProblemGroup]:
     """Group by kind, errors first. A group larger than ``in_full`` shows only its first three."""
     kinds: dict[tuple[str, str | None, str | None, str], list[Problem]] = {}
-    for problem in problems:
+    for problem in once_for_each_cell(problems, in_full):
         kinds.setdefault((problem.severity, problem.sheet, problem.field, problem.kind or problem.message), []).append(
             problem
         )

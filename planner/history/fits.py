@@ -53,7 +53,7 @@ def raise_history_errors(history: History, skip_invalid: bool, but: str = "") ->
 def fit_history(history: History, file: InputFile, settings: Settings, law: str | None) -> Fits:
     """Fit each type and task of the history that was read from this file."""
     if law is not None and (law := law.lower()) not in LAWS:
-        raise refusal(f"--law {quoted(law)} must be {listing(list(LAWS), last='or')}.", field="law")
+        raise refusal(f"The law {quoted(law)} must be {listing(list(LAWS), last='or')}.", field="law")
     raise_history_errors(history, settings.skip_invalid)
     verdicts: list[Verdict] = []
     for records in (every := [*history.from_lives, *history.from_logs]):

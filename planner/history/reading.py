@@ -159,7 +159,7 @@ def read_history(
             tables, lives, orders = [*tables, table], lives + own_lives, orders + own_orders
     lived = _merge_by_type(lives, doubts)
     if minimal and not orders:
-        message = "--repair minimal was not used: it needs a log, with each asset's events in turn."
+        message = "Minimal repair was not used: it needs a log, with each asset's events in turn."
         doubts.append(Problem("warning", message, field="repair", cures=(Cure("repair", "renews"),)))
     if not sum(map(len, orders)):
         return History(tables, lived, [], None, doubts)

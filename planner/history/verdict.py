@@ -60,6 +60,11 @@ class Verdict:
         )
 
     @property
+    def fails_early(self) -> bool:
+        """Tell whether the records show that failures come most often when it is new or just repaired."""
+        return bool(self._wear_fit and self._wear_fit.shape_bounds[1] < 1)
+
+    @property
     def no_wear(self) -> str:
         """Say that the records show no wear, and add that they are few if they leave strong wear open."""
         if self._wear_fit is None or self._wear_fit.shape_bounds[1] < _STRONG_WEAR:
@@ -108,7 +113,7 @@ class Verdict:
             or (judge is None and best.law == "exponential")
         ):
             return ""
-        if judge and judge.shape_bounds[1] < 1:
+        if self.fails_early:
             return f"{NO_WEAR} They come most often when it is new or just repaired: look at parts and workmanship."
         if best.law == "exponential":
             return f"{self.no_wear} A constant failure rate explains them best."

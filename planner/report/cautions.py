@@ -14,7 +14,7 @@ from planner.audit.weekly.instructions import OWN_STOP
 from planner.audit.wording import date_words
 from planner.common.arrays import Ints, Mask
 from planner.common.phrases import agreeing, count, day_name, listing, percents, quoted
-from planner.common.problems import Cure, Problem
+from planner.common.problems import Cure, Problem, once_for_each_cell
 from planner.inventory.laws_from_log import VERDICT
 from planner.inventory.meters import STALE_METERS
 from planner.report import advice
@@ -39,8 +39,8 @@ def named(audit: Audit, rows: Ints) -> str:
 
 def _in_full(audit: Audit, *kinds: str) -> Entries:
     entries: Entries = {}
-    for problem in (problem for problem in audit.problems if problem.kind in kinds):
-        entries.setdefault(problem.message, []).append(problem)
+    for problem, same in once_for_each_cell(one for one in audit.problems if one.kind in kinds).items():
+        entries.setdefault(problem.message, []).extend(same)
     return entries
 
 

@@ -10,6 +10,7 @@ from planner.audit.warnings.doubts import doubts
 from planner.common.phrases import count, loss, span
 from planner.common.problems import Problem, group_problems
 from planner.report.advice import yearly
+from planner.report.made_from import record_lines
 from planner.report.page.frame import write_page
 from planner.report.plain.json_text import JsonLines, problem_lines, write_json
 from planner.report.tables import (
@@ -19,7 +20,6 @@ from planner.report.tables import (
     left_out_table,
     problems_table,
     readings_table,
-    record_lines,
 )
 from planner.report.targets import target_sentences, targets_table
 from planner.report.workbook.book import SummarySheet, new_book
@@ -116,7 +116,7 @@ def _workbook(practice: Practice, stream: BinaryIO) -> None:
         book.table("Audit", verdicts_table(practice, in_words=False))
         if len(targets := targets_table(practice.assets)):
             book.table("Groups and targets", targets)
-        book.table("Columns", readings_table(practice.inputs.readings, in_words=True))
+        book.table("Columns", readings_table(practice.inputs.readings))
         book.table("Problems", problems_table(practice.problems, practice.inputs.readings))
         if practice.inputs.left_out:
             book.table("Left out", left_out_table(practice.inputs))
@@ -135,7 +135,7 @@ def render(practice: Practice, format_name: str, stream: BinaryIO) -> None:
         verdicts=verdicts_table(practice, in_words=True),
         targets=targets_table(practice.assets),
         assumptions=practice.inputs.assumptions,
-        readings=readings_table(practice.inputs.readings, in_words=True),
+        readings=readings_table(practice.inputs.readings),
         left_out=left_out_table(practice.inputs),
         problems=group_problems(practice.problems, 12),
     )

@@ -2,25 +2,29 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any, BinaryIO
 
 from planner.audit.warnings.doubts import doubts
-from planner.common.phrases import amount, count, listing, quoted
+from planner.audit.wording import with_unit
+from planner.common.durations import HOURS_PER_DAY, HOURS_PER_YEAR
+from planner.common.phrases import ABSENT, amount, count, listing, quoted, sentence_case
 from planner.common.problems import Problem, group_problems
 from planner.history.fits import Fits
 from planner.history.life_data import LifeData
 from planner.history.verdict import Verdict
 from planner.reliability.fitting import Fit
 from planner.report.cautions import log_ending
+from planner.report.made_from import record_lines
 from planner.report.page.charts import survival_chart
 from planner.report.page.frame import write_page
 from planner.report.plain.json_text import problem_lines, write_json
-from planner.report.tables import Column, ReportTable, failing_table, problems_table, readings_table, record_lines
+from planner.report.tables import Column, ReportTable, failing_table, problems_table, readings_table
 from planner.report.workbook.book import SummarySheet, new_book
 
 TITLE = "Life laws from failure history"
 CHARTED_TYPES = 200
+_FAR_BEYOND = 10  # times the oldest age seen, as for a best period. A bound out there says nothing
 
 _FIGURES: dict[str, tuple[str, Callable[[Fit], float]]] = {
     "shape": ("Shape", lambda fit: fit.shape),
@@ -41,7 +45,7 @@ def _mean_bounds(verdict: Verdict) -> tuple[float, float]:
 
 def _beyond_the_records(verdicts: Sequence[Verdict]) -> list[str]:
     names = [
-        f"{quoted(v.records.label)} ({amount(v.records.oldest)} {v.records.unit})"
+        f"{quoted(v.records.label)} ({_age(v.records.oldest, v.records)})"
         for v in verdicts
         if v.best and v.best.mean > v.records.oldest
     ]
@@ -98,6 +102,67 @@ def records_table(every: Sequence[LifeData]) -> ReportTable:
         Column("Failures", "whole", [records.lives.failures for records in every]),
         Column("Running", "whole", [records.lives.censored for records in every]),
     )
+
+
+def counts_table(every: Sequence[LifeData]) -> ReportTable:
+    """List how many lives of each type and task ended in a failure, and how many did not, under plain titles."""
+    *known, running = records_table(every).columns
+    return ReportTable(*known, replace(running, title="Not failed"))
+
+
+def _age(value: float, records: LifeData) -> str:
+    """Write an age in days or years if it comes from dates, and else in the records' own unit."""
+    if not math.isfinite(value):
+        return ABSENT
+    if not records.dated:
+        return f"{amount(value)} {records.unit}"
+    length, unit = (HOURS_PER_DAY, "day") if value < 2 * HOURS_PER_YEAR else (HOURS_PER_YEAR, "year")
+    return with_unit(amount(value / length), unit)
+
+
+def _wear(verdict: Verdict) -> str:
+    if verdict.best is None or verdict.law == "exponential":
+        return "not judged"
+    return "yes" if verdict.shows_wear else "no, fails early" if verdict.fails_early else "not shown"
+
+
+def _likely_range(verdict: Verdict) -> str:
+    """Write the 95% bounds of the mean life, or only the lower one where the records set no useful upper one."""
+    records, (low, high) = verdict.records, _mean_bounds(verdict)
+    if not (low := low if verdict.best else verdict.least_mean) > 0:
+        return ABSENT
+    if not high < _FAR_BEYOND * max(records.oldest, low):
+        return f"{_age(low, records)} or more"
+    return f"{_age(low, records)} to {_age(high, records)}"
+
+
+def plain_table(verdicts: Sequence[Verdict]) -> ReportTable:
+    """List what a planner asks of each fit, in a table that is narrow enough for a terminal."""
+    return ReportTable(
+        *counts_table([verdict.records for verdict in verdicts]).columns,
+        Column("Wears out", "text", list(map(_wear, verdicts))),
+        Column("Mean life", "text", [_age(v.best.mean if v.best else math.nan, v.records) for v in verdicts]),
+        Column("Likely range", "text", list(map(_likely_range, verdicts))),
+        Column("Oldest seen", "text", [_age(verdict.records.oldest, verdict.records) for verdict in verdicts]),
+    )
+
+
+def _plain_remark(verdict: Verdict) -> str:
+    """Say why there is no fit, or what trend makes it doubtful. A law that was asked for is given with its figures."""
+    if (fit := verdict.best) is None:
+        return verdict.obstacle or "These records do not settle how it fails."
+    shape = f"a shape of {amount(fit.shape, 6)} and " * (fit.law != "exponential")
+    figures = f"The {fit.law} law has {shape}a scale of {amount(fit.scale, 6)} {verdict.records.unit}."
+    trend = sentence_case(verdict.trend_remark.partition(": ")[2])
+    return " ".join(filter(None, (figures * bool(verdict.law), trend)))
+
+
+def plain_remarks(verdicts: Sequence[Verdict]) -> list[str]:
+    """Return the lines that go under ``plain_table``."""
+    lines = [f"{verdict.records.label}: {words}" for verdict in verdicts if (words := _plain_remark(verdict))]
+    if any(verdict.best for verdict in verdicts):
+        lines.append("The page and the workbook give each fitted law, its figures, and the others that were tried.")
+    return lines
 
 
 def fits_table(verdicts: Sequence[Verdict]) -> ReportTable:
@@ -168,7 +233,7 @@ def _workbook(fits: Fits, stream: BinaryIO) -> None:
         book.table("All laws", ranking_table(fits.verdicts))
         if fits.worst:
             book.table("Most failures", failing_table(fits.worst))
-        book.table("Columns", readings_table(fits.readings, in_words=True))
+        book.table("Columns", readings_table(fits.readings))
         if problems := fits.problems:
             book.table("Problems", problems_table(problems, fits.readings))
 
@@ -191,6 +256,6 @@ def render(fits: Fits, format_name: str, stream: BinaryIO) -> None:
         ],
         failing=failing_table(fits.worst),
         type_count=len(fits.verdicts),
-        readings=readings_table(fits.readings, in_words=True),
+        readings=readings_table(fits.readings),
         problems=group_problems(fits.problems, 12),
     )

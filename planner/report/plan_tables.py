@@ -25,11 +25,11 @@ def _totals_columns(totals: list[Totals]) -> list[Column]:
 
 
 def systems_table(audit: Audit) -> ReportTable:
-    systems = audit.systems
+    systems, asset = audit.systems, audit.assets.who.asset
     levelled, totals = [system.levelled for system in systems], [(system.best, system.planned) for system in systems]
     return ReportTable(
         Column("System", "text", [system.name for system in systems]),
-        Column("Assets", "whole", [len(system.rows) for system in systems]),
+        Column("Assets", "whole", [len(set(asset[system.rows].tolist())) for system in systems]),
         Column("Base period", "period", [s.base.hours if s.base else np.nan for s in systems]),
         Column("Visits", "whole", [len(s.visits.date) for s in systems]),
         Column("Peak labour (h)", "number", [s.visits.labour.max(initial=0) if s.base else np.nan for s in systems]),
@@ -43,6 +43,7 @@ def systems_table(audit: Audit) -> ReportTable:
         Column("Planned availability", "percent", [planned.availability for _, planned in totals], True),
         Column("Extra downtime (h a year)", "loss", [_extra(b.downtime, p.downtime) for b, p in totals], True),
         Column("Extra cost (a year)", "loss", [_extra(b.cost, p.cost) for b, p in totals], True),
+        Column("Tasks", "whole", [len(system.rows) for system in systems]),
         Column("Why this base", "prose", audit.base_reasons),
     )
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from planner.audit.advice.better_options import BetterOptions
 from planner.audit.plan import Audit
 from planner.audit.tables.inputs import Inputs
 from planner.audit.tables.next_weeks import WEEKS
@@ -12,11 +13,12 @@ from planner.audit.warnings.attention import OVERDUE
 from planner.audit.warnings.doubts import doubts
 from planner.audit.wording import as_options, date_words, with_unit
 from planner.common.arrays import runs
-from planner.common.phrases import agreeing, amount, count, day_name, listing, loss, period_name
-from planner.common.problems import Problem
+from planner.common.phrases import agreeing, amount, count, day_name, duration, listing, loss, period_name
+from planner.common.problems import Cure, Problem
 from planner.inventory.exceptions import MOVE, SKIP
 from planner.report import advice, cautions
 from planner.report.targets import target_sentences
+from planner.sheets.option_forms import as_span
 
 _WORTH_A_WORD = 0.001  # a smaller share would be written as 0.0%
 _ROUNDS_TO_NOTHING = 0.005  # hours and money are written with two decimals
@@ -154,16 +156,30 @@ def _compromise(audit: Audit) -> KeyFigure | None:
     return KeyFigure("The compromise costs", f"{loss(max(main, 0))}{'' if by_cost else ' h'} a year", words)
 
 
+def _better_plan(audit: Audit, better: BetterOptions) -> str:
+    """Say what other options would save. What a visit takes was only assumed, so the option leaves a blank for it."""
+    saving = advice.yearly(loss(better.saving), audit.settings.criterion == "cost")
+    visits = (
+        f"That takes {with_unit(amount(better.visits, 2), 'visit')} a year, against {amount(better.visits_now, 2)} now."
+    )
+    *others, last = better.options
+    if last.setting not in ("visit_time", "visit_cost"):
+        outside = " The saving counts the visits, and puts some periods outside this plan's admissible intervals."
+        return f"With {as_options(better.options)} the periods would save {saving}. {visits}" + outside * better.outside
+    if last.setting == "visit_time":
+        assumed, blank = f"stops the assets for {duration(as_span(last.value).hours)}", "DURATION"
+    else:
+        assumed, blank = f"costs {amount(float(last.value))}", "COST"
+    return (
+        f"If a visit {assumed}, another base period would save {saving}. {visits} "
+        f"Try it with your own figure: {as_options([*others, Cure(last.setting, blank, example=True)])}."
+    )
+
+
 def _gains(audit: Audit) -> list[str]:
     assets, found = audit.assets, advice.best_changes(audit)
     if better := audit.better_options:
-        saving = advice.yearly(loss(better.saving), audit.settings.criterion == "cost")
-        words = (
-            f"With {as_options(better.options)} the periods would save {saving}. That takes "
-            f"{with_unit(amount(better.visits, 2), 'visit')} a year, against {amount(better.visits_now, 2)} now."
-        )
-        outside = " The saving counts the visits, and puts some periods outside this plan's admissible intervals."
-        found.insert(0, words + outside * better.outside)
+        found.insert(0, _better_plan(audit, better))
     if assets.scheduled.any() and (assets.model == "fixed").all():
         found.append(
             "To judge the periods, add a work-order log, or each task's time between failures and repair time."

@@ -1,19 +1,17 @@
 """Tables that are defined once and laid out by the page, the workbook and the terminal."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 
 from planner.audit.tables.inputs import Inputs, ModelGroup
-from planner.audit.wording import as_options
 from planner.common.arrays import Array, Ints, runs
 from planner.common.phrases import ABSENT, amount, count, duration, loss, percents, small
-from planner.common.problems import Cure, Problem
+from planner.common.problems import Problem, once_for_each_cell
 from planner.history.most_failing import FailingAsset
 from planner.inventory.identity import Identity
-from planner.settings import OPTIONS
 from planner.sheets.reading import Reading
 from planner.sheets.wording import field_words, header_of
 
@@ -44,16 +42,6 @@ _SAYINGS: dict[str, Callable[[float], str]] = {
     "parameter": lambda number: amount(number, 6),
     "whole": lambda number: f"{number:,.0f}" if number == number else ABSENT,
 }
-
-_SHOWN_AS_OPTIONS = ("column", "set", "value")  # their values hold field names, so they are shown ready to paste
-_LABELS = {name: option.label for name, option in OPTIONS.items()} | {
-    "column": "Columns chosen",
-    "set": "Blanks filled",
-    "value": "Meanings given",
-    "mu": "Threshold",
-    "previous": "Previous plan",
-}
-"""Each setting's label is the upload page's, unless that has none, or one that only the Audit view explains."""
 
 
 @dataclass(frozen=True)
@@ -128,20 +116,18 @@ def identity_columns(who: Identity, joined: bool) -> list[Column]:
     ]
 
 
-def _read_as(reading: Reading, in_words: bool) -> str:
-    field, unit_of = (field_words(name) if in_words else name for name in (reading.field, reading.unit_of))
+def _read_as(reading: Reading) -> str:
+    field, unit_of = field_words(reading.field), field_words(reading.unit_of)
     return field or (f"unit of {unit_of}" if unit_of else "carried along")
 
 
-def readings_table(readings: Sequence[Reading], in_words: bool = False) -> ReportTable:
-    """List how each column was read: as a field by its name, or ``in_words``."""
+def readings_table(readings: Sequence[Reading]) -> ReportTable:
+    """List how each column was read, in plain words."""
     return ReportTable(
         Column("Sheet", "text", [reading.sheet for reading in readings], True),
         Column("Column", "text", [reading.letter for reading in readings]),
-        Column(
-            "Header", "text", [r.header if r.letter or not in_words else "(your value for blanks)" for r in readings]
-        ),
-        Column("Read as", "text", [_read_as(reading, in_words) for reading in readings]),
+        Column("Header", "text", [r.header if r.letter else "(your value for blanks)" for r in readings]),
+        Column("Read as", "text", [_read_as(reading) for reading in readings]),
         Column("Unit", "text", [reading.unit + (" (assumed)" if reading.assumed else "") for reading in readings]),
         Column("Example", "text", [reading.example[:60] for reading in readings]),
         Column("Taken as", "text", [reading.understood[:60] for reading in readings]),
@@ -152,7 +138,7 @@ def models_table(groups: Sequence[ModelGroup]) -> ReportTable:
     return ReportTable(
         Column("Model", "text", [group.model for group in groups]),
         Column("Chosen", "text", [group.chosen for group in groups]),
-        Column("Assets", "whole", [len(group.rows) for group in groups]),
+        Column("Tasks", "whole", [len(group.rows) for group in groups]),
         Column(
             "Rows", "text", [_ranges(group.rows) if group.on_one_sheet else "on several sheets" for group in groups]
         ),
@@ -178,7 +164,7 @@ def _ranges(rows: Ints, most: int = 8) -> str:
 
 def problems_table(problems: Sequence[Problem], readings: Sequence[Reading], most: int = 5_000) -> ReportTable:
     """List the first problems. Each names the column that it concerns as the user's sheet does, or in plain words."""
-    listed = problems[:most]
+    listed = (distinct := list(once_for_each_cell(problems)))[:most]
     fields = {problem.field or "" for problem in listed}
     names = {field: field and (header_of(readings, field) or field_words(field)) for field in fields}
     return ReportTable(
@@ -186,8 +172,8 @@ def problems_table(problems: Sequence[Problem], readings: Sequence[Reading], mos
         Column("Where", "text", [problem.place for problem in listed]),
         Column("Field", "text", [names[problem.field or ""] for problem in listed]),
         Column("Problem", "prose", [problem.message for problem in listed]),
-        note=f"The first {most:,} of {count(len(problems), 'problem')}; the JSON output has all."
-        if len(problems) > most
+        note=f"The first {most:,} of {count(len(distinct), 'problem')}; the JSON output has all."
+        if len(distinct) > most
         else "",
     )
 
@@ -198,25 +184,3 @@ def left_out_table(inputs: Inputs) -> ReportTable:
         Column("Asset", "text", [item.id for item in inputs.left_out]),
         Column("Why it was left out", "prose", [item.reason for item in inputs.left_out]),
     )
-
-
-def record_lines(record: dict[str, Any]) -> list[tuple[str, str]]:
-    """Return the files, version and settings that an output was made from, as labelled lines."""
-    source = record["input"]
-    lines = [("Input", source["name"]), ("SHA-256", source["sha256"])]
-    for role in source:
-        if isinstance(source[role], dict):
-            lines += [
-                (f"{role.title()} file", source[role]["name"]),
-                (f"{role.title()} SHA-256", source[role]["sha256"]),
-            ]
-    lines.append(("Version", f"planner {record['planner_version']}"))
-    for name, value in record["settings"].items():
-        items: Iterable[object] = (
-            value if isinstance(value, list) else [] if value is None or value is False else [value]
-        )
-        if text := ", ".join("yes" if item is True else str(item) for item in items):
-            if name in _SHOWN_AS_OPTIONS:
-                text = as_options(Cure(name, str(item)) for item in items)
-            lines.append((_LABELS.get(name) or name.replace("_", " ").capitalize(), text))
-    return lines

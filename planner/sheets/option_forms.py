@@ -14,20 +14,31 @@ from planner.sheets.cells import CellError, shown
 from planner.sheets.dates import parse_date
 from planner.sheets.numbers import Spelling, parse_quantity
 from planner.sheets.reading import ColumnChoice, ValueChoice
-from planner.sheets.units import PLAIN, Dimension
+from planner.sheets.units import PLAIN, Dimension, Unit
 
 BASE_METHODS = ("least-reliable", "fewest-visits", "optimal")
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+
+
+def _quantity(value: object, complaint: str) -> tuple[float, Unit]:
+    """Read a number and its unit. The reader's own complaints speak of cells, so an option gives its own."""
+    if isinstance(value, float):
+        return value, PLAIN
+    try:
+        return parse_quantity(shown(value), Spelling())
+    except CellError:
+        raise CellError(complaint) from None
 
 
 def as_span(value: object) -> Span:
     """Read a duration such as '6 weeks'. A bare number is hours."""
     if isinstance(value, timedelta):
         value = value.total_seconds() / 3600
-    number, unit = parse_quantity(shown(value), Spelling())
+    complaint = "is not a duration. Write it as 36h, 14d, 6 weeks or 1y"
+    number, unit = _quantity(value, complaint)
     if unit is not PLAIN and (unit.top, unit.bottom) != (Dimension.TIME, Dimension.NONE):
-        raise CellError("is not a duration. Write it as 36h, 14d, 6 weeks or 1y")
-    hours = float(value) if isinstance(value, float) else number * unit.factor
+        raise CellError(complaint)
+    hours = float(number * unit.factor)
     if not 1e-6 <= hours <= 200 * HOURS_PER_YEAR:
         raise CellError("must be more than 0 and at most 200 years")
     months = hours / HOURS_PER_MONTH
@@ -48,7 +59,7 @@ def as_number(words: str, possible: Callable[[float], bool]) -> Callable[[object
     """Return a parser for the numbers that are ``possible``, which its error describes in these ``words``."""
 
     def parse(value: object) -> float:
-        number, unit = (value, PLAIN) if isinstance(value, float) else parse_quantity(shown(value), Spelling())
+        number, unit = _quantity(value, f"must be {words}")
         if unit.top not in (Dimension.NONE, Dimension.MONEY) or not (
             math.isfinite(number) and possible(number * unit.factor)
         ):
@@ -86,9 +97,17 @@ def as_seed(value: object) -> int:
     return int(str(value))
 
 
+def _day(value: object) -> date:
+    """Read an option's date. The order of day and month that is given for a file does not hold for it."""
+    try:
+        return parse_date(value).date()
+    except CellError as error:
+        raise CellError(f"{str(error).partition('. ')[0]}. Write it year first, such as 2027-01-31") from None
+
+
 def as_start(value: object) -> date:
     """Read a date, or the word 'today'."""
-    day = date.today() if value == "today" else parse_date(value).date()
+    day = date.today() if value == "today" else _day(value)
     if not 1900 < day.year < 2500:
         raise CellError("must be a date between 1901 and 2499")
     return day
@@ -115,17 +134,17 @@ def _pairs(value: object, split: Callable[[str, str], tuple[str, str, str]], for
 
 
 def as_columns(value: object) -> tuple[ColumnChoice, ...]:
-    pairs = _pairs(value, str.rpartition, '"HEADER=FIELD" or "HEADER=FIELD:UNIT"')
+    pairs = _pairs(value, str.rpartition, "--column HEADER=FIELD, with your header and what its column holds")
     return tuple(ColumnChoice(header, *map(str.strip, target.split(":", 1))) for header, target in pairs)
 
 
 def as_fills(value: object) -> tuple[tuple[str, str], ...]:
-    return tuple(dict(_pairs(value, str.partition, "FIELD=VALUE, such as check_time=4h")).items())
+    return tuple(dict(_pairs(value, str.partition, "--set FIELD=VALUE, with what to fill and its value")).items())
 
 
 def as_meanings(value: object) -> tuple[ValueChoice, ...]:
     """Read the values of --value."""
-    form = "FIELD:CELL=MEANING, such as event:PM01=failure"
+    form = "--value FIELD:CELL=MEANING, with what the column holds, a cell's text and what that means"
     found = [(*left.partition(":")[::2], meaning) for left, meaning in _pairs(value, str.rpartition, form)]
     if not all(cell.strip() for _, cell, _ in found):
         raise CellError(f"must have the form {form}")
@@ -160,7 +179,7 @@ def as_workdays(value: object) -> tuple[str, ...]:
 def as_holidays(value: Any) -> str | tuple[date, ...]:
     if isinstance(value, str | os.PathLike):
         return str(value)
-    return tuple(sorted({parse_date(item).date() for item in items_of(value)}))
+    return tuple(sorted({_day(item) for item in items_of(value)}))
 
 
 def as_multiples(value: object) -> tuple[int, ...]:
@@ -180,9 +199,10 @@ class Share(float):
 
 def as_share(value: object) -> Share:
     """Read a percentage, or a fraction below 1."""
-    number, unit = (value, PLAIN) if isinstance(value, float) else parse_quantity(shown(value), Spelling())
+    complaint = "must be a share with its percent sign, such as 10%"
+    number, unit = _quantity(value, complaint)
     if not (unit.percent or (unit is PLAIN and number < 1)) or not 0 <= number < 1e9:
-        raise CellError("must be a share with its percent sign, such as 10%")
+        raise CellError(complaint)
     return Share(number * unit.factor)
 
 

@@ -120,7 +120,9 @@ def test_check_shows_each_columns_reading_and_the_models(tmp_path):
     done = run("check", path, "--column", "Life=mtbf:years", "--set", "check_time=4h")
     lines = [" ".join(line.split()) for line in done.stdout.splitlines()]
     assert (done.exit_code, "\x1b" in done.stdout) == (0, False)
-    assert {"A Life mtbf years 2 17,520 h", "B MTTR repair_time hours (assumed) 8 8 h"} <= set(lines)
+    assert {"A Life mean time between failures years 2 17,520 h", "B MTTR repair time hours (assumed) 8 8 h"} <= set(
+        lines
+    )
     assert "duty-cycle inferred, with a guess at whether failures stay hidden 1 2" in lines
 
 

@@ -121,9 +121,9 @@ def workload_warnings(
 
         usual = days.day_systems[np.unique(days.date, return_index=True)[1]].sum() / max(working.count, 1)
         if days.day_systems[worst] >= max(_PILE_SYSTEMS, _PILE_TIMES * usual):
-            cures = Cure("level"), Cure("crew_hours", "16", example=True), Cure("bays", "2", example=True)
+            cures = Cure("level"), Cure("crew_hours", "HOURS", example=True), Cure("bays", "NUMBER", example=True)
             message = (
                 f"Work piles up on {described(worst)}. If they share a crew, spread the work with {cures[0]}. "
-                f"Or say what the workshop can take, as in {cures[1]} or {cures[2]}."
+                f"Or give the labour hours of a day with {cures[1]}, or how many can be in at once with {cures[2]}."
             )
             yield Problem("warning", message, kind=WORKLOAD, cures=cures)

@@ -7,7 +7,7 @@ import numpy as np
 from planner.audit.weekly.instructions import OBEYED
 from planner.common.durations import HOURS_PER_DAY
 from planner.common.phrases import duration, listing, percent, quoted
-from planner.common.problems import Cure, Problem, group_problems
+from planner.common.problems import Cure, Problem, group_problems, once_for_each_cell
 from planner.history.log_end import STRAY_DATES
 from planner.history.meter_readings import ODD_READING
 from planner.history.statuses import UNCLEAR_STATUS
@@ -96,7 +96,8 @@ def doubts(problems: list[Problem]) -> dict[str, list[Problem]]:
     """Return a sentence for each kind of doubt and each field, the gravest first, with the warnings that it says."""
     found: dict[str, list[Problem]] = {}
     for kind in _DOUBTS:
-        for group in group_problems((problem for problem in problems if problem.kind == kind), in_full=len(problems)):
+        stands_for = once_for_each_cell(problem for problem in problems if problem.kind == kind)
+        for group in group_problems(stands_for, in_full=len(problems)):
             shown = group.shown[: _MOST_IN_FULL if kind in _EACH_IN_FULL else 1]
             for problem in shown:
                 sentence = str(problem) if kind in _WITH_A_PLACE else problem.message
@@ -105,5 +106,5 @@ def doubts(problems: list[Problem]) -> dict[str, list[Problem]]:
                     sentence += f" The sheet 'Your changes' lists {len(others):,} more."
                 elif places := {other.cell or other.place: None for other in others if other.place != problem.place}:
                     sentence += f" Likewise {listing(list(places), 5)}."
-                found.setdefault(sentence, []).extend([problem, *others])
+                found.setdefault(sentence, []).extend(one for said in (problem, *others) for one in stands_for[said])
     return found

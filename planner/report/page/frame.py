@@ -15,8 +15,9 @@ from planner.audit.wording import OPTION
 from planner.common import phrases
 from planner.common.arrays import Ints
 from planner.common.resources import TEMPLATES
+from planner.report.made_from import record_lines
 from planner.report.plain.json_text import packed
-from planner.report.tables import ReportTable, record_lines
+from planner.report.tables import ReportTable
 
 WHOLE_TABLE_ROWS = 1_500
 PAGE_ROWS = 20

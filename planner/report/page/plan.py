@@ -94,7 +94,7 @@ def write(audit: Audit, stream: BinaryIO) -> None:
         trade_offs=[(system.name, chart) for system, trade_off in charted if (chart := trade_off_chart(trade_off))],
         changes=views.changes(audit),
         assumptions=audit.inputs.assumptions,
-        readings=readings_table(audit.inputs.readings, in_words=True),
+        readings=readings_table(audit.inputs.readings),
         models=models_table(audit.inputs.models),
         left_out=left_out_table(audit.inputs),
         problems=group_problems(audit.problems, 12),

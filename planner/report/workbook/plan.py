@@ -11,6 +11,7 @@ from planner.inventory import exceptions
 from planner.replan.loading import STATE_SHEET
 from planner.replan.workbook_entries import DONE_ON, ESTIMATE, KIND, METER, MOVE_TO, RECORDS, WORK_LIST
 from planner.report import plan_tables, summary
+from planner.report.made_from import record_lines
 from planner.report.plain.json_text import packed
 from planner.report.plain.plan_json import continuation_document
 from planner.report.tables import (
@@ -22,7 +23,6 @@ from planner.report.tables import (
     left_out_table,
     problems_table,
     readings_table,
-    record_lines,
 )
 from planner.report.targets import loops_table, targets_table
 from planner.report.workbook import calendars
@@ -160,7 +160,7 @@ def write(audit: Audit, stream: BinaryIO) -> None:
     )
     if not gridded:
         visits.note = (
-            f"The calendar lists visits, because a grid of {count(len(assets.period), 'asset')} by "
+            f"The calendar lists visits, because a grid of {count(len(assets.period), 'task')} by "
             f"{count(len(dates), 'date')} "
             "is too large. For every service, add --format csv."
         )
@@ -179,7 +179,7 @@ def write(audit: Audit, stream: BinaryIO) -> None:
             book.table("Visits", visits)
         book.table("Alternatives", plan_tables.alternatives_table(audit))
         book.table("Trade-off", plan_tables.trade_off_table(audit))
-        book.table("Columns", readings_table(audit.inputs.readings, in_words=True))
+        book.table("Columns", readings_table(audit.inputs.readings))
         for name, table in (
             ("Days", plan_tables.days_table(audit)),
             ("Changes", plan_tables.changes_table(audit)),
