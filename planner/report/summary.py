@@ -159,9 +159,8 @@ def _compromise(audit: Audit) -> KeyFigure | None:
 def _better_plan(audit: Audit, better: BetterOptions) -> str:
     """Say what other options would save. What a visit takes was only assumed, so the option leaves a blank for it."""
     saving = advice.yearly(loss(better.saving), audit.settings.criterion == "cost")
-    visits = (
-        f"That takes {with_unit(amount(better.visits, 2), 'visit')} a year, against {amount(better.visits_now, 2)} now."
-    )
+    then, now = amount(better.visits, 2), amount(better.visits_now, 2)
+    visits = f"That takes {with_unit(then, 'visit')} a year, against {now} now."
     *others, last = better.options
     if last.setting not in ("visit_time", "visit_cost"):
         outside = " The saving counts the visits, and puts some periods outside this plan's admissible intervals."

@@ -5,11 +5,13 @@ section of the walks is one too. Its tables, commands and quotations are steps, 
 
     a table headed by a word for an asset is typed into tasks.xlsx
     a table headed From                   is typed into that workbook's Exceptions sheet
+    a table headed Completed on           is typed into that workbook's Work orders sheet
     an indented command                   is run; one that stops must end in a proposal, and is followed by another
     a table headed In the Work list       is typed into the first row of each task in the plan's workbook
     a quotation                           must be among what the last command printed
     a table headed Planned                gives all dates of each task: 'none', or the first few and '…'
-    a table headed On the sheet NAME      gives cells of the plan's workbook, rounded as they are written
+    a table headed On the sheet NAME      gives cells of the plan's workbook, rounded as they are written; its first
+                                          column finds the row
     a table headed On the page            gives cells of a table on the plan's page
 
 A date without a year is in 2027.
@@ -31,6 +33,7 @@ from tests.support import ROOT, run, write_book
 YEAR = "2027"
 WALKS = "walks.md"
 ASSET_TITLES = ("Asset", "Equipo", "Instrument")
+SHEETS = dict.fromkeys(ASSET_TITLES, "Tasks") | {"From": "Exceptions", "Completed on": "Work orders"}
 
 
 @dataclass(frozen=True)
@@ -72,6 +75,8 @@ def _as_written(stamp):
 
 
 def _rounded_like(value, written):
+    if isinstance(value, datetime):
+        return _as_written(str(value.date()))
     decimals = len(written.removesuffix("%").partition(".")[2])
     return f"{value:,.{decimals}{'%' if written.endswith('%') else 'f'}}"
 
@@ -130,8 +135,8 @@ class Reader:
     def _use_table(self, rows):
         title = next(iter(rows[0]))
         assert not self.stopped
-        if title in (*ASSET_TITLES, "From"):
-            self._type_sheet("Exceptions" if title == "From" else "Tasks", rows)
+        if title in SHEETS:
+            self._type_sheet(SHEETS[title], rows)
         elif title == "In the Work list":
             for row in rows:
                 code, task = _id_and_task(row.pop(title))

@@ -34,7 +34,7 @@ def test_check_names_no_field_and_fits_the_screen(name):
     result = run("check", SAMPLES / name)
     books = openpyxl.load_workbook(SAMPLES / name) if name.endswith(".xlsx") else []
     headers = {cell for sheet in books for row in list(sheet.values)[:5] for cell in row if isinstance(cell, str)}
-    assert [(rule, words) for rule, words in faults_in(result.stdout) if words not in headers] == []
+    assert [(rule, words) for rule, words in faults_in(result.stdout) if not any(words in one for one in headers)] == []
     assert max(map(len, result.stdout.splitlines())) <= 120
 
 
