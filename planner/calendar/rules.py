@@ -11,7 +11,7 @@ import numpy as np
 from planner.calendar.problem import Window
 from planner.common.arrays import Floats, Ints, Mask
 
-_SAME_HOURS = 1e-6
+_SAME_HOURS = 1e-6  # a smaller excess is the rounding error of a sum, and no overload
 
 
 def _excess(amount: Floats) -> Floats:

@@ -8,7 +8,7 @@ from planner.periods.multiples import Ladder, Needs
 
 STEP_HOURS = {"month": HOURS_PER_MONTH, "week": HOURS_PER_WEEK, "day": HOURS_PER_DAY, "hour": 1.0, "none": 0.0}
 _LONGEST_BASE = 200 * HOURS_PER_YEAR  # as for --base DURATION
-_MOST_TRIALS = 20_000
+_MOST_TRIALS = 20_000  # a search in whole steps ends by itself, but one without a step needs a bound
 
 
 def steps_from(step: str) -> list[str]:

@@ -16,7 +16,7 @@ MOST_UNITS = 200
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 _SCORES = np.array([-2.0, -1.0, 0.0, 1.0, 2.2, 5.0, 8.5])
 _SURVEY = np.array([-5.0, -3.5, -2.3, -1.2, 0.0, 1.5])
-_NUDGE = 1e-7
+_NUDGE = 1e-7  # the share by which a period is lengthened to find a slope by a forward difference
 
 
 def at_least(down: int, units: int, chance: Floats) -> Floats:

@@ -13,7 +13,7 @@ from planner.reliability.lives import Lives
 
 DRAWS = 55
 """The number of laws that stand for a posterior. With 55, the 6th and the 50th are exactly the 10% and 90% points."""
-LOW, HIGH = 5, 49
+LOW, HIGH = 5, 49  # the places of those two, counted from 0
 _STRIDES = (1, 34, 16, 12)  # a Fibonacci lattice, and the two further strides that fill four dimensions most evenly
 
 _AGE_BIN = 0.01  # ages within 1% are summed as one, so that a million lives cost no more than a thousand

@@ -16,7 +16,8 @@ from planner.periods.choice import Chooser, Periods
 from planner.periods.optima import Optima
 from planner.settings import RULES
 
-_BATCH, _MOST_DAYS = 2_000_000, 100_000
+_BATCH = 2_000_000  # services that are dated at once, so that they fit in memory
+_MOST_DAYS = 100_000  # more than the longest horizon of 200 years, so that one number holds a system and a day
 
 
 @dataclass(frozen=True)

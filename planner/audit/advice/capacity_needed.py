@@ -12,7 +12,7 @@ from planner.common.problems import Cure
 from planner.settings import Settings
 from planner.sheets.spellings import keys_of, name_key
 
-_TENTH_LESS = 0.9
+_TENTH_LESS = 0.9  # the summary promises that a tenth less than the advised capacity was tried, and did not fit
 _MOST_TRIALS = 12  # each raises the capacity by twice as much as the last, so the last is far beyond any need
 
 

@@ -14,7 +14,7 @@ from planner.calendar.rules import GapFault
 from planner.common.arrays import Floats, Ints, Mask, expand, groups, kinds, take
 from planner.common.durations import HOURS_PER_YEAR
 
-_BATCH = 200_000
+_BATCH = 200_000  # rows that are worked on at once, as a large fleet has more than fit in memory
 
 
 def faulty_services(calendar: Calendar, admissible: Mask) -> Iterator[Services]:

@@ -55,6 +55,7 @@ class SimulatedGroup:
         while len(going):
             time = born + np.interp(mark, hazards, ages, right=np.inf)
             inside, shows = time < unit.period, rng.random(len(going)) < unit.self_detection
+            # Rare failures are made likelier, and the weight corrects for that. So 0.3 affects only the precision.
             counts = rng.random(len(going)) < (likelier := max(kept, 0.3))
             weight[going[inside]] *= np.where(counts, kept / likelier, (1 - kept) / max(1 - likelier, 1e-300))[inside]
             found.append((going[inside & counts], time[inside & counts], shows[inside & counts]))
@@ -65,6 +66,7 @@ class SimulatedGroup:
 
     def _hours_down(self, rng: np.random.Generator, lanes: int) -> Floats:
         unit, fatal, every = self.unit, self.units - self.needed + 1, np.arange(lanes)
+        # The shares 0.15, 0.3 and 0.8 only say how much likelier rare failures are made. The weights undo them.
         weight, together = self._failures(rng, lanes, self.common_cause, 0.15)
         outages: list[Outage] = []
         for place in range(self.units):

@@ -7,7 +7,7 @@ import numpy as np
 from planner.audit.tables.services import Visits
 from planner.common.working_days import WorkingDays
 
-WEEKS = 4
+WEEKS = 4  # as far ahead as a continued plan usually keeps its dates
 
 
 @dataclass(frozen=True)

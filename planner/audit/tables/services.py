@@ -17,7 +17,7 @@ from planner.calendar.windows import season_openings
 from planner.common.arrays import Floats, Ints, Mask, Moments, Texts, expand, groups, kinds, reduce_by_key, take
 from planner.periods.optima import Optima
 
-_BATCH = 200_000
+_BATCH = 200_000  # rows that are worked on at once, as a large fleet has more than fit in memory
 
 
 _FAULT_WORDS = (

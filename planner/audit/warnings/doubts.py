@@ -25,7 +25,7 @@ from planner.sheets.schema import RATE
 from planner.sheets.wording import field_words
 
 ASSUMED = "assumed unit"
-PLAUSIBLE_AVAILABILITY = 0.9
+PLAUSIBLE_AVAILABILITY = 0.9  # a best availability under this is hard to believe, and points to a wrong unit
 _DOUBTS = (
     OBEYED,
     TARGET_FINDING,

@@ -15,8 +15,8 @@ MILP_VARIABLES = 1_200
 
 _MILP_ENTRIES, _MILP_CELLS = 7_000, 100_000  # past these the solver's first node alone can take half a minute
 _MILP_WORK = 60_000  # branch-and-bound nodes times their size: unlike a time limit, it gives the same plan anywhere
-_IMPROVING_TRIALS = 5
-_SAME = 1e-9
+_IMPROVING_TRIALS = 5  # for each asset that can move. A count, unlike a time limit, gives the same plan anywhere
+_SAME = 1e-9  # hours; loads that differ by less differ only by rounding
 _MUTING = threading.Lock()
 
 

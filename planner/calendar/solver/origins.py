@@ -16,7 +16,7 @@ from planner.common.arrays import Floats, Ints, Mask, chosen, expand, groups, ki
 _BATCH = 100_000  # pairs of an origin and a task that are priced at once
 _MADE_UP_DATE = 0.01  # the share of the usual waste, for a routine whose due date is made up
 _LATE_UNDATED = 10  # times the waste of being as early; a task that nobody has dated may be long overdue
-_MOST_WASTE = 100  # services
+_MOST_WASTE = 100  # services. With waste capped, a multiple of this puts any broken rule above a task's waste
 _LONGEST_PULL = 3 * DAY  # by which a month can be shorter than the days that stand for it
 _FAR = 1e10  # seconds; an origin further away could not be written as a date
 

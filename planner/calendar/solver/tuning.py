@@ -57,6 +57,7 @@ class Tuning:
     """The services that it may date, beyond ``work_per_service`` for each that there is. Unlike a time limit, a count
     gives the same plan on any machine."""
     work_per_service: int = 6
+    """This lets the limit on work grow with the plan, so that a large fleet is searched too."""
     work_per_path: int = 2
     """What finding a path counts for, beyond its services."""
     asked_on_a_day: int = 40
@@ -70,7 +71,9 @@ class Tuning:
     near_miss: float = 0.15
     """The share of the days that may still be over for more attempts to be worth their time."""
     careful_attempts: int = 8
+    """Every other one has stiff gaps, so that the next may dodge round what that one left."""
     attempts_per_packing: int = 4
+    """After so many, the workshop is filled again, the heaviest asset first."""
     packing_price: float = 5.0
     """Of overload while the workshop is filled again: above any shift of a year, and below any breach."""
     careful_work: int = 150_000
@@ -100,7 +103,8 @@ class Tuning:
     followed_days: int = 7
     """If a limit pulls one task of an asset forward by so many days at most, the others of that day go with it."""
     worth_a_fresh_start: float = 0.02
-    """The share of its effort that a system must save to give up its dates beyond the freeze."""
+    """The share of its effort that a system must save to give up its dates beyond the freeze. With no threshold a
+    plan would not be steady from week to week, and with no fresh start it would decay."""
 
     def __post_init__(self) -> None:
         costs = [self.order, self.limit, self.minimum, self.dropped, self.highest_price, self.backlog]

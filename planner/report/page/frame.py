@@ -19,7 +19,7 @@ from planner.report.made_from import record_lines
 from planner.report.plain.json_text import packed
 from planner.report.tables import ReportTable
 
-WHOLE_TABLE_ROWS = 1_500
+WHOLE_TABLE_ROWS = 1_500  # a longer table goes into the page as data, and only its first rows as HTML
 PAGE_ROWS = 20
 
 _CLASSES = {"text": "", "raw": "number", "prose": "prose"}

@@ -16,7 +16,7 @@ from planner.report.tables import Column, ReportTable
 from planner.report.workbook import body
 from planner.sheets.cells import shown
 
-MOST_ROWS = 1_048_000
+MOST_ROWS = 1_048_000  # a sheet holds 1,048,576 rows, of which the titles and a note need a few
 _PAGE_WIDTH = 210  # characters across a landscape page that can still be read
 _FORMATS = {
     "whole": "#,##0",

@@ -14,6 +14,7 @@ from planner.report.workbook import body
 from planner.report.workbook.book import HEADER, Book
 
 WEEK_LINES, _WEEKS, _WEEKS_A_PAGE, _DATES_A_PAGE = 3_000, 162, 27, 30
+"""A page of 27 weeks holds half a year, whatever day that starts on, and 162 weeks are six such pages."""
 _PAUSES = {AWAY: "A", SHUTDOWN: "S"}
 _MARK = {"align": "center", "bg_color": "#DCE9F5", "font_color": "#1F4E79", "border": 1, "border_color": "#FFFFFF"}
 
