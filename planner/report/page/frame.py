@@ -15,10 +15,11 @@ from planner.audit.wording import OPTION
 from planner.common import phrases
 from planner.common.arrays import Ints
 from planner.common.resources import TEMPLATES
+from planner.report.made_from import record_lines
 from planner.report.plain.json_text import packed
-from planner.report.tables import ReportTable, record_lines
+from planner.report.tables import ReportTable
 
-WHOLE_TABLE_ROWS = 1_500
+WHOLE_TABLE_ROWS = 1_500  # a longer table goes into the page as data, and only its first rows as HTML
 PAGE_ROWS = 20
 
 _CLASSES = {"text": "", "raw": "number", "prose": "prose"}
