@@ -51,6 +51,8 @@ def _periods_from_readings(table: Table) -> None:
     measure = np.maximum.reduce(
         [table.trait(name, "measure") for name in ("next_service_meter", "last_service_meter", "meter")]
     )
+    in_hours = any(r.field == "next_service_meter" and r.unit.endswith("hours") for r in table.readings)
+    measure = np.where(in_hours & (measure == 0), Dimension.RUNNING, measure)
     miles = bool(table.trait("next_service_meter", "miles").any())
     if (rows := (due > last) & (measure > 0) & ~table.given(*PERIOD_FIELDS)).any():
         table.supply("current_period", rows, due - last, measure, miles)

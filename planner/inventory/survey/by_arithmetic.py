@@ -94,7 +94,11 @@ def match_readings_to_periods(survey: Survey) -> None:
     stated = (period_in(text) for text in period.texts)
     steps = np.fmax([found[0] if found else np.nan for found in stated], period.numbers)
     steps = np.where(steps > _LEAST_READING, steps, np.nan)
-    fits = [_agree(later.numbers - earlier.numbers, steps) for earlier, later in pairs]
+    # The sum holds as well with the period and the last reading swapped, but a meter soon outruns its period.
+    fits = [
+        _agree(b.numbers - a.numbers, steps) * bool(np.sum(a.numbers > steps) > np.sum(a.numbers < steps))
+        for a, b in pairs
+    ]
     if max(fits):
         last, due = pairs[int(np.argmax(fits))]
         for profile, field in zip((last, due), fields, strict=True):
