@@ -340,7 +340,7 @@ class Mapper:
         topics = topics_of(header)
         return bool(topics) and (
             field.name in ("model", "id", "in_service")
-            or (bool(topics & {"type", "item", "place", "person"}) and field.kind is not TEXT)
+            or (bool(topics & {"type", "item", "place", "person", "code"}) and field.kind is not TEXT)
         )
 
     def _suggest(self, used: set[int]) -> None:

@@ -67,7 +67,8 @@ def asset_merit(profile: Profile) -> float:
     if profile.speaks_of("item"):
         counted = profile.share(names_a_unit) > 0.5
         return 2 if not counted and (profile.holds_text or profile.variety < 1) else 0
-    return 1.0 if profile.topics in ({"code"}, {"name"}) and not is_row_number(profile) else 0
+    keyed = len(words) > 1 and "id" in words and profile.variety < 1  # 'robot_id' is no count of blocks
+    return 1.0 if profile.topics in ({"code"}, {"name"}) and (keyed or not is_row_number(profile)) else 0
 
 
 def task_merit(profile: Profile) -> float:

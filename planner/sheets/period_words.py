@@ -166,4 +166,8 @@ def _is_a_plain_period(words: list[str]) -> bool:
     if any(topics_of(word) & {"service", "preventive"} for word in words) or len(words[-1]) < 2:
         return False
     period = period_in(" ".join(words)) if all(word[0].isalnum() for word in (words[0], words[-1])) else None
-    return period is not None and (period[1].top != Dimension.TIME or period[0] * period[1].factor >= HOURS_PER_DAY)
+    if period is None:
+        return False
+    number, unit = period
+    hours = number * unit.factor if unit.top else 1 / (number * unit.factor)
+    return hours >= HOURS_PER_DAY or unit.top in (Dimension.DISTANCE, Dimension.CYCLES)

@@ -1,7 +1,7 @@
 """Tells the rows under a header apart: units, data, totals and notes."""
 
 import re
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 from planner.common.phrases import column_letter, count, quoted
 from planner.common.problems import Problem
@@ -21,6 +21,7 @@ SIGNATURES, HEADING = "signatures", "a heading or a note"
 _DOTTED = re.compile(r"[(\s]*[._…]{8,}[\s)]*")
 _SIGNATURE_ROWS = 6  # at the end of a sheet
 _FEWEST_REPEATED = 3  # headers; a row of data may match one or two by chance
+_IN_TURN = 0.8  # of the steps from one number to the next
 _MOST_LIKE_UNITS = 8  # columns; no table has more figures in one unit
 MOST_ROWS_BY_HAND = 20_000
 """A longer table is an export, which has no headings among its rows."""
@@ -226,4 +227,7 @@ def numbers_the_columns(headers: list[str], row: list[Cell]) -> bool:
     """Tell whether a row holds 1, 2, 3 and so on, as a printed form has under its header."""
     texts = [text for cell in row if (text := shown(cell))]
     under_most = len(texts) >= max(_FEWEST_REPEATED, sum(map(bool, headers)) - 1)
-    return under_most and texts == [str(number) for number in range(1, len(texts) + 1)]
+    # A column that was added or hidden later leaves a gap in the count.
+    numbers = [int(text) for text in texts if text.isdecimal()]
+    in_turn = sum(later == number + 1 for number, later in pairwise(numbers)) >= _IN_TURN * (len(texts) - 1)
+    return under_most and len(numbers) == len(texts) and numbers[0] == 1 and in_turn

@@ -297,7 +297,10 @@ def _find_unknown_task(survey: Survey) -> None:
         needed = survey.findings.unfamiliar or worded > 0.5
         return needed * (worded + text.filled_share * _distinct_share(asset, text) * (not text.holds_codes) + 0.01)
 
-    if text := best_column(survey.free(), merit):
+    kind = survey.column("type") if survey.findings.unfamiliar and not survey.is_chosen("type") else None
+    if kind and _distinct_share(asset, kind) == 1:
+        _rename(survey, kind, "task")  # an asset is of but one type
+    elif text := best_column(survey.free(), merit):
         _rename(survey, text, "task")
         survey.say(text, f"No header names the jobs, so {text} was taken as their names.")
 
