@@ -20,6 +20,7 @@ _GRID_MERIT = 3  # months or weeks in a row count as so many words
 _FIRST_WEEKS = {str(week) for week in range(1, 13)}
 _GRID_ROWS = 2  # above or below the row that names the other columns
 _DATE = re.compile(r"(\d{4})[-/](\d\d)[-/]\d\d\b|\d\d?[-/.]\d\d?[-/.]\d{4}\b")
+_CODE = re.compile(r"[A-Z]{1,4}[-.]\d+")  # such as F-1, whose letter is no word of a header
 _MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
@@ -41,7 +42,7 @@ def header_merits(rows: list[list[Cell]]) -> list[int]:
     """Count each row's cells that speak as headers do. Months or weeks in it or just above add, and data take away."""
     merits, grid_rows = [], list(map(_is_grid_row, rows))
     for position, row in enumerate(rows):
-        texts = {text for cell in row if (text := shown(cell))}
+        texts = {text for cell in row if (text := shown(cell)) and not _CODE.fullmatch(text)}
         short = {re.sub(r"\d+$", "", text) for text in texts if len(text.split()) <= _LONGEST_HEADER}
         worded = sum(bool(topics_of(text)) or (text.isalpha() and is_period(text)) for text in short)
         data = 0 if grid_rows[position] else sum(bool(re.fullmatch(r"[-\d.,:/ ]+", text)) for text in texts)

@@ -133,7 +133,15 @@ def header_position(sheet: Sheet, recognised: Recogniser) -> int:
     merits = header_merits(sheet.rows[: min(len(sheet.rows) - 1, _TITLE_ROWS)])
     own = merits[best] if best < len(merits) else header_merits([sheet.rows[best]])[0]
     least = max(2 * own, 2 * named) if named else max(own, 2)
-    return merits.index(max(merits)) if max(merits, default=0) >= least else best
+    if max(merits, default=0) < least:
+        return best
+    # A row of data may have one more telling word than its header, but is no wider.
+    widths, top = (
+        [sum(bool(shown(cell)) for cell in row) for row in sheet.rows[: len(merits)]],
+        merits.index(max(merits)),
+    )
+    worded = (n for n in range(top) if merits[n] >= max(merits[top] - 1, 2) and widths[n] >= widths[top])
+    return next((n for n in worded if len(set(map(shown, sheet.rows[n]))) >= widths[n]), top)
 
 
 def _header_of(sheet: Sheet, recognised: Recogniser) -> tuple[int, list[Cell], list[str], int]:

@@ -200,9 +200,9 @@ def test_headers_as_maintenance_systems_write_them(headers, tmp_path):
 
 
 def test_only_column_of_periods_is_read_whatever_its_header_and_that_is_said():
-    result = plan([{"Asset": "Fan", "Floor": 2, "Rhythm": "Monthly"}])
+    result = plan([{"Asset": "Fan", "Floor": 2, "Beat": "Monthly"}])
     assert result.assets.period_h[0] == 730
-    assert any("'Rhythm' holds periods, such as 'Monthly'" in problem.message for problem in result.problems)
+    assert any("'Beat' holds periods, such as 'Monthly'" in problem.message for problem in result.problems)
 
 
 def test_rows_that_differ_only_in_their_period_are_tasks_of_one_asset():

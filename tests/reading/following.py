@@ -53,3 +53,12 @@ def days_by_job(document):
 
 def said(document):
     return " ".join(problem["message"] for problem in document["problems"])
+
+
+def rows_of(text):
+    """The rows of a table that is written with a | between its cells."""
+    return [line.strip().split("|") for line in text.strip().splitlines()]
+
+
+def last_by_job(document):
+    return {(asset["id"], asset["task"]): asset["last_service"] for asset in document["assets"]}

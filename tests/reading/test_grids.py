@@ -7,6 +7,9 @@ import numpy as np
 import pytest
 from babel import Locale
 
+from planner.pipeline import load_inputs
+from planner.replan.request import request_of
+from planner.sheets.source import as_source
 from tests.reading.following import START, dates_by_job, days_by_job, result_of, said
 from tests.support import errors, write_csv
 
@@ -149,9 +152,41 @@ def test_number_under_a_month_is_the_day(tmp_path):
     assert dates_by_job(result_of("plan", path))["Fan", None] == ["2027-03-18", "2027-09-18"]
 
 
-def test_row_that_mixes_the_codes_of_several_services_is_named(tmp_path):
-    path = grid(tmp_path, ["Asset", *MONTHS], ["Fan", *"MMQMMQMMQMMA"], ["Lift", *marks((2, 5, 8, 11), mark="Q")])
-    assert "'A', 'M' and 'Q' are mixed in 1 row, first in row 2" in said(result_of("plan", path))
+@pytest.mark.parametrize("codes", ["MMQMMSMMQMMA", "MMTMMSMMTMMA", ["ТО", "ТО", "ТР"] * 4, "ABACABACABAC"])
+def test_row_that_mixes_codes_has_just_the_marked_service_in_each_month(tmp_path, codes):
+    dates = dates_by_job(result_of("plan", grid(tmp_path, ["Asset", *MONTHS], ["Fan", *codes])))
+    assert sorted((int(day[5:7]), task) for (_, task), days in dates.items() for day in days) == [*enumerate(codes, 1)]
+
+
+@pytest.mark.parametrize("codes", ["EEEPPPPPPPPP", "xxxxxxxxxxxo", ["OK", *"xxxxxxxxxxx"], "CCCCPPPPPPPP"])
+def test_marks_of_progress_are_of_one_job(tmp_path, codes):
+    assert days_by_job(result_of("plan", grid(tmp_path, ["Asset", *MONTHS], ["Fan", *codes]))) == {("Fan", None): 30}
+
+
+def test_first_row_of_letters_that_are_also_units_is_a_job(tmp_path):
+    rows = [[name, "Grease", *marks(range(first, 53, 4), 52, "W")] for name, first in (("Press", 1), ("Mill", 2))]
+    document = result_of("plan", grid(tmp_path, [WEEKS[0], "Task", *WEEKS[1:]], *rows))
+    assert days_by_job(document) == {("Press", "Grease"): 28, ("Mill", "Grease"): 28}
+
+
+def test_marks_give_the_unit_of_bare_periods(tmp_path):
+    rows = [[f"M{step}", step, *marks(range(1, 53, step), 52)] for step in (2, 4, 13)]
+    document = result_of("plan", grid(tmp_path, ["Asset", "Period_freq", *WEEKS[1:]], *rows))
+    assert list(days_by_job(document).values()) == [14, 28, 91]
+
+
+def test_count_of_marks_is_no_number_of_units_and_a_date_of_entry_no_last_service(tmp_path):
+    rows = [["Fan", "2016-03-21", *marks((3, 9)), 2], ["Saw", "2014-05-27", *marks((2, 5, 8, 11)), 4]]
+    path = grid(tmp_path, ["Asset", "Date", *MONTHS, "Count"], *rows)
+    assert months_of(result_of("plan", path)) == [[3, 9], [2, 5, 8, 11]]
+    assert "quantity" not in load_inputs(as_source(path), request_of({})).inventory.table.values
+
+
+def test_window_of_days_in_a_daily_grid_is_one_service(tmp_path):
+    days = [date.fromordinal(date(2026, 1, 1).toordinal() + n) for n in range(365)]
+    row = ["P" if day.month % 3 == 0 and 10 <= day.day < 15 else "OK" for day in days]
+    path = grid(tmp_path, ["Asset", *(f"{day.month}/{day.day}/2026" for day in days)], ["Feeder", *row])
+    assert months_of(result_of("plan", path)) == [[3, 6, 9, 12]]
 
 
 def test_column_of_periods_beside_named_months_is_not_passed_over_for_its_unclear_words(tmp_path):

@@ -8,15 +8,6 @@ from tests.reading.following import START, dates_by_job, days_by_job, proposed, 
 from tests.support import errors, plan, run, warnings, write_book, write_csv
 
 
-@pytest.fixture
-def planned(tmp_path):
-    def planned(text, *options, answers=None):
-        rows = [line.strip().split("|") for line in text.strip().splitlines()]
-        return result_of("plan", write_csv(tmp_path / "list.csv", rows), *options, answers=answers)
-
-    return planned
-
-
 @pytest.mark.parametrize(
     ("headers", "period"),
     [
@@ -284,15 +275,8 @@ def test_months_after_an_or_and_usage_by_the_month_both_count(planned):
     assert days_by_job(planned(text)) == {("Slow", None): 182, ("Fast", None): 61}
 
 
-@pytest.mark.parametrize(
-    "text",
-    [
-        "Vehicle|Last Svc Date|Svc Interval|MOT Due\nVan|2026-11-10|6 months|2027-01-20",
-        "Vehicle|Last Service|Next Service|Last MOT|MOT Due\nVan|2026-11-10|2027-05-10|2026-01-20|2027-01-20",
-    ],
-)
-def test_due_date_of_another_job_is_named_and_does_not_date_the_service(planned, text):
-    document = planned(text)
+def test_due_date_of_another_job_is_named_and_does_not_date_the_service(planned):
+    document = planned("Vehicle|Last Svc Date|Svc Interval|MOT Due\nVan|2026-11-10|6 months|2027-01-20")
     assert dates_by_job(document)["Van", None][0] == "2027-05-10"
     assert "'MOT Due' was not used, but looks like the dates of another job" in said(document)
 

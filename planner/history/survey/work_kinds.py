@@ -171,7 +171,7 @@ def _choose_kind_column(survey: Survey, stated: set[str]) -> None:
     ):
         return
     found = best_column(free, lambda p: 10 * (explained(p) and p.has_few_values) + kinds_merit(p))
-    if not found or not (explained(found) or found.speaks_of("type") or kinds_merit(found) >= _PLAIN_KINDS):
+    if not found or not (explained(found) or found.speaks_of("type") or kinds_merit(found) > _PLAIN_KINDS):
         found = best_column(free, lambda profile: bool(_flag_meaning(profile))) or found
     if found and not (
         own and own.counts and own.speaks_of("type") and kinds_merit(found) < _PLAIN_KINDS and not explained(found)

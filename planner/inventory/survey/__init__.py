@@ -22,7 +22,8 @@ from planner.inventory.survey.dates import (
 )
 from planner.inventory.survey.meters import find_meters, settle_lone_reading, settle_running_hours
 from planner.inventory.survey.names import find_names
-from planner.inventory.survey.periods import NAMED, find_period, period_merit, propose_period, unit_in_header
+from planner.inventory.survey.period_units import unit_in_header
+from planner.inventory.survey.periods import NAMED, find_period, period_merit, propose_period
 from planner.inventory.survey.statuses import find_statuses
 from planner.inventory.timing import is_retired
 from planner.sheets.languages import topics_of, words_of

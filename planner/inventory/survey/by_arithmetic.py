@@ -9,7 +9,8 @@ from planner.common.arrays import Floats
 from planner.common.durations import HOURS_PER_DAY
 from planner.common.phrases import listing
 from planner.inventory.survey.dates import days_between, take_date
-from planner.inventory.survey.periods import NEAR, UNIT_DAYS, implies_periods, period_merit, unit_in_header
+from planner.inventory.survey.period_units import NEAR, UNIT_DAYS, unit_in_header
+from planner.inventory.survey.periods import implies_periods, period_merit
 from planner.sheets.findings import PASSED_OVER
 from planner.sheets.period_words import period_in
 from planner.sheets.profiles import MOST, Profile

@@ -10,7 +10,8 @@ from planner.common.phrases import count, listing, quoted
 from planner.common.problems import Problem
 from planner.inventory.fields import LIFE_FIELDS
 from planner.inventory.survey.meters import meter_unit
-from planner.inventory.survey.periods import NAMED, period_merit, unit_in_header
+from planner.inventory.survey.period_units import unit_in_header
+from planner.inventory.survey.periods import NAMED, period_merit
 from planner.sheets.cells import Cell, shown
 from planner.sheets.findings import BY_CONTENT
 from planner.sheets.languages import fold, topics_of, word_list, written_words

@@ -1,19 +1,23 @@
-"""Finds the column that says how often each job is done, and the unit of its numbers."""
-
-import re
+"""Finds the column that says how often each job is done."""
 
 import numpy as np
 
 from planner.common.phrases import listing, quoted
 from planner.inventory.survey.dates import (
     dates_keep_a_rhythm,
-    days_between,
     grid_gives_periods,
     name_other_job,
     propose_installation_as_last,
     release_foreign_due_date,
 )
-from planner.inventory.survey.meters import meter_unit
+from planner.inventory.survey.period_units import (
+    UNIT_DAYS,
+    column_of_units,
+    is_the_step,
+    unit_by_meters,
+    unit_in_header,
+    unit_of,
+)
 from planner.sheets.languages import phrase_of, word_list, words_of
 from planner.sheets.meanings import cell_key
 from planner.sheets.period_words import (
@@ -25,7 +29,6 @@ from planner.sheets.period_words import (
 )
 from planner.sheets.profiles import MOST, Profile, unit_named
 from planner.sheets.survey import Survey, best_column
-from planner.sheets.unit_columns import subject_of
 from planner.sheets.units import parse_unit
 from planner.sheets.whichever_first import parts_of_cell
 from planner.sheets.year_grids import names_months
@@ -36,11 +39,6 @@ _GUESS = 0.3  # the merit of a column that is only ever proposed
 _NOT_A_PERIOD = ("aside", "downtime", "remaining", "cost", "last", "daily", "person")
 _USUAL_DAYS = (7, 14, 15, 28, 30, 45, 60, 90, 120, 180, 360, 365, 730)
 _ROUND_READING = 50  # makers give periods in multiples of this many km or hours
-UNIT_DAYS = {"days": 1.0, "weeks": 7.0, "months": 365 / 12, "years": 365.0}
-NEAR = 0.06  # the share by which months of 28 to 31 days and a weekend put a gap off its period
-_TIMES_A_YEAR = re.compile(
-    r"\b(?:per|a|al|por|ao|par|pro|im|all) (?:year|yr|annum|anos?|an|jahr|anno|tahun)\b|\ban+u[ae]l|\byearly|setahun"
-)
 _HOW_OFTEN = "how often each job is done"
 
 
@@ -75,95 +73,8 @@ def period_merit(profile: Profile) -> float:
     return _GUESS if profile.has_few_values and not (names_months(profile) or profile.speaks_of("type")) else 0
 
 
-def unit_in_header(profile: Profile) -> str:
-    """Return the one unit that a header names, or ''."""
-    if profile.holds_numbers and _TIMES_A_YEAR.search(phrase_of(profile.header.replace("/", " per "))):
-        return "per year"
-    if word_list("words", "running_hours") & set(words_of(profile.header)):
-        return "operating hours"
-    units = profile.header_units
-    return ("operating hours" if units[0].running else units[0].label) if len(units) == 1 else ""
-
-
-def _column_of_units(survey: Survey, period: Profile) -> Profile | None:
-    def merit(profile: Profile) -> float:
-        nearness = 2 * profile.speaks_of("period") + (abs(profile.index - period.index) == 1)
-        beside = [text.lower() for text, number in zip(profile.texts, period.numbers, strict=True) if number > 0]
-        if not (nearness and beside):
-            return 0
-        units = sum(bool(text and unit_named(text)) for text in beside)
-        return nearness if units >= MOST * len(beside) else 0
-
-    titled = (survey.profiles[n] for n, header in enumerate(survey.grid.headers) if subject_of(header) is not None)
-    return best_column([*survey.free("type"), *titled], merit)
-
-
-def _unit_by_dates(survey: Survey, period: Profile) -> str:
-    """Return the unit in which the numbers are the time from the last date to the due date."""
-    if not ((last := survey.column("last_service")) and (due := survey.column("next_due"))):
-        return ""
-    days = days_between(survey, last, due)
-    known = (days > 0) & (period.numbers > 0)
-    each = days[known] / period.numbers[known]
-    fitting = (unit for unit, size in UNIT_DAYS.items() if np.mean(np.abs(each / size - 1) < NEAR) >= MOST)
-    return next(fitting, "") if known.sum() > 1 else ""
-
-
-def _unit_by_marks(survey: Survey, period: Profile) -> str:
-    """Return the unit in which the numbers give as many services as the rows of a whole year's grid have marks."""
-    grid = survey.findings.year_grid
-    if not (days := sum(column.days for column in grid)) > UNIT_DAYS["years"] - UNIT_DAYS["weeks"]:
-        return ""
-    marks = np.sum([list(map(bool, survey.profiles[column.index].texts)) for column in grid], axis=0)
-    if (known := (marks > 1) & (period.numbers > 0)).sum() < 2:
-        return ""
-    each = days / marks[known] / period.numbers[known]
-    return next((unit for unit, size in UNIT_DAYS.items() if np.mean(np.abs(each / size - 1) < 2 * NEAR) >= MOST), "")
-
-
-def _is_the_step(survey: Survey, period: Profile) -> bool:
-    """Tell whether the numbers are the step from the last reading to the due one."""
-    last, due = survey.column("last_service_meter"), survey.column("next_service_meter")
-    return bool(
-        last and due and np.mean(np.isclose(due.numbers - last.numbers, period.numbers)) >= MOST * period.filled_share
-    )
-
-
-def _unit_by_meters(survey: Survey, period: Profile) -> str:
-    """Return the meters' unit, if the numbers are the step from the last reading to the due one."""
-    if not _is_the_step(survey, period):
-        return ""
-    units = (
-        meter_unit(profile)
-        for profile in map(survey.column, ("last_service_meter", "next_service_meter", "meter"))
-        if profile
-    )
-    return next(filter(None, units), "")
-
-
-def _unit_of(survey: Survey, period: Profile) -> str:
-    """Find the unit of a column's bare numbers: in a column of units, in its header, or by what other columns show."""
-    if not period.share(lambda text: not re.search(r"[^\W\d]", text)):
-        return ""
-    if units := _column_of_units(survey, period):
-        survey.reserve([units.index])
-        if unit_in_header(period) == "operating hours":  # beside which 'mth' is motor hours, and no months
-            survey.take(units, "ignore")
-            return "operating hours"
-        return f"[@{units.letter}]"
-    if unit := unit_in_header(period):
-        return unit
-    if unit := _unit_by_marks(survey, period):
-        survey.say(
-            period, f"The numbers under {period} were taken as {unit}, as the marks of the grid are so far apart."
-        )
-    elif unit := _unit_by_dates(survey, period) or _unit_by_meters(survey, period):
-        survey.say(period, f"The numbers under {period} were taken as {unit}, as that leads from last to next service.")
-    return unit
-
-
 def _take_period(survey: Survey, found: Profile, has_rivals: bool) -> None:
-    unit = _unit_of(survey, found)
+    unit = unit_of(survey, found)
     lacks_unit = not unit and found.holds_numbers and found.period_share < MOST
     sure = period_merit(found) > NAMED or (found.period_share >= MOST and not has_rivals)
     if not survey.findings.by_content and (lacks_unit or not sure):
@@ -199,8 +110,8 @@ def _find_second_periods(survey: Survey, first: Profile) -> None:
     counted = {_measure(survey, first, choice.unit if choice else unit_in_header(first))}
     counted |= {_measure(survey, other, unit_in_header(other)) for other in others}
     for other in [profile for profile in survey.free() if period_merit(profile) > NAMED or _is_alternative(profile)]:
-        units = _column_of_units(survey, other)
-        unit = f"[@{units.letter}]" if units else unit_in_header(other) or _unit_by_meters(survey, other)
+        units = column_of_units(survey, other)
+        unit = f"[@{units.letter}]" if units else unit_in_header(other) or unit_by_meters(survey, other)
         if (measure := _measure(survey, other, unit)) is None:
             survey.pass_over(other, "current_period", "a second period", "UNIT")
         elif measure not in counted:
@@ -268,7 +179,7 @@ def find_period(survey: Survey) -> None:
     free = [profile for profile in free if not _is_a_job_with_its_period(profile)]
     if own and not survey.is_chosen("current_period") and own.holds_numbers and own.period_share < MOST:
         mapped = survey.mapper.columns["current_period"]
-        if not mapped.unit and mapped.units is None and (unit := _unit_of(survey, own)):
+        if not mapped.unit and mapped.units is None and (unit := unit_of(survey, own)):
             survey.take(own, "current_period", unit, strict=own.index not in survey.mapper.later)
     elif (
         not own
@@ -313,16 +224,16 @@ def propose_period(survey: Survey) -> None:
     if not survey.findings.by_content or survey.has("current_period", "on_days"):
         return
     found = best_column(survey.free("task"), lambda p: not _is_a_job_with_its_period(p) and period_merit(p))
-    if found and _is_the_step(survey, found) and (unit := _unit_of(survey, found)):
+    if found and is_the_step(survey, found) and (unit := unit_of(survey, found)):
         survey.take(found, "current_period", unit)
     elif implies_periods(survey) or dates_keep_a_rhythm(survey):
         if found and found.period_share:
             survey.pass_over(found, "current_period", _HOW_OFTEN)
     elif found:
-        survey.guess_column(found, "current_period", f"{found} looks like {_HOW_OFTEN}.", _unit_of(survey, found))
+        survey.guess_column(found, "current_period", f"{found} looks like {_HOW_OFTEN}.", unit_of(survey, found))
         _complete(survey, found)
     elif counted := best_column(survey.free(), lambda profile: _has_units_beside(survey, profile)):
-        survey.guess_column(counted, "current_period", f"{counted} looks like {_HOW_OFTEN}.", _unit_of(survey, counted))
+        survey.guess_column(counted, "current_period", f"{counted} looks like {_HOW_OFTEN}.", unit_of(survey, counted))
     elif jobs := best_column(filter(None, map(survey.column, ("task", "name"))), _names_periods):
         survey.findings.beside["worded period"] = jobs.index
     else:

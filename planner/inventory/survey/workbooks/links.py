@@ -14,7 +14,7 @@ from planner.common.problems import Problem
 from planner.inventory.fields import FIELDS, LIFE_FIELDS
 from planner.inventory.survey import survey_tasks
 from planner.inventory.survey.kinds import TableKind, has_failures
-from planner.inventory.survey.workbooks import Candidate
+from planner.inventory.survey.workbooks.candidates import Candidate
 from planner.inventory.timing import is_retired
 from planner.sheets.findings import BY_CONTENT
 from planner.sheets.languages import words_of
@@ -208,6 +208,7 @@ def _latest_services(record: Candidate, link: _Link) -> Grid:
     latest = rows.sort_values("day", na_position="first").drop_duplicates(["asset", "job"], keep="last")
     grid = rows_at(grid, sorted(latest.index))
     grid.headers[dated.index] = "Last service"
+    grid.headers[:] = [_KEY if squash(header) == "id" else header for header in grid.headers]
     if meter := record.top.as_tasks.column("meter") or record.top.as_tasks.column("last_service_meter"):
         grid.headers[meter.index] = f"Last {meter.header}"
     return grid
