@@ -5,8 +5,8 @@ import pytest
 from tests.reading.following import START, days_by_job, last_by_job, result_of, rows_of, said
 from tests.support import run, write_csv
 
-FAN_AND_SAW = {("F-1", "Oil it"): 30, ("F-1", "Check belt"): 91, ("S-1", "Oil it"): 30}
-ROWS = [("F-1", "Oil it", "Monthly"), ("F-1", "Check belt", "Quarterly"), ("S-1", "Oil it", "Monthly")]
+FAN_AND_SAW = {("F-1", "Oil chain"): 30, ("F-1", "Check belt"): 91, ("S-1", "Oil chain"): 30}
+ROWS = [("F-1", "Oil chain", "Monthly"), ("F-1", "Check belt", "Quarterly"), ("S-1", "Oil chain", "Monthly")]
 
 
 def export(headers, pattern):

@@ -1,6 +1,6 @@
 """Workbooks whose sheets refer to each other, or that have a sheet for each month or machine. All are made up."""
 
-from datetime import date
+from datetime import date, timedelta
 
 from tests.reading.following import dates_by_job, days_by_job, last_by_job, result_of, said
 
