@@ -14,7 +14,7 @@ from planner.common.problems import Problem
 from planner.inventory.loading import Inventory, inventory_of, read_rows
 from planner.periods.choice import Periods, choose_periods
 from planner.periods.optima import Optima, find_optima
-from planner.replan.former_names import under_todays_names
+from planner.replan.former_names import reconcile
 from planner.replan.matching import PreviousMatch, match_previous
 from planner.replan.redating import FreshStart, plan_again
 from planner.replan.request import Request, request_of
@@ -54,10 +54,9 @@ def _first_error(inputs: LoadedInputs, settings: Settings) -> Problem | None:
 
 
 def _load(source: Source, request: Request, for_audit: bool, depth: Depth) -> LoadedInputs:
-    known = {asset.key for asset in request.previous.assets} if request.previous else set()
-    rows, matched = read_rows(source, request.settings, request.shelf, known, depth), None
+    rows, matched = read_rows(source, request.settings, request.shelf, depth), None
     if request.previous:
-        previous = under_todays_names(request.previous, rows)
+        rows, previous = reconcile(rows, request.previous, request.shelf)
         rows.files["previous"] = previous.file
         rows.exceptions.extend(previous.exceptions)
         matched = match_previous(rows.table, rows.who, rows.facts, previous, request.settings)

@@ -24,18 +24,15 @@ from planner.report.tables import models_table, readings_table
 from planner.report.terminal_summary import COLUMNS
 from planner.settings import ASSETS, options_of
 from planner.sheets.files import InputFile
-from planner.sheets.table import Table
+from planner.sheets.table import Table, readings_of
 
 
 def _show(table: Table, what: str = "") -> None:
     if grid := table.grid if table.readings else None:
-        echo(
-            [
-                f"{grid.sheet}: {what}header in row {grid.header_row}, "
-                f"{count(len(set(grid.rows.tolist())), 'row')} of data."
-            ]
-        )
-        show_table(readings_table(table.readings), width=COLUMNS)
+        rows = set(grid.rows.tolist())
+        rows = rows if grid.of_sheets else set(map(grid.row_on_its_sheet, rows))
+        echo([f"{grid.sheet}: {what}header in row {grid.header_row}, {count(len(rows), 'row')} of data."])
+        show_table(readings_table(readings_of([table])), width=COLUMNS)
 
 
 def _show_history(history: History) -> None:

@@ -141,7 +141,7 @@ def orders_of(table: Table, until: float, usual: tuple[int, float], alone: bool)
             "for want of a date or reading that can be read",
         ),
         (_long_before_the_rest(date), "date", "for a date many years before all the others"),
-        (np.isnan(table["event"]), "event", "for want of a kind of event"),
+        (np.isnan(table["event"]), "event", "as the kind of work is blank"),
         (date >= until + 24, "date", "as later than the end of the records, or the start of the plan"),
         (_find_duplicates(table, frame), "date", "as repeating an earlier row in every cell"),
     ):

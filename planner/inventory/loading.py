@@ -1,7 +1,6 @@
 """Takes a run from its files to an inventory: it reads them, fills blanks from the history, and checks the rows."""
 
-from collections.abc import Iterable, Set
-from contextlib import suppress
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -14,7 +13,7 @@ from planner.common.problems import InventoryError, Problem
 from planner.common.proposal import with_one_proposal
 from planner.common.working_days import WorkingDays
 from planner.history.reading import History
-from planner.history.work_records import Key, WorkRecord, in_order
+from planner.history.work_records import WorkRecord, in_order
 from planner.inventory.assets import Assets, assets_of
 from planner.inventory.days_off import working_days
 from planner.inventory.exceptions import ExceptionRow, MatchedException, match_exceptions, read_exceptions
@@ -111,28 +110,8 @@ class TaskRows:
     exceptions: list[ExceptionRow]
 
 
-def read_rows(
-    source: Source, settings: Settings, shelf: FileFinder, known: Set[Key] = frozenset(), depth: Depth = Depth.JOBS
-) -> TaskRows:
-    """Read and join all the tables of a run. ``known`` are the tasks of the previous plan.
-
-    Earlier releases went less deep, and so named some rows otherwise. A plan that continues one of theirs keeps that.
-    """
-    readings = [_rows_of(source, settings, shelf, depth)]
-
-    def matches(rows: TaskRows) -> int:
-        return len(known & set(rows.who.keys))
-
-    if known and matches(readings[0]) < len(known):
-        findings = readings[0].table.findings
-        for former in [Depth.NAMES] * findings.reshaped + [Depth.HEADERS] * (findings.renames or findings.reshaped):
-            with suppress(InventoryError):
-                readings.append(_rows_of(source, settings, shelf, former))
-        return max(readings, key=matches)
-    return readings[0]
-
-
-def _rows_of(source: Source, settings: Settings, shelf: FileFinder, depth: Depth) -> TaskRows:
+def read_rows(source: Source, settings: Settings, shelf: FileFinder, depth: Depth) -> TaskRows:
+    """Read and join all the tables of a run."""
     sources = find_sources(source, settings, shelf, depth)
     table, lenders, history, facts = join_tables(sources, settings, depth)
     days, holiday_file, doubts = working_days(settings, shelf)

@@ -14,7 +14,7 @@ from planner.inventory import exceptions
 from planner.inventory.fields import FIELDS, LIFE_FIELDS, PERIOD_FIELDS, VOCABULARY
 from planner.inventory.survey.kinds import TableKind, classify_table, has_failures
 from planner.inventory.survey.workbooks.candidates import Candidate, either_recogniser, find_candidates, passed_over
-from planner.inventory.survey.workbooks.links import with_labels, with_linked_sheets
+from planner.inventory.survey.workbooks.joining import with_labels, with_linked_sheets
 from planner.inventory.survey.workbooks.logs import logs_among, register_for
 from planner.inventory.survey.workbooks.task_lists import months_of_a_schedule, task_lists_among
 from planner.settings import Settings

@@ -65,7 +65,7 @@ def answer(fits: Fits) -> list[str]:
     logged = any(verdict.records.logged for verdict in verdicts)
     lives = f"{count(units, 'life', 'lives')} between the events of a log" if logged else count(units, "unit")
     by_task = any(verdict.records.task for verdict in verdicts)
-    pools = count(len(verdicts), "pair") + " of type and task" if by_task else count(len(verdicts), "type")
+    pools = count(len(verdicts), "kind") + " of part" if by_task else count(len(verdicts), "type")
     sentences = [f"A life law was fitted to {fitted:,} of {pools}, from {lives}."]
     sentences = [*doubts(fits.problems), *sentences, *([log_ending(fits.end)] if fits.end else [])]
     sentences += _beyond_the_records(verdicts)
@@ -78,7 +78,7 @@ def answer(fits: Fits) -> list[str]:
     if fits.hours_assumed:
         sentences.append("The times have no unit, and were taken as hours.")
     if any(verdict.records.dated for verdict in verdicts):
-        sentences.append("Ages that come from dates are calendar hours.")
+        sentences.append("Times are counted on the calendar, whether the asset ran or not.")
     if fits.left_out:
         sentences.append(f"Left out as invalid, and listed among the problems: {count(fits.left_out, 'row')}.")
     return sentences

@@ -34,13 +34,15 @@ def _is_date(cell: Cell) -> bool:
     return isinstance(cell, date) or bool(_DATE.match(shown(cell)))
 
 
-def _is_grid_row(row: list[Cell]) -> bool:
-    return bool(_month_columns(row) or _four_weeks_a_month(row)) or set(map(shown, row)) >= _FIRST_WEEKS
+def is_grid_row(row: list[Cell]) -> bool:
+    """Tell whether a row holds the months or the weeks of a yearly grid."""
+    weeks = {re.sub(r"^[^\W\d]{1,6}\.? ?0?", "", shown(cell)) for cell in row}  # as in W1 and KW 01
+    return bool(_month_columns(row) or _four_weeks_a_month(row)) or weeks >= _FIRST_WEEKS
 
 
 def header_merits(rows: list[list[Cell]]) -> list[int]:
     """Count each row's cells that speak as headers do. Months or weeks in it or just above add, and data take away."""
-    merits, grid_rows = [], list(map(_is_grid_row, rows))
+    merits, grid_rows = [], list(map(is_grid_row, rows))
     for position, row in enumerate(rows):
         texts = {text for cell in row if (text := shown(cell)) and not _CODE.fullmatch(text)}
         short = {re.sub(r"\d+$", "", text) for text in texts if len(text.split()) <= _LONGEST_HEADER}

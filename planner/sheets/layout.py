@@ -16,7 +16,7 @@ from planner.sheets.cells import Cell, shown
 from planner.sheets.dates import EPOCH_1900
 from planner.sheets.files import read_sheet
 from planner.sheets.files.sheet import TOP_ROWS, USUAL_COLUMNS, Recogniser, Sheet, Tab, too_many_rows
-from planner.sheets.header_rows import has_no_header, header_merits, joined_header
+from planner.sheets.header_rows import has_no_header, header_merits, is_grid_row, joined_header
 from planner.sheets.headers import Vocabulary
 from planner.sheets.reading import ColumnChoice
 from planner.sheets.rows import data_rows, numbers_the_columns, periods_under, report_shifted_rows, units_under
@@ -53,10 +53,13 @@ class Grid:
     linked: dict[str, "LinkedColumn"] = field(default_factory=dict)
     """These columns were looked up on other sheets. Each is under its letter in this table."""
 
+    written: dict[str, list["WrittenColumn"]] = field(default_factory=dict)
+    """These are the user's own columns behind each one that has been given another header or letter."""
+
     @property
     def of_sheets(self) -> bool:
         """Tell whether it is made of several sheets. Its last column then holds each row's sheet."""
-        return len({part.sheet for part in self.parts}) > 1
+        return bool(self.parts) and self.parts[0].sheet != self.parts[-1].sheet
 
     def row_on_its_sheet(self, row: int) -> int:
         """Return the number that a row has on its own sheet, where the table is made of several."""
@@ -68,19 +71,34 @@ class Grid:
         return f"row {self.row_on_its_sheet(row)}" + (f" of {part.sheet}" if part and self.of_sheets else "")
 
     def _part(self, row: int) -> "SheetPart | None":
-        return next((part for part in reversed(self.parts) if row > part.offset), None)
+        place = bisect_left(self.parts, row, key=lambda part: part.offset)
+        return self.parts[place - 1] if place else None
 
     def on_its_sheet(self, problem: Problem) -> Problem:
-        """Give a problem of a table of several sheets its own sheet, row and cell."""
+        """Give a problem of a reshaped table the sheet, row, cell and header that its user sees."""
         letter = (problem.cell or "").rstrip("0123456789")
         row = problem.row or int((problem.cell or "").removeprefix(letter) or 0)
-        if problem.sheet == self.sheet and (column := self.linked.get(letter)) and row in column.rows:
-            own = column.rows[row]
-            return replace(problem, sheet=column.sheet, cell=f"{column.letter}{own}", row=problem.row and own)
-        if problem.sheet != self.sheet or not (part := self._part(row)):
+        if problem.sheet != self.sheet:
             return problem
-        cell = f"{part.letters[letter]}{row - part.offset}" if letter in part.letters else None
-        return replace(problem, sheet=part.sheet or None, cell=cell, row=problem.row and row - part.offset)
+        if (column := self.linked.get(letter)) and (own := column.rows.get(row)):
+            problem = replace(problem, sheet=column.sheet, cell=f"{column.letter}{own}", row=problem.row and own)
+        elif part := self._part(row):
+            cell = f"{part.letters[letter]}{row - part.offset}" if letter in part.letters else None
+            problem = replace(problem, sheet=part.sheet or None, cell=cell, row=problem.row and row - part.offset)
+        for place in self.written.get(letter, []):
+            if (problem.cell or "").rstrip("0123456789") == place.letter:
+                title = quoted(self.headers[self.letters.index(letter)])
+                return replace(problem, message=problem.message.replace(title, quoted(place.header)))
+        return problem
+
+
+@dataclass(frozen=True)
+class WrittenColumn:
+    """This is a column as it stands in the user's file."""
+
+    sheet: str | None
+    letter: str
+    header: str
 
 
 @dataclass(frozen=True)
@@ -157,7 +175,8 @@ def _header_of(sheet: Sheet, recognised: Recogniser) -> tuple[int, list[Cell], l
         return number, [*periods], [], position + 2
     if joined := joined_header(sheet.rows, position, len(recognised(header))):
         return number, [*joined.texts], [], joined.last + 1
-    units = units_under(headers, sheet.rows[position + 1], recognised)
+    # Under months or weeks, letters such as A, M and W are marks.
+    units = None if is_grid_row(header) else units_under(headers, sheet.rows[position + 1], recognised)
     return number, header, units or [], position + (2 if units else 1)
 
 

@@ -22,7 +22,6 @@ _DOTTED = re.compile(r"[(\s]*[._…]{8,}[\s)]*")
 _SIGNATURE_ROWS = 6  # at the end of a sheet
 _FEWEST_REPEATED = 3  # headers; a row of data may match one or two by chance
 _IN_TURN = 0.8  # of the steps from one number to the next
-_MOST_LIKE_UNITS = 8  # columns; no table has more figures in one unit
 MOST_ROWS_BY_HAND = 20_000
 """A longer table is an export, which has no headings among its rows."""
 _IDENTITY = ("id", "name", "type", "system")
@@ -74,8 +73,6 @@ def units_under(headers: list[str], row: list[Cell], recognised: Recogniser) -> 
         elif re.match(r"[-+$€£]?\s*\d", text):
             return None
         texts.append(text)
-    if len({text for text in texts if len(text) == 1}) == 1 and units > _MOST_LIKE_UNITS and max(map(len, texts)) > 3:
-        return None  # a job's name, and its marks in a yearly grid
     return texts if units > sum(map(bool, texts)) / 2 else None
 
 

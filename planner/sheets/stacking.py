@@ -9,7 +9,7 @@ import numpy as np
 from planner.common.phrases import column_letter, count
 from planner.common.problems import Problem
 from planner.sheets.cells import Cell
-from planner.sheets.layout import Column, Grid, SheetPart, cells_of
+from planner.sheets.layout import Column, Grid, LinkedColumn, SheetPart, cells_of
 from planner.sheets.rows import SIGNATURES
 from planner.sheets.schema import squash
 
@@ -46,6 +46,7 @@ def stack_parts(grids: Sequence[Grid], labels: Sequence[str | None], title: str,
     letters = list(map(column_letter, range(len(headers) + 1)))
     cells: list[list[Cell]] = [[] for _ in letters]
     parts, rows, problems, headings, offset = [], [], list[Problem](), dict[int, str](), 0
+    linked: dict[str, LinkedColumn] = {}
     for grid, label in zip(grids, labels, strict=True):
         places = {key: index for index, key in enumerate(_column_keys(grid))}
         for column, key in zip(cells, headers, strict=False):
@@ -55,6 +56,9 @@ def stack_parts(grids: Sequence[Grid], labels: Sequence[str | None], title: str,
             letter: grid.letters[places[key]] for letter, key in zip(letters, headers, strict=False) if key in places
         }
         parts.append(SheetPart(grid.sheet or "", offset, own))
+        for letter, link in ((letter, grid.linked[old]) for letter, old in own.items() if old in grid.linked):
+            moved = {row + offset: theirs for row, theirs in link.rows.items()}
+            linked[letter] = replace(link, rows=(linked[letter].rows if letter in linked else {}) | moved)
         rows.append(grid.rows + offset)
         problems += [
             replace(p, sheet=name, row=p.row + offset) if p.row and p.severity == "error" else p for p in grid.problems
@@ -76,4 +80,5 @@ def stack_parts(grids: Sequence[Grid], labels: Sequence[str | None], title: str,
         problems=problems,
         headings=headings,
         parts=parts,
+        linked=linked,
     )

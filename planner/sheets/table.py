@@ -350,4 +350,21 @@ class Table:
 
 def readings_of(tables: Sequence[Table]) -> list[Reading]:
     """List how the columns of these tables were read, each with its sheet if there are several tables."""
-    return [replace(r, sheet=(table.grid.sheet or "") * (len(tables) > 1)) for table in tables for r in table.readings]
+    several = len(tables) > 1 or any(table.grid.linked for table in tables)
+    return [
+        replace(reading, sheet=reading.sheet * several)
+        for table in tables
+        for own in table.readings
+        for reading in _as_written(table.grid, own)
+    ]
+
+
+def _as_written(grid: Grid, reading: Reading) -> list[Reading]:
+    """Return a reading for each of the user's own columns that went into this one. The example is the first one's."""
+    if (places := grid.written.get(reading.letter)) is None:
+        return [replace(reading, sheet=grid.sheet or "")]
+    bare = replace(reading, example="", understood="")
+    return [
+        replace(bare if number else reading, sheet=place.sheet or "", letter=place.letter, header=place.header)
+        for number, place in enumerate(places)
+    ]

@@ -32,7 +32,7 @@ from tests.support import ROOT, run, write_book
 
 YEAR = "2027"
 WALKS = "walks.md"
-ASSET_TITLES = ("Asset", "Equipo", "Instrument")
+ASSET_TITLES = ("Asset", "Equipo", "Instrument", "Vehicle")
 SHEETS = dict.fromkeys(ASSET_TITLES, "Tasks") | {"From": "Exceptions", "Completed on": "Work orders"}
 
 

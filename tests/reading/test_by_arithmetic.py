@@ -74,3 +74,9 @@ def test_dates_at_even_steps_beside_a_date_of_completion_are_the_planned_ones(pl
     rows = [f"2026-{month:02}-10|Boiler|Flush|2026-{month:02}-11" for month in range(7, 13)]
     document = planned("\n".join(["Pencilled|Plant|Task|Actually done", *rows, "2027-01-10|Boiler|Flush|"]))
     assert dates_by_job(document)["Boiler", "Flush"][:2] == ["2027-01-10", "2027-02-10"]
+
+
+def test_stock_levels_a_period_apart_are_no_readings(planned):
+    low = [600 + 10 * n for n in range(6)]
+    text = table(Asset=ASSETS[:6], Frequency=["500 hours"] * 6, Low=low, High=[level + 500 for level in low])
+    assert "a period apart" not in said(planned(text))

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.reading.following import START, days_by_job, last_by_job, result_of, rows_of, said
+from tests.reading.following import START, dates_by_job, days_by_job, last_by_job, result_of, rows_of, said
 from tests.support import run, write_csv
 
 FAN_AND_SAW = {("F-1", "Oil chain"): 30, ("F-1", "Check belt"): 91, ("S-1", "Oil chain"): 30}
@@ -134,3 +134,26 @@ def test_one_asset_that_replaces_another_takes_none_of_its_records(tmp_path):
     after = write_csv(tmp_path / "list.csv", rows_of((head + kept + "D|Yearly||A").replace("Replaces", "Was")))
     document = result_of("plan", after, "--previous", tmp_path / "plan" / "schedule.xlsx")
     assert last_by_job(document)["D", None] is None
+
+
+def test_row_with_a_date_of_deletion_is_out_of_use(planned):
+    document = planned("asset_name|frequency|deleted_at\nFan|Monthly|NULL\nSaw|Monthly|2024-03-01 10:00:00")
+    assert [asset["status"] for asset in document["assets"]] == ["scheduled", "retired"]
+
+
+def test_date_of_a_review_is_not_that_of_the_service(planned):
+    document = planned("Asset|Last service|Service interval|Next review\nFan|2026-10-01|6 months|2027-01-05")
+    assert (dates_by_job(document)["Fan", None][0], "'Next review' was not used" in said(document)) == (
+        "2027-04-01",
+        True,
+    )
+
+
+def test_unit_in_a_header_outranks_its_word_annual(planned):
+    assert days_by_job(planned("Equipo|Annual inspection frequency (days)\nFan|365")) == {("Fan", None): 365}
+
+
+def test_a_few_repairs_that_mention_a_period_do_not_recur(tmp_path):
+    jobs = ["Replace 24 hour timer", "Fix light", "Fix hinge"]
+    rows = [["Asset", "Description", "Due date"], *([f"A-{n}", job, "2027-01-09"] for n, job in enumerate(jobs))]
+    assert "How often is each job done?" in run("plan", write_csv(tmp_path / "list.csv", rows), "-o", tmp_path).stderr

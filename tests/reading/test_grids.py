@@ -152,15 +152,30 @@ def test_number_under_a_month_is_the_day(tmp_path):
     assert dates_by_job(result_of("plan", path))["Fan", None] == ["2027-03-18", "2027-09-18"]
 
 
-@pytest.mark.parametrize("codes", ["MMQMMSMMQMMA", "MMTMMSMMTMMA", ["ТО", "ТО", "ТР"] * 4, "ABACABACABAC"])
+@pytest.mark.parametrize(
+    "codes", ["MMQMMSMMQMMA", "MMTMMSMMTMMA", ["ТО", "ТО", "ТР"] * 4, "ABACABACABAC", "AABAACAABAAC"]
+)
 def test_row_that_mixes_codes_has_just_the_marked_service_in_each_month(tmp_path, codes):
     dates = dates_by_job(result_of("plan", grid(tmp_path, ["Asset", *MONTHS], ["Fan", *codes])))
     assert sorted((int(day[5:7]), task) for (_, task), days in dates.items() for day in days) == [*enumerate(codes, 1)]
 
 
-@pytest.mark.parametrize("codes", ["EEEPPPPPPPPP", "xxxxxxxxxxxo", ["OK", *"xxxxxxxxxxx"], "CCCCPPPPPPPP"])
+@pytest.mark.parametrize(
+    "codes", ["EEEPPPPPPPPP", "xxxxxxxxxxxo", ["OK", *"xxxxxxxxxxx"], "CCCCPPPPPPPP", ["JB", "AK"] * 6, "MMAMAAMMAMAM"]
+)
 def test_marks_of_progress_are_of_one_job(tmp_path, codes):
     assert days_by_job(result_of("plan", grid(tmp_path, ["Asset", *MONTHS], ["Fan", *codes]))) == {("Fan", None): 30}
+
+
+def test_combined_marks_give_each_service(tmp_path):
+    path = grid(tmp_path, ["Asset", *MONTHS], ["Hoist", "Q", "", "", "Q", "", "", "Q+A", "", "", "Q", "", ""])
+    assert months_of(result_of("plan", path)) == [[1, 4, 7, 10], [7]]
+
+
+def test_services_of_one_row_keep_one_day_of_the_month(tmp_path):
+    path = grid(tmp_path, ["Asset", *MONTHS], ["Fan", *"MMQMMAMMQMMQ"])
+    dates = dates_by_job(result_of("plan", path, "--start", "2027-01-20"))
+    assert {day[8:] for days in dates.values() for day in days} == {"20"}
 
 
 def test_first_row_of_letters_that_are_also_units_is_a_job(tmp_path):

@@ -2,6 +2,8 @@
 
 from datetime import date, timedelta
 
+import pytest
+
 from tests.reading.following import dates_by_job, days_by_job, last_by_job, result_of, said
 
 VEHICLES = "id|name|status|current_km|km_per_day\n1|Van|Active|52000|100\n2|Car|Sold|1000|50"
@@ -91,3 +93,51 @@ def test_archive_and_last_years_list_are_not_planned(book):
     assert list(days_by_job(result_of("plan", path))) == [("B-1", "Lubrificar"), ("B-2", "Limpar")]
     path = book(Plano=head + "B-1|Lubrificar|Mensal\nB-2|Limpar|Anual", Plano_2023=head + "B-1|Engraxar|Mensal")
     assert list(days_by_job(result_of("plan", path, answers={}))) == [("B-1", "Lubrificar"), ("B-2", "Limpar")]
+
+
+def test_task_may_be_for_several_types_and_what_matches_nothing_is_named(book):
+    path = book(
+        Equipment="Tag|Type\nP-1|Pumps\nF-1|Fan\nC-1|Chiller",
+        Routines="Applies to|Routine|Frequency\nPump|Oil|Monthly\nPump, Fan|Look|1W\nFan|Belt|3M\nLift|Test|Annual",
+    )
+    document = result_of("plan", path)
+    assert set(days_by_job(document)) == {("P-1", "Oil"), ("P-1", "Look"), ("F-1", "Look"), ("F-1", "Belt")}
+    assert ("matches the cell: A5" in said(document), "(row 4)" in said(document)) == (True, True)
+
+
+def test_last_services_come_from_a_fourth_sheet(book):
+    path = book(
+        Assets="AssetID|Name|TypeID|Active\n1|Feed pump|10|1\n2|Old pump|10|0",
+        Routines="TaskID|TypeID|TaskName|IntervalDays\n100|10|Grease|90\n101|10|Seal|365",
+        LastDone="AssetID|TaskID|DoneDate\n1|100|2026-11-15\n1|101|2026-03-01\n1|100|2026-08-15",
+    )
+    document = result_of("plan", path)
+    assert [last_by_job(document)["1", job] for job in ("Grease", "Seal")] == ["2026-11-15", "2026-03-01"]
+    assert dates_by_job(document)["2", "Grease"] == []
+
+
+def test_cancelled_order_is_no_last_service(book):
+    done = (
+        "machine_id|job_type_id|service_date|status\n1|1|2026-11-20|Done\n1|1|2026-12-20|Cancelled\n2|2|2026-12-30|Open"
+    )
+    document = result_of("plan", book(Machines=MACHINES, JobTypes=JOBS, Orders=done))
+    assert last_by_job(document) == {("1", "Oil"): "2026-11-20", ("2", "Grease"): None}
+
+
+@pytest.mark.parametrize("sheet", ["Disposed", "Old_assets"])
+def test_list_of_disposals_retires_no_namesake(book, sheet):
+    gone = "Asset ID|Name|Status\nP0|Pump|Scrapped\nF0|Fan|Sold"
+    path = book(PM="Name|Task|Frequency\nPump|Grease|Monthly\nFan|Belt|Annual", **{sheet: gone})
+    assert days_by_job(result_of("plan", path)) == {("Pump", "Grease"): 30, ("Fan", "Belt"): 365}
+
+
+@pytest.mark.parametrize("names", [("Mechanical_2027", "Electrical_2027"), ("Old_town_pumps", "Harbour")])
+def test_sheets_that_only_sound_like_versions_are_both_planned(book, names):
+    sheets = (f"Tag|Tarefa|Periodicidade\nB-1|{job}|Mensal\nB-2|{job}|Anual" for job in ("Lubrificar", "Medir"))
+    assert len(days_by_job(result_of("plan", book(**dict(zip(names, sheets, strict=True)))))) == 4
+
+
+def test_newest_year_is_proposed_though_it_is_shorter(book):
+    head = "Tag|Tarefa|Periodicidade\nB-1|Limpar|"
+    path = book(Plano_2027=head + "Anual", Plano_2026=head + "Mensal\nB-2|Limpar|Mensal")
+    assert days_by_job(result_of("plan", path, answers={})) == {("B-1", "Limpar"): 365}

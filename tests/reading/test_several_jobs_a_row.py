@@ -3,6 +3,7 @@
 import pytest
 
 from tests.reading.following import dates_by_job, days_by_job, last_by_job, said
+from tests.support import run
 
 FLEET = """
 Vehicle|Current km|Km per day|Last oil change km|Oil interval km|Last MOT|MOT due|Last service|Service interval (months)
@@ -58,3 +59,36 @@ def test_file_that_plans_as_one_job_is_not_refused_for_the_others(planned):
     assert "Further jobs in the rows" in said(document)
     cured = planned(text.replace("Oil every km", "Oil every"), "--set", "usage_per_day=100")
     assert days_by_job(cured) == {("V1", "Service"): 182, ("V1", "Oil"): 100}
+
+
+@pytest.mark.parametrize(
+    ("headers", "names"),
+    [
+        ("Last oil change|Oil change interval|Last oil check|Oil check interval", ("Oil change", "Oil check")),
+        ("Last A service|A service interval|Last C service|C service interval", ("A service", "C service")),
+    ],
+)
+def test_jobs_with_much_the_same_words_stay_apart(planned, headers, names):
+    document = planned(f"Vehicle|{headers}\nVan|2026-11-15|3 months|2026-08-20|12 months")
+    assert days_by_job(document) == {("Van", names[0]): 91, ("Van", names[1]): 365}
+
+
+def test_period_in_the_header_of_each_date(planned):
+    document = planned("Compressor|Oil change (every 3 months)|Overhaul (annual)\nC1|2026-10-15|2026-06-01")
+    assert days_by_job(document) == {("C1", "Oil change"): 91, ("C1", "Overhaul"): 365}
+    assert list(last_by_job(document).values()) == ["2026-10-15", "2026-06-01"]
+
+
+def test_neither_an_asset_without_jobs_nor_a_job_without_dates_is_lost(planned):
+    document = planned(
+        "Vehicle|Last service|Service interval|Last tyres|Tyres interval\nVan|2026-11-10|6 months||1 year\nTruck||||"
+    )
+    assert days_by_job(document) == {("Van", "Service"): 182, ("Van", "Tyres"): 365, ("Truck", "Service"): None}
+    assert "'Truck Service' (row 3)" in said(document)
+
+
+def test_messages_and_the_check_use_the_sheets_own_headers(planned, tmp_path):
+    assert "'31/02/2026' under 'Last service'" in said(planned(FLEET.replace("2026-10-01", "31/02/2026")))
+    shown = run("check", tmp_path / "list.csv").stdout
+    assert all(header in shown for header in FLEET.split("\n")[1].split("|")[:-1])
+    assert "Last date" not in shown

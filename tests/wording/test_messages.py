@@ -113,11 +113,11 @@ def test_a_value_that_only_the_user_knows_is_a_blank_and_is_explained():
     assert "2h" not in run("plan", path, "--base", "optimal").stderr
 
 
-def test_a_fit_says_each_doubt_once_and_counts_pairs_of_type_and_task():
+def test_a_fit_says_each_doubt_once_and_counts_the_kinds_of_part():
     days = [f"2024-{month:02}-10" for month in range(1, 13)] + ["2029-01-10"]
     log = write_csv(Path("log.csv"), [{"Asset": "Fan", "Date": day, "Event": "failure"} for day in days])
     assert run("fit", log, "--format", "json").output.count("long after the others") == 1
-    assert " pairs of type and task, from " in run("fit", SAMPLES / "plant_with_log.xlsx", "--format", "json").stdout
+    assert " kinds of part, from " in run("fit", SAMPLES / "plant_with_log.xlsx", "--format", "json").stdout
 
 
 def test_the_option_that_a_receipt_gives_renews_the_older_files():

@@ -53,10 +53,11 @@ def model_groups(inventory: Inventory) -> list[ModelGroup]:
     assets, valid = inventory.assets, ~inventory.table.invalid()
     words = ("stated", "inferred from the filled columns", "inferred, with a guess at whether failures stay hidden")
     keys = assets.equipment.model * 3 + np.select([inventory.table.given("model"), assets.guessed], [0, 2], 1)
+    grid, rows = inventory.table.grid, assets.who.row
+    if grid.parts and not grid.of_sheets:
+        rows = np.array(list(map(grid.row_on_its_sheet, rows.tolist())))
     return [
-        ModelGroup(
-            MODEL_NAMES[key // 3], words[key % 3], assets.who.row[valid & (keys == key)], not inventory.table.grid.parts
-        )
+        ModelGroup(MODEL_NAMES[key // 3], words[key % 3], rows[valid & (keys == key)], not grid.of_sheets)
         for key in np.unique(keys[valid])
     ]
 

@@ -10,7 +10,7 @@ from planner.inventory.fields import LIFE_FIELDS, PERIOD_FIELDS
 from planner.inventory.identity import stated_ids
 from planner.inventory.implied.dated_jobs import with_one_row_a_job
 from planner.inventory.implied.marked_months import with_marked_months
-from planner.inventory.implied.names import with_implied_names
+from planner.inventory.implied.names import texts_beside, with_implied_names
 from planner.inventory.implied.usual_periods import LONGEST_DAYS, give_periods, meant_periods, say
 from planner.inventory.timing import ONCE_HOURS, retired_rows
 from planner.inventory.usage import parts_of
@@ -21,6 +21,7 @@ from planner.sheets.field_values import is_filled
 from planner.sheets.findings import PASSED_OVER, Depth
 from planner.sheets.languages import word_list, words_of
 from planner.sheets.period_words import period_in_a_job
+from planner.sheets.profiles import says_nothing
 from planner.sheets.table import Table
 from planner.sheets.units import MILE, Dimension
 from planner.sheets.values import Context, read_values
@@ -82,7 +83,8 @@ def _periods_from_words(table: Table) -> None:
             np.arange(len(table)), rows[named]
         )
         example = f"{quoted(words[named[0]])} in {quoted(jobs[codes[named[0]]])}"
-        say(table, f"The periods of {count(len(named), 'job')} were taken from their own words, such as {example}.")
+        message = f"The periods of {count(len(named), 'job')} were taken from their own words, such as {example}."
+        say(table, f"{message} To give others, add a column 'Frequency'.")
 
 
 def _make_limits(table: Table, rows: Mask) -> None:
@@ -97,6 +99,8 @@ def with_implied(table: Table, settings: Settings, depth: Depth) -> Table:
     if table.given(*LIFE_FIELDS).any():
         return table
     _doubt_absurd_cells(table)
+    if (deleted := texts_beside(table, "deleted")).any():
+        table.editable("asset_status").data[[not says_nothing(text) for text in deleted]] = "deleted"
     if naming := depth >= Depth.NAMES:
         table = with_implied_names(table)
     if "worded period" in table.findings.beside:
@@ -114,7 +118,6 @@ def with_implied(table: Table, settings: Settings, depth: Depth) -> Table:
         days = (table["next_due"] - table["last_service"]) / np.timedelta64(1, "D")
         # Such a due date is an expiry, as on a calibration label.
         _make_limits(table, give_periods(table, *meant_periods(days), "the time between each last date and due date"))
-        _periods_from_words(table)
     return table
 
 
@@ -136,11 +139,11 @@ def without_a_period(table: Table, may_stay_unplanned: Mask) -> Mask:
     once = rows & table.given("next_due") & ~np.isin(table.grid.rows, list(table.waived))
     for found, fate in ((rows & ~once, "not on the calendar"), (once, "planned once, for the due date")):
         if found.any():
-            labels = pd.Series(stated_ids(table)[found] + " " + table["task"][found]).str.strip()
-            names = [
-                f"{quoted(label)} ({table.grid.row_name(row)})" if label else table.grid.row_name(row)
-                for label, row in zip(labels, table.grid.rows[found], strict=True)
-            ]
+            first = np.flatnonzero(found)[: _NAMED + 1]
+            labels = pd.Series(stated_ids(table)[first] + " " + table["task"][first]).str.strip()
+            places = map(table.grid.row_name, table.grid.rows[first].tolist())
+            names = [f"{quoted(label)} ({row})" if label else row for label, row in zip(labels, places, strict=True)]
+            names += [""] * (int(found.sum()) - len(names))  # which are only counted
             message = f"Without a period, and so {fate} ({len(names):,}): {listing(names, _NAMED)}."
             table.problems.append(Problem("warning", message, table.grid.sheet, kind=PASSED_OVER))
     return np.asarray(rows & ~once)

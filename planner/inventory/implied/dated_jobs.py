@@ -10,6 +10,7 @@ from planner.common.phrases import count, quoted
 from planner.history.statuses import is_done
 from planner.inventory.implied.names import texts_beside
 from planner.inventory.implied.usual_periods import DRIFT_DAYS, give_periods, meant_periods, say
+from planner.sheets.profiles import flag_in
 from planner.sheets.table import Table
 from planner.sheets.values import Context, read_values
 
@@ -78,7 +79,7 @@ def _rows(table: Table, today: float) -> pd.DataFrame:
     due = np.where(np.isnan(dated := _days(table["next_due"])), _days_beside(table, "date"), dated)
     last, done = _days(table["last_service"]), _days_beside(table, "done")
     codes, statuses = pd.factorize(texts_beside(table, "status"))
-    finished = np.array(list(map(is_done, statuses)))[codes] & (due <= today)
+    finished = np.array([is_done(text) or bool(flag_in(text)) for text in statuses])[codes] & (due <= today)
     done = np.where(done <= today, done, np.where(finished, due, np.nan))
     stated = np.where(
         table.trait("current_period", "measure") | table.trait("current_period", "bare"),

@@ -1,5 +1,6 @@
 """Gives each row of a yearly grid its period and its first date, from where its marks stand."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -157,7 +158,10 @@ def _rhythm(marks: list[_Mark], span: int, whole_year: bool, by_months: bool) ->
     even = len(set(gaps)) == 1 and gaps[0] > 0 and not twice_in_a_month
     if marks[0].has_year and span == 12 and not even and 12 % len(marks) == 0:
         return _Rhythm(months=12 // len(marks))  # so many visits a year, whatever days they fell on
-    if steps and (min(steps) < _SHORTEST_MONTHLY_STEP or (marks[0].day and not even and not by_months)):
+    four_weekly = len(steps) > 1 and set(steps) == {_SHORTEST_MONTH}  # though each month of a short grid has one
+    if steps and (
+        min(steps) < _SHORTEST_MONTHLY_STEP or (marks[0].day and (four_weekly or not even) and not by_months)
+    ):
         step = float(np.median(steps))
         if abs(step / MONTH_DAYS - round(step / MONTH_DAYS)) < _WHOLE_MONTHS and step > _SHORTEST_MONTHLY_STEP:
             return _Rhythm(months=round(step / MONTH_DAYS))
@@ -172,8 +176,11 @@ def _rhythm(marks: list[_Mark], span: int, whole_year: bool, by_months: bool) ->
     return _Rhythm(months=max(min(gaps), 1), only_in=tuple(sorted({month % 12 for month in months})))
 
 
-def _first_date(marks: list[_Mark], rhythm: _Rhythm, start: date, turn: int) -> date:
-    """Return the first marked date from the start. Assets take turns at the days of a month that is marked whole."""
+def _first_date(marks: list[_Mark], rhythm: _Rhythm, start: date, turn: int, due_now: bool) -> date:
+    """Return the first marked date from the start. Assets take turns at the days of a month that is marked whole.
+
+    A row that is ``due_now`` has a mark in the month of the start, so all its jobs take a day that is still to come.
+    """
     if rhythm.days:
         days = (
             date(start.year + years, 1, 1) + timedelta(round(mark.place) % 365) for years in (0, 1) for mark in marks
@@ -187,7 +194,7 @@ def _first_date(marks: list[_Mark], rhythm: _Rhythm, start: date, turn: int) -> 
     regular = range(marks[0].month % cycle, 12, cycle) if cycle < 12 else [mark.month % 12 for mark in marks]
     months = rhythm.only_in or regular
     day = min(max(marks[0].day or _USUAL_DAYS[turn % len(_USUAL_DAYS)], _FIRST_DAY), _LAST_DAY)
-    if start.month - 1 in months and day < start.day <= _LAST_DAY and not marks[0].day:
+    if (due_now or start.month - 1 in months) and day < start.day <= _LAST_DAY and not marks[0].day:
         day = start.day + turn % (_LAST_DAY - start.day + 1)
     dates = (start + relativedelta(months=ahead, day=day) for ahead in range(13))
     return next(due for due in dates if due >= start and due.month - 1 in months)
@@ -225,7 +232,7 @@ def _span(table: Table, marks: list[list[_Mark]]) -> tuple[int, bool]:
 def _name_mixed_marks(table: Table) -> None:
     """Warn of the rows in which marks such as M, Q and A stand for different services."""
     codes = [
-        sorted(text for text in set(row) if text and period_in(text, shorthand=True))
+        sorted({code for text in row for code in re.split("[/+,&]", text) if code and period_in(code, shorthand=True)})
         for row in zip(*_texts_by_column(table), strict=True)
     ]
     if mixed := [row for row, own in enumerate(codes) if len({period_in(text, shorthand=True) for text in own}) > 1]:
@@ -268,8 +275,10 @@ def with_marked_months(table: Table, start: date, tolerance: float, split: bool)
     )
     placed &= (hours > HOURS_PER_DAY) & ~(uneven & ~given)
     turns, due = pd.factorize(stated_ids(table))[0], np.full(len(table), np.datetime64("NaT", "s"))
+    now = [any(mark.month % 12 == start.month - 1 for mark in own) for own in marks]
+    due_now = set(table.grid.rows[now].tolist())
     for row in np.flatnonzero(placed).tolist():
-        due[row] = _first_date(marks[row], rhythms[row], start, int(turns[row]))
+        due[row] = _first_date(marks[row], rhythms[row], start, int(turns[row]), table.grid.rows[row] in due_now)
     table.supply("next_due", placed, due)
     table.supply(
         "counts_from", placed & ~uneven & (hours >= HOURS_PER_MONTH) & ~table.given("counts_from"), CountsFrom.DUE
@@ -279,8 +288,7 @@ def with_marked_months(table: Table, start: date, tolerance: float, split: bool)
     day = np.nan_to_num((due - due.astype("datetime64[M]")) / np.timedelta64(1, "D"))  # from 0
     room = np.minimum(day, _SHORTEST_MONTH - 1 - day) * HOURS_PER_DAY / hours
     table.supply("tolerance", placed & (hours > HOURS_PER_MONTH) & (room < tolerance) & ~table.given("tolerance"), room)
-    if not table.findings.reshaped:
-        _name_mixed_marks(table)
+    _name_mixed_marks(table)
     whole_months = [bool(own) and not own[0].day for own in marks]
     slack = np.select([uneven, whole_months], [np.inf, _LAST_DAY - _FIRST_DAY + DRIFT_DAYS], DRIFT_DAYS)
     table.provisional |= zip(table.grid.rows[placed].tolist(), slack[placed].tolist(), strict=True)

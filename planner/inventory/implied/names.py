@@ -52,7 +52,7 @@ def _with_headings_as_assets(table: Table) -> Table:
         return table
     alone, own = _unmerged_headings(table)
     headings = pd.Series(table.grid.headings | own, dtype=object).sort_index()
-    # A release skipped the merged headings, and planned the names that it found.
+    # Where known headers give a plan, merged headings are only skipped, so that its rows keep their names.
     needed = bool(own) or table.findings.jobs_as_names or table.findings.unfamiliar
     if len(headings) < 2 or headings.index[0] > table.grid.rows[0] or not needed or alone.mean() > 0.5:
         return table

@@ -20,9 +20,13 @@ from planner.sheets.units import Dimension
 _FEWEST_ROWS = 5  # among fewer, some two columns may differ by the periods by chance
 _MOST_COLUMNS = 12  # of dates or of readings; more are a grid, and every pair is tried
 _USUAL_DAYS = np.array([30.4, 61, 91, 122, 182, 365, 730, 1096, 1461, 1826])  # from a month to five years
-_NEARLY_ALL = 0.9
+_NEARLY_ALL = 0.9  # of the gaps, which allows for a few mistyped dates
+_DAY_OF_A_MONTH = 0.03  # the share by which a gap may be off
+_LONGEST_TERM = 62  # days; an order or an invoice may fall due a month or two after its date
 _FOLLOWS_PERIODS = 0.45  # a rank correlation that unrelated dates reach in about one table of 20
 _RANKED_ROWS = 20  # which that figure needs
+_NO_READING = ("aside", "cost", "remaining", "code")
+_WEEKEND = 2.0  # days, by which a due date is moved onto a working day
 _LEAST_READING = 25  # a smaller number of hours is a job's length
 
 
@@ -40,12 +44,12 @@ def _lengths_in_days(period: Profile) -> list[Floats]:
     return [period.numbers * size for name, size in UNIT_DAYS.items() if unit in ("", name)]
 
 
-def _agree(gaps: Floats, lengths: Floats, slack: float = 0.0) -> float:
+def _agree(gaps: Floats, lengths: Floats, slack: Floats | float = 0.0) -> float:
     """Return the share of the rows in which the gap is the period, or 0 unless that is most of them."""
     known = ~np.isnan(gaps) & (lengths > 0)
     if known.sum() < max(_FEWEST_ROWS, np.sum(lengths > 0) / 2):
         return 0.0
-    share = float(np.mean(np.abs(gaps - lengths)[known] <= slack + NEAR * lengths[known] * bool(slack)))
+    share = float(np.mean((np.abs(gaps - lengths) <= slack)[known]))
     return share if share >= MOST else 0.0
 
 
@@ -80,8 +84,8 @@ def match_dates_to_periods(survey: Survey) -> None:
     if not pairs or not (period := _period_column(survey)):
         return
     lengths = _lengths_in_days(period)
-    weekend = 2.0  # days, by which a due date is moved onto a working day
-    fits = [max((_agree(days_between(survey, *pair), each, weekend) for each in lengths), default=0) for pair in pairs]
+    gaps = (days_between(survey, *pair) for pair in pairs)
+    fits = [max((_agree(gap, each, _WEEKEND + NEAR * each) for each in lengths), default=0) for gap in gaps]
     if max(fits):
         _take_dates(survey, *pairs[int(np.argmax(fits))])
 
@@ -89,8 +93,9 @@ def match_dates_to_periods(survey: Survey) -> None:
 def match_readings_to_periods(survey: Survey) -> None:
     """Take two columns of numbers that are each row's period apart as the readings at the last and the next service."""
     period, fields = _period_column(survey), ("last_service_meter", "next_service_meter")
-    free = [p for p in survey.free() if p is not period and p.holds_numbers and np.nanmax(p.numbers) > _LEAST_READING]
-    if not period or not (pairs := _pairs(survey, fields, free)):
+    numbers = (p for p in survey.free() if p is not period and p.holds_numbers and not p.speaks_of(*_NO_READING))
+    free = [profile for profile in numbers if np.nanmax(profile.numbers) > _LEAST_READING]
+    if not period or not survey.has("meter", *fields) or not (pairs := _pairs(survey, fields, free)):
         return
     stated = (period_in(text) for text in period.texts)
     steps = np.fmax([found[0] if found else np.nan for found in stated], period.numbers)
@@ -109,10 +114,11 @@ def match_readings_to_periods(survey: Survey) -> None:
 
 
 def _is_mostly_usual(gaps: Floats) -> bool:
-    """Tell whether nearly all gaps are periods that sites use, and the dates are no mere fixed days apart."""
+    """Tell whether nearly all gaps are periods that sites use, and some are too long for a term of payment."""
     known = gaps[~np.isnan(gaps)]
-    usual = (np.abs(known[:, None] / _USUAL_DAYS - 1) < NEAR / 2).any(axis=1)
-    return len(known) >= max(_FEWEST_ROWS, len(gaps) / 2) and usual.mean() >= _NEARLY_ALL and known.max() > 2 * 31
+    usual = (np.abs(known[:, None] / _USUAL_DAYS - 1) < _DAY_OF_A_MONTH).any(axis=1)
+    enough = len(known) >= max(_FEWEST_ROWS, len(gaps) / 2)
+    return bool(enough and usual.mean() >= _NEARLY_ALL and known.max() > _LONGEST_TERM)
 
 
 def propose_dates_as_period(survey: Survey) -> None:

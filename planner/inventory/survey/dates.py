@@ -158,7 +158,7 @@ def release_foreign_due_date(survey: Survey) -> None:
     last, due = survey.column("last_service"), survey.column("next_due")
     if last and due and due.index in survey.findings.columns and last.speaks_of("service"):
         foreign = _any_unknown(set(words_of(due.header)) - set(words_of(last.header)))
-        if foreign and not due.speaks_of("service") and words_of(due.header)[-1] in word_list("topics", "next"):
+        if foreign and not due.speaks_of("service"):
             survey.take(due, IGNORE)
             name_other_job(survey, due)
 

@@ -1,12 +1,14 @@
 """Gives each job a row of its own, where a tracker has one row for an asset and a few columns for each of its jobs."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
-from planner.common.phrases import count, listing, quoted
+from planner.common.arrays import Mask
+from planner.common.phrases import agreeing, count, listing, quoted
 from planner.common.problems import Problem
 from planner.inventory.fields import LIFE_FIELDS
 from planner.inventory.survey.meters import meter_unit
@@ -15,14 +17,17 @@ from planner.inventory.survey.periods import NAMED, period_merit
 from planner.sheets.cells import Cell, shown
 from planner.sheets.findings import BY_CONTENT
 from planner.sheets.languages import fold, topics_of, word_list, written_words
-from planner.sheets.layout import Grid, cells_of
+from planner.sheets.layout import Grid, WrittenColumn, cells_of
+from planner.sheets.lookups import rows_at
+from planner.sheets.period_words import period_in_a_job
 from planner.sheets.profiles import Profile, says_nothing, unit_named
-from planner.sheets.rows import MOST_ROWS_BY_HAND
 from planner.sheets.stacking import stack_parts
 from planner.sheets.survey import Survey
 
 _OF_A_ROLE = frozenset({"last", "next", "period", "date", "meter", "done", "planned", "month", "week"})
 _OF_NO_JOB = ("aside", "remaining", "cost", "person", "status", "failure", "current", "duration", "downtime", "daily")
+_TIMELY = frozenset({"last", "next", "period"})
+_NAMED = 6  # jobs, which keeps the remark to a few lines
 _CALENDAR_UNITS = ("days", "weeks", "months", "years")
 _LAST_DATE, _NEXT_DATE, _PERIOD = "Last date", "Next date", "Interval"
 
@@ -37,12 +42,18 @@ class _JobColumn:
     role: str
     """This is its header once each job has its own row, such as 'Last meter (km)'."""
 
+    period: str = ""
+    """This is the period that its header names, where it stands in for a column of periods."""
+
+    @property
+    def words(self) -> frozenset[str]:
+        """Return the job's words without those such as 'of'. A capital, as in 'A service', is a name."""
+        return frozenset(fold(word) for word in self.job.split() if not _is_small(word))
+
     @property
     def key(self) -> frozenset[str]:
         """Return what the columns of one job share. 'Last oil change' and 'Oil interval' share 'oil'."""
-        words = set(fold(self.job).split())
-        own = {word for word in words if not (_is_any_work(word) or word in word_list("words", "small"))}
-        return frozenset(own or words)
+        return frozenset(word for word in self.words if not _is_any_work(word)) or self.words
 
     @property
     def is_vague(self) -> bool:
@@ -52,6 +63,8 @@ class _JobColumn:
     def cells(self, grid: Grid) -> list[Cell]:
         """Return its cells. Periods of the calendar carry their unit, so that days and months can share a column."""
         cells, unit = cells_of(grid.columns[self.profile.index]), unit_in_header(self.profile)
+        if self.period:
+            return [None if says_nothing(shown(cell)) else self.period for cell in cells]
         if self.role != _PERIOD or unit not in _CALENDAR_UNITS:
             return list(cells)
         return [f"{text} {unit}" if re.fullmatch(r"[\d.,]+", text := shown(cell)) else cell for cell in cells]
@@ -61,45 +74,70 @@ def _is_any_work(word: str) -> bool:
     return word.isalpha() and ("service" in topics_of(word) or word in word_list("words", "change"))
 
 
+def _is_small(word: str) -> bool:
+    capital = len(word) == 1 and word.isupper()
+    return not capital and fold(word) in word_list("words", "every") | word_list("words", "small")
+
+
 def _job_words(header: str) -> str:
-    """Return a header without its words for last, next, how often and the unit."""
-    words = [
-        word
-        for word in written_words(header)
-        if not (topics_of(word) & _OF_A_ROLE and "service" not in topics_of(word)) and not unit_named(fold(word))
-    ]
-    small = word_list("words", "every") | word_list("words", "small")
-    while words and fold(words[0]) in small:
-        words.pop(0)
-    while words and fold(words[-1]) in small:
-        words.pop()
-    return " ".join(words)
+    """Return a header without its words for last, next, how often and the unit. '250 hr service' stays whole."""
+
+    def is_of_the_job(before: str, word: str) -> bool:
+        of_a_role = topics_of(word) & _OF_A_ROLE and "service" not in topics_of(word)
+        return (before.isdecimal() and bool(unit_named(fold(word)))) or not (of_a_role or unit_named(fold(word)))
+
+    words = [word for before, word in pairwise(["", *written_words(header)]) if is_of_the_job(before, word)]
+    telling = [place for place, word in enumerate(words) if not _is_small(word)]
+    return " ".join(words[telling[0] : telling[-1] + 1]) if telling else ""
 
 
 def _role(profile: Profile, metered: bool) -> str:
     """Return what a column says of its job, or '' if it is none of the last service, the next and the period."""
-    if not profile.counts or profile.speaks_of(*_OF_NO_JOB):
+    if profile.speaks_of(*_OF_NO_JOB):
         return ""
-    if profile.holds_dates:
-        return _NEXT_DATE if profile.speaks_of("next") else _LAST_DATE * profile.speaks_of("last", "done", "date")
-    unit = unit_in_header(profile)
+    unit, empty = unit_in_header(profile), not profile.counts
+    which = "Next" if profile.speaks_of("next") else "Last" if profile.speaks_of("last", "done") else ""
+    if profile.holds_dates or (empty and which and not meter_unit(profile)):
+        return f"{which} date" if which else _LAST_DATE if profile.speaks_of("date") else ""
     if profile.speaks_of("period") and period_merit(profile) > NAMED:
         return _PERIOD if unit in ("", *_CALENDAR_UNITS) else f"{_PERIOD} ({unit})"
     counts_use = meter_unit(profile) or (metered and not profile.header_units)
-    if profile.holds_numbers and counts_use and profile.speaks_of("last", "next", "done"):
-        which = "Next" if profile.speaks_of("next") else "Last"
+    if (profile.holds_numbers or empty) and counts_use and which:
         return f"{which} meter ({meter_unit(profile)})".removesuffix(" ()")
     return ""
 
 
+def _job_columns(profile: Profile, metered: bool) -> list[_JobColumn]:
+    """Return what a column says of a job. Dates under 'Oil change (every 3 months)' give its period as well."""
+    if (period := period_in_a_job(profile.header)) and profile.holds_dates and not profile.speaks_of(*_OF_NO_JOB):
+        job = _job_words(re.sub(r"\s*".join(map(re.escape, period.split())), " ", profile.header, flags=re.IGNORECASE))
+        dates = _JobColumn(profile, job or period, _NEXT_DATE if profile.speaks_of("next") else _LAST_DATE)
+        return [dates, replace(dates, role=_PERIOD, period=period)]
+    return [_JobColumn(profile, _job_words(profile.header), role)] if (role := _role(profile, metered)) else []
+
+
+def _grouped(columns: Iterable[_JobColumn], key: Callable[[_JobColumn], object]) -> list[list[_JobColumn]]:
+    groups: dict[object, list[_JobColumn]] = {}
+    for column in columns:
+        groups.setdefault(key(column), []).append(column)
+    return list(groups.values())
+
+
+def _has_a_role_twice(job: Sequence[_JobColumn]) -> bool:
+    return len({column.role for column in job}) < len(job)
+
+
 def _jobs_among(columns: Sequence[_JobColumn]) -> list[list[_JobColumn]]:
     """Sort the columns by job. A job needs two columns, and a vague one joins the nearest job that lacks its like."""
-    by_key: dict[frozenset[str], list[_JobColumn]] = {}
-    for column in columns:
-        by_key.setdefault(column.key, []).append(column)
-    jobs = [own for key, own in by_key.items() if key and len(own) > 1]
+    # 'Oil change' and 'Oil check' share their key, and are told apart by all their words.
+    groups = [
+        own
+        for alike in _grouped(columns, lambda column: column.key)
+        for own in (_grouped(alike, lambda column: column.words) if _has_a_role_twice(alike) else [alike])
+    ]
+    jobs = [own for own in groups if own[0].key and len(own) > 1]
     vague = [column for column in columns if column.is_vague and not any(column in own for own in jobs)]
-    if len({column.role for column in vague}) == len(vague) > 1 and not any(own[0].is_vague for own in jobs):
+    if len(vague) > 1 and not _has_a_role_twice(vague) and not any(own[0].is_vague for own in jobs):
         return sorted([*jobs, vague], key=lambda own: own[0].profile.index)
     for column in vague:
         lacking = [own for own in jobs if all(other.role != column.role for other in own)]
@@ -113,13 +151,13 @@ def _says_how_often(job: Sequence[_JobColumn]) -> bool:
     """Tell whether a job has a period or a last and a next service, and no column twice."""
     roles = [column.role for column in job]
     paired = any(role.startswith("Last") and role.replace("Last", "Next") in roles for role in roles)
-    return len(set(roles)) == len(roles) and (paired or any(role.startswith(_PERIOD) for role in roles))
+    return not _has_a_role_twice(job) and (paired or any(role.startswith(_PERIOD) for role in roles))
 
 
 def _with_unit_of_the_meter(job: list[_JobColumn], profiles: Sequence[Profile]) -> list[_JobColumn]:
     """Count a bare period as the table's meters do, if the job has readings and no dates."""
     units = {meter_unit(profile) for profile in profiles if profile.holds_numbers} - {""}
-    if len(units) != 1 or any(column.role in (_LAST_DATE, _NEXT_DATE) for column in job) or len(job) < 2:
+    if len(units) != 1 or any(column.role in (_LAST_DATE, _NEXT_DATE) for column in job):
         return job
     bare = [c for c in job if c.role == _PERIOD and c.profile.holds_numbers and not unit_in_header(c.profile)]
     return [replace(column, role=f"{_PERIOD} ({min(units)})") if column in bare else column for column in job]
@@ -132,46 +170,69 @@ def _name(job: Sequence[_JobColumn]) -> str:
     return words[0].upper() + words[1:]
 
 
-def _rows_of_job(grid: Grid, shared: list[int], job: Sequence[_JobColumn]) -> Grid:
-    """Return the table of one job, with the rows that say anything of it."""
-    own = [column.cells(grid) for column in job]
-    rows = np.flatnonzero([not all(says_nothing(shown(cell)) for cell in row) for row in zip(*own, strict=True)])
-    columns = [*(cells_of(grid.columns[index]) for index in shared), *own]
-    return replace(
+def _says_anything(grid: Grid, job: Sequence[_JobColumn]) -> Mask:
+    cells = zip(*(column.cells(grid) for column in job), strict=True)
+    return np.array([not all(says_nothing(shown(cell)) for cell in row) for row in cells])
+
+
+def _rows_of_job(grid: Grid, shared: list[int], job: Sequence[_JobColumn], rows: Mask) -> Grid:
+    """Return the table of one job, in these rows."""
+    whole = replace(
         grid,
         letters=[grid.letters[index] for index in (*shared, *(column.profile.index for column in job))],
         headers=[*(grid.headers[index] for index in shared), *(column.role for column in job)],
         units=[*(grid.units[index] for index in shared), *[""] * len(job)],
-        columns=[[column[row] for row in rows.tolist()] for column in columns],
-        rows=grid.rows[rows],
+        columns=[*(grid.columns[index] for index in shared), *(column.cells(grid) for column in job)],
         problems=[],
     )
+    return rows_at(whole, np.flatnonzero(rows).tolist())
+
+
+def _stacked(grid: Grid, shared: list[int], jobs: Sequence[Sequence[_JobColumn]]) -> Grid:
+    """Put the jobs under each other. An asset without any stays in the first, so that it is named as unplanned."""
+    rows = [_says_anything(grid, job) for job in jobs]
+    rows[0] |= ~np.any(rows, axis=0)
+    filled = [(job, own) for job, own in zip(jobs, rows, strict=True) if own.any()]
+    parts = [_rows_of_job(grid, shared, job, own) for job, own in filled]
+    whole = stack_parts(parts, [_name(job) for job, _ in filled], "Task", grid.sheet)
+
+    def written(letter: str) -> list[WrittenColumn]:
+        own = dict.fromkeys(part.letters[letter] for part in whole.parts if letter in part.letters)
+        plain = {old: [WrittenColumn(grid.sheet, old, grid.headers[grid.letters.index(old)])] for old in own}
+        return [place for old in own for place in grid.written.get(old, plain[old])]
+
+    return replace(whole, of_jobs=True, written={letter: written(letter) for letter in whole.letters})
+
+
+def _remark(grid: Grid, jobs: Sequence[Sequence[_JobColumn]], unused: Sequence[Profile]) -> Problem:
+    letters = (sorted({column.profile.letter for column in job}) for job in jobs)
+    told = [
+        f"{quoted(_name(job))} ({agreeing(len(own), 'column', 'columns')} {', '.join(own)})"
+        for job, own in zip(jobs, letters, strict=True)
+    ]
+    message = f"Each row holds {count(len(jobs), 'job')}, which were planned apart: {listing(told, _NAMED)}."
+    if unused:
+        message += f" Not used, as no second column names the same job: {listing(list(map(str, unused)))}."
+    return Problem("warning", message, grid.sheet, kind=BY_CONTENT)
 
 
 def one_row_a_job(survey: Survey) -> Grid | None:
     """Return the table with a row for each job of each asset, or None unless its rows hold several jobs."""
     grid = survey.grid
-    if grid.parts or len(grid.rows) > MOST_ROWS_BY_HAND or survey.has(*LIFE_FIELDS, "max_period", "repair_time"):
-        return None
-    if sum(bool(topics_of(header) & {"last", "next", "period"}) for header in grid.headers) < 3 or survey.has("task"):
+    timely = [header for header in grid.headers if topics_of(header) & _TIMELY or period_in_a_job(header)]
+    if grid.parts or len(timely) < 2 or survey.has(*LIFE_FIELDS, "max_period", "repair_time", "task"):
         return None
     profiles = [survey.profiles[index] for index in range(len(grid.headers)) if index not in survey.mapper.chosen]
     metered = any(profile.speaks_of("meter") or meter_unit(profile) for profile in profiles)
-    columns = [_JobColumn(p, _job_words(p.header), role) for p in profiles if (role := _role(p, metered))]
-    if len(jobs := list(filter(_says_how_often, _jobs_among(columns)))) < 2:
-        return None
-    jobs = [_with_unit_of_the_meter(job, profiles) for job in jobs]
-    names, used = list(map(_name, jobs)), {column.profile.index for job in jobs for column in job}
-    shared = [index for index in range(len(grid.headers)) if index not in used]
-    # A date of none of the jobs, such as that of a licence, must not date them all.
-    foreign = [c.profile for c in columns if c.profile.index in shared and c.profile.speaks_of("last", "next")]
-    shared = [index for index in shared if survey.profiles[index] not in foreign]
-    whole = stack_parts([_rows_of_job(grid, shared, job) for job in jobs], names, "Task", grid.sheet)
-    told = [
-        f"{quoted(name)} (columns {', '.join(sorted(column.profile.letter for column in job))})"
-        for name, job in zip(names, jobs, strict=True)
+    columns = [column for profile in profiles for column in _job_columns(profile, metered)]
+    jobs = [
+        job for job in _jobs_among(columns) if _says_how_often(job) and any(column.profile.counts for column in job)
     ]
-    message = f"Each row holds {count(len(jobs), 'job')}, which were planned apart: {listing(told, 6)}."
-    message += f" Not used, for want of a period: {listing(list(map(str, foreign)))}." if foreign else ""
-    remark = Problem("warning", message, grid.sheet, kind=BY_CONTENT)
-    return replace(whole, problems=[*grid.problems, remark], of_jobs=True)
+    if len(jobs) < 2:
+        return None
+    jobs, used = [_with_unit_of_the_meter(job, profiles) for job in jobs], {c.profile for job in jobs for c in job}
+    # A date or a period of none of the jobs, such as that of a licence, must not hold for them all.
+    others = [column.profile for column in columns if column.profile not in used and column.profile.counts]
+    unused = [profile for profile in others if profile.speaks_of(*_TIMELY)]
+    shared = [index for index in range(len(grid.headers)) if survey.profiles[index] not in (*used, *unused)]
+    return replace(_stacked(grid, shared, jobs), problems=[*grid.problems, _remark(grid, jobs, unused)])

@@ -108,7 +108,10 @@ def _kind(tasks: Survey, log: Survey) -> TableKind:
         "last_service",
         "next_due",
     }
-    if titled_as_history and not log.findings.by_content:
+    status = tasks.findings.beside.get("status")
+    if status is not None and tasks.profiles[status].holds_flags and tasks.has("task") and dates_keep_a_rhythm(tasks):
+        return TableKind.SCHEDULE  # in which a yes is a job that was done, and no failure
+    if (titled_as_history and not log.findings.by_content) or (log.is_chosen("event") and log.has("date")):
         return history
     if _states_periods(tasks, log):
         return TableKind.GRID if tasks.findings.year_grid and not tasks.has("current_period") else TableKind.TASKS

@@ -22,7 +22,8 @@ _TIMES_A_YEAR = re.compile(
 
 def unit_in_header(profile: Profile) -> str:
     """Return the one unit that a header names, or ''."""
-    if profile.holds_numbers and _TIMES_A_YEAR.search(phrase_of(profile.header.replace("/", " per "))):
+    stated = any(unit.label in ("days", "weeks", "months", "hours", "km") for unit in profile.header_units)
+    if profile.holds_numbers and not stated and _TIMES_A_YEAR.search(phrase_of(profile.header.replace("/", " per "))):
         return "per year"
     if word_list("words", "running_hours") & set(words_of(profile.header)):
         return "operating hours"

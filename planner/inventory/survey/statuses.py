@@ -11,6 +11,7 @@ from planner.sheets.survey import Survey, best_column
 _IN_USE = re.compile(r"(?<![a-z])(?:is)?(?:a[ck]?tiv|attiv|aktif|in use|en uso|em uso)", re.IGNORECASE)
 
 
+_DELETED = re.compile("(?:deleted|archived|retired|disposed|scrapped|sold)(?:at|on|date)")
 _GONE = re.compile("(?:is)?(?:archived|deleted|retired|disabled|inactive|scrapped|sold)")
 
 
@@ -42,11 +43,25 @@ def _find_by_cells(survey: Survey) -> None:
             return
 
 
+def _says_whether_done(profile: Profile) -> bool:
+    """Tell whether a column such as 'Done?' or 'Status' holds yes and no. A 1 or a 0 under Status may mean 'in use'."""
+    titled = profile.topics == {"done"} or (
+        profile.topics == {"status"} and not (profile.holds_numbers or _IN_USE.search(profile.header))
+    )
+    return titled and profile.holds_flags
+
+
 def find_statuses(survey: Survey) -> None:
     """Of several columns called Status, take the one in which assets are gone."""
     titled = [profile for profile in survey.free("asset_status") if profile.speaks_of("status") and profile.holds_text]
     if progress := best_column(titled, lambda profile: profile.share(is_order_status) >= MOST):
         survey.findings.beside["status"] = progress.index
+    elif ticked := best_column(survey.free("asset_status"), _says_whether_done):
+        survey.findings.beside["status"] = ticked.index
+    if deleted := best_column(survey.free(), lambda p: bool(p.holds_dates and _DELETED.fullmatch(squash(p.header)))):
+        survey.findings.beside["deleted"] = deleted.index
+        survey.reserve([deleted.index])
+        survey.say(deleted, f"A row with a date under {deleted} was taken to be out of use.")
     if survey.is_chosen("asset_status"):
         return
     if not (gone := best_column(titled, _gone_merit)):

@@ -82,7 +82,7 @@ class Candidate:
         survey = self.as_log if self.kind.is_history else self.top.as_tasks
         return set(map(name_key, {*self._texts(survey, "id"), *self._texts(survey, "name")})) - {""}
 
-    @property
+    @cached_property
     def ids(self) -> set[str]:
         return set(self._texts(self.top.as_tasks, "id")) - {""}
 
@@ -104,20 +104,28 @@ class Candidate:
     def is_named_by_time(self) -> bool:
         """Tell whether its name is a period, a month or a year, and so no asset's."""
         name = self.tab.name
-        return is_period(name) or bool(month_in(name) or re.search(r"(?<!\d)20\d\d(?!\d)|\(\d\)$", name))
+        return is_period(name) or bool(month_in(name) or self.year or re.search(r"\(\d\)$", name))
 
     @property
-    def is_of_the_past(self) -> bool:
-        """Tell whether its name speaks of assets that are gone, or of jobs that are done with."""
-        words = words_of(self.tab.name)
+    def is_a_by_product(self) -> bool:
+        """Tell whether its name speaks of assets that are gone, of an archive, or of a summary of another sheet."""
+        words, telling = words_of(self.tab.name), word_list("words", "by_product")
         gone = any(is_retired(word) or is_retired(word.removesuffix("s")) for word in words)
-        return gone or not word_list("words", "archive").isdisjoint(words)
+        # Among several other words, 'old' is part of a name, as in 'Old town pumps'.
+        brief = len(words) <= 2 and not telling.isdisjoint(words)
+        return gone or brief or any(phrase in " ".join(words) for phrase in telling if " " in phrase)
+
+    @property
+    def year(self) -> int | None:
+        """Return the year in its name."""
+        return int(found[0]) if (found := re.search(r"(?<!\d)20\d\d(?!\d)", self.tab.name)) else None
 
     def copies(self, other: "Candidate") -> bool:
         """Tell whether its jobs are all on another sheet. Sister machines with a sheet each are no copies."""
         named = (self.top.as_tasks.column(field) for field in ("id", "name"))
         of_assets = any(profile and profile.speaks_of("asset") for profile in named)
-        if re.search(r"20\d\d", self.tab.name) and len(self.ids & other.ids) >= _COPIED * len(self.ids) > 0:
+        fewest = min(len(self.ids), len(other.ids)) if other.year else len(self.ids)
+        if self.year not in (None, other.year) and len(self.ids & other.ids) >= _COPIED * fewest > 0:
             return True  # another year's list of the same assets, however its jobs are worded
         return (of_assets or self.is_named_by_time) and len(self.jobs & other.jobs) >= _COPIED * len(self.jobs)
 

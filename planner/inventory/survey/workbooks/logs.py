@@ -6,6 +6,8 @@ from planner.inventory.survey.kinds import TableKind, has_failures
 from planner.inventory.survey.workbooks.candidates import SHARED, Candidate
 from planner.sheets.survey import Survey
 
+_NAMED_ASSET = 4  # a header that names the asset outweighs the other signs together, which give at most 3
+
 
 def _is_complete(log: Candidate) -> bool:
     survey = log.as_log
@@ -19,7 +21,9 @@ def _is_complete(log: Candidate) -> bool:
 def _plainness(log: Survey) -> int:
     """Count the signs that a table of dated rows is a log of maintenance, and not, say, of spare parts."""
     asset = log.column("id")
-    return (1 + has_failures(log) + bool(log.column("event"))) * (4 if asset and asset.speaks_of("asset") else 1)
+    return (1 + has_failures(log) + bool(log.column("event"))) * (
+        _NAMED_ASSET if asset and asset.speaks_of("asset") else 1
+    )
 
 
 def logs_among(found: Sequence[Candidate], register: Candidate | None = None) -> list[Candidate]:

@@ -1,6 +1,5 @@
 """Chooses the sheets of a workbook that are to be planned as one table."""
 
-import re
 from collections.abc import Sequence
 
 from planner.common.phrases import count, listing, quoted
@@ -32,7 +31,7 @@ def _task_lists(found: Sequence[Candidate]) -> list[Candidate]:
     """Return the sheets that give periods, but for those of assets that are gone and those made from another."""
     lists = [each for each in found if each.kind.gives_periods]
     lists = [each for each in lists if not each.tab.hidden] or lists
-    lists = [each for each in lists if not each.is_of_the_past] or lists
+    lists = [each for each in lists if not each.is_a_by_product] or lists
     sure = [each for each in lists if not each.top.as_tasks.findings.guesses]
     lists = [each for each in lists if each in sure or any(map(each.is_like, sure))] or lists
     # A grid or a schedule beside a task list is made from it.
@@ -42,16 +41,23 @@ def _task_lists(found: Sequence[Candidate]) -> list[Candidate]:
     return lists or by_period * (len(by_period) > 1)
 
 
+def _likeliest_first(lists: Sequence[Candidate]) -> list[Candidate]:
+    """Sort sheets by their size, with the last of equals first. Among those that name a year, the newest leads."""
+    by_size = sorted(lists, key=lambda each: len(each.grid.rows))[::-1]
+    by_year = iter(sorted((each for each in by_size if each.year), key=lambda each: -(each.year or 0)))
+    return [next(by_year) if each.year else each for each in by_size]
+
+
 def task_lists_among(found: Sequence[Candidate]) -> tuple[list[Candidate], list[Problem]]:
     """Return the sheets to plan as one table. Where others could as well be meant, the fullest is only proposed."""
     if len(lists := _task_lists(found)) < 2:
         return lists, []
     originals: list[Candidate] = []
     versions: list[Candidate] = []
-    for each in sorted(lists, key=lambda each: len(each.grid.rows))[::-1]:  # of equals, the last is the newest
+    for each in _likeliest_first(lists):
         if not (copied := [other for other in originals if each.copies(other)]):
             originals.append(each)
-        elif copied[0].copies(each) or re.search(r"20\d\d", each.tab.name):
+        elif copied[0].copies(each) or each.year:
             versions.append(each)
     groups = ([other for other in originals if other.is_like(each)] for each in originals)
     chosen = max(groups, key=lambda group: sum(len(each.grid.rows) for each in group))
@@ -62,8 +68,9 @@ def task_lists_among(found: Sequence[Candidate]) -> tuple[list[Candidate], list[
     if len(chosen) > 1 or not rivals:
         return [each for each in lists if each in chosen], []
     name, others = chosen[0].tab.name, listing([quoted(each.tab.name) for each in rivals])
+    best = "newest" if versions and chosen[0].year else "fullest"
     message = (
-        f"Several sheets could be the one to plan. {quoted(name)} looks like the fullest {chosen[0].kind}, "
+        f"Several sheets could be the one to plan. {quoted(name)} looks like the {best} {chosen[0].kind}, "
         f"with {count(size, 'row')}. This would leave out {others}."
     )
     return chosen, [Problem("error", message, field="sheet", kind=PROPOSAL, cures=(Cure("sheet", name),))]
