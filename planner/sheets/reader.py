@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from planner.common.arrays import Mask
-from planner.common.phrases import amount, listing, quoted, sentence_case
+from planner.common.phrases import amount, duration, listing, quoted, sentence_case
 from planner.common.problems import Cure, Problem
 from planner.common.progress import announce
 from planner.sheets.cells import Cell, Styled, shown
@@ -146,7 +146,7 @@ def _decimal_marks(grid: Grid, columns: Iterable[MappedColumn], stated: str | No
 
 
 def _describe_value(spec: Field, values: Values, position: int) -> str:
-    """Write a value in the units that the planner works in."""
+    """Write a value as it was understood: a period as people say it, and all else in the planner's own units."""
     value = values.data[position]
     if spec.kind is TEXT:
         return str(value)
@@ -164,6 +164,8 @@ def _describe_value(spec: Field, values: Values, position: int) -> str:
         return f"{amount(value * 24, 6)} {base if measure else 'units'} per day"
     if spec.kind in (RATE, MONEY_RATE):
         return f"{amount(value, 6)} per {base.removesuffix('s')}"
+    if spec.kind is PERIOD and base == "h":
+        return duration(float(value))
     return f"{amount(value, 6)} {base}" if spec.kind.unit.top == Dimension.TIME else amount(value, 6)
 
 

@@ -123,7 +123,7 @@ def test_check_shows_each_columns_reading_and_the_models(tmp_path):
     assert {"A Life mean time between failures years 2 17,520 h", "B MTTR repair time hours (assumed) 8 8 h"} <= set(
         lines
     )
-    assert "duty-cycle inferred, with a guess at whether failures stay hidden 1 2" in lines
+    assert "duty-cycle with a guess at whether failures stay hidden 1 2" in lines
 
 
 def test_template_plans_unchanged_and_is_never_replaced_by_accident():

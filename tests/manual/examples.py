@@ -6,6 +6,8 @@ section of the walks is one too. Its tables, commands and quotations are steps, 
     a table headed by a word for an asset is typed into tasks.xlsx
     a table headed From                   is typed into that workbook's Exceptions sheet
     a table headed Completed on           is typed into that workbook's Work orders sheet
+    a table after 'The sheet *NAME*:'     is typed into that sheet of the workbook
+    lines after 'The file *NAME*:'        are typed into that file
     an indented command                   is run; one that stops must end in a proposal, and is followed by another
     a table headed In the Work list       is typed into the first row of each task in the plan's workbook
     a quotation                           must be among what the last command printed
@@ -24,6 +26,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from html import unescape
 from pathlib import Path
+from textwrap import dedent
 
 import openpyxl
 
@@ -86,6 +89,7 @@ class Reader:
 
     def __init__(self):
         self.sheets, self.printed, self.checks, self.stopped = {}, "", 0, False
+        self.announced = None
 
     def _expect(self, found, quoted):
         assert found == quoted, f"the page says {quoted}, and the plan {found}"
@@ -150,7 +154,12 @@ class Reader:
 
     def take(self, block):
         """Take one step. Prose is no step."""
-        if block.startswith("|"):
+        announced, self.announced = self.announced, re.fullmatch(r"The (sheet|file) \*(.+)\*:", block)
+        if announced and announced[1] == "sheet":
+            self._type_sheet(announced[2], _rows(block))
+        elif announced:
+            Path(announced[2]).write_text(dedent(block), "utf-8")
+        elif block.startswith("|"):
             self._use_table(_rows(block))
         elif block.startswith("    planner "):
             for command in block.splitlines():

@@ -51,7 +51,7 @@ class Inputs:
 
 def model_groups(inventory: Inventory) -> list[ModelGroup]:
     assets, valid = inventory.assets, ~inventory.table.invalid()
-    words = ("stated", "inferred from the filled columns", "inferred, with a guess at whether failures stay hidden")
+    words = ("as you stated", "from the columns that you filled", "with a guess at whether failures stay hidden")
     keys = assets.equipment.model * 3 + np.select([inventory.table.given("model"), assets.guessed], [0, 2], 1)
     grid, rows = inventory.table.grid, assets.who.row
     if grid.parts and not grid.of_sheets:

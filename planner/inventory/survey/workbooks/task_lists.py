@@ -8,11 +8,12 @@ from planner.common.proposal import PROPOSAL
 from planner.inventory.survey.kinds import TableKind, classify_table
 from planner.inventory.survey.workbooks.candidates import Candidate
 from planner.inventory.survey.workbooks.logs import logs_among
-from planner.sheets.header_rows import FEWEST_MONTHS, month_in
+from planner.sheets.header_rows import month_in
 from planner.sheets.rows import is_period
 from planner.sheets.stacking import are_alike, stack_sheets
 
 _FAR_SMALLER = 10  # times fewer rows make a sheet no rival of another
+_FEWEST_MONTHLY_SHEETS = 3  # a quarter; two could be an old and a new version of one list
 
 
 def months_of_a_schedule(found: Sequence[Candidate]) -> list[Candidate]:
@@ -20,7 +21,7 @@ def months_of_a_schedule(found: Sequence[Candidate]) -> list[Candidate]:
     months = [each for each in found if month_in(each.tab.name) and not each.tab.hidden]
     months = [each for each in months if are_alike(each.top.as_tasks.grid, months[0].top.as_tasks.grid)]
     others = [each for each in found if each not in months]
-    if len(months) < FEWEST_MONTHS or any(each.kind in (TableKind.TASKS, TableKind.GRID) for each in others):
+    if len(months) < _FEWEST_MONTHLY_SHEETS or any(each.kind in (TableKind.TASKS, TableKind.GRID) for each in others):
         return []
     whole = classify_table(stack_sheets([each.top.as_tasks.grid for each in months]), months[0].options)
     dated = whole.as_tasks.has("next_due") or "date" in whole.as_tasks.findings.beside
