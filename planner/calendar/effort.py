@@ -9,7 +9,7 @@ from planner.calendar.moments import later
 from planner.calendar.problem import CalendarProblem
 from planner.common.arrays import Floats
 
-_LEAST_VISIT_HOURS = 1.0
+_LEAST_VISIT_HOURS = 1.0  # fetching an asset or going to it takes time, however short its services are
 _LEAST_SHARE = 0.1  # of a service's labour, that counts as its own however much the tasks that it includes take
 
 

@@ -12,7 +12,7 @@ from planner.reliability.burden import Burden
 from planner.reliability.models.base import Model
 from planner.reliability.renewal import REACH, later_failures
 
-MOST_UNITS = 200
+MOST_UNITS = 200  # far above any standby or voting group; a larger quantity is a count of like parts
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 _SCORES = np.array([-2.0, -1.0, 0.0, 1.0, 2.2, 5.0, 8.5])
 _SURVEY = np.array([-5.0, -3.5, -2.3, -1.2, 0.0, 1.5])

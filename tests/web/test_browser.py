@@ -44,8 +44,7 @@ def test_task_list_goes_from_upload_to_download_by_plain_questions(page, server,
     monkeypatch.chdir(tmp_path)
     page.goto(server.url)
     rows = [
-        {"Machine": name, "Job": "Grease", "Rhythm": n, "Last done": "03/04/2026"}
-        for name, n in (("Fan", 3), ("Saw", 6))
+        {"Machine": name, "Job": "Grease", "Beat": n, "Last done": "03/04/2026"} for name, n in (("Fan", 3), ("Saw", 6))
     ]
     page.get_by_label("Choose files").set_input_files(write_csv(tmp_path / "my tasks.csv", rows))
     expect(page.locator("#questions")).to_be_visible()
@@ -54,11 +53,11 @@ def test_task_list_goes_from_upload_to_download_by_plain_questions(page, server,
         re.findall(r"--\w|\w_\w", page.locator("main").inner_text().partition("How the")[0]),
     ) == ([], [])
     answer(page, "3rd of April", "3 April")
-    answer(page, "How often is each job done", "Rhythm")
-    answer(page, "numbers under “Rhythm”", "weeks")
+    answer(page, "How often is each job done", "Beat")
+    answer(page, "numbers under “Beat”", "weeks")
     expect(page.locator("#result")).to_be_visible()
     page.get_by_role("button", name="count? weeks").click()
-    answer(page, "numbers under “Rhythm”", "months")
+    answer(page, "numbers under “Beat”", "months")
     assert [(a["id"], a["period_h"], a["last_service"]) for a in planned(page)["assets"]] == [
         ("Fan", 2190, "2026-04-03"),
         ("Saw", 4380, "2026-04-03"),

@@ -17,6 +17,7 @@ from planner.settings import Settings
 _CLEARLY = 0.05  # of all downtime or cost
 _MORE_VISITS = 1.25  # times the visits. A crew can hardly take on more for a saving
 _SEARCHED_SYSTEMS = 200  # beyond this many, a search for each base would slow every plan down
+# Each μ costs a whole plan, so few are tried. Costs differ far more between periods than availabilities do.
 _LOWER_MUS = {"availability": (0.995, 0.99, 0.98, 0.95, 0.9), "cost": (0.98, 0.95, 0.9, 0.8, 0.7, 0.5, 0.3, 0.1)}
 _AS_GOOD = 0.001  # of the best plan's total; of the μ that come so near to it, the highest is advised
 

@@ -10,7 +10,7 @@ from planner.calendar.solver.crew_clock import CrewClock
 from planner.calendar.solver.visits import DatedVisits, Series, VisitDater, VisitWindow, grid_point
 
 _TRIED = 60  # visits, beyond the least that must merge at an opening
-_MOST_MERGED = 2_000
+_MOST_MERGED = 2_000  # visits that an opening may stand for; that is over five years of daily visits
 
 
 class SeasonalDater(VisitDater):
