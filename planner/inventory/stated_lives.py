@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy import optimize, special
+from scipy import special
 
 from planner.common.arrays import Floats, Ints, Mask, groups, kinds, take
 from planner.common.phrases import count, duration, quoted
@@ -39,6 +39,8 @@ def _stretch(lives: Lives, law: Law, shape: Floats, scale: Floats, failures: flo
 
     if not excess(-_WIDEST_STRETCH) > 0 > excess(_WIDEST_STRETCH):
         return 1.0
+    from scipy import optimize
+
     return float(np.exp(optimize.bisect(excess, -_WIDEST_STRETCH, _WIDEST_STRETCH, xtol=1e-6)))
 
 

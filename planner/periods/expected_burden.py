@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import special
-from scipy.interpolate import make_interp_spline
 
 from planner.common.arrays import Floats, Ints, Mask, take
 from planner.common.durations import HOURS_PER_DAY, HOURS_PER_MONTH, SLACK
@@ -111,6 +110,8 @@ def _law_weights(burdens: Floats, pool: Ints) -> Floats:
 
 
 def _interpolated(values: Floats, degree: int) -> Floats:
+    from scipy.interpolate import make_interp_spline
+
     sides = values[:, :_SHORTER], values[:, _SHORTER:]
     splines = (make_interp_spline(_BETWEEN * np.arange(side.shape[1]), side, degree, axis=1) for side in sides)
     return np.hstack([spline(np.arange(spline.t[-1] + 1)) for spline in splines])

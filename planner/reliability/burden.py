@@ -46,7 +46,7 @@ class Burden:
     """A burden reduces a model's cycle, once, to the weight that each of its terms has in up, down and cost."""
 
     def __init__(self, model: Model, charge_downtime: bool = True) -> None:
-        self.model = model
+        self.model, self.closed_form = model, model.closed_form
         scale = model.life.scale
         count = len(model.terms(scale[:0], slice(0))[0])
         cycles = [model.cycle(tuple(np.full_like(scale, value) for value in unit)) for unit in np.eye(count)]

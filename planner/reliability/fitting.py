@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from planner.common.arrays import Floats, kinds
 from planner.reliability.laws import LAWS, Law
@@ -112,6 +112,7 @@ class Likelihood:
 
     def _weibull_start(self) -> Floats:
         """Find a first Weibull fit. The best scale has a closed form, and the rest is concave in the shape."""
+        from scipy import optimize
 
         log_times = self._log_times + float(np.log(self._middles[0]) @ self._middles[1])
 
@@ -124,6 +125,8 @@ class Likelihood:
         return np.array([log_shape, np.log(self._exposure(shape) / self.failures) / shape])
 
     def _climb(self, law: Law, surface: Surface) -> Floats:
+        from scipy import optimize
+
         log_shape, log_scale = self._weibull_start()
         guess = 1.7 * log_shape if law.name == "gamma" else -log_shape
         low, high = np.log(law.shape_range) + np.array([-0.2, 0.2])

@@ -152,7 +152,7 @@ class GroupBurden(Burden):
 
     def __init__(self, model: Model) -> None:
         super().__init__(model, charge_downtime=False)
-        self.group = Group(model)
+        self.group, self.closed_form = Group(model), False
         self._price = model.assets["downtime_cost_rate"] / self.group.units
 
     def grid(self, criterion: str) -> Floats:

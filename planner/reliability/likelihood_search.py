@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy import optimize
 
 from planner.common.arrays import Floats
 
@@ -62,6 +61,7 @@ def profile_bound(surface: Surface, top: Floats, which: int, stride: float, leve
 
 def maximum_of_curve(curve: Curve, start: float, step: float, ends: tuple[float, float]) -> tuple[float, float]:
     """Return where a curve with one hump is highest between the ends, and how high it is."""
+    from scipy import optimize
 
     def loss(x: float) -> float:
         return min(-curve(x), 1e100)
@@ -81,6 +81,8 @@ def maximum_of_curve(curve: Curve, start: float, step: float, ends: tuple[float,
 
 def level_crossing(curve: Curve, top: float, stride: float, end: float, level: float) -> float:
     """Return where a curve falls to this level on the way from its top to ``end``, or infinity if it does not."""
+    from scipy import optimize
+
     inner = top
     while inner != end:
         outer = inner + stride if abs(stride) < abs(end - inner) else end

@@ -4,16 +4,17 @@ from collections.abc import Callable
 from enum import IntEnum
 
 import numpy as np
-from scipy.optimize import elementwise
 
 from planner.common.arrays import ALL, Floats, Ints, Mask
 from planner.reliability.burden import Burden
+from planner.reliability.roots import find_roots
 
 WORTHWHILE = 1e-6
 """The share of the burden by which a finite period must beat a limit."""
 
 _ROUNDING = 1e-12
 _NEWTON_STEPS = 7
+_SMALL_GRID = 2_000  # points; on fewer, numpy's time goes into its calls and not into the arithmetic
 
 
 class Status(IntEnum):
@@ -49,20 +50,25 @@ class Landscape:
     def _roots(self, function: Callable[[Floats, Ints], Floats], ends: tuple[Floats, Floats], rows: Ints) -> Floats:
         if not len(rows):
             return np.empty(0)
-        found = elementwise.find_root(function, ends, args=(rows,), tolerances={"xatol": 1e-10, "xrtol": 0.0})
-        # A root that lies on a node can fall outside its bracket by rounding alone.
-        residuals = np.abs(found.f_bracket)
-        on_node = (found.status == -1) & (residuals.min(axis=0) < 1e-10)
-        self.solved[rows[~(found.success | on_node)]] = False
-        return np.where(found.success, found.x, np.where(residuals[0] < residuals[1], *ends))
+        roots, found = find_roots(function, ends, rows)
+        self.solved[rows[~found]] = False
+        return roots
+
+    def _sample(self, grid: Floats) -> Floats:
+        """Return the burden and its slope on a grid: at once if that is small, and else node by node."""
+        if grid.size <= _SMALL_GRID and self._burden.closed_form:
+            found = self._burden.value_and_slope(self._criterion, grid.ravel(), np.tile(self._columns, len(grid)))
+            return np.reshape(found, (2, *grid.shape))
+        sampled = np.empty((2, *grid.shape))
+        for node, log_period in enumerate(grid):
+            sampled[0, node], sampled[1, node] = self._burden.value_and_slope(self._criterion, log_period, ALL)
+        return sampled
 
     def _survey(self) -> None:
         burden, criterion = self._burden, self._criterion
         first, last = (burden.log_period(limit) for limit in self._limits)
         grid = np.vstack([first, np.clip(np.log(burden.grid(criterion)), first, last), last])
-        values, slopes = np.empty((2, *grid.shape))
-        for node, log_period in enumerate(grid):
-            values[node], slopes[node] = burden.value_and_slope(criterion, log_period, ALL)
+        values, slopes = self._sample(grid)
         self.solved &= ~(np.isnan(values) | np.isnan(slopes)).any(axis=0)
 
         valleys, peaks = (slopes[:-1] < 0) & (slopes[1:] >= 0), (slopes[:-1] > 0) & (slopes[1:] < 0)

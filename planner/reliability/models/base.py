@@ -63,6 +63,8 @@ class Model(ABC):
     """Whether it knows only the exponential law."""
     hidden_failures: ClassVar[bool | None] = False
     """Whether failures wait for a service to be noticed; None where that depends on the fields."""
+    closed_form = True
+    """Whether it needs no quadrature, whose last digit depends on how many periods are worked out together."""
 
     def __init__(self, law: Law, assets: Mapping[str, Floats]) -> None:
         self.assets = assets

@@ -28,6 +28,7 @@ class Inspection(Model):
         super().__init__(law, assets)
         self.alarm_rate = assets["false_alarm_rate"]
         self.race = AlarmRace(self.life, self.alarm_rate) if self.alarm_rate.any() else None
+        self.closed_form = self.race is None
 
     def terms(self, period: Floats, rows: Rows) -> tuple[Terms, Terms]:
         life, rate = self.life[rows], self.alarm_rate[rows]
