@@ -50,7 +50,7 @@ from planner.calendar.moments import moments_of
 from planner.calendar.packages import Package, packages
 from planner.calendar.problem import Capacity
 from planner.calendar.record import Calendar, Levelled
-from planner.common.arrays import Mask, Moments, take
+from planner.common.arrays import Mask, Moments, compact, take
 from planner.common.problems import Cure, Problem
 from planner.common.working_days import WorkingDays
 from planner.history.work_records import WorkRecord
@@ -335,7 +335,7 @@ class Audit:
 
     @cached_property
     def simulated(self) -> Simulated:
-        return simulate(self._optima, self._losses)
+        return compact(simulate(self._optima, self._losses), self._optima.fleet.size)
 
     @cached_property
     def guess(self) -> Guess | None:

@@ -16,6 +16,7 @@ Array = NDArray[Any]
 Rows = Ints | slice
 
 ALL = slice(None)
+_FEWEST_TO_COMPACT = 2_000  # rows; fewer would save under 2 MB, and the search costs a small plan 5% of its time
 
 Record = TypeVar("Record")
 
@@ -25,10 +26,34 @@ def take(record: Record, rows: Rows | Mask) -> Record:
     whole: Any = record
     if isinstance(record, dict):
         whole = {name: values[rows] for name, values in record.items()}
-    elif is_dataclass(record):
-        whole = replace(whole, **{column.name: take(getattr(record, column.name), rows) for column in fields(record)})
+    elif not isinstance(record, np.ndarray) and is_dataclass(record):
+        whole = type(whole)(**{column.name: take(getattr(record, column.name), rows) for column in fields(record)})
     else:
         whole = whole[rows]
+    return cast(Record, whole)
+
+
+def _is_uniform(values: Array) -> bool:
+    """Tell whether a column holds one value throughout, be that NaN. Of objects, only texts and None are compared."""
+    if values.dtype == object:
+        return isinstance(first := values[0], str | None) and first is values[-1] and bool((values == first).all())
+    bits = values.view(f"u{values.itemsize}")
+    return bool(bits[0] == bits[-1] and (bits == bits[0]).all())
+
+
+def compact(record: Record, size: int) -> Record:
+    """Return an array or a record of so many rows, in which a column that holds one value throughout takes no memory.
+
+    Most columns of a large plan are such, as they serve features that it does not use. They become read-only.
+    """
+    if size < _FEWEST_TO_COMPACT:
+        return record
+    whole: Any = record
+    if isinstance(record, np.ndarray):
+        if record.shape == (size,) and record.strides[0] and _is_uniform(record):
+            whole = np.broadcast_to(record[:1].copy(), size)
+    elif is_dataclass(record):
+        whole = replace(whole, **{c.name: compact(getattr(record, c.name), size) for c in fields(record)})
     return cast(Record, whole)
 
 
@@ -65,7 +90,8 @@ def kinds(*columns: Array) -> tuple[Ints, Ints]:
     new = np.zeros(len(order), dtype=bool)
     new[:1] = True
     for column in columns:
-        new[1:] |= column[order[1:]] != column[order[:-1]]
+        ordered = column[order]
+        new[1:] |= ordered[1:] != ordered[:-1]
     number = np.empty(len(order), dtype=np.int64)
     number[order] = np.cumsum(new) - 1
     return order[new], number

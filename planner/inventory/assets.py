@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planner.common.arrays import Floats, Ints, Mask, Moments, Texts
+from planner.common.arrays import Floats, Ints, Mask, Moments, Texts, compact
 from planner.common.seasons import Seasons
 from planner.history.work_records import WorkRecord
 from planner.inventory.current_practice import CurrentPractice, evidence_in_hours, find_current_practice
@@ -164,4 +164,4 @@ def assets_of(
         evidence=evidence,
         practice=replace(practice, unjudged=targets.obstacles != ""),
     )
-    return assets, readings
+    return compact(assets, len(table)), readings

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.common.arrays import Floats, Ints, Mask
+from planner.common.arrays import Floats, Ints, Mask, compact
 from planner.common.durations import HOURS_PER_MONTH, SLACK
 from planner.inventory.assets import Assets
 from planner.periods.from_logs import advise, routine_interval
@@ -141,7 +141,7 @@ def with_guards(
     guards.never_lengthen_on_a_doubted_life()
     guards.never_add_downtime_to_a_group()
     if not steps.guarded.any():
-        return assets, fleet, optimum, steps
+        return assets, fleet, optimum, compact(steps, fleet.size)
     assets = _as_routines(assets, steps, steps.held & (steps.period < fleet.longest))
     fleet = GuardedFleet(assets.equipment, steps)
     return assets, fleet, fleet.guarded(optimum, settings.criterion), steps

@@ -12,7 +12,7 @@ from planner.calendar.gaps import RealGaps, past_limit_at_end
 from planner.calendar.moments import HOUR, moments_of
 from planner.calendar.packages import package_names
 from planner.calendar.record import Calendar
-from planner.common.arrays import Array, Floats, Ints, Mask, Moments, Texts, kinds, take
+from planner.common.arrays import Array, Floats, Ints, Mask, Moments, Texts, compact, kinds, take
 from planner.common.durations import Span
 from planner.common.phrases import period_name
 from planner.inventory.identity import Identity
@@ -163,7 +163,7 @@ def planned_assets(
 
     # A task that is dated by itself runs at its own period, whatever multiple of the base comes nearest to that.
     own = by_row(tasks.by_itself & tasks.routine, False)
-    return PlannedAssets(
+    planned = PlannedAssets(
         **vars(judged_assets(losses)),
         once=assets.timing.once,
         on_days=assets.timing.on_days,
@@ -192,3 +192,4 @@ def planned_assets(
         overdue=by_row(tasks.start.overdue, False),
         past_limit=past_limit | by_row(past_limit_at_end(calendar), False),
     )
+    return compact(planned, len(task))

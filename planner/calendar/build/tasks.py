@@ -11,7 +11,7 @@ from planner.calendar.build.task_terms import with_own_terms
 from planner.calendar.moments import DAY, HOUR, dates_of, seconds_of, whole_seconds
 from planner.calendar.open_days import MARGIN_DAYS, OpenDays
 from planner.calendar.problem import CalendarProblem, Gaps, Tasks, VisitGrid
-from planner.common.arrays import Floats, Ints, Mask, kinds, take
+from planner.common.arrays import Floats, Ints, Mask, compact, kinds, take
 from planner.common.durations import SLACK, Span
 from planner.common.seasons import ALL_YEAR
 from planner.common.working_days import WorkingDays
@@ -131,7 +131,7 @@ def calendar_problem(optima: Optima, periods: Periods, pending: Pending | None =
         start=days.start,
         end=float(seconds_of(optima.inventory.days.end)),
         horizon=settings.horizon.hours * HOUR,
-        tasks=tasks,
+        tasks=compact(tasks, len(rows)),
         open_days=[days],
         capacity=capacity,
         includes=includes,
@@ -140,5 +140,6 @@ def calendar_problem(optima: Optima, periods: Periods, pending: Pending | None =
         level=settings.level,
     )
     problem = with_own_terms(optima, problem)
-    problem = replace(problem, tasks=replace(problem.tasks, start=with_open_days(problem, pending)))
+    start = compact(with_open_days(problem, pending), len(rows))
+    problem = replace(problem, tasks=replace(problem.tasks, start=start))
     return with_first_terms(optima, problem, pending)
