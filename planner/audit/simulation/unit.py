@@ -7,10 +7,11 @@ apart. A visit that falls during a repair is made as soon as the repair ends.
 import hashlib
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from planner.common.arrays import Floats
+from planner.common.arrays import Array, Floats, Ints, Mask
 from planner.reliability.laws import Law
 from planner.reliability.models.base import Process
 
@@ -22,6 +23,28 @@ _MOST_LIVES = 30_000_000
 _MOST_LIVES_PER_PERIOD = 300
 _MOST_PERIODS_DOWN = 60
 _LANES = (400, 30_000)
+
+
+class _Luck(NamedTuple):
+    """This is what chance has in store for one life in each lane."""
+
+    life: Floats
+    alarm: Floats
+    """The hours until a false alarm."""
+    signalled: Mask
+    misses: Array
+    rejected: Mask
+
+    def of(self, lanes: Ints) -> "_Luck":
+        return _Luck._make(draws[lanes] for draws in self)
+
+
+def _count_life(state: Floats, life: tuple[Floats, Floats, Floats], begin: float) -> None:
+    """Move each lane on by one life. The rows of ``state`` are its time, its next visit, its hours down and in all."""
+    (later, due, down), counted = life, state[0] >= begin
+    state[2] += down * counted
+    state[3] += (later - state[0]) * counted
+    state[0], state[1] = later, due
 
 
 @dataclass(frozen=True)
@@ -84,37 +107,57 @@ class SimulatedUnit:
         """Play one life in each lane, and return its end, the visit that is then next, and its hours down."""
         if self.keeps_age:
             return self._without_renewal(rng, now, due)
-        size, spacing = len(now), self.spacing
-        life = self.scale * self.law.sample(rng, self.shape, size)
-        alarm = rng.standard_exponential(size) / self.false_alarm_rate if self.false_alarm_rate else np.inf
+        return self._play(self._draw(rng, len(now)), now, due)
+
+    def _draw(self, rng: np.random.Generator, size: int) -> _Luck:
+        life, rate = self.scale * self.law.sample(rng, self.shape, size), self.false_alarm_rate
+        alarm = rng.standard_exponential(size) / rate if rate else np.broadcast_to(np.inf, size)
+        signalled = self._chance(rng, self.self_detection, size)
+        misses = rng.geometric(1 - self.missed_failure, size) - 1 if self.missed_failure else np.zeros(size, np.int8)
+        return _Luck(life, alarm, signalled, misses, self._chance(rng, self.false_reject, size))
+
+    def _play(self, luck: _Luck, now: Floats, due: Floats) -> tuple[Floats, Floats, Floats]:
+        life, alarm, signalled, misses, rejected = luck
         visit = np.maximum(due, now)
         stopped = np.minimum(now + np.minimum(life, alarm), visit)
         reached = stopped >= visit
         failed = ~reached & (life <= alarm)
-        signalled = self._chance(rng, self.self_detection, size)
-        misses = rng.geometric(1 - self.missed_failure, size) - 1 if self.missed_failure else 0
         waits = failed & (misses + ~signalled > 0)
-        found = np.where(waits, due + (misses - 1 + ~signalled) * spacing, stopped) if waits.any() else stopped
+        found = np.where(waits, due + (misses - 1 + ~signalled) * self.spacing, stopped) if waits.any() else stopped
         work = np.array([self.alarm_check_time, self.stop, self.check_time]).take(reached + waits * np.uint8(2))
-        repair = self.repair_time * (failed | self._chance(rng, self.false_reject, size))
+        repair = self.repair_time * (failed | rejected)
         down = found - stopped + work * self.service_down_share + repair * self.repair_down_share
         return found + work + repair, np.where(reached | waits, self._visit_after(found), due), down
+
+    def _run_in_step(self, rng: np.random.Generator, lanes: int, begin: float, end: float) -> Floats:
+        """Play the first lives, and return each lane's state once one has ended or half have met with an event.
+
+        Lanes in which nothing has happened yet are all alike, so the first column of the state stands for them all.
+        Where failures are rare, which makes for the longest runs, that leaves little more to do than the drawing.
+        """
+        state = np.array([[0.0], [self.period], [0.0], [0.0]])
+        column, apart = np.zeros(lanes, dtype=np.int32), np.empty(0, dtype=np.int64)
+        while not self.keeps_age and 2 * len(apart) < lanes and state[0].max() < end:
+            luck, (now, due) = self._draw(rng, lanes), state[:2, 0]
+            first_event = np.minimum(luck.life, luck.alarm) if self.false_alarm_rate else luck.life
+            eventful = np.flatnonzero((now + first_event < max(due, now)) | luck.rejected)
+            leaving = eventful[column[eventful] == 0]
+            column[leaving] = state.shape[1] + np.arange(len(leaving))
+            state, apart = np.hstack([state, state[:, :1].repeat(len(leaving), axis=1)]), np.append(apart, leaving)
+            _count_life(state, self._play(luck.of(np.append(column.argmin(), apart)), state[0], state[1]), begin)
+        return state.take(column, axis=1)
 
     def run(self, rng: np.random.Generator, lanes: int, warm_up: int, measured: int) -> Floats:
         """Return each lane's hours down and hours in all, over the lives that start in the measured periods."""
         begin, end = (count * self.spacing + self.period / 2 for count in (warm_up, warm_up + measured))
-        now, due, totals = np.zeros(lanes), np.full(lanes, self.period), np.zeros((2, lanes))
-        finished = []
-        while len(now):
-            later, due, down = self.live(rng, now, due)
-            counted = now >= begin
-            totals[0] += down * counted
-            totals[1] += (later - now) * counted
-            now, going = later, later < end
-            if not going.all():
-                finished.append(totals[:, ~going])
-                now, due, totals = now[going], due[going], totals[:, going]
-        return np.hstack(finished)
+        state, finished = self._run_in_step(rng, lanes, begin, end), []
+        while True:
+            if not (going := state[0] < end).all():
+                finished.append(state[2:, ~going])
+                state = state.compress(going, axis=1)
+            if not state.size:
+                return np.hstack(finished)
+            _count_life(state, self.live(rng, state[0], state[1]), begin)
 
     def unavailability(self, seed: int, expected: float) -> tuple[float, float]:
         """Return the simulated unavailability and the half-width of its 95% interval.
