@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 
 from planner.common.arrays import Floats, Ints
 
@@ -29,14 +28,17 @@ def shortest_path(
     size, (shortest, width) = len(stay), (steps.shortest, steps.costs.shape[1])
     if not size:
         return np.inf, []
-    row_of_day, to_go = steps.row_of_day[offset : offset + size], np.full(size + shortest + width, np.inf)
-    ahead = as_strided(to_go[shortest:], (size, width), to_go.strides * 2)
-    stepping, ending = steps.costs[row_of_day] + stay[:, None], leave + stay
-    for end in range(size, 0, -shortest):
+    to_go, ending = np.full(size + shortest + width, np.inf), leave + stay
+    to_go[:size] = ending
+    starts = max(size - shortest, 0) if width else 0  # from a later day, every step would leave the stretch
+    ahead = np.ndarray((starts, width), float, to_go, shortest * to_go.itemsize, to_go.strides * 2)
+    stepping = steps.costs.take(steps.row_of_day[offset : offset + starts], axis=0)
+    stepping += stay[:starts, None]
+    for end in range(starts, 0, -shortest):
         block = slice(end - shortest if end > shortest else 0, end)
-        onward = stepping[block]
+        onward, least = stepping[block], to_go[block]
         onward += ahead[block]
-        np.minimum(np.minimum.reduce(onward, axis=1, initial=np.inf), ending[block], out=to_go[block])
+        np.minimum(np.minimum.reduce(onward, axis=1), least, out=least)
     totals, goes_on = entry + to_go[:size], to_go[:size] < ending
     days = [day := int(totals.argmin())]
     while goes_on[day]:

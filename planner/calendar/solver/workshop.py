@@ -63,6 +63,7 @@ class Workshop:
         self._has_bays = bool(np.isfinite(self.capacity.bays).any())
         self._working = problem.working_days.flags[MARGIN_DAYS:]
         self._bay_days = bay_days(tasks.stop)
+        self._system: list[int] = tasks.system.tolist()
         self._crews = [(0, crew) if crew else (0,) for crew in tasks.crew.tolist()]
         self._day_length = self._hours_for_one_job()
         self.is_long = (tasks.labour > self._day_length + 1e-6) & (tasks.gaps.period > DAY) & problem.movable
@@ -136,11 +137,12 @@ class Workshop:
 
     def restore(self, task: int, booking: Booking) -> None:
         """Enter a booking as it is."""
-        present = self.present[system := self.problem.tasks.system[task]]
+        present = self.present[system := self._system[task]]
         for crew in self._crews[task]:
             self.labour[crew][booking.days] += booking.hours
-        self.crowd[booking.held] += present[booking.held] == 0
-        present[booking.held] += 1
+        before = present[booking.held]
+        self.crowd[booking.held] += before == 0
+        present[booking.held] = before + 1
         self.serviced[system][booking.dates] += 1
         self.bookings[task], self._overload = booking, None
 
@@ -148,12 +150,12 @@ class Workshop:
         """Take a task's booking out, if it has one."""
         if (booking := self.bookings.pop(task, None)) is None:
             return
-        present = self.present[system := self.problem.tasks.system[task]]
+        present = self.present[system := self._system[task]]
         for crew in self._crews[task]:
             self.labour[crew][booking.days] -= booking.hours
-        present[booking.held] -= 1
+        present[booking.held] = left = present[booking.held] - 1
         self.serviced[system][booking.dates] -= 1
-        self.crowd[booking.held] -= present[booking.held] == 0
+        self.crowd[booking.held] -= left == 0
         self._overload = None
 
     def hours_over(self) -> Floats:
