@@ -57,6 +57,15 @@ def _first(values: pd.Series, keys: Ints, size: int) -> np.ndarray:
     return values.groupby(keys).first().reindex(range(size)).to_numpy()
 
 
+def _first_text(texts: Texts, keys: Ints, size: int) -> Texts:
+    """Return the first text of each key that is not blank, or ''."""
+    filled, first = np.flatnonzero(texts != ""), np.full(size, len(texts))
+    np.minimum.at(first, keys[filled], filled)
+    found = np.full(size, "", dtype=object)
+    found[first < len(texts)] = texts[first[first < len(texts)]]
+    return found
+
+
 def _number_names(own: Texts, others: Texts) -> tuple[Ints, Ints, Texts]:
     """Number the names of both lists, with one number for all spellings. Return both lists' numbers, and the names."""
     codes, spelt = pd.factorize(np.concatenate([others, own]))
@@ -70,9 +79,8 @@ def _assets(orders: pd.DataFrame, asset: Ints, names: Texts, listed: Ints, regis
     found = pd.DataFrame(
         {name: _first(orders[name], asset, size) for name in ("in_service", "observed_since", "entry")}
     )
-    own = _first(orders["type"].replace("", None), asset, size)
-    stated = _first(pd.Series(register.type, dtype=object).replace("", None), listed, size)
-    found["id"], found["type"] = names, pd.Series(stated, dtype=object).fillna(pd.Series(own, dtype=object)).fillna("")
+    own, stated = _first_text(orders["type"].to_numpy(), asset, size), _first_text(register.type, listed, size)
+    found["id"], found["type"] = names, pd.Series(np.where(stated != "", stated, own), dtype=object)
     found["in_service"] = found["in_service"].fillna(pd.Series(_first(pd.Series(register.in_service), listed, size)))
     read = (
         orders[["date", "meter", "measure"]]
@@ -107,7 +115,7 @@ def _events(orders: pd.DataFrame, stream: Ints, ties: bool) -> pd.DataFrame:
 
 def log_of(orders: pd.DataFrame, register: Register, minimal: bool) -> Log:
     """Link the orders to the register's rows, mend their readings, and merge them into events."""
-    logged = set(keys_of(pd.unique(orders["asset"].to_numpy())))
+    logged = set(keys_of(pd.unique(orders["asset"].to_numpy()))) if len(register.id) else set()
     by_name = [
         name in logged and code not in logged
         for code, name in zip(keys_of(register.id), keys_of(register.name), strict=True)
@@ -142,5 +150,5 @@ def log_of(orders: pd.DataFrame, register: Register, minimal: bool) -> Log:
         }
     )
     asset_of = np.where(np.isin(listed, asset), listed, -1)
-    events = _events(orders[worked], stream[known.sum() :], minimal)
+    events = _events(orders if worked.all() else orders[worked], stream[known.sum() :], minimal)
     return Log(assets, streams, events, stream_of, asset_of, problems)

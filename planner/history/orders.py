@@ -62,7 +62,9 @@ def _withdraw_row_errors(table: Table) -> dict[str | None, Mask]:
 
 def _find_duplicates(table: Table, frame: pd.DataFrame) -> Mask:
     """Return the rows that are like an earlier one in every cell."""
-    alike = np.flatnonzero(frame[["asset", "date", "event", "cost"]].duplicated(keep=False) & frame["date"].notna())
+    # Rows that are alike have the same sum. Where a log has costs, that quick test leaves few to compare.
+    suspects = np.flatnonzero((frame["date"] + frame["cost"].fillna(0)).duplicated(keep=False) & frame["date"].notna())
+    alike = suspects[frame[["asset", "date", "event", "cost"]].iloc[suspects].duplicated(keep=False).to_numpy()]
     cells = pd.DataFrame(
         {n: [shown(column[row]) for row in alike.tolist()] for n, column in enumerate(table.grid.columns)}
     )
@@ -121,7 +123,8 @@ def orders_of(table: Table, until: float, usual: tuple[int, float], alone: bool)
         }
         | {name: hours_of(table[name]) for name in ("date", "last_seen", "in_service", "observed_since")}
         | {name: table[name] for name in ("event", "duration", "cost", "entry", "hidden_failures")}
-        | {"meter": meter, "measure": measure, "row": table.grid.rows}
+        | {"meter": meter, "measure": measure, "row": table.grid.rows},
+        copy=False,  # so that the fields that the log lacks take no memory
     )
     stopped = frame["last_seen"] - frame["date"]
     frame["duration"], frame["last_seen"] = (
@@ -166,4 +169,4 @@ def orders_of(table: Table, until: float, usual: tuple[int, float], alone: bool)
             "of its kinds of work, and of the day on which it ends."
         )
         table.problems.append(Problem("error", message, table.grid.sheet, field="history"))
-    return frame[kept].assign(sheet=table.grid.sheet)
+    return (frame if kept.all() else frame[kept]).assign(sheet=table.grid.sheet)

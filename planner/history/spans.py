@@ -166,7 +166,8 @@ def _span_ends(events: pd.DataFrame, streams: _Streams, log_end: float) -> _Span
         seen_running=column(events["read"], False),
         records_end=order >= len(events),
     )
-    return take(every, every.failed | every.serviced | every.records_end)
+    ending = every.failed | every.serviced | every.records_end
+    return every if ending.all() else take(every, ending)
 
 
 def _first_since_service(ends: _SpanEnds) -> Ints:

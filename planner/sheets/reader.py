@@ -120,7 +120,12 @@ def _first_text(column: Column) -> str:
 
 
 def _joined_text(column: Column) -> str:
-    return "" if isinstance(column, np.ndarray) else "\n".join([cell for cell in column if isinstance(cell, str)])
+    if isinstance(column, np.ndarray):
+        return ""
+    try:
+        return "\n".join(column)  # type: ignore[arg-type]  # a text file has nothing but text, and this is far quicker
+    except TypeError:
+        return "\n".join([cell for cell in column if isinstance(cell, str)])
 
 
 def _decimal_marks(grid: Grid, columns: Iterable[MappedColumn], stated: str | None) -> dict[int, str | None]:
@@ -235,8 +240,7 @@ def _read_column(table: Table, mapped: MappedColumn, context: Context, reference
         _warn_of_bare_thousands(table, name, column)
     if mapped.unit:
         values.bare = None
-    blank = ~table.given(name)
-    if grid.values_only and not blank.all():
+    if grid.values_only and not (blank := ~table.given(name)).all():
         message = (
             f"{sentence_case(table.field_label(name))} is blank here, in an otherwise filled column. In an xlsb file, "
             "error cells such as #DIV/0! and merged cells read as blanks: look at the cell, or save the file as .xlsx."
