@@ -22,7 +22,8 @@ class Plan:
     @cached_property
     def assets(self) -> pd.DataFrame:
         """Return one row for each asset, in the file's order, with the columns of ``assets[]`` in schedule.json."""
-        return pd.DataFrame(asset_columns(self._audit))
+        columns = asset_columns(self._audit)
+        return pd.DataFrame(columns, columns["id"].index)
 
     @cached_property
     def systems(self) -> pd.DataFrame:

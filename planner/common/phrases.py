@@ -54,7 +54,7 @@ def duration(hours: float) -> str:
     """Write hours as '6 weeks' where that is exact, and else with three digits of a fitting unit."""
     if not math.isfinite(hours):
         return "no limit" if hours > 0 else ABSENT
-    if hours < 1e6:
+    if hours < 1e6 and abs(hours - round(hours)) < 1e-4:  # every unit is whole hours, so this spares most the search
         for length, noun in _WHOLE_UNITS:
             units = hours / length
             if units > 0.5 and abs(units - round(units)) < 1e-9:

@@ -101,13 +101,12 @@ def require_fields(table: Table, choice: ModelChoice, criterion: str) -> None:
 
 def warn_of_ignored(table: Table, choice: ModelChoice, law: Ints) -> None:
     """Warn of the values that a row's model ignores, once for each field and model."""
+    used = {model: rows for model in MODEL_NAMES if (rows := choice.uses(model) & ~choice.empty).any()}
     for name in (name for name in FIELDS if name in table.values and name in _OWN_FIELDS | _FORMULA_FIELDS):
-        ignoring = {
-            model: choice.uses(model) & ~choice.empty & table.given(name) & _ignores(table, model, name, law)
-            for model in MODEL_NAMES
-        }
+        given = table.given(name)
+        ignoring = {model: rows & given & _ignores(table, model, name, law) for model, rows in used.items()}
         # --set reaches every row, so it is worth a word only if no row uses it.
-        useful = (table.given(name) & ~np.any(list(ignoring.values()), axis=0)).any()
+        useful = (given & ~np.any(list(ignoring.values()), axis=0)).any()
         for model, rows in ignoring.items():
             if useful and name in table.supplied:
                 rows &= ~table.supplied[name]

@@ -100,6 +100,8 @@ def _usual_rate(table: Table, asset: Ints, used: Floats, hours: Floats, measure:
     """Fill in an asset's blank usage from the two of its readings that lie furthest apart."""
     for name, rows in (("duty", measure == Dimension.RUNNING), ("usage_per_day", measure != Dimension.RUNNING)):
         known = np.flatnonzero(rows & (measure > 0) & (used > 0) & (hours > 0))
+        if not len(known):
+            continue
         known = known[np.lexsort((used[known], hours[known]))]
         source = pd.Series(known, asset[known]).groupby(level=0).last().reindex(asset, fill_value=-1).to_numpy()
         blank = (source >= 0) & ~table.given(name)

@@ -37,6 +37,8 @@ def targets_table(assets: JudgedAssets) -> ReportTable:
 
 def loops(assets: JudgedAssets) -> pd.DataFrame:
     """Return for each system the number of its rows with a target, and the sums of their Q and of their targets."""
+    if np.isnan(assets.target).all():
+        return pd.DataFrame(np.empty((0, 3)), columns=["rows", "unavailability", "target"])
     rows = pd.DataFrame(
         {"rows": 1, "unavailability": assets.unavailability, "target": assets.target}, assets.who.system
     )

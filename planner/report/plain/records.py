@@ -26,6 +26,12 @@ def asset_columns(audit: Audit) -> dict[str, Any]:
     optimum, low, high = (
         np.where(scheduled & ~assets.once, hours, np.nan) for hours in (assets.own_period, assets.low, assets.high)
     )
+    index = pd.RangeIndex(len(scheduled))
+
+    def objects(values: Array) -> pd.Series:
+        """Keep a column from becoming one of pandas' strings. Columns that share an index need no aligning."""
+        return pd.Series(values, index, dtype=object)
+
     texts = {
         "id": who.id,
         "task": np.where(who.task == "", None, who.task),  # type: ignore[call-overload]
@@ -34,7 +40,7 @@ def asset_columns(audit: Audit) -> dict[str, Any]:
         "model": assets.model,
         "status": assets.status,
     }
-    return {name: pd.Series(values, dtype=object) for name, values in texts.items()} | {
+    return {name: objects(values) for name, values in texts.items()} | {
         "optimal_period_h": optimum,
         "admissible_low_h": low,
         "admissible_high_h": high,
@@ -48,17 +54,17 @@ def asset_columns(audit: Audit) -> dict[str, Any]:
         "availability_loss": assets.availability_loss,
         "extra_downtime_h_per_year": assets.extra_downtime,
         "first_visit": _whole(assets.first_visit),
-        "next_service": pd.Series(stamps(assets.next_service, assets.timed), dtype=object),
+        "next_service": objects(stamps(assets.next_service, assets.timed)),
         "availability_current": assets.availability_current,
         "availability_strict": assets.availability_strict,
         "availability_simulated": audit.simulated.availability,
-        "dates": pd.Series(assets.dates, dtype=object),
+        "dates": objects(assets.dates),
         "shortest_gap_h": assets.shortest_gap,
         "longest_gap_h": assets.longest_gap,
         "past_limit": assets.past_limit,
-        "last_service": pd.Series(stamps(assets.last_service, whole_days), dtype=object),
-        "counted_from": pd.Series(stamps(assets.counted_from, whole_days), dtype=object),
-        "parent_system": pd.Series(np.where(who.parent == "", np.array(None), who.parent), dtype=object),
+        "last_service": objects(stamps(assets.last_service, whole_days)),
+        "counted_from": objects(stamps(assets.counted_from, whole_days)),
+        "parent_system": objects(np.where(who.parent == "", np.array(None), who.parent)),
         "unavailability": assets.unavailability,
         "unavailability_simulated": audit.simulated.group,
         "needed": _whole(assets.needed),

@@ -16,6 +16,8 @@ from planner.sheets.cells import Cell, Styled, shown
 DATE, MOMENT = "yyyy-mm-dd", "yyyy-mm-dd hh:mm"
 _DAY_ZERO = np.datetime64("1899-12-30")
 _UNSAFE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9a-fA-F]{4}_)")
+_PLAIN = re.compile(r"[!-%'-;=?-^`-~](?:[ -%'-;=?-^`-~]{0,1000}[!-%'-;=?-^`-~])?")
+"""This is short ASCII text that needs no care: it has none of & < > _, and no space at either end."""
 _CHUNK = 5_000
 _CELL_UNITS = 32_767  # Excel counts UTF-16 units, of which an emoji takes two
 _KEPT_UNITS = 32_700  # leaves room for the note
@@ -44,6 +46,8 @@ def _styled(style: Any) -> str:
 
 def _text(text: str, style: str) -> str:
     """Return the XML of a cell that is always text, and never a formula or a link."""
+    if _PLAIN.fullmatch(text):
+        return f'{style} t="inlineStr"><is><t>{text}</t></is></c>'
     safe = _UNSAFE.sub(lambda sign: f"_x{ord(sign[0]):04X}_", escape(fit_to_cell(text)))
     space = ' xml:space="preserve"' if safe[:1].isspace() or safe[-1:].isspace() else ""
     return f'{style} t="inlineStr"><is><t{space}>{safe}</t></is></c>' if text else ""
@@ -65,7 +69,7 @@ def numbers(values: np.ndarray, style: Any) -> Tails:
     def tails(rows: slice) -> list[str]:
         distinct, place = np.unique(values[rows], return_inverse=True)
         known = [f"{own}><v>{number:.16G}</v></c>" if math.isfinite(number) else "" for number in distinct.tolist()]
-        return list(map(known.__getitem__, place.tolist()))
+        return list(np.array(known, dtype=object)[place].tolist())
 
     return tails
 
@@ -77,6 +81,8 @@ def cells(values: Sequence[Cell], style_of: Callable[..., Any]) -> Tails:
         return f"{_styled(code and style_of(num_format=code))}><v>{value:.16G}</v></c>"
 
     def tail(cell: Cell) -> str:
+        if type(cell) is float and math.isfinite(cell):  # by far the commonest
+            return f"><v>{cell:.16G}</v></c>"
         if isinstance(cell, bool):
             return f' t="b"><v>{cell:d}</v></c>'
         if isinstance(cell, int | float) and math.isfinite(cell):
@@ -110,6 +116,9 @@ class TableSheet(Worksheet):  # type: ignore[misc]
             names = [f'{row + 1}"' for row in rows[part]]
             lines = [[f'<row r="{name}>' for name in names]]
             for place, tails in enumerate(columns):
-                opening = f'<c r="{column_letter(place)}'
-                lines.append([tail and f"{opening}{name}{tail}" for name, tail in zip(names, tails(part), strict=True)])
+                opening, found = f'<c r="{column_letter(place)}', tails(part)
+                if all(found):  # the pieces of a full column are joined only once, with their row
+                    lines += [[opening] * len(names), names, found]
+                elif any(found):
+                    lines.append([tail and f"{opening}{name}{tail}" for name, tail in zip(names, found, strict=True)])
             self.fh.write("</row>".join(map("".join, zip(*lines, strict=True))) + "</row>")

@@ -150,9 +150,10 @@ class SummarySheet:
 
 
 @contextmanager
-def new_book(stream: BinaryIO) -> Iterator[Book]:
+def new_book(stream: BinaryIO, small: bool = False) -> Iterator[Book]:
+    """Yield a book to fill, and then write it. A ``small`` one is quicker to put together in memory than in files."""
     with tempfile.TemporaryDirectory(prefix="planner-") as scratch:
-        workbook = xlsxwriter.Workbook(stream, {"tmpdir": scratch})
+        workbook = xlsxwriter.Workbook(stream, {"tmpdir": scratch, "in_memory": small})
         # A fixed date keeps the file the same from run to run.
         workbook.set_properties({"created": datetime(2000, 1, 1)})
         yield Book(workbook)

@@ -164,7 +164,7 @@ def write(audit: Audit, stream: BinaryIO) -> None:
             f"{count(len(dates), 'date')} "
             "is too large. For every service, add --format csv."
         )
-    with new_book(stream) as book:
+    with new_book(stream, small=bool(gridded)) as book:
         _summary(book, audit, [table.note for table in (visits, work, problems) if table.note])
         book.table("Assets", _assets(audit))
         calendars.by_date(book, audit, dates) if gridded else book.table("Calendar", visits)
