@@ -1,6 +1,7 @@
 """The formulas of docs/models.md written a second time, one asset at a time on scipy.stats, with none of our code."""
 
 from collections import defaultdict
+from functools import cache
 
 import numpy as np
 from scipy import stats
@@ -9,6 +10,7 @@ from scipy.optimize import brentq
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
 
 
+@cache  # scipy takes a millisecond to freeze a law
 def distribution(law, shape, scale):
     return {
         "exponential": lambda: stats.expon(scale=scale),

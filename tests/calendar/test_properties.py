@@ -1,5 +1,6 @@
 """Seeded inventories under mixes of options, judged by ``checker``."""
 
+from bisect import bisect
 from datetime import date, datetime, timedelta
 
 import holidays
@@ -116,7 +117,7 @@ def test_one_task_is_served_on_the_last_possible_working_day_each_time(block):
         days = [day for n in range(800) if working((day := start + timedelta(n)).date())]
         expected = [last]
         while expected[-1] < checker.after(start, "12 months"):
-            left = [day for day in days if day > expected[-1]]
-            expected.append(max((day for day in left if day <= checker.after(expected[-1], limit)), default=left[0]))
+            left, latest = days[bisect(days, expected[-1]) :], checker.after(expected[-1], limit)
+            expected.append(max(left[: bisect(left, latest)], default=left[0]))
         found = plan([every(limit, last_service=last)], start=start, **settings).assets.dates[0]
         assert found == [day.date().isoformat() for day in expected[1:-1]], (start, limit, last, settings)

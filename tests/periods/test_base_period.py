@@ -44,22 +44,28 @@ def test_optimal_base_has_the_least_total_of_all_whole_days(seed, criterion, at_
     settings = {"criterion": criterion, "mu": 0.9 if criterion == "cost" else 0.999}
     pairs = scheduled(rows, **settings)
 
-    def total(base, multiples):
-        burdens = (Asset(row).burden(np.array(k) * base, criterion).min() * row["quantity"] for row, k in multiples)
-        return sum(burdens) + overhead / base
+    def totals(offers):
+        """The least total of each base, given the multiples that each row may take of it."""
+        found = overhead / np.array(list(offers))
+        for (row, _), own in zip(pairs, zip(*offers.values(), strict=True), strict=True):
+            periods = [k * base for base, multiples in zip(offers, own, strict=True) for k in multiples]
+            distinct, place = np.unique(periods, return_inverse=True)
+            burdens = Asset(row).burden(distinct, criterion)[place] * row["quantity"]
+            found += np.minimum.reduceat(burdens, np.cumsum([0, *map(len, own[:-1])]))
+        return found
 
     def candidates(asset, base):
         return sorted(admissible(asset, base, ()), key=lambda k: abs(k * base - asset.optimal_period_h))[:4]
 
     bases = range(24, int(min(asset.admissible_high_h for _, asset in pairs)) + 1, 24)
-    offers = {base: [(row, candidates(asset, base)) for row, asset in pairs] for base in bases}
-    least = min(total(base, offer) for base, offer in offers.items() if all(k for _, k in offer))
+    offers = {base: [candidates(asset, base) for _, asset in pairs] for base in bases}
+    least = totals({base: offer for base, offer in offers.items() if all(offer)}).min()
     chosen = scheduled(
         rows, base="optimal", **{"visit_cost" if criterion == "cost" else "visit_time": overhead}, **settings
     )
     base = chosen[0][1].period_h / chosen[0][1].multiple
     assert all(asset.admissible for _, asset in chosen)
-    assert total(base, [(row, [asset.multiple]) for row, asset in chosen]) == pytest.approx(least, rel=1e-9)
+    assert totals({base: [[asset.multiple] for _, asset in chosen]})[0] == pytest.approx(least, rel=1e-9)
 
 
 def test_optimal_base_needs_the_overhead_in_the_criterions_measure():

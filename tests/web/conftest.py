@@ -49,10 +49,19 @@ def browser():
         yield playwright.chromium.launch(executable_path=path, args=["--disable-quic", "--disable-gpu"])
 
 
+@pytest.fixture(scope="session")
+def window(browser):
+    """One window for all pages, as Chromium takes a second to open each. A blank tab keeps it open."""
+    context = browser.new_context()
+    context.new_page()
+    return context
+
+
 @pytest.fixture
-def page(browser):
-    """Any console error, script error or dialog fails the test."""
-    page, troubles = browser.new_page(), []
+def page(window):
+    """A new tab without cookies. Any console error, script error or dialog fails the test."""
+    window.clear_cookies()
+    page, troubles = window.new_page(), []
     page.on("console", lambda message: message.type == "error" and troubles.append(message.text))
     page.on("pageerror", lambda error: troubles.append(error))
     page.on("dialog", lambda dialog: (troubles.append(dialog.message), dialog.dismiss()))

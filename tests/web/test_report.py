@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 import planner
 from tests.support import SAMPLES, START, plan, random_fleet
 
+AXE_SCRIPT = Axe().axe_script
 MARKUP = "<img src=x onerror=alert(1)></script>"
 VIEWS = ("Due", "Calendar", "Workload", "Assets", "Audit", "Changes", "Input")
 DEPOT = {"group": "asset", "workdays": "mon-fri", "crew_hours": 16, "bays": 3}
@@ -14,7 +15,10 @@ DEPOT = {"group": "asset", "workdays": "mon-fri", "crew_hours": 16, "bays": 3}
 
 def serious_faults(page):
     """A frame is judged as a page of its own."""
-    found = Axe().run(page, options={"resultTypes": ["violations"], "iframes": False}).response["violations"]
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(AXE_SCRIPT)
+    # Only the violations are sent back: the whole result is large, and slow to carry out of the browser.
+    found = page.evaluate("axe.run({resultTypes: ['violations'], iframes: false}).then((all) => all.violations)")
     return [
         (fault["id"], fault["nodes"][0]["html"][:200]) for fault in found if fault["impact"] in ("serious", "critical")
     ]
