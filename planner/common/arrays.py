@@ -57,6 +57,20 @@ def compact(record: Record, size: int) -> Record:
     return cast(Record, whole)
 
 
+def take_compact(record: Record, rows: Ints) -> Record:
+    """Return some rows as ``take`` does, but leave each column that takes no memory so, and read-only."""
+    whole: Any = record
+    if len(rows) < _FEWEST_TO_COMPACT:
+        whole = take(record, rows)
+    elif isinstance(record, dict):
+        whole = {name: take_compact(values, rows) for name, values in record.items()}
+    elif is_dataclass(record):
+        whole = replace(whole, **{c.name: take_compact(getattr(record, c.name), rows) for c in fields(record)})
+    else:
+        whole = whole[rows] if whole.strides[0] else np.broadcast_to(whole[:1], len(rows))
+    return cast(Record, whole)
+
+
 def joined(records: Sequence[Record]) -> Record:
     """Join records of arrays into one, with their rows one after another."""
     first: Any = records[0]

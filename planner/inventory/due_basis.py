@@ -57,7 +57,8 @@ def _length(parts: list[Values], size: int) -> Length:
 
 def length_of(table: Table, name: str, metered: bool = True) -> Length:
     """Return a period's length, with or without the parts that a meter counts."""
-    parts = parts_of(table, name)
+    if not (parts := parts_of(table, name)):
+        return Length(table[name], np.zeros(len(table), dtype=np.int64))
     if not metered:
         parts = [replace(part, data=np.where(part.trait("measure") > 0, np.nan, part.data)) for part in parts]
     return _length(parts, len(table))

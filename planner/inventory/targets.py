@@ -104,10 +104,11 @@ def limit_to_targets(
 
     A target that is out of reach sets no limit, and gets its obstacle.
     """
-    low, high, period, least = np.full((4, len(table)), np.nan)
     if np.isnan(equipment.target).all() or any(p.severity == "error" and not p.row for p in table.problems):
-        return equipment, low, high
+        blank = np.broadcast_to(np.nan, len(table))
+        return equipment, blank, blank
     announce("Finding the periods that meet the targets")
+    low, high, period, least = np.full((4, len(table)), np.nan)
     rows: Mask = ~np.isnan(equipment.target) & ~table.invalid()
     fleet = Fleet(take(equipment, rows))
     best, low[rows], high[rows] = fleet.meeting_targets()

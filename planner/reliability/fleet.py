@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from planner.common.arrays import ALL, Array, Floats, Ints, Mask, Rows, groups, kinds, take
+from planner.common.arrays import ALL, Array, Floats, Ints, Mask, Rows, groups, kinds, take_compact
 from planner.reliability.burden import Burden, threshold
 from planner.reliability.groups import GroupBurden
 from planner.reliability.laws import LAWS
@@ -123,7 +123,7 @@ class Fleet:
 
     def variant(self, rows: Ints, **changed: Any) -> "Fleet":
         """Return a fleet of these rows alone, with the given columns replaced."""
-        return Fleet(replace(take(self.equipment, rows), **changed))
+        return Fleet(replace(take_compact(self.equipment, rows), **changed))
 
     def model(self, rows: Ints) -> Model:
         """Build the model of these rows, which must share a model and a law."""

@@ -153,7 +153,7 @@ class SimulatedUnit:
         state, finished = self._run_in_step(rng, lanes, begin, end), []
         while True:
             if not (going := state[0] < end).all():
-                finished.append(state[2:, ~going])
+                finished.append(state[2:].compress(~going, axis=1))
                 state = state.compress(going, axis=1)
             if not state.size:
                 return np.hstack(finished)
