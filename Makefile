@@ -3,6 +3,8 @@ BIN := .venv/bin
 READY := .venv/.ready
 # Each core runs its own tests, so one thread each is quickest. Compiled modules are kept, as many tests start a process.
 QUICK := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=
+# glibc then keeps freed arrays of up to 32 MB, and 256 MB in all, instead of asking the kernel for each anew.
+QUICK += MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=268435456
 
 .PHONY: demo test lint serve benchmarks clean
 

@@ -4,6 +4,7 @@ v1/ holds that release's made-up samples, a template filled with made-up rows, a
 dates are not pinned, as a later release may correct them; each asset's own optimum is.
 """
 
+import io
 import json
 from dataclasses import fields
 from pathlib import Path
@@ -54,7 +55,8 @@ def test_csv_keeps_its_first_twelve_and_last_five_columns(replanned):
 
 
 def test_workbook_keeps_its_sheets_and_their_columns(replanned):
-    old, new = (openpyxl.load_workbook(folder / "schedule.xlsx") for folder in replanned[:2])
+    files = (io.BytesIO((folder / "schedule.xlsx").read_bytes()) for folder in replanned[:2])
+    old, new = (openpyxl.load_workbook(file, read_only=True) for file in files)
     assert new.sheetnames[0] == "Summary"
     for sheet in old.worksheets[1:]:
         if sheet.title != "Problems" or "Problems" in new:

@@ -96,31 +96,40 @@ def played(row, period, cycles):
     return down / clock
 
 
-@pytest.mark.parametrize(
-    ("model", "needed", "units", "common", "own"),
-    [
-        ("duty-cycle", 1, 2, 0.1, {"scale": 4000}),
-        ("duty-cycle-strict", 2, 3, 0, {"scale": 5000}),
-        ("duty-cycle", 2, 2, 0.05, {"scale": 20_000}),
-        ("inspection", 1, 2, 0.05, {"scale": 1600, "shape": 2.5}),
-        ("inspection", 2, 3, 0.1, {"scale": 1200, "self_detection": 0.9}),
-        ("age", 1, 2, 0, {"scale": 1000, "shape": 2.5}),
-        ("age", 2, 3, 0.1, {"scale": 1400, "shape": 3}),
-        ("age", 2, 3, 0, {"scale": 500, "shape": 1.8}),
-        ("age", 1, 2, 0, {"scale": 600}),
-        ("minimal-repair", 2, 4, 0.02, {"scale": 700, "shape": 2}),
-    ],
-)
-def test_formula_and_simulate_against_a_run_of_events(model, needed, units, common, own):
-    row = {
-        "model": model,
-        "needed": needed,
-        "quantity": units,
-        "common_cause": common,
-        "service_time": 4,
-        "repair_time": 20,
-    } | own
-    asset, expected = at(1000, [row], simulate=True).iloc[0], played(row, 1000, 80_000)
+RUNS = [
+    ("duty-cycle", 1, 2, 0.1, {"scale": 4000}, 0.02880738),
+    ("duty-cycle-strict", 2, 3, 0, {"scale": 5000}, 0.03564332),
+    ("duty-cycle", 2, 2, 0.05, {"scale": 20_000}, 0.05607292),
+    ("inspection", 1, 2, 0.05, {"scale": 1600, "shape": 2.5}, 0.01947918),
+    ("inspection", 2, 3, 0.1, {"scale": 1200, "self_detection": 0.9}, 0.01574617),
+    ("age", 1, 2, 0, {"scale": 1000, "shape": 2.5}, 0.0004267078),
+    ("age", 2, 3, 0.1, {"scale": 1400, "shape": 3}, 0.001034789),
+    ("age", 2, 3, 0, {"scale": 500, "shape": 1.8}, 0.005041382),
+    ("age", 1, 2, 0, {"scale": 600}, 0.001277256),
+    ("minimal-repair", 2, 4, 0.02, {"scale": 700, "shape": 2}, 0.001331514),
+]
+"""Each ends with what ``played`` gives for it. That takes over a second, and does not depend on the planner.
+
+``python -m tests.reliability.test_groups`` prints the figures.
+"""
+
+
+def group_row(model, needed, units, common, own):
+    row = {"model": model, "needed": needed, "quantity": units, "common_cause": common}
+    return row | {"service_time": 4, "repair_time": 20} | own
+
+
+def played_figure(run):
+    return played(group_row(*run[:-1]), 1000, 80_000)
+
+
+def test_run_of_events_gives_its_recorded_figure():
+    assert played_figure(RUNS[0]) == pytest.approx(RUNS[0][-1], rel=1e-6)
+
+
+@pytest.mark.parametrize(("model", "needed", "units", "common", "own", "expected"), RUNS)
+def test_formula_and_simulate_against_a_run_of_events(model, needed, units, common, own, expected):
+    asset = at(1000, [group_row(model, needed, units, common, own)], simulate=True).iloc[0]
     assert (asset.unavailability, asset.unavailability_simulated) == pytest.approx((expected, expected), rel=0.05)
 
 
@@ -157,3 +166,8 @@ def test_cost_criterion_charges_the_group_s_downtime_and_finds_its_least(own):
     )
     costs = 2 * alone.cost_rate + 800 * grouped.unavailability / (1 - grouped.unavailability)
     assert (costs.argmin(), costs.min()) == (60, pytest.approx(2 * best.cost_rate_best))
+
+
+if __name__ == "__main__":
+    for run in RUNS:
+        print(*run[:-1], f"{played_figure(run):.7g}")

@@ -1,5 +1,7 @@
 """The report in the system's Chromium."""
 
+from functools import cache
+
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
@@ -24,6 +26,11 @@ def serious_faults(page):
     ]
 
 
+@cache
+def planned(sample):
+    return planner.plan(SAMPLES / f"{sample}.xlsx", start=START, **(DEPOT if sample == "depot" else {}))
+
+
 def opened(page, result, folder, size=(1280, 720)):
     page.set_viewport_size(dict(zip(("width", "height"), size, strict=True)))
     page.goto(result.write(folder, "html")[0].as_uri())
@@ -35,9 +42,9 @@ def screens(page):
 
 
 @pytest.mark.parametrize("size", [(1280, 720), (375, 667)], ids=["desktop", "phone"])
-@pytest.mark.parametrize(("sample", "settings"), [("fleet.xlsx", {}), ("depot.xlsx", DEPOT)], ids=["fleet", "depot"])
-def test_it_opens_short_and_no_view_has_a_serious_fault(page, sample, settings, size, tmp_path):
-    opened(page, planner.plan(SAMPLES / sample, start=START, **settings), tmp_path, size)
+@pytest.mark.parametrize("sample", ["fleet", "depot"])
+def test_it_opens_short_and_no_view_has_a_serious_fault(page, sample, size, tmp_path):
+    opened(page, planned(sample), tmp_path, size)
     assert screens(page) <= 3
     for name in VIEWS:
         page.get_by_role("link", name=name).click()
@@ -61,7 +68,7 @@ def test_large_plan_opens_as_short_and_any_asset_is_found_and_opens(page, tmp_pa
 
 
 def test_one_filter_serves_every_view_and_printing_gives_the_chosen_one_whole(page, tmp_path):
-    result = planner.plan(SAMPLES / "depot.xlsx", start=START, **DEPOT)
+    result = planned("depot")
     opened(page, result, tmp_path)
     page.get_by_label("How far ahead").select_option("Infinity")
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
