@@ -18,7 +18,7 @@ _DAY_ZERO = np.datetime64("1899-12-30")
 _UNSAFE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9a-fA-F]{4}_)")
 _PLAIN = re.compile(r"[!-%'-;=?-^`-~](?:[ -%'-;=?-^`-~]{0,1000}[!-%'-;=?-^`-~])?")
 """This is short ASCII text that needs no care: it has none of & < > _, and no space at either end."""
-_CHUNK = 5_000
+_CHUNK = 1_000  # rows, whose XML stays in the processor's cache; five times as many take 10 MB more
 _CELL_UNITS = 32_767  # Excel counts UTF-16 units, of which an emoji takes two
 _KEPT_UNITS = 32_700  # leaves room for the note
 
