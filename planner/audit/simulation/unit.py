@@ -184,11 +184,12 @@ class SimulatedUnit:
         loss = self.repair_time * self.repair_down_share + self.period * ((1 - self.self_detection) / 2 + misses)
         spread = risk * (1 - risk) * (loss / max(expected * self.spacing, 1e-100)) ** 2
         wanted = min((_Z_95 / PRECISION) ** 2 * spread / measured / 2, most)
-        totals = np.empty((2, 0))
+        totals, lanes = np.empty((2, most + _LANES[1])), 0  # only the part that is filled takes memory
         while True:
-            batch = int(np.clip(wanted - totals.shape[1], *_LANES))
-            totals = np.hstack([totals, self.run(rng, batch, warm_up, measured)])
-            lanes, (down, hours) = totals.shape[1], totals
+            batch = int(np.clip(wanted - lanes, *_LANES))
+            totals[:, lanes : lanes + batch] = self.run(rng, batch, warm_up, measured)
+            lanes += batch
+            down, hours = totals[:, :lanes]
             estimate = down.sum() / hours.sum()
             margin = _Z_95 * (down - estimate * hours).std(ddof=1) / math.sqrt(lanes) / hours.mean()
             if lanes >= most or (lanes >= wanted and margin <= PRECISION * estimate):
