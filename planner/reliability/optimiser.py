@@ -7,7 +7,6 @@ import numpy as np
 
 from planner.common.arrays import ALL, Floats, Ints, Mask
 from planner.reliability.burden import Burden
-from planner.reliability.roots import find_roots
 
 WORTHWHILE = 1e-6
 """The share of the burden by which a finite period must beat a limit."""
@@ -50,9 +49,14 @@ class Landscape:
     def _roots(self, function: Callable[[Floats, Ints], Floats], ends: tuple[Floats, Floats], rows: Ints) -> Floats:
         if not len(rows):
             return np.empty(0)
-        roots, found = find_roots(function, ends, rows)
-        self.solved[rows[~found]] = False
-        return roots
+        from scipy.optimize import elementwise
+
+        found = elementwise.find_root(function, ends, args=(rows,), tolerances={"xatol": 1e-10, "xrtol": 0.0})
+        # A root that lies on a node can fall outside its bracket by rounding alone.
+        residuals = np.abs(found.f_bracket)
+        on_node = (found.status == -1) & (residuals.min(axis=0) < 1e-10)
+        self.solved[rows[~(found.success | on_node)]] = False
+        return np.where(found.success, found.x, np.where(residuals[0] < residuals[1], *ends))
 
     def _sample(self, grid: Floats) -> Floats:
         """Return the burden and its slope on a grid: at once if that is small, and else node by node."""

@@ -127,6 +127,9 @@ def test_wild_figures_never_spoil_a_sound_row():
 
 
 def test_unconverged_root_is_an_error_of_its_row(monkeypatch):
-    monkeypatch.setattr("planner.reliability.roots._MOST_STEPS", 1)
+    from scipy.optimize import elementwise
+
+    find_root = elementwise.find_root
+    monkeypatch.setattr(elementwise, "find_root", lambda *args, **options: find_root(*args, **options, maxiter=1))
     (problem,) = errors([{"id": "fixed", "max_period": 100}, {"id": "pump"} | PUMP])
     assert (problem.cell, "No optimum" in problem.message) == ("A3", True)
