@@ -83,10 +83,11 @@ def _under_todays_names(previous: Previous, rows: TaskRows) -> Previous:
     """
     known, today = [asset.key for asset in previous.assets], set(rows.who.keys)
     lost, upgraded = [key for key in known if key not in today and _pieces(key[1:])], previous.release != __version__
-    if previous.first_release or not lost or (not upgraded and len(lost) <= _MANY * len(known)):
+    many = len(lost) > _MANY * len(known)
+    if previous.first_release or not lost or not (upgraded or many):
         return previous
     kept = set(known)
-    any_cell = upgraded and (rows.table.findings.renames or rows.table.findings.reshaped)
+    any_cell = upgraded and (many or rows.table.findings.renames or rows.table.findings.reshaped)
     new = _new_keys(rows, lost, [row for row, key in enumerate(rows.who.keys) if key not in kept], any_cell)
     return _renamed(previous, new) if new else previous
 

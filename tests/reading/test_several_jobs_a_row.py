@@ -92,3 +92,9 @@ def test_messages_and_the_check_use_the_sheets_own_headers(planned, tmp_path):
     shown = run("check", tmp_path / "list.csv").stdout
     assert all(header in shown for header in FLEET.split("\n")[1].split("|")[:-1])
     assert "Last date" not in shown
+
+
+@pytest.mark.parametrize(("second", "jobs"), [("2027-03-09", 1), ("2028-06-09", 2)])
+def test_column_that_restates_the_due_date_is_no_second_job(planned, second, jobs):
+    head = "Instrument|Last calibration|Next calibration|Next calibration external 2 years"
+    assert len(planned(f"{head}\nGauge|2025-03-10|2027-03-10|{second}")["assets"]) == jobs

@@ -16,7 +16,7 @@ from planner.inventory.survey.period_units import unit_in_header
 from planner.inventory.survey.periods import NAMED, period_merit
 from planner.sheets.cells import Cell, shown
 from planner.sheets.findings import BY_CONTENT
-from planner.sheets.languages import fold, topics_of, word_list, written_words
+from planner.sheets.languages import fold, topics_of, word_list, words_of, written_words
 from planner.sheets.layout import Grid, WrittenColumn, cells_of
 from planner.sheets.lookups import rows_at
 from planner.sheets.period_words import period_in_a_job
@@ -28,6 +28,7 @@ _OF_A_ROLE = frozenset({"last", "next", "period", "date", "meter", "done", "plan
 _OF_NO_JOB = ("aside", "remaining", "cost", "person", "status", "failure", "current", "duration", "downtime", "daily")
 _TIMELY = frozenset({"last", "next", "period"})
 _NAMED = 6  # jobs, which keeps the remark to a few lines
+_RESTATED = 0.5  # of the rows; a formula such as 'last + 730' misses those that have another period
 _CALENDAR_UNITS = ("days", "weeks", "months", "years")
 _LAST_DATE, _NEXT_DATE, _PERIOD = "Last date", "Next date", "Interval"
 
@@ -154,6 +155,18 @@ def _says_how_often(job: Sequence[_JobColumn]) -> bool:
     return not _has_a_role_twice(job) and (paired or any(role.startswith(_PERIOD) for role in roles))
 
 
+def _repeats_another(job: Sequence[_JobColumn], jobs: Sequence[Sequence[_JobColumn]]) -> bool:
+    """Tell whether a job is a lone column that restates another's due dates, as 'Expiry at 2 years' may 'Expiry'."""
+
+    def restates(own: Profile, other: Profile) -> bool:
+        same_month = own.dates().astype("datetime64[M]") == other.dates().astype("datetime64[M]")
+        return set(words_of(other.header)) < set(words_of(own.header)) and bool(same_month.mean() >= _RESTATED)
+
+    own, *more = {column.profile for column in job}
+    due = (column.profile for other in jobs for column in other if column.role == _NEXT_DATE)
+    return not more and any(restates(own, other) for other in due)
+
+
 def _with_unit_of_the_meter(job: list[_JobColumn], profiles: Sequence[Profile]) -> list[_JobColumn]:
     """Count a bare period as the table's meters do, if the job has readings and no dates."""
     units = {meter_unit(profile) for profile in profiles if profile.holds_numbers} - {""}
@@ -228,7 +241,7 @@ def one_row_a_job(survey: Survey) -> Grid | None:
     jobs = [
         job for job in _jobs_among(columns) if _says_how_often(job) and any(column.profile.counts for column in job)
     ]
-    if len(jobs) < 2:
+    if len(jobs := [job for job in jobs if not _repeats_another(job, jobs)]) < 2:
         return None
     jobs, used = [_with_unit_of_the_meter(job, profiles) for job in jobs], {c.profile for job in jobs for c in job}
     # A date or a period of none of the jobs, such as that of a licence, must not hold for them all.
