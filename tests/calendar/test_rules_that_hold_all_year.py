@@ -133,3 +133,17 @@ def test_advised_hours_fit_and_a_tenth_less_do_not():
         .max()
         <= hours
     )
+
+
+@pytest.mark.parametrize("oil_days_ago", range(10, 200, 20))
+@pytest.mark.parametrize("test_days_ago", [100, 258, 340])
+def test_van_whose_tasks_are_out_of_step_has_no_routine_late(oil_days_ago, test_days_ago):
+    start, routines = date(2027, 1, 4), {"Oil": (200, oil_days_ago), "Service": (91, 26)}
+    rows = [
+        {"id": "Van", "task": task, "current_period": f"{days} days", "last_service": start - timedelta(ago)}
+        for task, (days, ago) in routines.items()
+    ]
+    rows.append({"id": "Van", "task": "Test", "max_period": "365d", "last_service": start - timedelta(test_days_ago)})
+    dates = dates_by_task(plan(rows, start=start, group="asset"))
+    for task, (days, ago) in routines.items():
+        assert max(gaps_in_days([str(start - timedelta(ago)), *dates["Van", task]])) <= 1.1 * days

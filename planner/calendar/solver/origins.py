@@ -16,6 +16,7 @@ from planner.common.arrays import Floats, Ints, Mask, chosen, expand, groups, ki
 _BATCH = 100_000  # pairs of an origin and a task that are priced at once
 _MADE_UP_DATE = 0.01  # the share of the usual waste, for a routine whose due date is made up
 _LATE_UNDATED = 10  # times the waste of being as early; a task that nobody has dated may be long overdue
+_LATE_ROUTINE = 1.25  # times a gap that is too short. Where one or the other must be, a crew would rather be early
 _MOST_WASTE = 100  # services. With waste capped, a multiple of this puts any broken rule above a task's waste
 _LONGEST_PULL = 3 * DAY  # by which a month can be shorter than the days that stand for it
 _FAR = 1e10  # seconds; an origin further away could not be written as a date
@@ -62,14 +63,15 @@ def _price_first_visit(tasks: Tasks, grid: VisitGrid, first_day: float, zero: Fl
     second_gap = np.where(at_start, grid.at(zero + tasks.multiple) - first_day, gaps.period)
     broken = ((rules.past_limit(window, date) > 0) & ~at_start) | (rules.under_minimum(window, date) > 0)
     broken |= at_start & (first_day + second_gap < gaps.hard_min(np.full(len(date), first_day)))
-    outside = (rules.too_early(window, date) > 0) | ((rules.too_late(window, date) > 0) & ~at_start)
+    late = (rules.too_late(window, date) > 0) & ~at_start
+    outside = (rules.too_early(window, date) > 0) | late
     strained = (tasks.admissible & (outside | (second_gap < gaps.low))) | (second_gap < gaps.period / 2)
     strained |= rules.under_half_period(window, date) > 0
     return FirstVisits(
         visit=visit,
         date=on_grid,
         broken=broken.astype(float),
-        strained=strained.astype(float),
+        strained=np.where(strained & late & tasks.routine & tasks.start.dated, _LATE_ROUTINE, strained),
         waste=_waste(tasks, date, second_gap),
         distance=np.abs(date - window.aim) / DAY,
     )
