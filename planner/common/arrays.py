@@ -37,7 +37,7 @@ def _is_uniform(values: Array) -> bool:
     """Tell whether a column holds one value throughout, be that NaN. Of objects, only texts and None are compared."""
     if values.dtype == object:
         return isinstance(first := values[0], str | None) and first is values[-1] and bool((values == first).all())
-    bits = values.view(f"u{values.itemsize}")
+    bits = values.view(f"u{values.itemsize}") if values.dtype.kind in "fmM" else values
     return bool(bits[0] == bits[-1] and (bits == bits[0]).all())
 
 

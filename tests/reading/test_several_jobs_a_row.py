@@ -94,7 +94,14 @@ def test_messages_and_the_check_use_the_sheets_own_headers(planned, tmp_path):
     assert "Last date" not in shown
 
 
-@pytest.mark.parametrize(("second", "jobs"), [("2027-03-09", 1), ("2028-06-09", 2)])
-def test_column_that_restates_the_due_date_is_no_second_job(planned, second, jobs):
-    head = "Instrument|Last calibration|Next calibration|Next calibration external 2 years"
+@pytest.mark.parametrize(
+    ("header", "second", "jobs"),
+    [
+        ("Next calibration A 2 years", "2027-03-09", 1),
+        ("Next calibration A 2 years", "2028-06-09", 2),
+        ("Next probe calibration 2 years", "2027-03-09", 2),
+    ],
+)
+def test_column_that_restates_the_due_date_is_no_second_job(planned, header, second, jobs):
+    head = f"Instrument|Last calibration|Next calibration|{header}"
     assert len(planned(f"{head}\nGauge|2025-03-10|2027-03-10|{second}")["assets"]) == jobs

@@ -16,7 +16,9 @@ from planner.common.arrays import Floats, Ints, Mask, chosen, expand, groups, ki
 _BATCH = 100_000  # pairs of an origin and a task that are priced at once
 _MADE_UP_DATE = 0.01  # the share of the usual waste, for a routine whose due date is made up
 _LATE_UNDATED = 10  # times the waste of being as early; a task that nobody has dated may be long overdue
-_LATE_ROUTINE = 1.25  # times a gap that is too short. Where one or the other must be, a crew would rather be early
+# A routine that is late, or under half its period, counts for so many that are too early: a crew would rather be early
+# than late. Both are quarters, which add up without rounding.
+_LATE_ROUTINE, _HALVED_ROUTINE = 1.25, 1.5
 _MOST_WASTE = 100  # services. With waste capped, a multiple of this puts any broken rule above a task's waste
 _LONGEST_PULL = 3 * DAY  # by which a month can be shorter than the days that stand for it
 _FAR = 1e10  # seconds; an origin further away could not be written as a date
@@ -31,7 +33,7 @@ class FirstVisits:
     broken: Floats
     """Limits."""
     strained: Floats
-    """Gaps that are not admissible."""
+    """Gaps that are not admissible, each by its weight."""
     waste: Floats
     distance: Floats
     """From its due date, in days."""
@@ -65,13 +67,16 @@ def _price_first_visit(tasks: Tasks, grid: VisitGrid, first_day: float, zero: Fl
     broken |= at_start & (first_day + second_gap < gaps.hard_min(np.full(len(date), first_day)))
     late = (rules.too_late(window, date) > 0) & ~at_start
     outside = (rules.too_early(window, date) > 0) | late
-    strained = (tasks.admissible & (outside | (second_gap < gaps.low))) | (second_gap < gaps.period / 2)
-    strained |= rules.under_half_period(window, date) > 0
+    halved = (second_gap < gaps.period / 2) | (rules.under_half_period(window, date) > 0)
+    strained = (tasks.admissible & (outside | (second_gap < gaps.low))) | halved
+    weight = np.where(
+        tasks.routine & tasks.start.dated, np.select([halved, late], [_HALVED_ROUTINE, _LATE_ROUTINE], 1), 1
+    )
     return FirstVisits(
         visit=visit,
         date=on_grid,
         broken=broken.astype(float),
-        strained=np.where(strained & late & tasks.routine & tasks.start.dated, _LATE_ROUTINE, strained),
+        strained=strained * weight,
         waste=_waste(tasks, date, second_gap),
         distance=np.abs(date - window.aim) / DAY,
     )
@@ -135,7 +140,7 @@ def _candidates(tasks: Tasks, plan_start: float, first_day: float) -> tuple[Ints
 def _totals(tasks: Tasks, system: Ints, origin: Floats, first_day: float, vehicles: bool) -> Floats:
     """Return the broken limits, strained gaps, waste and distance that each origin gives its system.
 
-    They are whole numbers, which add up to the same in any order of the rows.
+    They are whole numbers or quarters, which add up to the same in any order of the rows.
     """
     head, size = np.searchsorted(tasks.system, system), np.bincount(tasks.system)[system]
     totals = np.zeros((4, len(origin)))

@@ -134,8 +134,8 @@ class VisitDater:
         if any(max(own.hard_min, own.soft_min) > before for own in newcomers):
             return False
         # A routine that was just serviced would lose its turn, which is worse than coming half a period early.
-        repeated = (self.series[number] for number in due if self.last[number] >= before)
-        early_turn = any(one.routine and date - before >= one.period / 2 for one in repeated)
+        repeated = [self.series[number] for number in due if self.last[number] >= before]
+        early_turn = any(one.routine for one in repeated) and all(date - before >= one.period / 2 for one in repeated)
         if early_turn and target > before and date >= window.hard_min:
             return False
         # It is no help if what pulls the visit forward is one of those that were just serviced.

@@ -16,7 +16,7 @@ from planner.inventory.survey.period_units import unit_in_header
 from planner.inventory.survey.periods import NAMED, period_merit
 from planner.sheets.cells import Cell, shown
 from planner.sheets.findings import BY_CONTENT
-from planner.sheets.languages import fold, topics_of, word_list, words_of, written_words
+from planner.sheets.languages import fold, topics_of, word_list, written_words
 from planner.sheets.layout import Grid, WrittenColumn, cells_of
 from planner.sheets.lookups import rows_at
 from planner.sheets.period_words import period_in_a_job
@@ -28,7 +28,7 @@ _OF_A_ROLE = frozenset({"last", "next", "period", "date", "meter", "done", "plan
 _OF_NO_JOB = ("aside", "remaining", "cost", "person", "status", "failure", "current", "duration", "downtime", "daily")
 _TIMELY = frozenset({"last", "next", "period"})
 _NAMED = 6  # jobs, which keeps the remark to a few lines
-_RESTATED = 0.5  # of the rows; a formula such as 'last + 730' misses those that have another period
+_RESTATED = 0.5  # of its dates; a formula such as 'last + 730' misses those that have another period
 _CALENDAR_UNITS = ("days", "weeks", "months", "years")
 _LAST_DATE, _NEXT_DATE, _PERIOD = "Last date", "Next date", "Interval"
 
@@ -158,13 +158,13 @@ def _says_how_often(job: Sequence[_JobColumn]) -> bool:
 def _repeats_another(job: Sequence[_JobColumn], jobs: Sequence[Sequence[_JobColumn]]) -> bool:
     """Tell whether a job is a lone column that restates another's due dates, as 'Expiry at 2 years' may 'Expiry'."""
 
-    def restates(own: Profile, other: Profile) -> bool:
-        same_month = own.dates().astype("datetime64[M]") == other.dates().astype("datetime64[M]")
-        return set(words_of(other.header)) < set(words_of(own.header)) and bool(same_month.mean() >= _RESTATED)
+    def restates(own: _JobColumn, other: _JobColumn) -> bool:
+        months, others = (column.profile.dates().astype("datetime64[M]") for column in (own, other))
+        same_job = {word for word in own.words if len(word) > 1} == other.words  # 'a' is 'at' in Spanish
+        return same_job and bool((months == others).sum() >= _RESTATED * (~np.isnat(months)).sum())
 
-    own, *more = {column.profile for column in job}
-    due = (column.profile for other in jobs for column in other if column.role == _NEXT_DATE)
-    return not more and any(restates(own, other) for other in due)
+    due = (column for other in jobs if other is not job for column in other if column.role == _NEXT_DATE)
+    return len({column.profile for column in job}) == 1 and any(restates(job[0], other) for other in due)
 
 
 def _with_unit_of_the_meter(job: list[_JobColumn], profiles: Sequence[Profile]) -> list[_JobColumn]:
