@@ -75,7 +75,7 @@ def _renamed(previous: Previous, new: dict[Key, Key]) -> Previous:
     )
 
 
-def _under_todays_names(previous: Previous, rows: TaskRows) -> Previous:
+def _under_todays_names(previous: Previous, rows: TaskRows, read_in_full: bool) -> Previous:
     """Rename the tasks whose names are gone though their words still stand in a row.
 
     After an upgrade, a name that the content gave may have come from any column. Otherwise it must still be the row's
@@ -87,7 +87,8 @@ def _under_todays_names(previous: Previous, rows: TaskRows) -> Previous:
     if previous.first_release or not lost or not (upgraded or many):
         return previous
     kept = set(known)
-    any_cell = upgraded and (many or rows.table.findings.renames or rows.table.findings.reshaped)
+    # A lesser reading that names no row by its content would match by chance, and may not even give periods.
+    any_cell = upgraded and ((many and read_in_full) or rows.table.findings.renames or rows.table.findings.reshaped)
     new = _new_keys(rows, lost, [row for row, key in enumerate(rows.who.keys) if key not in kept], any_cell)
     return _renamed(previous, new) if new else previous
 
@@ -108,7 +109,7 @@ def reconcile(rows: TaskRows, previous: Previous, shelf: FileFinder) -> tuple[Ta
     for depth in depths:
         with suppress(InventoryError):
             readings.append(read_rows(rows.source, rows.settings, shelf, depth))
-    pairs = [(each, _under_todays_names(previous, each)) for each in readings]
+    pairs = [(each, _under_todays_names(previous, each, each is rows)) for each in readings]
     rows, renamed = max(pairs, key=lambda pair: (_found(*pair), _found(pair[0], previous)))
     if moved := [(old.key, new.key) for old, new in zip(previous.assets, renamed.assets, strict=True) if old != new]:
         old, new = (quoted(" ".join(key[1:]).strip()) for key in moved[0])
