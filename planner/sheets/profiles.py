@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -255,9 +255,9 @@ def _rows_in_use(grid: Grid) -> int:
         return sum(not (says_nothing(text := shown(cell)) or fault_in(cell) or text == "0") for cell in cells)
 
     size = len(grid.rows)
-    most = _HOLLOW * max(map(filled, range(min(size, _FULL_ROWS))), default=0)
     if size > MOST_ROWS_BY_HAND or len(grid.columns) > _WIDEST_LIST:
         return size
+    most = _HOLLOW * max(map(filled, range(min(size, _FULL_ROWS))), default=0)
     return next((row + 1 for row in reversed(range(size)) if filled(row) > most), size)
 
 
@@ -269,6 +269,9 @@ class Profiles:
         size, head = _rows_in_use(grid), _SAMPLE_ROWS // 2  # the head shows runs of rows, and the rest shows the range
         rest = np.linspace(head, size - 1, head).astype(int).tolist()
         self._rows = list(range(size)) if size <= _SAMPLE_ROWS else [*range(head), *rest]
+
+    def __iter__(self) -> Iterator[Profile]:
+        return (self[index] for index in range(len(self._grid.headers)))
 
     def __getitem__(self, index: int) -> Profile:
         if index not in self._made:

@@ -134,12 +134,13 @@ class VisitDater:
         if any(max(own.hard_min, own.soft_min) > before for own in newcomers):
             return False
         # A routine that was just serviced would lose its turn, which is worse than coming half a period early.
-        repeated = [self.series[number] for number in due if self.last[number] >= before]
+        again = [number for number in due if self.last[number] >= before]
+        repeated = [self.series[number] for number in again]
         early_turn = any(one.routine for one in repeated) and all(date - before >= one.period / 2 for one in repeated)
         if early_turn and target > before and date >= window.hard_min:
             return False
         # It is no help if what pulls the visit forward is one of those that were just serviced.
-        just_serviced = [self.windows[number] for number in due if self.last[number] >= before]
+        just_serviced = [self.windows[number] for number in again]
         ends = [own.hard_max for own in just_serviced] + [
             own.soft_max for own in just_serviced if date >= window.hard_min
         ]

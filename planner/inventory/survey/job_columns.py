@@ -8,11 +8,11 @@ from itertools import pairwise
 import numpy as np
 
 from planner.common.arrays import Mask
-from planner.common.phrases import agreeing, count, listing, quoted
+from planner.common.phrases import agreeing, count, listing, quoted, sentence_case
 from planner.common.problems import Problem
 from planner.inventory.fields import LIFE_FIELDS
 from planner.inventory.survey.meters import meter_unit
-from planner.inventory.survey.period_units import unit_in_header
+from planner.inventory.survey.period_units import UNIT_DAYS, unit_in_header
 from planner.inventory.survey.periods import NAMED, period_merit
 from planner.sheets.cells import Cell, shown
 from planner.sheets.findings import BY_CONTENT
@@ -29,7 +29,6 @@ _OF_NO_JOB = ("aside", "remaining", "cost", "person", "status", "failure", "curr
 _TIMELY = frozenset({"last", "next", "period"})
 _NAMED = 6  # jobs, which keeps the remark to a few lines
 _RESTATED = 0.5  # of its dates; a formula such as 'last + 730' misses those that have another period
-_CALENDAR_UNITS = ("days", "weeks", "months", "years")
 _LAST_DATE, _NEXT_DATE, _PERIOD = "Last date", "Next date", "Interval"
 
 
@@ -66,7 +65,7 @@ class _JobColumn:
         cells, unit = cells_of(grid.columns[self.profile.index]), unit_in_header(self.profile)
         if self.period:
             return [None if says_nothing(shown(cell)) else self.period for cell in cells]
-        if self.role != _PERIOD or unit not in _CALENDAR_UNITS:
+        if self.role != _PERIOD or unit not in UNIT_DAYS:
             return list(cells)
         return [f"{text} {unit}" if re.fullmatch(r"[\d.,]+", text := shown(cell)) else cell for cell in cells]
 
@@ -101,7 +100,7 @@ def _role(profile: Profile, metered: bool) -> str:
     if profile.holds_dates or (empty and which and not meter_unit(profile)):
         return f"{which} date" if which else _LAST_DATE if profile.speaks_of("date") else ""
     if profile.speaks_of("period") and period_merit(profile) > NAMED:
-        return _PERIOD if unit in ("", *_CALENDAR_UNITS) else f"{_PERIOD} ({unit})"
+        return _PERIOD if unit in ("", *UNIT_DAYS) else f"{_PERIOD} ({unit})"
     counts_use = meter_unit(profile) or (metered and not profile.header_units)
     if (profile.holds_numbers or empty) and counts_use and which:
         return f"{which} meter ({meter_unit(profile)})".removesuffix(" ()")
@@ -179,8 +178,7 @@ def _with_unit_of_the_meter(job: list[_JobColumn], profiles: Sequence[Profile]) 
 def _name(job: Sequence[_JobColumn]) -> str:
     """Name a job by the fullest of its headers' words, or by the shortest where that has a number, as 'PM-2' has."""
     names = sorted(filter(None, (column.job for column in job)), key=len) or ["Service"]
-    words = names[0] if re.search(r"\d", names[0]) else names[-1]
-    return words[0].upper() + words[1:]
+    return sentence_case(names[0] if re.search(r"\d", names[0]) else names[-1])
 
 
 def _says_anything(grid: Grid, job: Sequence[_JobColumn]) -> Mask:

@@ -62,10 +62,9 @@ def _holds_readings(survey: Survey, profile: Profile) -> bool:
         return False
     numbers = profile.numbers[profile.numbers > 0]
     as_dates = ((numbers > _RECENT_DATES[0]) & (numbers < _RECENT_DATES[1])) | (numbers > _DATE_AS_DIGITS)
-    headers = (survey.profiles[index] for index in range(len(survey.grid.headers)))
     metered = any(
         other.speaks_of("meter") or (meter_unit(other) and other.speaks_of("period", "current", "last"))
-        for other in headers
+        for other in survey.profiles
     )
     return bool(len(numbers)) and metered and float(np.mean(as_dates)) < MOST
 

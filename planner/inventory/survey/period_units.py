@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from planner.common.arrays import Floats
 from planner.inventory.survey.dates import (
     days_between,
 )
@@ -44,15 +45,18 @@ def column_of_units(survey: Survey, period: Profile) -> Profile | None:
     return best_column([*survey.free("type"), *titled], merit)
 
 
+def _unit_that_lasts(days: Floats, near: float) -> str:
+    """Return the unit that most of these lengths are, to within this share, or ''."""
+    return next((unit for unit, size in UNIT_DAYS.items() if np.mean(np.abs(days / size - 1) < near) >= MOST), "")
+
+
 def _unit_by_dates(survey: Survey, period: Profile) -> str:
     """Return the unit in which the numbers are the time from the last date to the due date."""
     if not ((last := survey.column("last_service")) and (due := survey.column("next_due"))):
         return ""
     days = days_between(survey, last, due)
     known = (days > 0) & (period.numbers > 0)
-    each = days[known] / period.numbers[known]
-    fitting = (unit for unit, size in UNIT_DAYS.items() if np.mean(np.abs(each / size - 1) < NEAR) >= MOST)
-    return next(fitting, "") if known.sum() > 1 else ""
+    return _unit_that_lasts(days[known] / period.numbers[known], NEAR) if known.sum() > 1 else ""
 
 
 def _unit_by_marks(survey: Survey, period: Profile) -> str:
@@ -63,8 +67,7 @@ def _unit_by_marks(survey: Survey, period: Profile) -> str:
     marks = np.sum([list(map(bool, survey.profiles[column.index].texts)) for column in grid], axis=0)
     if (known := (marks > 1) & (period.numbers > 0)).sum() < 2:
         return ""
-    each = days / marks[known] / period.numbers[known]
-    return next((unit for unit, size in UNIT_DAYS.items() if np.mean(np.abs(each / size - 1) < 2 * NEAR) >= MOST), "")
+    return _unit_that_lasts(days / marks[known] / period.numbers[known], 2 * NEAR)
 
 
 def is_the_step(survey: Survey, period: Profile) -> bool:

@@ -43,8 +43,7 @@ def settle_two_ids(survey: Survey) -> None:
     def of_the_row(asset: Profile) -> bool:
         return bare.variety == 1 and (is_row_number(bare) or asset.variety < REPEATING)
 
-    others = (survey.profiles[index] for index in range(len(survey.grid.headers)))
-    asset = best_column(others, lambda p: is_an_id(p) and asset_merit(p) * p.filled_share)
+    asset = best_column(survey.profiles, lambda p: is_an_id(p) and asset_merit(p) * p.filled_share)
     if asset and _ids_clash(survey):
         survey.take(bare, "ignore")
         survey.take(asset, "id")

@@ -149,8 +149,7 @@ def _is_nameless_log(sheet: Candidate) -> bool:
     if sheet.kind.gives_periods or sheet.kind is TableKind.LIVES or sheet.is_named_by_time:
         return False
     log = sheet.as_log
-    columns = (log.profiles[index] for index in range(len(log.grid.headers)))
-    named = log.is_chosen("id") or any(asset_merit(column) >= PLAIN_ASSET for column in columns)
+    named = log.is_chosen("id") or any(asset_merit(column) >= PLAIN_ASSET for column in log.profiles)
     coded = (asset := log.column("id")) and (asset.holds_codes or asset.speaks_of("code")) and asset.variety < 1
     return log.has("date", "failed_on") and not (named or coded or topics_of(sheet.tab.name) & _KINDS_OF_LOG)
 

@@ -155,11 +155,7 @@ def _with_last_services(grid: Grid, own: Survey, others: Sequence[Candidate]) ->
     asset = own.column("id")
     if not asset or own.has("last_service", "next_due"):
         return grid, []
-    keys = {
-        squash(p.header): p
-        for p in map(own.profiles.__getitem__, range(len(grid.headers)))
-        if p.topics >= {"task", "code"}
-    }
+    keys = {squash(profile.header): profile for profile in own.profiles if profile.topics >= {"task", "code"}}
     for record in others:
         log, headers = record.as_log, list(map(squash, record.grid.headers))
         dated = log.has("date") or record.top.as_tasks.has("last_service")
@@ -214,7 +210,7 @@ def with_linked_sheets(tasks: Candidate, found: Sequence[Candidate]) -> tuple[Gr
         if link := link_to_asset(used[0], registers):
             plain, grid = grid, _with_register(grid, survey_tasks(grid, options), link)
             used += [link.target] if grid is not plain else []
-    grid, records = _with_last_services(
-        grid, survey_tasks(grid, options), [each for each in others if each not in used]
-    )
+    if not (left := [each for each in others if each not in used]):
+        return grid, used
+    grid, records = _with_last_services(grid, survey_tasks(grid, options), left)
     return grid, used + records

@@ -33,9 +33,8 @@ class Link:
 def _columns(sheet: Candidate) -> list[Profile]:
     """Return the columns that could be keys. There are none where the whole sheet is cut otherwise than its top."""
     survey = sheet.top.as_tasks
-    profiles = (survey.profiles[index] for index in range(len(survey.grid.headers)))
     same = survey.grid.headers == sheet.grid.headers
-    return [p for p in profiles if same and p.filled_share > MOST and not (p.holds_dates or p.holds_flags)]
+    return [p for p in survey.profiles if same and p.filled_share > MOST and not (p.holds_dates or p.holds_flags)]
 
 
 def _headers_agree(reference: Profile, target: Candidate, key: Profile) -> bool:
@@ -49,13 +48,19 @@ def _headers_agree(reference: Profile, target: Candidate, key: Profile) -> bool:
     )
 
 
+def _could_match(link: Link) -> bool:
+    """Tell whether two columns are worth comparing. Texts seldom match by chance, so their headers may differ."""
+    both_texts = link.reference.holds_text and link.key.holds_text
+    return both_texts or _headers_agree(link.reference, link.target, link.key)
+
+
 def _links(sheet: Candidate, target: Candidate) -> Iterator[Link]:
     for reference in _columns(sheet):
         for key in _columns(target):
-            if _headers_agree(reference, target, key) or (reference.holds_text and key.holds_text):
+            if _could_match(link := Link(reference, target, key)):
                 own = set(keys_in(sheet.grid, reference.index)) - {""}
                 if len(own & set(keys_in(target.grid, key.index))) >= MOST * len(own):
-                    yield Link(reference, target, key)
+                    yield link
 
 
 def _is_unique(link: Link) -> bool:
@@ -103,10 +108,7 @@ def link_to_type(tasks: Candidate, registers: Sequence[Candidate]) -> Link | Non
     for register in registers:
         keys = [key for key in _columns(register) if key.speaks_of("type") or squash(key.header).startswith("model")]
         for link in (Link(reference, register, key) for reference in _columns(tasks) for key in keys):
-            alike = _headers_agree(link.reference, register, link.key) or (
-                link.reference.holds_text and link.key.holds_text
-            )
-            if alike and all(asset is link.reference for asset in assets):
+            if _could_match(link) and all(asset is link.reference for asset in assets):
                 found = rows_by_type(tasks, link).groupby("own")["other"].max() >= 0
                 if found.mean() >= MOST:
                     return link
