@@ -1,5 +1,6 @@
 """Prints problems, tables and progress. Users' text never acts on the terminal."""
 
+import atexit
 import codecs
 import gc
 import io
@@ -119,6 +120,7 @@ def working() -> Iterator[None]:
     """Show progress on a terminal, and nothing when piped."""
     # A sheet is millions of small objects that all stay alive; by default the collector walks them again and again.
     gc.set_threshold(200_000, 20, 20)
+    atexit.register(gc.freeze)  # nor need it walk them once more as the process ends
     if not sys.stderr.isatty():
         yield
         return

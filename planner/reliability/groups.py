@@ -62,12 +62,12 @@ class Group:
 
     def _in_repair(self, time: Floats, rows: Ints) -> Floats:
         """Return the chance that a unit is down for a failure that showed: about the outage times the failure rate."""
+        if not (self.steady or self.evident):
+            return np.zeros_like(time)
         life, outage = self.life[rows], self.outage[rows]
         if self.steady:
             share = self.shown[rows] * outage / life.scale
             return np.broadcast_to(share / (1 + share), time.shape)
-        if not self.evident:
-            return np.zeros_like(time)
         # Far out, a window as short as a repair would be lost in rounding.
         half = np.maximum(outage / 2, 1e-6 * time)
         early, late = (self._hazard(np.maximum(time + side, 0), rows) for side in (-half, half))

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -36,7 +36,8 @@ class Vocabulary:
     def __init__(self, fields: Mapping[str, Field]) -> None:
         self.fields = fields
         self._known: dict[str, list[Match]] = {}
-        self.suggestion = lru_cache(maxsize=1024)(self._closest_field)  # a table is looked at several times
+        # A table is looked at several times.
+        self.matches, self.suggestion = lru_cache(1024)(self._matches), lru_cache(1024)(self._closest_field)
         for field in fields.values():
             lists = ((None, f"{field.name}, {field.english}"), *field.translations.items())
             for language, listed in lists:
@@ -57,7 +58,7 @@ class Vocabulary:
                 rest = rest.replace(aside, " ")
         return rest
 
-    def matches(self, header: str) -> list[Match]:
+    def _matches(self, header: str) -> Sequence[Match]:
         """Return the fields that this header names: the longest known start, with only a unit or an aside after it."""
         if len(header) > _MOST_CHARACTERS:
             return []

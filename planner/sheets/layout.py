@@ -175,9 +175,10 @@ def _header_of(sheet: Sheet, recognised: Recogniser) -> tuple[int, list[Cell], l
         return number, [*periods], [], position + 2
     if joined := joined_header(sheet.rows, position, len(recognised(header))):
         return number, [*joined.texts], [], joined.last + 1
-    # Under months or weeks, letters such as A, M and W are marks.
-    units = None if is_grid_row(header) else units_under(headers, sheet.rows[position + 1], recognised)
-    return number, header, units or [], position + (2 if units else 1)
+    units = units_under(headers, sheet.rows[position + 1], recognised)
+    if units and not is_grid_row(header):  # under months or weeks, letters such as A, M and W are marks
+        return number, header, units, position + 2
+    return number, header, [], position + 1
 
 
 def fields_by_tab(tabs: Iterable[Tab], recognised: Recogniser) -> dict[Tab, set[str]]:

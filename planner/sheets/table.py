@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -29,6 +30,12 @@ _QUESTIONS = {
     "usage_per_day": "How many km, miles or cycles does each asset run a day? ",
     "event": "Is each row a failure or a service? ",
 }
+
+
+@lru_cache(maxsize=16)
+def _blanks(dtype: type | str, size: int) -> Array:
+    """Return a read-only column of blanks. Most fields are absent, and each is asked for many times."""
+    return np.broadcast_to(np.array("" if dtype is object else None, dtype=dtype), size)
 
 
 @dataclass(frozen=True)
@@ -82,8 +89,7 @@ class Table:
         if name in self.values:
             return self.values[name].data
         kind = self.fields[name].kind
-        blank = np.array("", dtype=object) if kind is TEXT else np.datetime64("NaT", "s") if kind is DATE else np.nan
-        return np.broadcast_to(blank, len(self))
+        return _blanks(object if kind is TEXT else "datetime64[s]" if kind is DATE else float, len(self))
 
     def given(self, *names: str) -> Mask:
         """Return the rows with anything in one of these fields. An unreadable cell counts, as it has its own error."""

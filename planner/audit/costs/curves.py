@@ -11,7 +11,7 @@ from planner.inventory.scenarios import Trial
 from planner.periods.optima import Optima
 from planner.reliability.burden import availability
 
-_BATCH = 5_000  # assets whose curves are in memory at once
+_BATCH = 2_000  # assets whose curves are in memory at once
 BAND_STRIDE = 4  # the band is worked out at every fourth sample, as each costs a curve for every plausible law
 _AROUND_A_GUARD = 1.4  # a guarded interval is narrow, so its curve reaches this factor further
 

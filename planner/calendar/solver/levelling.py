@@ -15,6 +15,7 @@ MILP_VARIABLES = 1_200
 
 _MILP_ENTRIES, _MILP_CELLS = 7_000, 100_000  # past these the solver's first node alone can take half a minute
 _MILP_WORK = 60_000  # branch-and-bound nodes times their size: unlike a time limit, it gives the same plan anywhere
+_WASTE_VARIABLES = 320  # within its work, the program for least waste beats postpone() below this size, and not above
 _IMPROVING_TRIALS = 5  # for each asset that can move. A count, unlike a time limit, gives the same plan anywhere
 _SAME = 1e-9  # hours; loads that differ by less differ only by rounding
 _MUTING = threading.Lock()
@@ -204,7 +205,7 @@ class Leveller:
             consider(solved[0])
             bound, variables = max(bound, solved[1]), solved[2]
         best = self.postpone(best, peak)
-        if (best < self.due).sum() > 1 and (solved := self.exact(budget, peak)):
+        if (best < self.due).sum() > 1 and (solved := self.exact(min(budget, _WASTE_VARIABLES), peak)):
             variables = solved[2]
             if self.peak(solved[0]) <= peak + _SAME and (solved[0] - best) @ self.worth > _SAME:
                 best = solved[0]

@@ -73,7 +73,8 @@ def _dates(audit: Audit) -> Iterator[str]:
         yield f"Last serviced: {'not known' if last == 'NaT' else date_words(last)}. Planned: {planned}."
 
 
-def facts(audit: Audit) -> list[Facts]:
+def facts(audit: Audit) -> Iterator[Facts]:
+    """Word each asset as it is asked for, so that a large plan need not hold all the words at once."""
     assets = audit.assets
     intervals = (
         f"{span(low, high).capitalize()}." if scheduled else "Not judged."
@@ -84,9 +85,5 @@ def facts(audit: Audit) -> list[Facts]:
     models = np.where(_plain_routines(audit), "routine", assets.model) + np.where(
         assets.fitted == "", ", from its own figures.", ": " + assets.fitted + "."
     )
-    return list(
-        map(
-            Facts._make,
-            zip(_periods(audit), audit.reasons, intervals, _losses(audit), _dates(audit), models, strict=True),
-        )
-    )
+    columns = _periods(audit), audit.reasons, intervals, _losses(audit), _dates(audit), models
+    return map(Facts._make, zip(*columns, strict=True))

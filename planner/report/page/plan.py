@@ -1,5 +1,6 @@
 """schedule.html: the answer, and then one view at a time."""
 
+from itertools import chain, islice
 from typing import BinaryIO
 
 import numpy as np
@@ -27,14 +28,16 @@ def _details(audit: Audit) -> dict[str, object]:
     """
     few, labels = len(audit.assets.period) <= WRITTEN_ASSETS, audit.assets.who.labels
     drawn = curves(audit, 30 if few else 12)
-    pairs = [(words, drawn.get(row)) for row, words in enumerate(facts(audit))]
+    pairs = ((words, drawn.pop(row, None)) for row, words in enumerate(facts(audit)))
+    first = list(islice(pairs, _ASSETS_A_PACK))
+    packs = chain([first], iter(lambda: list(islice(pairs, _ASSETS_A_PACK)), []))
     blank_facts, blank_curve = ([f"{{{slot}}}" for slot in range(len(kind._fields))] for kind in (Facts, Curve))
     return {
-        "packs": [packed(pairs[start : start + _ASSETS_A_PACK]) for start in range(0, len(pairs), _ASSETS_A_PACK)],
+        "packs": list(map(packed, packs)),
         "pack_size": _ASSETS_A_PACK,
         "blank_facts": Facts._make(blank_facts),
         "blank_curve": Curve._make(blank_curve),
-        "written": list(zip(labels, pairs, strict=True)) if few else [],
+        "written": list(zip(labels, first, strict=True)) if few else [],
     }
 
 

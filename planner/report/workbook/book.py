@@ -14,6 +14,7 @@ from xlsxwriter.exceptions import FileCreateError
 from planner.common.phrases import count
 from planner.report.tables import Column, ReportTable
 from planner.report.workbook import body
+from planner.report.workbook.large_book import LargeWorkbook
 from planner.sheets.cells import shown
 
 MOST_ROWS = 1_048_000  # a sheet holds 1,048,576 rows, of which the titles and a note need a few
@@ -153,7 +154,7 @@ class SummarySheet:
 def new_book(stream: BinaryIO, small: bool = False) -> Iterator[Book]:
     """Yield a book to fill, and then write it. A ``small`` one is quicker to put together in memory than in files."""
     with tempfile.TemporaryDirectory(prefix="planner-") as scratch:
-        workbook = xlsxwriter.Workbook(stream, {"tmpdir": scratch, "in_memory": small})
+        workbook = xlsxwriter.Workbook(stream, {"in_memory": True}) if small else LargeWorkbook(stream, scratch)
         # A fixed date keeps the file the same from run to run.
         workbook.set_properties({"created": datetime(2000, 1, 1)})
         yield Book(workbook)
