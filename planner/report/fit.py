@@ -74,7 +74,7 @@ def answer(fits: Fits) -> list[str]:
             "Repairs were not taken to renew: shape and scale are those of a power law, from service to service."
         )
     if unused := [quoted(r.header or r.letter) for r in fits.readings if not (r.field or r.unit_of)]:
-        sentences.append(f"Columns not used: {listing(unused, 12)}.")
+        sentences.append(f"Columns not used: {listing(list(dict.fromkeys(unused)), 12)}.")
     if fits.hours_assumed:
         sentences.append("The times have no unit, and were taken as hours.")
     if any(verdict.records.dated for verdict in verdicts):

@@ -3,7 +3,7 @@
 import math
 import re
 
-from planner.sheets.languages import topics_of, words_of
+from planner.sheets.languages import topics_of, word_list, words_of
 from planner.sheets.profiles import Profile
 from planner.sheets.units import names_a_unit
 
@@ -18,6 +18,7 @@ _NAMES_NOTHING = (
 _LINE_NUMBER = ("no", "nr", "n", "#", "№")
 _DIGITS_OF_A_CODE = 5  # a shorter number may count anything
 _SERIAL = 0.9  # a serial number is surely an asset's, but a crew knows the asset better by the site's own code
+_QUALIFIED_ITEM = 1.2  # above a bare code, and below a column called Name
 _LONGEST_NAME = 6  # words
 _UUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE)
 
@@ -66,7 +67,9 @@ def asset_merit(profile: Profile) -> float:
         return 0
     if profile.speaks_of("item"):
         counted = profile.share(names_a_unit) > 0.5
-        return 2 if not counted and (profile.holds_text or profile.variety < 1) else 0
+        unknown = [word for word in words if not topics_of(word) and word not in word_list("words", "small")]
+        qualified = len("".join(unknown)) > 3  # a 'Health unit' is a place
+        return (_QUALIFIED_ITEM if qualified else 2) * (not counted and (profile.holds_text or profile.variety < 1))
     keyed = len(words) > 1 and "id" in words and profile.variety < 1  # 'robot_id' is no count of blocks
     return 1.0 if profile.topics in ({"code"}, {"name"}) and (keyed or not is_row_number(profile)) else 0
 
@@ -75,6 +78,8 @@ def task_merit(profile: Profile) -> float:
     """Rate a column as the job: 2 or more if its header has a word for a task or a service."""
     if not profile.holds_text or profile.speaks_of(*_NAMES_NOTHING, "code", "place"):
         return 0
+    if profile.speaks_of("order") and profile.holds_codes:
+        return 0  # the number of a work order
     if profile.speaks_of("what"):  # as in 'What needs doing'
         return PLAIN_TASK + 0.5
     if profile.speaks_of("date"):

@@ -135,6 +135,15 @@ def period_before_a_remark(text: str) -> str:
     return "" if timely & set(rest) or any(month_number(word) for word in rest) else found[1]
 
 
+def period_beside_its_translation(text: str) -> str:
+    """Return '3 months' for '3 tháng - 3 months', where only one half is understood and both have the same figures."""
+    halves = re.split(r"\s+[-–]\s+|\s*[/(\n]\s*", text.rstrip(")"))
+    forms = [re.fullmatch(r"(\d+) ?[^\W\d]+", half) for half in halves]
+    known = [half for half in halves if period_in(half)]
+    alike = all(forms) and len({form[1] for form in forms if form}) == 1
+    return known[0] if len(halves) == 2 and len(known) == 1 and alike and not text.isascii() else ""
+
+
 def means_no_period(text: str) -> bool:
     """Tell whether a cell says that the job is only done when it is needed."""
     return phrase_of(text) in word_list("words", "no_period")
@@ -157,8 +166,17 @@ def period_in_a_job(text: str) -> str:
         if size and (period := period_in(phrase := " ".join(words[:size]))):
             found[period] = phrase
         words = words[size or 1 :]
-    doubtful = any(word in f" {phrase_of(text)} " for word in map(" {} ".format, word_list("words", "two_meanings")))
-    return found.popitem()[1] if len(found) == 1 and not doubtful else ""
+    return found.popitem()[1] if len(found) == 1 and not _word_with_two_meanings(text) else ""
+
+
+def _word_with_two_meanings(text: str) -> str:
+    phrase = f" {phrase_of(text)} "
+    return min((word for word in word_list("words", "two_meanings") if f" {word} " in phrase), default="")
+
+
+def words_for_a_period(text: str) -> str:
+    """Return the words by which a job names its period, even if they have two meanings, as in 'Biweekly wash'."""
+    return period_in_a_job(text) or _word_with_two_meanings(text)
 
 
 def _is_a_plain_period(words: list[str]) -> bool:

@@ -14,11 +14,11 @@ from planner.common.arrays import Floats, Moments
 from planner.common.phrases import quoted
 from planner.sheets.cells import Cell, CellError, fault_in, is_blank, shown
 from planner.sheets.dates import EARLIEST, date_order, parse_date
-from planner.sheets.languages import phrase_of, topics_of, word_list, words_of
+from planner.sheets.languages import fold, phrase_of, topics_of, word_list, words_of
 from planner.sheets.layout import Grid, cells_of
 from planner.sheets.named_days import parse_days
 from planner.sheets.numbers import Spelling, parse_quantity
-from planner.sheets.period_words import period_before_a_remark, period_in
+from planner.sheets.period_words import period_before_a_remark, period_beside_its_translation, period_in
 from planner.sheets.rows import MOST_ROWS_BY_HAND
 from planner.sheets.units import PLAIN, Dimension, Unit, parse_unit
 from planner.sheets.whichever_first import parts_of_cell
@@ -35,6 +35,8 @@ _RECENT_DIGITS = 20_100_000  # from 2010 on, such a number that is a day of the 
 _SERIAL_DATES = (36_526, 54_789)  # 2000 to 2049, as a spreadsheet counts days
 
 _NO_UNITS_IN_HEADERS = ("cycle", "ciclo", "tag", "an", "mon", "operations")  # these are units only in a cell
+_DISTANCE_WORDS = re.compile(r"odom|mileage|milage|kilom|quilom|chilom|пробег|пробіг", re.IGNORECASE)
+_YEAR = re.compile(r"(?:\d\d?[-/.])?20[0-4]\d")  # perhaps with its month
 _CODE = re.compile(r"(?=.*\d)(?=.*[^\W\d])[\w./#-]+(?: [\w./#-]+)?")
 
 
@@ -90,6 +92,18 @@ class Profile:
     def speaks_of(self, *topics: str) -> bool:
         """Tell whether the header has a word for any of these topics."""
         return not self.topics.isdisjoint(topics)
+
+    @property
+    def speaks_of_distance(self) -> bool:
+        """Tell whether its header has a word such as odometer or mileage."""
+        return bool(_DISTANCE_WORDS.search(fold(self.header)))
+
+    @property
+    def is_of_no_use(self) -> bool:
+        """Tell whether its header speaks of a warranty or the like. 'Last calibrated, notes' has more than notes."""
+        topics = map(topics_of, words_of(self.header))
+        with_notes = self.speaks_of("remark") and self.speaks_of("last", "next")
+        return self.speaks_of("aside") and not (with_notes and all("remark" in own for own in topics if "aside" in own))
 
     @cached_property
     def header_units(self) -> list[Unit]:
@@ -199,9 +213,18 @@ class Profile:
 
         def is_period(text: str) -> object:
             plain = period_in(str(parts_of_cell(text)[0]), shorthand or text[0].isdigit())
-            return plain or period_before_a_remark(text) or phrase_of(text) in worded
+            return (
+                plain
+                or period_before_a_remark(text)
+                or period_beside_its_translation(text)
+                or phrase_of(text) in worded
+            )
 
         return self.share(is_period)
+
+    @property
+    def holds_years(self) -> bool:
+        return self.share(_YEAR.fullmatch) >= MOST
 
     @property
     def has_period_letters(self) -> bool:

@@ -25,6 +25,7 @@ from planner.sheets.meanings import apply_meanings, ask_for_meanings, meanings_o
 from planner.sheets.numbers import Spelling, decimal_marks
 from planner.sheets.reading import Reading, ReadingOptions
 from planner.sheets.schema import CHOICE, DATE, METER, MONEY_RATE, PERIOD, RATE, SHARE, TEXT, USAGE, Field
+from planner.sheets.second_periods import without_idle_cells
 from planner.sheets.source import Source
 from planner.sheets.spellings import keys_of, name_key
 from planner.sheets.table import BorrowedValues, Table
@@ -59,7 +60,11 @@ def table_of(
         _decimal_marks(grid, columns, options.decimal),
         meanings_of(table, [*findings.values, *options.value]),
     )
-    table.meanings = meanings
+    table.meanings, cells = meanings, dict(enumerate(grid.columns))
+    for name in dict.fromkeys(mapped.field.name for mapped in mapper.others):
+        cleared, warnings = without_idle_cells(grid, [mapped for mapped in columns if mapped.field.name == name])
+        cells |= cleared
+        table.problems += warnings
     for mapped in columns:
         announce(f"Reading {the_field(name := mapped.field.name)}")
         decimal = decimals.get(mapped.index)
@@ -67,7 +72,7 @@ def table_of(
         context = Context(mapped.unit, spelling, options.date_order, grid.epoch, meanings.get(name, {}))
         context = _with_findings(context, mapped, grid.columns[mapped.index], findings)
         own = replace(table, values={}, indices={}, loans={}) if name in table.values else table
-        _read_column(own, mapped, context, mapper.name(mapped.index))
+        _read_column(own, mapped, cells[mapped.index], context, mapper.name(mapped.index))
         if own is not table:
             blank = ~table.given(name) & own.given(name)
             table.loans.setdefault(name, []).append(
@@ -174,10 +179,9 @@ def _describe_value(spec: Field, values: Values, position: int) -> str:
     return f"{amount(value, 6)} {base}" if spec.kind.unit.top == Dimension.TIME else amount(value, 6)
 
 
-def _read_column(table: Table, mapped: MappedColumn, context: Context, reference: str) -> None:
+def _read_column(table: Table, mapped: MappedColumn, column: Column, context: Context, reference: str) -> None:
     """Read one column's values into the table, with their problems and a note of how the column was understood."""
-    spec, grid = mapped.field, table.grid
-    column, name = grid.columns[mapped.index], spec.name
+    spec, grid, name = mapped.field, table.grid, mapped.field.name
     table.indices[name] = mapped.index
     if mapped.usable:
         cells = (

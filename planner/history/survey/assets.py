@@ -24,6 +24,12 @@ def _asset_of_orders_merit(profile: Profile) -> float:
     return max(by_header, 0) * math.sqrt(profile.filled_share) * (1 + repeats)
 
 
+def _vague_merit(profile: Profile) -> float:
+    """Rate a column whose header has no word for an asset. Numbers under a place are only lines or floors."""
+    poor = not profile.header or (profile.holds_numbers and profile.topics == {"place"})
+    return 2 + 2 * profile.holds_codes + profile.speaks_of("name", "code") + (profile.variety < 0.5) - 1.5 * poor
+
+
 def _finer_asset(survey: Survey, own: Profile) -> Profile | None:
     """Return a column of assets that has several for each of the known one's, which then names lines or places."""
     plain = (p for p in survey.free() if p.topics <= {"asset", "code"} and asset_merit(p) >= PLAIN_ASSET)
@@ -63,9 +69,7 @@ def find_asset(survey: Survey, readable: bool) -> None:
     repeating = [p for p in survey.free() if 1 < len(p.counts) < p.counts.total() and p.filled_share > MOST]
     vague = [p for p in repeating if not (p.holds_dates or p.holds_flags) and p.topics <= {"place", "name", "code"}]
     vague = [p for p in vague if p.holds_text or p.speaks_of("place", "code") or not (readable or p.holds_numbers)]
-    if not (
-        found := best_column(vague, lambda p: 1 + 2 * p.holds_codes + p.speaks_of("name", "code") + (p.variety < 0.5))
-    ):
+    if not (found := best_column(vague, _vague_merit)):
         if own and survey.has("date") and not survey.has("in_service", "time"):
             survey.say(own, f"{own} was taken as the asset, but differs in every order. It may be the order's number.")
         return

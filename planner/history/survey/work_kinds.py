@@ -10,7 +10,7 @@ from planner.common.problems import Cure
 from planner.history.statuses import is_order_status
 from planner.history.work_kinds import is_known, kind_of_work
 from planner.sheets.cells import is_blank, shown
-from planner.sheets.languages import topics_of, words_of
+from planner.sheets.languages import phrase_of, topics_of, word_list, words_of
 from planner.sheets.layout import cells_of
 from planner.sheets.meanings import cell_key
 from planner.sheets.profiles import MOST, Profile, flag_in
@@ -77,7 +77,8 @@ def _read_flags(survey: Survey, profile: Profile, yes: str) -> None:
 
 def _read_kinds(survey: Survey, profile: Profile) -> None:
     """Translate the cells that are plain words, and propose a meaning for those that only look like one."""
-    stated = {cell_key(choice.cell) for choice in survey.options.value if choice.field.endswith("event")}
+    given = (*survey.options.value, *survey.findings.values)
+    stated = {cell_key(choice.cell) for choice in given if choice.field.endswith("event")}
     if "*" in stated or all(is_known(text) for text in profile.counts):
         return
     cells = Counter(cells_of(survey.grid.columns[profile.index]))
@@ -127,12 +128,25 @@ def faults_merit(profile: Profile) -> float:
     return 0 if planned or profile.share(_FOREIGN_SCRIPT.search) > 0.5 else profile.filled_share
 
 
+def _propose_rows_with_faults(survey: Survey, faults: Profile) -> bool:
+    """Propose that a row with 'OK' or 'None' for its fault is no breakdown, and tell whether there is any."""
+    if well := [text for text in faults.counts if phrase_of(text) in word_list("words", "all_well")]:
+        words = listing(list(map(quoted, well)), last="or")
+        sentence = f"Each row looks like a breakdown, unless it has {words} under {faults}."
+        survey.guess_column(faults, "event", sentence)
+        for cell, meaning in (*((text, "running") for text in well), ("*", "failure")):
+            survey.translate("event", cell, meaning, sure=False)
+    return bool(well)
+
+
 def _kind_of_all(survey: Survey) -> bool:
     """Find the kind of all rows by a column of faults or by the sheet's name, and tell whether that succeeded."""
     title = topics_of(PurePath(survey.grid.sheet or "").stem) & {"failure", "preventive"}
     faults = best_column(survey.free("task", "date", "type"), faults_merit)
     if len(title) != 1 and not faults:
         return False
+    if faults and title != {"preventive"} and _propose_rows_with_faults(survey, faults):
+        return True
     meaning = "service" if title == {"preventive"} else "failure"
     reason = "the name of its sheet or file" if len(title) == 1 else f"the faults under {faults}"
     survey.findings.fills.append(("event", meaning))

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from planner.common.arrays import Mask
-from planner.common.phrases import count, listing, quoted
+from planner.common.phrases import listing, quoted
 from planner.common.problems import Problem
 from planner.inventory.fields import LIFE_FIELDS, PERIOD_FIELDS
 from planner.inventory.identity import stated_ids
@@ -12,6 +12,7 @@ from planner.inventory.implied.dated_jobs import with_one_row_a_job
 from planner.inventory.implied.marked_months import with_marked_months
 from planner.inventory.implied.names import texts_beside, with_implied_names
 from planner.inventory.implied.usual_periods import LONGEST_DAYS, give_periods, meant_periods, say
+from planner.inventory.implied.worded_periods import periods_from_words
 from planner.inventory.timing import ONCE_HOURS, retired_rows
 from planner.inventory.usage import parts_of
 from planner.settings import Settings
@@ -20,11 +21,9 @@ from planner.sheets.dates import EARLIEST
 from planner.sheets.field_values import is_filled
 from planner.sheets.findings import PASSED_OVER, Depth
 from planner.sheets.languages import word_list, words_of
-from planner.sheets.period_words import period_in_a_job
 from planner.sheets.profiles import says_nothing
 from planner.sheets.table import Table
 from planner.sheets.units import MILE, Dimension
-from planner.sheets.values import Context, read_values
 
 _NAMED = 5  # rows, which keeps a warning to a line or two
 
@@ -69,24 +68,6 @@ def _periods_from_readings(table: Table) -> None:
         )
 
 
-def _periods_from_words(table: Table) -> None:
-    """Give each job that has no period the one that its own words name, as in 'Quarterly belt check'."""
-    lacking = ~table.given(*PERIOD_FIELDS, "on_days") & ~np.isin(table.grid.rows, list(table.waived))
-    if not (rows := np.flatnonzero(lacking)).size:
-        return
-    codes, jobs = pd.factorize(np.where(table["task"] != "", table["task"], table["name"])[rows])
-    words = np.array(list(map(period_in_a_job, jobs)), dtype=object)[codes]
-    periods = read_values(words.tolist(), table.fields["current_period"], Context(hours_run=True))
-    if (named := np.flatnonzero(is_filled(periods.data))).size:
-        table.editable("current_period").put(rows[named], periods.take(named))
-        table.supplied["current_period"] = table.supplied.get("current_period", False) | np.isin(
-            np.arange(len(table)), rows[named]
-        )
-        example = f"{quoted(words[named[0]])} in {quoted(jobs[codes[named[0]]])}"
-        message = f"The periods of {count(len(named), 'job')} were taken from their own words, such as {example}."
-        say(table, f"{message} To give others, add a column 'Frequency'.")
-
-
 def _make_limits(table: Table, rows: Mask) -> None:
     """Make the period of each of these rows its limit too."""
     if rows.any():
@@ -104,16 +85,16 @@ def with_implied(table: Table, settings: Settings, depth: Depth) -> Table:
     if naming := depth >= Depth.NAMES:
         table = with_implied_names(table)
     if "worded period" in table.findings.beside:
-        _periods_from_words(table)
+        periods_from_words(table)
     table = with_marked_months(table, settings.start, settings.tolerance, split=depth is Depth.JOBS)
     table = with_one_row_a_job(table, settings.start) if naming else table
     _periods_from_readings(table)
-    if table.findings.periods_are_limits and (rows := table.given("current_period")).any():
+    if table.findings.periods_are_limits and (rows := is_filled(table["current_period"])).any():
         _make_limits(table, rows & ~table.given("season", "on_days") & (table["current_period"] != ONCE_HOURS))
         say(table, "The headers speak of a calibration or an expiry, so each period was taken as a limit.")
     if table.grid.of_jobs:  # each job's own words stood in its headers
         expiring = np.array([not word_list("words", "expiry").isdisjoint(words_of(task)) for task in table["task"]])
-        _make_limits(table, expiring & table.given("current_period"))
+        _make_limits(table, expiring & is_filled(table["current_period"]))
     if table.findings.by_content:
         days = (table["next_due"] - table["last_service"]) / np.timedelta64(1, "D")
         # Such a due date is an expiry, as on a calibration label.

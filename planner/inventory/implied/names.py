@@ -48,16 +48,21 @@ def _unmerged_headings(table: Table) -> tuple[Mask, dict[int, str]]:
 def _with_headings_as_assets(table: Table) -> Table:
     """Where no column names the assets, take the heading over each block of jobs as theirs."""
     header = table.grid.headers[table.indices["name"]] if "name" in table.indices else "asset"
-    if "asset" in topics_of(header) or table.given("id").any() or table.grid.parts or len(table) > MOST_ROWS_BY_HAND:
+    by_sheet = table.grid.of_sheets and table.indices.get("name") == len(table.grid.headers) - 1
+    named = "asset" in topics_of(header) or table.given("id").any() or (table.grid.parts and not by_sheet)
+    if named or len(table) > MOST_ROWS_BY_HAND:
         return table
     alone, own = _unmerged_headings(table)
     headings = pd.Series(table.grid.headings | own, dtype=object).sort_index()
+    if by_sheet and sum("asset" in topics_of(text.split()[0]) for text in headings) <= len(headings) / 2:
+        return table  # each sheet is a machine, and its headings are that machine's parts
     # Where known headers give a plan, merged headings are only skipped, so that its rows keep their names.
     needed = bool(own) or table.findings.jobs_as_names or table.findings.unfamiliar
     if len(headings) < 2 or headings.index[0] > table.grid.rows[0] or not needed or alone.mean() > 0.5:
         return table
     table = table.keep_rows(~alone)
-    table.editable("task").data = _join_part_and_task(table["name"], table["task"])
+    if not by_sheet:
+        table.editable("task").data = _join_part_and_task(table["name"], table["task"])
     table.editable("name").data = headings.reindex(table.grid.rows, method="ffill").to_numpy(object)
     table.problems = [p for p in table.problems if p.kind != "skipped row" or p.row not in headings.index]
     table.findings.renames = True

@@ -52,7 +52,8 @@ def _duration_merit(profile: Profile) -> float:
     timed = profile.speaks_of("duration") and not profile.speaks_of("remaining", "cost", "period")
     if not (timed and profile.holds_numbers and unit_in_header(profile) in ("hours", "minutes")):
         return 0
-    return 1 + all(topics_of(word) or unit_named(word) for word in words_of(profile.header))
+    unknown = [word for word in words_of(profile.header) if not (topics_of(word) or unit_named(word))]
+    return (sum(len(word) > 3 for word in unknown) < 2) + (not unknown)
 
 
 def _settle_quantity(survey: Survey) -> None:
@@ -89,10 +90,11 @@ def _name_what_is_passed_over(survey: Survey) -> None:
         }
         if field := next((name for name, (_, fits) in likenesses.items() if fits and not survey.has(name)), None):
             survey.pass_over(column, field, likenesses[field][0])
-        elif (
-            column.speaks_of("next") and column.holds_dates and not column.speaks_of("aside") and survey.has("next_due")
-        ):
-            name_other_job(survey, column)
+        elif column.speaks_of("next") and not column.speaks_of("aside") and survey.has("next_due"):
+            if column.holds_dates:
+                name_other_job(survey, column)
+            elif column.holds_years and column.topics <= {"next", "service"}:
+                name_other_job(survey, column, "due years")
 
 
 def _survey_routines(survey: Survey) -> None:

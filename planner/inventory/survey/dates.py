@@ -72,7 +72,8 @@ def _find_date_column(survey: Survey, merit_of: Mapping[str, float]) -> Profile 
     def merit(profile: Profile) -> float:
         if (
             not profile.speaks_of(*merit_of)
-            or profile.speaks_of("aside", "meter", "failure", "remaining")
+            or profile.is_of_no_use
+            or profile.speaks_of("meter", "failure", "remaining")
             or not profile.holds_dates
         ):
             return 0
@@ -134,7 +135,9 @@ def _take_last_date(survey: Survey, last: Profile) -> None:
     """Take a last date as the last service. One such as 'Last painted' may be of something else, which is said."""
     if not _any_unknown(words_of(last.header)) or last.speaks_of("service", "done"):
         take_date(survey, last, "last_service")
-    elif survey.findings.by_content:
+    elif survey.findings.unfamiliar and (
+        survey.date_order or not last.leaves_date_order_open or survey.findings.by_content
+    ):
         survey.take(last, "last_service")
         survey.say(last, f"{last} was taken as the date of each job's last service.")
     else:

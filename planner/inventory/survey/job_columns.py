@@ -71,7 +71,9 @@ class _JobColumn:
 
 
 def _is_any_work(word: str) -> bool:
-    return word.isalpha() and ("service" in topics_of(word) or word in word_list("words", "change"))
+    return word.isalpha() and (
+        bool(topics_of(word) & {"service", "preventive"}) or word in word_list("words", "change")
+    )
 
 
 def _is_small(word: str) -> bool:
@@ -127,6 +129,17 @@ def _has_a_role_twice(job: Sequence[_JobColumn]) -> bool:
     return len({column.role for column in job}) < len(job)
 
 
+def _paired_neighbours(lone: Sequence[_JobColumn]) -> list[list[_JobColumn]]:
+    """Pair a last date with the next one beside it whose header has a word more, as in 'Ramp date | Ramp next open'."""
+    return [
+        [last, due]
+        for last, due in pairwise(lone)
+        if (last.role, due.role) == (_LAST_DATE, _NEXT_DATE)
+        and due.profile.index == last.profile.index + 1
+        and (last.key < due.key or due.key < last.key)
+    ]
+
+
 def _jobs_among(columns: Sequence[_JobColumn]) -> list[list[_JobColumn]]:
     """Sort the columns by job. A job needs two columns, and a vague one joins the nearest job that lacks its like."""
     # 'Oil change' and 'Oil check' share their key, and are told apart by all their words.
@@ -136,6 +149,7 @@ def _jobs_among(columns: Sequence[_JobColumn]) -> list[list[_JobColumn]]:
         for own in (_grouped(alike, lambda column: column.words) if _has_a_role_twice(alike) else [alike])
     ]
     jobs = [own for own in groups if own[0].key and len(own) > 1]
+    jobs += _paired_neighbours([own[0] for own in groups if len(own) == 1 and not own[0].is_vague])
     vague = [column for column in columns if column.is_vague and not any(column in own for own in jobs)]
     if len(vague) > 1 and not _has_a_role_twice(vague) and not any(own[0].is_vague for own in jobs):
         return sorted([*jobs, vague], key=lambda own: own[0].profile.index)
@@ -147,10 +161,16 @@ def _jobs_among(columns: Sequence[_JobColumn]) -> list[list[_JobColumn]]:
     return jobs
 
 
+def _follows(last: Profile, due: Profile) -> bool:
+    """Tell whether some row's due date comes after its last one, unlike the deadline of an order that is done."""
+    return bool((due.dates() > last.dates()).any())
+
+
 def _says_how_often(job: Sequence[_JobColumn]) -> bool:
     """Tell whether a job has a period or a last and a next service, and no column twice."""
     roles = [column.role for column in job]
-    paired = any(role.startswith("Last") and role.replace("Last", "Next") in roles for role in roles)
+    pairs = ((last, due) for last in job for due in job if last.role != due.role == last.role.replace("Last", "Next"))
+    paired = any(last.role != _LAST_DATE or _follows(last.profile, due.profile) for last, due in pairs)
     return not _has_a_role_twice(job) and (paired or any(role.startswith(_PERIOD) for role in roles))
 
 

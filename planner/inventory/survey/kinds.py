@@ -87,10 +87,10 @@ def _is_schedule(tasks: Survey, log: Survey) -> bool:
 
 def _states_periods(tasks: Survey, log: Survey) -> bool:
     """Tell whether a table says how often its jobs are done. In a log of failures, only a full column can."""
-    period = tasks.column("current_period")
+    period, worded = tasks.column("current_period"), "worded period" in tasks.findings.beside
     if log.has("date", "failed_on") and has_failures(log) and not (log.findings.fills or tasks.findings.year_grid):
-        return bool(period and period.filled_share > MOST and period.speaks_of("period"))
-    return tasks.has("current_period", "on_days") or implies_periods(tasks) or "worded period" in tasks.findings.beside
+        return worded or bool(period and period.filled_share > MOST and period.speaks_of("period"))
+    return worded or tasks.has("current_period", "on_days") or implies_periods(tasks)
 
 
 def _is_log(log: Survey) -> bool:

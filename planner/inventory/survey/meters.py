@@ -16,9 +16,9 @@ from planner.sheets.whichever_first import parts_of_cell
 _DATE_AS_DIGITS = 19_000_000  # a larger number is a date such as 20270104, as no meter gets that far
 _METERS = ("meter", "last_service_meter", "next_service_meter")
 _RECENT_DATES = (41_000, 49_000)  # 2012 to 2034, as a spreadsheet counts days
-_DISTANCE_WORDS = re.compile(r"odom|odô|mileage|milage|kilom|quilom|chilom|пробег|пробіг", re.IGNORECASE)
 _HOUR_WORDS = re.compile(r"hor[oóií]m|hour.?meter|betriebsst|contaore|мото|\b(?:hm|hmr|smr|smu)\b", re.IGNORECASE)
 _SHORTHAND_HOURS = re.compile(r"\d\s*[frbe]h\b", re.IGNORECASE)
+_LONGEST_USAGE = 6  # words, as in 'Average running hours for each week'
 _FEWEST_RUNNING_HOURS = 50  # a shorter period, such as 8 or 24 hours, is as likely the clock's
 
 
@@ -36,7 +36,12 @@ def _usage_unit(profile: Profile) -> str:
         return f"{meter_unit(profile)}/day"
     labels = [unit.label for unit in profile.header_units]
     divided = "/" in profile.header or word_list("words", "per") & set(words_of(profile.header))
-    if len(labels) != 2 or not divided or profile.speaks_of("period", "next", "last", "remaining", "service"):
+    if (
+        len(labels) != 2
+        or not divided
+        or len(words_of(profile.header)) > _LONGEST_USAGE
+        or profile.speaks_of("period", "next", "last", "remaining", "service")
+    ):
         return ""
     return f"{labels[0]}/{labels[1].removesuffix('s')}" if labels[1] in ("days", "weeks", "months", "years") else ""
 
@@ -154,9 +159,7 @@ def settle_running_hours(survey: Survey) -> None:
     others = (survey.profiles[mapped.index] for mapped in survey.mapper.others)
     periods = list(dict.fromkeys([*filter(None, map(survey.column, PERIOD_FIELDS)), *others, *found]))
     meters = [profile for profile in map(survey.column, _METERS) if profile]
-    findings.hours_run = any(
-        meter_unit(p) == "hours" or not (meter_unit(p) or _DISTANCE_WORDS.search(p.header)) for p in meters
-    )
+    findings.hours_run = any(meter_unit(p) == "hours" or not (meter_unit(p) or p.speaks_of_distance) for p in meters)
     if not findings.hours_run and not survey.has(*LIFE_FIELDS):
         long = [p for p in periods if p is not survey.column("max_period") and _has_long_hours(survey, p)]
         findings.hours_run = any(profile in found for profile in long)

@@ -10,6 +10,7 @@ from planner.inventory.survey.dates import (
     propose_installation_as_last,
     release_foreign_due_date,
 )
+from planner.inventory.survey.names.common import rename
 from planner.inventory.survey.period_units import (
     UNIT_DAYS,
     column_of_units,
@@ -24,8 +25,9 @@ from planner.sheets.period_words import (
     means_no_period,
     misspelt_period,
     period_before_a_remark,
+    period_beside_its_translation,
     period_in,
-    period_in_a_job,
+    words_for_a_period,
 )
 from planner.sheets.profiles import MOST, Profile, unit_named
 from planner.sheets.survey import Survey, best_column
@@ -36,7 +38,7 @@ from planner.sheets.year_grids import names_months
 NAMED = 2.0
 """A column has more merit than this as the period if its header says so and its cells fit."""
 _GUESS = 0.3  # the merit of a column that is only ever proposed
-_NOT_A_PERIOD = ("aside", "downtime", "remaining", "cost", "last", "daily", "person")
+_NOT_A_PERIOD = ("aside", "downtime", "remaining", "cost", "last", "daily", "person", "failure")
 _USUAL_DAYS = (7, 14, 15, 28, 30, 45, 60, 90, 120, 180, 360, 365, 730)
 _ROUND_READING = 50  # makers give periods in multiples of this many km or hours
 _HOW_OFTEN = "how often each job is done"
@@ -45,6 +47,8 @@ _HOW_OFTEN = "how often each job is done"
 def _merit_by_cells(profile: Profile) -> float:
     """Rate a column whose header does not speak of a period."""
     if profile.holds_numbers and profile.period_share < MOST:
+        if profile.speaks_of("service") and unit_in_header(profile) == "per year":
+            return _GUESS  # as in 'Services a year'
         numbers = profile.numbers[profile.numbers > 0]
         metered = unit_in_header(profile) in ("hours", "km", "miles") and profile.has_few_values
         is_round = (numbers % _ROUND_READING == 0).all() and (profile.speaks_of("service") or metered)
@@ -135,7 +139,7 @@ def _read_worded_cells(survey: Survey, period: Profile) -> None:
             survey.translate("current_period", text, "ignore", sure=True)
         elif phrase_of(text) in word_list("words", "once"):
             survey.translate("current_period", text, "once", sure=True)
-        elif words := period_before_a_remark(text):
+        elif words := period_before_a_remark(text) or period_beside_its_translation(text):
             survey.translate("current_period", text, words, sure=True)
             shortened.append(f"{quoted(text)} as {quoted(words)}")
         elif not period_in(text, shorthand=True) and (word := misspelt_period(text)):
@@ -199,13 +203,19 @@ def find_period(survey: Survey) -> None:
 
 
 def _names_periods(jobs: Profile) -> bool:
-    return jobs.holds_text and jobs.share(period_in_a_job) >= MOST
+    return jobs.holds_text and jobs.share(words_for_a_period) >= MOST
 
 
 def _is_a_job_with_its_period(profile: Profile) -> bool:
     return (
         profile.speaks_of("task", "description") and not profile.speaks_of("period", "type") and _names_periods(profile)
     )
+
+
+def _is_a_named_plan(profile: Profile) -> bool:
+    """Tell whether a column such as 'Maintenance plan' names each row's job together with its period."""
+    titled = profile.speaks_of("task", "service", "planned") and not profile.speaks_of("aside", "type")
+    return titled and profile.filled_share > MOST and _names_periods(profile)
 
 
 def _has_units_beside(survey: Survey, numbers: Profile) -> bool:
@@ -235,6 +245,9 @@ def propose_period(survey: Survey) -> None:
     elif counted := best_column(survey.free(), lambda profile: _has_units_beside(survey, profile)):
         survey.guess_column(counted, "current_period", f"{counted} looks like {_HOW_OFTEN}.", unit_of(survey, counted))
     elif jobs := best_column(filter(None, map(survey.column, ("task", "name"))), _names_periods):
+        survey.findings.beside["worded period"] = jobs.index
+    elif (jobs := best_column(survey.free(), _is_a_named_plan)) and not survey.is_chosen("task"):
+        rename(survey, jobs, "task")
         survey.findings.beside["worded period"] = jobs.index
     else:
         propose_installation_as_last(survey)

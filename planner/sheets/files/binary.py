@@ -21,7 +21,13 @@ def xls_tabs(content: bytes) -> list[Tab]:
     if "EncryptedPackage".encode("utf-16-le") in content:
         raise protected
     try:
-        book = xlrd.open_workbook(file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
+        book = xlrd.open_workbook(
+            file_contents=content,
+            formatting_info=True,
+            ragged_rows=True,
+            logfile=io.StringIO(),
+            ignore_workbook_corruption=True,  # some web applications list a sector twice, which Excel lets pass
+        )
     except xlrd.XLRDError as error:
         if "encrypted" in str(error):
             raise protected from None

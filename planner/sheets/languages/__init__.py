@@ -179,7 +179,10 @@ def _meant(word: str) -> list[str]:
 @lru_cache(maxsize=4096)
 def topics_of(header: str) -> frozenset[str]:
     """Return what the words of a header speak of: 'Fecha últ. mtto.' gives date, last and service."""
-    return lists_that_hold("topics", [part for word in words_of(header[:120]) for part in _meant(word)])
+    words = [part for word in words_of(header[:120]) for part in _meant(word)]
+    # Only at its end does such a word ask for a person: 'Aberta por' does, and 'Km por dia' does not.
+    by_whom = {"person"} if word_list("words", "by").intersection(words[-1:]) else set()
+    return lists_that_hold("topics", words) | by_whom
 
 
 def whole_headers(table: str, field: str) -> dict[str, str]:

@@ -1,6 +1,6 @@
 """Finds the columns that name each row's asset, task and place, so that no job is known by a mere number."""
 
-from planner.inventory.survey.names.assets import find_asset, name_by_sheet, name_the_nameless
+from planner.inventory.survey.names.assets import find_asset, name_by_first_column, name_by_sheet, name_the_nameless
 from planner.inventory.survey.names.ids import drop_row_ids, find_headerless_id, find_id_of_twins, settle_two_ids
 from planner.inventory.survey.names.jobs import find_part, find_task, find_unknown_task, settle_description
 from planner.sheets.name_columns import place_merit
@@ -34,6 +34,8 @@ def find_names(survey: Survey, has_life: bool) -> None:
         name_the_nameless(survey, place)
     elif place and survey.findings.unfamiliar and not survey.has("name") and place.variety > MOST:
         survey.take(place, "name")
+    elif survey.findings.unfamiliar and not survey.has("name"):
+        name_by_first_column(survey)
     if place and place in survey.free() and "place" not in survey.findings.beside:
         survey.findings.beside["place"] = place.index
     if not (has_life or survey.findings.jobs_as_names):

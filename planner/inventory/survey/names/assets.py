@@ -114,6 +114,20 @@ def name_the_nameless(survey: Survey, place: Profile | None) -> None:
         survey.say(text, f"No header names the assets, so {text} was taken as their names.")
 
 
+def name_by_first_column(survey: Survey) -> None:
+    """Beside ids that hardly repeat, take words in the first column as the names, under whatever header."""
+    first, code = survey.profiles[0], survey.column("id")
+    if (
+        code
+        and code.variety > MOST
+        and first in survey.free()
+        and not first.topics
+        and _may_be_names(first)
+        and first.variety > MOST
+    ):
+        survey.take(first, "name")
+
+
 def name_by_sheet(survey: Survey) -> None:
     """In a table of several sheets that names no assets, each sheet is one. Its other names are then the job's."""
     sheets, own = survey.profiles[len(survey.grid.headers) - 1], [survey.column("id"), survey.column("name")]

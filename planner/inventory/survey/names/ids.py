@@ -86,7 +86,8 @@ def find_id(survey: Survey, named: list[Profile]) -> None:
         classes = not plain and code.holds_numbers and len(code.counts) < min(_FEWEST_KEYS, len(code.texts))
         if not coded or of_a_site or classes or (names and _cannot_be_its_code(code, names[0])):
             return 0
-        vague_will_do = not names or paired or (not has_jobs and code.holds_codes and code.variety > MOST)
+        one_of_its_own = (code.holds_codes or code.speaks_of("serial")) and code.variety > MOST
+        vague_will_do = not names or paired or (not has_jobs and one_of_its_own)
         over_blocks = plain and has_jobs and code.texts[0] and not names  # it is written once for all its jobs
         fits = (plain or vague_will_do) and (code.filled_share > 0.5 or over_blocks)
         return asset_merit(code) + code.variety / 4 + _PAIRED * paired if fits else 0

@@ -43,8 +43,8 @@ def _task_lists(found: Sequence[Candidate]) -> list[Candidate]:
 
 
 def _likeliest_first(lists: Sequence[Candidate]) -> list[Candidate]:
-    """Sort sheets by their size, with the last of equals first. Among those that name a year, the newest leads."""
-    by_size = sorted(lists, key=lambda each: len(each.grid.rows))[::-1]
+    """Sort sheets by their size, then by how much they say. Among those that name a year, the newest leads."""
+    by_size = sorted(lists, key=lambda each: (len(each.grid.rows), len(each.grid.headers)))[::-1]
     by_year = iter(sorted((each for each in by_size if each.year), key=lambda each: -(each.year or 0)))
     return [next(by_year) if each.year else each for each in by_size]
 

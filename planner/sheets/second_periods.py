@@ -1,0 +1,64 @@
+"""Clears the cells that give no period, in a table that has a column for each measure, such as days and km."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from planner.common.arrays import Mask
+from planner.common.phrases import count, quoted
+from planner.common.problems import Problem
+from planner.sheets.cells import is_blank, shown
+from planner.sheets.layout import Column, Grid, cells_of
+from planner.sheets.mapping import MappedColumn
+
+_ZERO, _NUMBER = re.compile(r"0(?:[.,]0*)?"), re.compile(r"[\d.,]+")
+
+
+def _texts(column: Column) -> list[str]:
+    return list(map(shown, cells_of(column)))
+
+
+def _matching(texts: list[str], pattern: re.Pattern[str]) -> Mask:
+    fitting = set(filter(pattern.fullmatch, set(texts)))
+    return np.array([text in fitting for text in texts])
+
+
+def _blank(texts: list[str]) -> Mask:
+    blanks = set(filter(is_blank, set(texts)))
+    return np.array([text in blanks for text in texts])
+
+
+def _lacks_its_unit(grid: Grid, mapped: MappedColumn, texts: list[str]) -> Mask:
+    """Return the rows of today's period in which a number has a blank beside it, in its column of units."""
+    if mapped.units is None or mapped.unit or mapped.field.name != "current_period":
+        return np.zeros(len(texts), dtype=bool)
+    return _matching(texts, _NUMBER) & _blank(_texts(grid.columns[mapped.units]))
+
+
+def _warning(grid: Grid, mapped: MappedColumn, rows: Mask) -> Problem:
+    message = (
+        f"Not used, for want of a unit beside it: the number under {quoted(grid.headers[mapped.index])} in "
+        f"{count(int(rows.sum()), 'row')}. The other period there was used. Fill in the unit."
+    )
+    cell = f"{grid.letters[mapped.index]}{grid.rows[rows.argmax()]}"
+    return Problem("warning", message, grid.sheet, cell, mapped.field.name, kind="no row unit")
+
+
+def without_idle_cells(grid: Grid, columns: Sequence[MappedColumn]) -> tuple[dict[int, Column], list[Problem]]:
+    """Return one field's columns by their position, without what is no period in a row that has another.
+
+    That is a 0, which databases write for 'not by this measure', or a number that lacks its unit.
+    """
+    texts = [_texts(grid.columns[mapped.index]) for mapped in columns]
+    zeros = [_matching(own, _ZERO) for own in texts]
+    unitless = [_lacks_its_unit(grid, mapped, own) for mapped, own in zip(columns, texts, strict=True)]
+    has_a_period = ~np.all(np.array(list(map(_blank, texts))) | zeros | unitless, axis=0)
+    cleared, problems = dict[int, Column](), []
+    for mapped, zero, bare in zip(columns, zeros, unitless, strict=True):
+        if (idle := (zero | bare) & has_a_period).any():
+            cells = zip(cells_of(grid.columns[mapped.index]), idle.tolist(), strict=True)
+            cleared[mapped.index] = [None if is_idle else cell for cell, is_idle in cells]
+        if (idle & ~zero).any():
+            problems.append(_warning(grid, mapped, idle & ~zero))
+    return cleared, problems
