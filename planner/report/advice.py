@@ -50,6 +50,14 @@ def _disagreeing(audit: Audit, found: Disagreement) -> tuple[str, str]:
     )
 
 
+def _opening(gains: Gains) -> str:
+    """Say which tasks are set against today. A routine keeps its period, so it is left out."""
+    size, known = len(gains.current), int(np.count_nonzero(~np.isnan(gains.current)))
+    parts = [f"known for {known:,} of {size:,} tasks"] * (known < size)
+    parts += [f"{count(known - gains.rows, 'routine')} aside"] * (gains.rows < known)
+    return ", ".join(["Against today's periods", *parts])
+
+
 def against_today(audit: Audit, gains: Gains) -> tuple[str, str]:
     """Return the one figure to remember, and the sentences that set the plan against today's periods."""
     if gains.disagreement:
@@ -60,14 +68,14 @@ def against_today(audit: Audit, gains: Gains) -> tuple[str, str]:
         for before, after, what, sign in measures[:: -1 if _by_cost(audit) else 1]
         if before > 0 and loss(before) != loss(after)
     ]
-    size = len(audit.assets.period)
-    opening = "Against today's periods" + f", known for {gains.rows:,} of {size:,} tasks" * (gains.rows < size)
+    opening = _opening(gains)
     today, planned = (amount(number, 2) for number in gains.services)
     services = f"{with_unit(planned, 'service')} a year" + (
         ", as today" if planned == today else f" instead of {today}"
     )
     if not changed:
-        return "No change", f"{opening}, the plan takes {services}."
+        figure = "No change" if planned == today else f"{with_unit(planned, 'service')} a year"
+        return figure, f"{opening}, the plan takes {services}."
     changes = listing(
         [
             f"{'cuts' if after <= before else 'raises'} {what} from {loss(before)} to {_figure(after, what)} a year"

@@ -62,12 +62,12 @@ def test_second_period_without_its_unit_costs_only_itself(planned):
     text = """
         Equipment|Job|Interval(Primary)|Primary Frequency|Interval(Secondary)|Secondary Frequency|Duty
         Pump|Survey|6|MONTH|||50%
-        Fan|Renew|6|MONTH|1200|HOURS|50%
-        Fan|Clean|6|MONTH|600|HOURS|50%
-        Fan|Oil|6|MONTH|240|HOURS|50%
+        Fan|Renew|6|MONTH|1000|HOURS|50%
+        Fan|Clean|6|MONTH|500|HOURS|50%
+        Fan|Oil|6|MONTH|250|HOURS|50%
         Lift|Inspect|3|MONTH|4500||50%"""
     document = planned(text)
-    assert list(days_by_job(document).values()) == [182, 100, 50, 20, 91]
+    assert list(days_by_job(document).values()) == [182, 83, 42, 21, 91]
     assert "for want of a unit beside it" in said(document)
 
 

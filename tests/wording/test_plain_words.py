@@ -11,7 +11,7 @@ from planner.pipeline import load_inputs
 from planner.replan.request import request_of
 from planner.sheets.source import as_source
 from tests.replan.typing import type_in
-from tests.support import CASES, SAMPLES, run, write_csv
+from tests.support import ALARM, CASES, PUMP, SAMPLES, run, write_csv
 from tests.wording.rules import faults_in, page_texts, workbook_texts
 
 START = "2027-01-04"
@@ -214,3 +214,13 @@ def test_a_late_one_off_job_is_named_once():
     problems = planner.plan(write_csv(Path("in.csv"), rows), start=START, crew_hours="8").problems
     (message,) = (problem.message for problem in problems if "(Paint)" in problem.message)
     assert "is planned for 5 Jan 2027, 1 day after it is due, as no earlier day is open or has room." in message
+
+
+def test_routines_are_not_said_to_lack_a_period(tmp_path):
+    rows = [
+        {"id": "Pump", "current_period": "1 year"} | PUMP,
+        {"id": "Fan", "current_period": "1 month"},
+        {"id": "Alarm"} | ALARM,
+    ]
+    printed = " ".join(run("plan", write_csv(tmp_path / "list.csv", rows), "-o", tmp_path).stdout.split())
+    assert "Against today's periods, known for 2 of 3 tasks, 1 routine aside, the plan" in printed
