@@ -276,11 +276,12 @@ class Mapper:
         models = [squash(name) for name in field.choices]
         if not values or any(difflib.get_close_matches(value, models, 1, 0.75) for value in values):
             return False
-        message = (
-            f"{quoted(headers[index])} holds no maintenance model ({', '.join(field.choices)}), "
-            "so it was only carried along."
-        )
-        self._report(index, field.name, message, severity="warning")
+        if has_life:  # a list of routines has no use for a maintenance model
+            message = (
+                f"{quoted(headers[index])} holds no maintenance model ({', '.join(field.choices)}), "
+                "so it was only carried along."
+            )
+            self._report(index, field.name, message, severity="warning")
         self.taken.add(index)
         return True
 
@@ -340,6 +341,7 @@ class Mapper:
         topics = topics_of(header)
         return bool(topics) and (
             field.name in ("model", "id", "in_service")
+            or ("status" in topics and "status" not in field.name)
             or (bool(topics & {"type", "item", "place", "person", "code"}) and field.kind is not TEXT)
         )
 

@@ -22,7 +22,8 @@ from planner.sheets.values import UNKNOWN_CHOICE, Context, choice_codes
 from planner.sheets.whichever_first import parts_of_cell, read_whichever_first
 
 _UNCLEAR = ("unreadable", "ambiguous unit", "no tick", TWO_MEANINGS)
-_LISTED = 12  # cells that one message asks about; * stands for the others
+MOST_ASKED = 12
+"""One message asks about so many cells, and * stands for the others."""
 
 
 def cell_key(text: str) -> str:
@@ -110,7 +111,7 @@ def offer_to_ignore_words(table: Table, name: str) -> None:
 
 
 def _list_with_counts(texts: Counter[str]) -> str:
-    return listing([f"{quoted(text)} ({times:,})" for text, times in texts.most_common()], _LISTED)
+    return listing([f"{quoted(text)} ({times:,})" for text, times in texts.most_common()], MOST_ASKED)
 
 
 def ask_for_meanings(table: Table, spec: Field, meanings: Mapping[str, str]) -> bool:
@@ -134,7 +135,7 @@ def ask_for_meanings(table: Table, spec: Field, meanings: Mapping[str, str]) -> 
         or (not table.indices.keys().isdisjoint({"time", "time_from"}) and "date" not in table.indices)
     ):
         return False
-    texts = [text for text, _ in unknown.most_common(_LISTED)] + ["*"] * (len(unknown) > _LISTED)
+    texts = [text for text, _ in unknown.most_common(MOST_ASKED)] + ["*"] * (len(unknown) > MOST_ASKED)
     cures = [Cure("value", f"{name}:{' '.join(text.split())}=KIND", example=True) for text in texts]
     message = (
         f"{quoted(table.grid.headers[table.indices[name]])} holds words that are not known: "

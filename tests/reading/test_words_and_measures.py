@@ -175,3 +175,52 @@ def test_xls_that_lists_a_sector_twice_is_read(tmp_path):
     struct.pack_into("<ii", content, root + 116, 0, 4096)
     path.write_bytes(content)
     assert days_by_job(result_of("plan", path)) == {("Fan", None): 30}
+
+
+def test_usual_months_under_an_unknown_header_are_proposed(planned):
+    text = "Instrument|Qty|Term|Last calibration\nG-1|1|12|2026-05-20\nG-2|2|24|2026-06-20\nG-3|1|6|2026-11-20"
+    assert list(days_by_job(planned(text, answers={"UNIT": "months"})).values()) == [365, 730, 182]
+
+
+def test_two_dates_far_apart_are_proposed_where_no_header_is_understood(planned):
+    text = "Eszköz|Ekkor|Eddig\nMérleg|2026-03-05|2027-03-04\nEmelő|2026-08-11|2027-07-13"
+    assert last_by_job(planned(text, answers={})) == {("Mérleg", None): "2026-03-05", ("Emelő", None): "2026-08-11"}
+
+
+def test_two_dates_a_few_days_apart_are_not_proposed(tmp_path):
+    text = "Eszköz|Ekkor|Eddig\nMérleg|2026-03-05|2026-03-09\nEmelő|2026-08-11|2026-08-23"
+    result = run("plan", write_csv(tmp_path / "list.csv", rows_of(text)), "--start", START, "-o", tmp_path)
+    assert (result.exit_code, "next_due" in result.stderr) == (2, False)
+
+
+def test_reminders_under_action_are_not_the_jobs(planned):
+    text = """
+        Client|Service Type|Frequency|Action
+        North|Major|Annual|
+        South|Major|Quarterly|SEND REMINDER
+        East|Standard|Monthly|SEND REMINDER
+        West|Major|Quarterly|OVERDUE"""
+    assert not {task for _, task in days_by_job(planned(text))} & {"SEND REMINDER", "OVERDUE"}
+
+
+def test_a_makers_model_in_a_list_of_routines_goes_without_remark(planned):
+    assert "model" not in said(planned("Asset|Model|Frequency\nFan|XR-200|Monthly")).lower()
+
+
+def test_breakdowns_are_not_lost_among_the_many_words_that_a_star_stands_for(tmp_path):
+    kinds = [*(f"Trade {letter}" for letter in "DEFGHIJKLNOQRS"), *["Service"] * 5, *["Breakdown / Recovery"] * 6]
+    rows = [["Van", "Date", "Order type"], *(["V-1", f"2026-03-{day:02}", kind] for day, kind in enumerate(kinds, 1))]
+    (entry,) = result_of("fit", write_csv(tmp_path / "jobs.csv", rows), answers={"KIND": "ignore"})["most_failures"]
+    assert entry["failures"] == 6
+
+
+def test_log_with_its_owners_own_mtbf_is_still_a_log(tmp_path):
+    rows = [["Equipment", "Timestamp", "MTBF"], *(["P-1", f"2026-0{month}-15", 700] for month in range(1, 6))]
+    (entry,) = result_of("fit", write_csv(tmp_path / "calls.csv", rows), answers={"KIND": "failure"})["most_failures"]
+    assert entry["failures"] == 5
+
+
+@pytest.mark.parametrize("header", ["Frequency", "Calibration interval"])
+def test_bare_period_of_a_calibration_is_never_taken_as_hours(planned, header):
+    text = f"Instrument|{header}|Last calibration\nG-1|12|2026-05-20\nG-2|24|2026-06-20"
+    assert list(days_by_job(planned(text, answers={"UNIT": "months"})).values()) == [365, 730]

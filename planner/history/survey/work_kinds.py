@@ -12,7 +12,7 @@ from planner.history.work_kinds import is_known, kind_of_work
 from planner.sheets.cells import is_blank, shown
 from planner.sheets.languages import phrase_of, topics_of, word_list, words_of
 from planner.sheets.layout import cells_of
-from planner.sheets.meanings import cell_key
+from planner.sheets.meanings import MOST_ASKED, cell_key
 from planner.sheets.profiles import MOST, Profile, flag_in
 from planner.sheets.survey import Survey, best_column
 
@@ -82,13 +82,18 @@ def _read_kinds(survey: Survey, profile: Profile) -> None:
     if "*" in stated or all(is_known(text) for text in profile.counts):
         return
     cells = Counter(cells_of(survey.grid.columns[profile.index]))
+    texts = sum((Counter({shown(cell): times}) for cell, times in cells.most_common(200)), Counter[str]())
+    kinds = {
+        text: kind_of_work(text) for text in texts if not (is_blank(text) or is_known(text) or cell_key(text) in stated)
+    }
+    # The command will then end in *, which stands for every word that the command does not name.
+    spelt_out = list(kinds.values()).count(None) > MOST_ASKED
     guessed, others = [], []
-    for text, times in sum(
-        (Counter({shown(cell): times}) for cell, times in cells.most_common(200)), Counter[str]()
-    ).items():
-        if is_blank(text) or is_known(text) or cell_key(text) in stated or not (kind := kind_of_work(text)):
+    for text, kind in kinds.items():
+        if kind is None:
             continue
-        survey.translate("event", text, kind.meaning, kind.sure)
+        times = texts[text]
+        survey.translate("event", text, kind.meaning, kind.sure and not spelt_out)
         if not kind.sure:
             guessed.append(f"{quoted(text)} looks like {_LIKENESS[kind.meaning]} ({count(times, 'order')})")
         elif kind.meaning in ("running", "ignore"):

@@ -69,8 +69,9 @@ def _periods_from_readings(table: Table) -> None:
 
 
 def _make_limits(table: Table, rows: Mask) -> None:
-    """Make the period of each of these rows its limit too."""
-    if rows.any():
+    """Make the period of each of these rows its limit too. One that is unclear or has no unit is asked about first."""
+    bare = np.any([part.trait("bare") & is_filled(part.data) for part in parts_of(table, "current_period")], axis=0)
+    if (rows := rows & is_filled(table["current_period"]) & ~bare).any():
         every = np.arange(len(table))
         table.borrow("max_period", table.take_rows(every), np.where(rows, every, -1), "current_period")
 
@@ -89,12 +90,12 @@ def with_implied(table: Table, settings: Settings, depth: Depth) -> Table:
     table = with_marked_months(table, settings.start, settings.tolerance, split=depth is Depth.JOBS)
     table = with_one_row_a_job(table, settings.start) if naming else table
     _periods_from_readings(table)
-    if table.findings.periods_are_limits and (rows := is_filled(table["current_period"])).any():
+    if table.findings.periods_are_limits and (rows := table.given("current_period")).any():
         _make_limits(table, rows & ~table.given("season", "on_days") & (table["current_period"] != ONCE_HOURS))
         say(table, "The headers speak of a calibration or an expiry, so each period was taken as a limit.")
     if table.grid.of_jobs:  # each job's own words stood in its headers
         expiring = np.array([not word_list("words", "expiry").isdisjoint(words_of(task)) for task in table["task"]])
-        _make_limits(table, expiring & is_filled(table["current_period"]))
+        _make_limits(table, expiring)
     if table.findings.by_content:
         days = (table["next_due"] - table["last_service"]) / np.timedelta64(1, "D")
         # Such a due date is an expiry, as on a calibration label.

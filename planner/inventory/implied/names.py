@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import filterfalse
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from planner.common.phrases import count, quoted
 from planner.inventory.fields import PERIOD_FIELDS
 from planner.inventory.identity import stated_ids
 from planner.inventory.implied.usual_periods import say
-from planner.sheets.cells import fault_in, shown
+from planner.sheets.cells import fault_in, is_blank, shown
 from planner.sheets.field_values import is_filled
 from planner.sheets.header_rows import month_in
 from planner.sheets.languages import phrase_of, topics_of, word_list
@@ -99,7 +100,7 @@ def _without_empty_rows(table: Table) -> Table:
 
 
 def _join_part_and_task(parts: Texts, tasks: Texts) -> Texts:
-    return np.array([": ".join(filter(None, pair)) for pair in zip(parts, tasks, strict=True)], dtype=object)
+    return np.array([": ".join(filterfalse(is_blank, pair)) for pair in zip(parts, tasks, strict=True)], dtype=object)
 
 
 def _names_are_places(table: Table) -> bool:

@@ -40,6 +40,8 @@ NAMED = 2.0
 _GUESS = 0.3  # the merit of a column that is only ever proposed
 _NOT_A_PERIOD = ("aside", "downtime", "remaining", "cost", "last", "daily", "person", "failure")
 _USUAL_DAYS = (7, 14, 15, 28, 30, 45, 60, 90, 120, 180, 360, 365, 730)
+_USUAL_MONTHS = (3, 6, 12, 18, 24, 36, 48, 60, 72, 96, 120)  # 1, 2 and 4 are as likely a count of anything
+_NEARLY_ALL = 0.95  # of a column's numbers, which allows for a few odd periods
 _ROUND_READING = 50  # makers give periods in multiples of this many km or hours
 _HOW_OFTEN = "how often each job is done"
 
@@ -52,10 +54,14 @@ def _merit_by_cells(profile: Profile) -> float:
         numbers = profile.numbers[profile.numbers > 0]
         metered = unit_in_header(profile) in ("hours", "km", "miles") and profile.has_few_values
         is_round = (numbers % _ROUND_READING == 0).all() and (profile.speaks_of("service") or metered)
-        usual = len(numbers) > 2 and profile.filled_share > MOST and (np.isin(numbers, _USUAL_DAYS).all() or is_round)
+        in_months = (
+            not profile.topics and np.isin(numbers, _USUAL_MONTHS).mean() > _NEARLY_ALL if len(numbers) else False
+        )
+        fits = np.isin(numbers, _USUAL_DAYS).all() or is_round or (in_months and numbers.max() >= 12)
+        usual = len(numbers) > 2 and profile.filled_share > MOST and fits
         return _GUESS if usual and profile.topics <= {"service", "date", "month", "week", "task"} else 0
     timed = profile.speaks_of("meter", "next") or (profile.speaks_of("duration") and not profile.has_period_letters)
-    if timed or profile.period_share < 0.5:
+    if timed or profile.period_share < (MOST if profile.speaks_of("asset") else 0.5):  # a type such as '2000 D'
         return 0
     return _GUESS + profile.period_share * profile.filled_share
 
