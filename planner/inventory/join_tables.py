@@ -149,19 +149,17 @@ def history_of(file: InputFile, settings: Settings) -> History:
         register = register_of(_table(sources.main.grid, options[-1], settings, _Role(helped=True, depth=Depth.NAMES)))
     history = read_history(grids, settings, register)
     refused = len(grids) == 1 and any(problem.severity == "error" for problem in history.problems)
-    if refused and not _is_dated_work(history) and _is_a_plan(found := classify_table(*grids[0]), history.tables[0]):
-        raise refusal(
-            f"This is a {found.kind}, with no failures to fit. Plan it with planner plan.", sheet=grids[0][0].sheet
-        )
+    found = classify_table(*grids[0]) if refused and not _is_dated_work(history) else None
+    if found and found.is_a_plan and not _is_log_with_an_mtbf(found, history.tables[0]):
+        message = f"This is a {found.kind}, with no failures to fit. Plan it with planner plan."
+        raise refusal(message, sheet=grids[0][0].sheet)
     return replace(history, doubts=sources.remarks + history.doubts)
 
 
-def _is_a_plan(found: ClassifiedTable, as_history: Table) -> bool:
-    """Tell a task list from a log that passes for one, as it has a column in which its owner works out the MTBF."""
+def _is_log_with_an_mtbf(found: ClassifiedTable, as_history: Table) -> bool:
+    """Tell whether a log passes for a task list only because its owner works out the MTBF in one of its columns."""
     logged = as_history.indices.keys() >= {"id", "date"} and len(set(as_history["id"])) < len(as_history) / 2
-    return found.is_a_plan and not (
-        logged and found.as_tasks.has("mtbf") and not found.as_tasks.has(*PERIOD_FIELDS, "task")
-    )
+    return logged and found.as_tasks.has("mtbf") and not found.as_tasks.has(*PERIOD_FIELDS, "task")
 
 
 def _is_dated_work(history: History) -> bool:

@@ -54,7 +54,7 @@ def _opening(gains: Gains) -> str:
     """Say which tasks are set against today. A routine keeps its period, so it is left out."""
     size, known = len(gains.current), int(np.count_nonzero(~np.isnan(gains.current)))
     parts = [f"known for {known:,} of {size:,} tasks"] * (known < size)
-    parts += [f"{count(known - gains.rows, 'routine')} aside"] * (gains.rows < known)
+    parts += [f"not counting {count(known - gains.rows, 'routine')}"] * (gains.rows < known)
     return ", ".join(["Against today's periods", *parts])
 
 

@@ -19,7 +19,6 @@ _LINE_NUMBER = ("no", "nr", "n", "#", "№")
 _DIGITS_OF_A_CODE = 5  # a shorter number may count anything
 _SERIAL = 0.9  # a serial number is surely an asset's, but a crew knows the asset better by the site's own code
 _QUALIFIED_ITEM = 1.2  # above a bare code, and below a column called Name
-_STATUSES = 0.2  # of a column's cells; its other statuses may be in the site's own words
 _LONGEST_NAME = 6  # words
 _UUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE)
 
@@ -75,16 +74,16 @@ def asset_merit(profile: Profile) -> float:
     return 1.0 if profile.topics in ({"code"}, {"name"}) and (keyed or not is_row_number(profile)) else 0
 
 
-def holds_progress(profile: Profile) -> bool:
-    """Tell whether a column such as 'Action' has words like 'Overdue', which change from week to week."""
-    return profile.has_few_values and profile.holds_words("status", "open", "done") >= _STATUSES
+def holds_reminders(profile: Profile) -> bool:
+    """Tell whether a column such as 'Action' holds words like 'Overdue', which change from week to week."""
+    return profile.holds_words("words", "reminders") > 0.5
 
 
 def task_merit(profile: Profile) -> float:
     """Rate a column as the job: 2 or more if its header has a word for a task or a service."""
-    if not profile.holds_text or profile.speaks_of(*_NAMES_NOTHING, "code", "place") or holds_progress(profile):
+    if not profile.holds_text or profile.speaks_of(*_NAMES_NOTHING, "code", "place") or holds_reminders(profile):
         return 0
-    if profile.speaks_of("order") and profile.holds_codes:
+    if profile.holds_codes and profile.variety == 1 and topics_of(" ".join(words_of(profile.header)[-1:])) == {"order"}:
         return 0  # the number of a work order
 
     if profile.speaks_of("what"):  # as in 'What needs doing'

@@ -71,9 +71,17 @@ def _stored_period(text: str) -> str | None:
     return None
 
 
+def _period_in_two_languages(text: str) -> str | None:
+    """Read '3 bulan - 3 months'. One half may be unknown, if it has the same figure and letters that English lacks."""
+    found = re.fullmatch(r"((\d+) ?[^\W\d]+)\s*[-–/(\n]\s*(\2 ?[^\W\d]+)\)?", text)
+    halves = [half for half in (found[1], found[3]) if half.isascii() or period_in(half)] if found else []
+    periods = {period and (period[0] * period[1].factor, period[1].top) for period in map(period_in, halves)}
+    return _translate_period(halves[0], shorthand=False) if len(periods) == 1 and None not in periods else None
+
+
 def _translate_period(text: str, shorthand: bool) -> str | None:
     """Rewrite a period of any language as a number and a unit that can be parsed, or return None."""
-    if stored := _stored_period(text):
+    if stored := _stored_period(text) or _period_in_two_languages(text):
         return stored
     numbers, periods = meanings("numbers"), meanings("periods")
     text = re.sub(r"^c/\s*|^(?:de )?(\d+) em (?=\1 )", "cada ", fold(text))  # 'c/500 h', and '15 em 15 dias'
@@ -135,15 +143,6 @@ def period_before_a_remark(text: str) -> str:
     return "" if timely & set(rest) or any(month_number(word) for word in rest) else found[1]
 
 
-def period_beside_its_translation(text: str) -> str:
-    """Return '3 months' for '3 tháng - 3 months', where only one half is understood and both have the same figures."""
-    halves = re.split(r"\s+[-–]\s+|\s*[/(\n]\s*", text.rstrip(")"))
-    forms = [re.fullmatch(r"(\d+) ?[^\W\d]+", half) for half in halves]
-    known = [half for half in halves if period_in(half)]
-    alike = all(forms) and len({form[1] for form in forms if form}) == 1
-    return known[0] if len(halves) == 2 and len(known) == 1 and alike and not text.isascii() else ""
-
-
 def means_no_period(text: str) -> bool:
     """Tell whether a cell says that the job is only done when it is needed."""
     return phrase_of(text) in word_list("words", "no_period")
@@ -174,7 +173,7 @@ def _word_with_two_meanings(text: str) -> str:
     return min((word for word in word_list("words", "two_meanings") if f" {word} " in phrase), default="")
 
 
-def words_for_a_period(text: str) -> str:
+def period_or_doubtful_word(text: str) -> str:
     """Return the words by which a job names its period, even if they have two meanings, as in 'Biweekly wash'."""
     return period_in_a_job(text) or _word_with_two_meanings(text)
 

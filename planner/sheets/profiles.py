@@ -18,12 +18,13 @@ from planner.sheets.languages import fold, phrase_of, topics_of, word_list, word
 from planner.sheets.layout import Grid, cells_of
 from planner.sheets.named_days import parse_days
 from planner.sheets.numbers import Spelling, parse_quantity
-from planner.sheets.period_words import period_before_a_remark, period_beside_its_translation, period_in
+from planner.sheets.period_words import period_before_a_remark, period_in
 from planner.sheets.rows import MOST_ROWS_BY_HAND
 from planner.sheets.units import PLAIN, Dimension, Unit, parse_unit
 from planner.sheets.whichever_first import parts_of_cell
 
-_NEARLY_ALL = 0.95  # of the cells, which allows for a stray one
+NEARLY_ALL = 0.95
+"""This share of the cells allows for a stray one."""
 MOST = 0.7
 """This share of its filled cells must fit before a column is said to hold something. The rest may be remarks."""
 _SAMPLE_ROWS = 1500  # enough to show a share to within a few percent, and quick for any size of table
@@ -100,7 +101,7 @@ class Profile:
 
     @property
     def is_of_no_use(self) -> bool:
-        """Tell whether its header speaks of a warranty or the like. 'Last calibrated, notes' has more than notes."""
+        """Tell whether its header speaks of a warranty or the like. The word 'notes' after 'Last done' is ignored."""
         topics = map(topics_of, words_of(self.header))
         with_notes = self.speaks_of("remark") and self.speaks_of("last", "next")
         return self.speaks_of("aside") and not (with_notes and all("remark" in own for own in topics if "aside" in own))
@@ -164,7 +165,7 @@ class Profile:
         return bool(
             dated
             and len(numbers) > 5
-            and np.mean((numbers > _SERIAL_DATES[0]) & (numbers < _SERIAL_DATES[1])) > _NEARLY_ALL
+            and np.mean((numbers > _SERIAL_DATES[0]) & (numbers < _SERIAL_DATES[1])) > NEARLY_ALL
         )
 
     def _date(self, text: str, order: str | None = None) -> date | None:
@@ -213,12 +214,7 @@ class Profile:
 
         def is_period(text: str) -> object:
             plain = period_in(str(parts_of_cell(text)[0]), shorthand or text[0].isdigit())
-            return (
-                plain
-                or period_before_a_remark(text)
-                or period_beside_its_translation(text)
-                or phrase_of(text) in worded
-            )
+            return plain or period_before_a_remark(text) or phrase_of(text) in worded
 
         return self.share(is_period)
 
@@ -247,7 +243,7 @@ class Profile:
     @cached_property
     def holds_flags(self) -> bool:
         """Tell whether it holds only yes and no, or ticks."""
-        return len(self.counts) <= 6 and self.share(lambda text: flag_in(text) is not None) > _NEARLY_ALL
+        return len(self.counts) <= 6 and self.share(lambda text: flag_in(text) is not None) > NEARLY_ALL
 
     @cached_property
     def holds_codes(self) -> bool:

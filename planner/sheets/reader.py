@@ -25,11 +25,11 @@ from planner.sheets.meanings import apply_meanings, ask_for_meanings, meanings_o
 from planner.sheets.numbers import Spelling, decimal_marks
 from planner.sheets.reading import Reading, ReadingOptions
 from planner.sheets.schema import CHOICE, DATE, METER, MONEY_RATE, PERIOD, RATE, SHARE, TEXT, USAGE, Field
-from planner.sheets.second_periods import without_idle_cells
 from planner.sheets.source import Source
 from planner.sheets.spellings import keys_of, name_key
 from planner.sheets.table import BorrowedValues, Table
 from planner.sheets.units import Dimension
+from planner.sheets.unused_measures import without_unused_measures
 from planner.sheets.values import UNKNOWN_CHOICE, Context
 from planner.sheets.whichever_first import add_alternative, read_whichever_first
 from planner.sheets.wording import the_field
@@ -62,7 +62,7 @@ def table_of(
     )
     table.meanings, cells = meanings, dict(enumerate(grid.columns))
     for name in dict.fromkeys(mapped.field.name for mapped in mapper.others):
-        cleared, warnings = without_idle_cells(grid, [mapped for mapped in columns if mapped.field.name == name])
+        cleared, warnings = without_unused_measures(grid, [mapped for mapped in columns if mapped.field.name == name])
         cells |= cleared
         table.problems += warnings
     for mapped in columns:

@@ -4,6 +4,7 @@ import struct
 
 import pytest
 
+from planner.sheets.languages import meanings, topics_of
 from tests.reading.following import START, days_by_job, last_by_job, proposed, result_of, rows_of, said
 from tests.sheets.writers import write_xls
 from tests.support import run, write_csv
@@ -224,3 +225,33 @@ def test_log_with_its_owners_own_mtbf_is_still_a_log(tmp_path):
 def test_bare_period_of_a_calibration_is_never_taken_as_hours(planned, header):
     text = f"Instrument|{header}|Last calibration\nG-1|12|2026-05-20\nG-2|24|2026-06-20"
     assert list(days_by_job(planned(text, answers={"UNIT": "months"})).values()) == [365, 730]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Batch plant equipment|Job|How often\nMixer|Grease|Monthly\nMixer|Liner|Yearly",
+        "Equipo|Trabajo hecho por (nombre)|Actividad|Frecuencia\nMixer|Norte|Grease|Mensual\nMixer|Sur|Liner|Anual",
+        "Equipment|Job|Failure finding frequency\nMixer|Grease|Monthly\nMixer|Liner|Yearly",
+        "Asset|Task|Frequency\nMixer|Grease|1 tháng - 1 month\nMixer|Liner|1 tahun - 1 year",
+    ],
+)
+def test_words_that_only_look_like_those_of_other_columns(planned, text):
+    assert days_by_job(planned(text)) == {("Mixer", "Grease"): 30, ("Mixer", "Liner"): 365}
+
+
+@pytest.mark.parametrize("cell", ["6 weeks - 6 mnthz", "6 weeks - 6 months"])
+def test_two_different_periods_are_no_translation(planned, cell):
+    document = planned(f"Asset|Frequency\nFan|{cell}\nSaw|Monthly", answers={"PERIOD": "1 year"})
+    assert days_by_job(document)["Fan", None] == 365
+
+
+def test_jobs_that_are_called_like_a_status_keep_their_names(planned):
+    assert set(
+        days_by_job(planned("Asset|Task|Frequency\nVan|Basic|Monthly\nVan|Complete|Yearly\nBus|Complete|Yearly"))
+    ) == {("Van", "Basic"), ("Van", "Complete"), ("Bus", "Complete")}
+
+
+def test_every_listed_phrase_gives_its_topic():
+    phrases = {phrase: topic for phrase, topic in meanings("topics").items() if " " in phrase}
+    assert {phrase for phrase, topic in phrases.items() if topic not in topics_of(phrase)} == set()

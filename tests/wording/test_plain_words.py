@@ -223,4 +223,4 @@ def test_routines_are_not_said_to_lack_a_period(tmp_path):
         {"id": "Alarm"} | ALARM,
     ]
     printed = " ".join(run("plan", write_csv(tmp_path / "list.csv", rows), "-o", tmp_path).stdout.split())
-    assert "Against today's periods, known for 2 of 3 tasks, 1 routine aside, the plan" in printed
+    assert "Against today's periods, known for 2 of 3 tasks, not counting 1 routine, the plan" in printed

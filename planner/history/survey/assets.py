@@ -9,6 +9,7 @@ from planner.sheets.profiles import MOST, Profile
 from planner.sheets.survey import Survey, best_column
 
 _ONE_WORD_CODE = re.compile(r"(?=.*\d)(?=.*[^\W\d])[\w./-]+")
+_POOR_NAME = 1.5  # this outweighs one good sign, and not two
 _OF_AN_ORDER = 0.9  # distinct values for each row, above which a bare ID is the order's
 
 
@@ -25,9 +26,10 @@ def _asset_of_orders_merit(profile: Profile) -> float:
 
 
 def _vague_merit(profile: Profile) -> float:
-    """Rate a column whose header has no word for an asset. Numbers under a place are only lines or floors."""
-    poor = not profile.header or (profile.holds_numbers and profile.topics == {"place"})
-    return 2 + 2 * profile.holds_codes + profile.speaks_of("name", "code") + (profile.variety < 0.5) - 1.5 * poor
+    """Rate a column whose header has no word for an asset. Codes count twice as much as any other sign."""
+    signs = 2 * profile.holds_codes + profile.speaks_of("name", "code") + (profile.variety < 0.5)
+    only_lines_or_floors = profile.holds_numbers and profile.topics == {"place"}
+    return 2 + signs - _POOR_NAME * (only_lines_or_floors or not profile.header)
 
 
 def _finer_asset(survey: Survey, own: Profile) -> Profile | None:

@@ -1,6 +1,5 @@
 """Finds the columns that a log can do without: status, meter, component, type, duration and cost."""
 
-import re
 from collections import Counter
 
 import numpy as np
@@ -10,7 +9,7 @@ from planner.common.phrases import quoted
 from planner.history.recognising import VOCABULARY
 from planner.history.statuses import is_done, is_order_status
 from planner.history.work_kinds import kind_of_work
-from planner.sheets.languages import fold, topics_of, words_of
+from planner.sheets.languages import topics_of, words_of
 from planner.sheets.profiles import MOST, Profile, unit_named
 from planner.sheets.survey import Survey, best_column
 from planner.sheets.units import HOURS
@@ -60,7 +59,9 @@ def find_details(survey: Survey, readable: bool) -> None:
     if meter and not survey.has("meter"):
         unit = "km" if _is_km(meter) else ""
         if not readable and np.mean(meter.numbers > 0) > MOST and _rises_within_assets(survey, meter):
-            survey.take(meter, "meter", "km" if unit or re.search("odom|[kq]u?ilom", fold(meter.header)) else "")
+            survey.take(
+                meter, "meter", "km" if unit or (meter.speaks_of_distance and "mil" not in meter.header.lower()) else ""
+            )
         else:
             survey.pass_over(meter, "meter", "a meter reading", unit)
     if not readable:

@@ -69,7 +69,7 @@ def _periods_from_readings(table: Table) -> None:
 
 
 def _make_limits(table: Table, rows: Mask) -> None:
-    """Make the period of each of these rows its limit too. One that is unclear or has no unit is asked about first."""
+    """Make the period of each of these rows its limit too. Skip any that is unclear or lacks its unit."""
     bare = np.any([part.trait("bare") & is_filled(part.data) for part in parts_of(table, "current_period")], axis=0)
     if (rows := rows & is_filled(table["current_period"]) & ~bare).any():
         every = np.arange(len(table))

@@ -62,9 +62,13 @@ def _with_headings_as_assets(table: Table) -> Table:
     if len(headings) < 2 or headings.index[0] > table.grid.rows[0] or not needed or alone.mean() > 0.5:
         return table
     table = table.keep_rows(~alone)
-    if not by_sheet:
+    names = headings.reindex(table.grid.rows, method="ffill").to_numpy(object)
+    if by_sheet:
+        on_several = pd.Series(table["name"]).groupby(names).transform("nunique").to_numpy() > 1
+        names = np.where(on_several, names + " [" + table["name"] + "]", names)
+    else:
         table.editable("task").data = _join_part_and_task(table["name"], table["task"])
-    table.editable("name").data = headings.reindex(table.grid.rows, method="ffill").to_numpy(object)
+    table.editable("name").data = names
     table.problems = [p for p in table.problems if p.kind != "skipped row" or p.row not in headings.index]
     table.findings.renames = True
     say(table, f"The headings, such as {quoted(table['name'][0])}, were taken as the assets of the jobs under them.")

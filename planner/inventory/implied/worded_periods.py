@@ -13,7 +13,7 @@ from planner.inventory.fields import PERIOD_FIELDS
 from planner.inventory.implied.usual_periods import say
 from planner.sheets.field_values import is_filled
 from planner.sheets.meanings import apply_meanings
-from planner.sheets.period_words import words_for_a_period
+from planner.sheets.period_words import period_or_doubtful_word
 from planner.sheets.profiles import MOST
 from planner.sheets.table import Table
 from planner.sheets.values import Context, read_values
@@ -35,7 +35,7 @@ def periods_from_words(table: Table) -> None:
     """Fill in the periods. Where only a few jobs' words have two meanings, the others are planned without those."""
     lacking = ~table.given(*PERIOD_FIELDS, "on_days") & ~np.isin(table.grid.rows, list(table.waived))
     codes, jobs = pd.factorize(np.where(table["task"] != "", table["task"], table["name"]))
-    words = np.where(lacking, np.array(list(map(words_for_a_period, jobs)), dtype=object)[codes], "")
+    words = np.where(lacking, np.array(list(map(period_or_doubtful_word, jobs)), dtype=object)[codes], "")
     cells = apply_meanings(table, words.tolist(), table.meanings.get(_FIELD, {}))
     periods = read_values(cells, table.fields[_FIELD], Context(hours_run=True))
     if periods.faults:

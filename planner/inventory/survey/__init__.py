@@ -52,8 +52,7 @@ def _duration_merit(profile: Profile) -> float:
     timed = profile.speaks_of("duration") and not profile.speaks_of("remaining", "cost", "period")
     if not (timed and profile.holds_numbers and unit_in_header(profile) in ("hours", "minutes")):
         return 0
-    unknown = [word for word in words_of(profile.header) if not (topics_of(word) or unit_named(word))]
-    return (sum(len(word) > 3 for word in unknown) < 2) + (not unknown)
+    return 1 + all(topics_of(word) or unit_named(word) for word in words_of(profile.header))
 
 
 def _settle_quantity(survey: Survey) -> None:

@@ -161,17 +161,16 @@ def _jobs_among(columns: Sequence[_JobColumn]) -> list[list[_JobColumn]]:
     return jobs
 
 
-def _follows(last: Profile, due: Profile) -> bool:
-    """Tell whether some row's due date comes after its last one, unlike the deadline of an order that is done."""
-    return bool((due.dates() > last.dates()).any())
-
-
 def _says_how_often(job: Sequence[_JobColumn]) -> bool:
     """Tell whether a job has a period or a last and a next service, and no column twice."""
     roles = [column.role for column in job]
-    pairs = ((last, due) for last in job for due in job if last.role != due.role == last.role.replace("Last", "Next"))
-    paired = any(last.role != _LAST_DATE or _follows(last.profile, due.profile) for last, due in pairs)
+    paired = any(role.startswith("Last") and role.replace("Last", "Next") in roles for role in roles)
     return not _has_a_role_twice(job) and (paired or any(role.startswith(_PERIOD) for role in roles))
+
+
+def _looks_ahead(job: Sequence[_JobColumn]) -> bool:
+    """Tell whether any cell gives a job's period or its next service."""
+    return any(column.profile.counts for column in job if not column.role.startswith("Last"))
 
 
 def _repeats_another(job: Sequence[_JobColumn], jobs: Sequence[Sequence[_JobColumn]]) -> bool:
@@ -259,7 +258,8 @@ def one_row_a_job(survey: Survey) -> Grid | None:
     jobs = [
         job for job in _jobs_among(columns) if _says_how_often(job) and any(column.profile.counts for column in job)
     ]
-    if len(jobs := [job for job in jobs if not _repeats_another(job, jobs)]) < 2:
+    jobs = [job for job in jobs if not _repeats_another(job, jobs)]
+    if len(jobs) < 2 or not any(map(_looks_ahead, jobs)):
         return None
     jobs, used = [_with_unit_of_the_meter(job, profiles) for job in jobs], {c.profile for job in jobs for c in job}
     # A date or a period of none of the jobs, such as that of a licence, must not hold for them all.

@@ -18,7 +18,6 @@ _METERS = ("meter", "last_service_meter", "next_service_meter")
 _RECENT_DATES = (41_000, 49_000)  # 2012 to 2034, as a spreadsheet counts days
 _HOUR_WORDS = re.compile(r"hor[oóií]m|hour.?meter|betriebsst|contaore|мото|\b(?:hm|hmr|smr|smu)\b", re.IGNORECASE)
 _SHORTHAND_HOURS = re.compile(r"\d\s*[frbe]h\b", re.IGNORECASE)
-_LONGEST_USAGE = 6  # words, as in 'Average running hours for each week'
 _FEWEST_RUNNING_HOURS = 50  # a shorter period, such as 8 or 24 hours, is as likely the clock's
 
 
@@ -35,13 +34,9 @@ def _usage_unit(profile: Profile) -> str:
     if profile.speaks_of("daily"):
         return f"{meter_unit(profile)}/day"
     labels = [unit.label for unit in profile.header_units]
-    divided = "/" in profile.header or word_list("words", "per") & set(words_of(profile.header))
-    if (
-        len(labels) != 2
-        or not divided
-        or len(words_of(profile.header)) > _LONGEST_USAGE
-        or profile.speaks_of("period", "next", "last", "remaining", "service")
-    ):
+    under_a_slash = words_of(profile.header.partition("/")[2])
+    divided = any(map(unit_named, under_a_slash)) or word_list("words", "per") & set(words_of(profile.header))
+    if len(labels) != 2 or not divided or profile.speaks_of("period", "next", "last", "remaining", "service"):
         return ""
     return f"{labels[0]}/{labels[1].removesuffix('s')}" if labels[1] in ("days", "weeks", "months", "years") else ""
 

@@ -25,11 +25,10 @@ from planner.sheets.period_words import (
     means_no_period,
     misspelt_period,
     period_before_a_remark,
-    period_beside_its_translation,
     period_in,
-    words_for_a_period,
+    period_or_doubtful_word,
 )
-from planner.sheets.profiles import MOST, Profile, unit_named
+from planner.sheets.profiles import MOST, NEARLY_ALL, Profile, unit_named
 from planner.sheets.survey import Survey, best_column
 from planner.sheets.units import parse_unit
 from planner.sheets.whichever_first import parts_of_cell
@@ -38,30 +37,37 @@ from planner.sheets.year_grids import names_months
 NAMED = 2.0
 """A column has more merit than this as the period if its header says so and its cells fit."""
 _GUESS = 0.3  # the merit of a column that is only ever proposed
-_NOT_A_PERIOD = ("aside", "downtime", "remaining", "cost", "last", "daily", "person", "failure")
+_NOT_A_PERIOD = ("aside", "downtime", "remaining", "cost", "last", "daily", "person")
 _USUAL_DAYS = (7, 14, 15, 28, 30, 45, 60, 90, 120, 180, 360, 365, 730)
 _USUAL_MONTHS = (3, 6, 12, 18, 24, 36, 48, 60, 72, 96, 120)  # 1, 2 and 4 are as likely a count of anything
-_NEARLY_ALL = 0.95  # of a column's numbers, which allows for a few odd periods
 _ROUND_READING = 50  # makers give periods in multiples of this many km or hours
 _HOW_OFTEN = "how often each job is done"
+
+
+def _holds_usual_periods(profile: Profile) -> bool:
+    """Tell whether bare numbers are those that sites use as periods: of days, of months, or of km or hours."""
+    numbers = profile.numbers[profile.numbers > 0]
+    if (
+        len(numbers) < 3
+        or profile.filled_share <= MOST
+        or profile.topics - {"service", "date", "month", "week", "task"}
+    ):
+        return False
+    metered = unit_in_header(profile) in ("hours", "km", "miles") and profile.has_few_values
+    by_meter = (numbers % _ROUND_READING == 0).all() and (profile.speaks_of("service") or metered)
+    in_months = not profile.topics and np.isin(numbers, _USUAL_MONTHS).mean() > NEARLY_ALL and numbers.max() >= 12
+    return bool(np.isin(numbers, _USUAL_DAYS).all() or in_months or by_meter)
 
 
 def _merit_by_cells(profile: Profile) -> float:
     """Rate a column whose header does not speak of a period."""
     if profile.holds_numbers and profile.period_share < MOST:
-        if profile.speaks_of("service") and unit_in_header(profile) == "per year":
-            return _GUESS  # as in 'Services a year'
-        numbers = profile.numbers[profile.numbers > 0]
-        metered = unit_in_header(profile) in ("hours", "km", "miles") and profile.has_few_values
-        is_round = (numbers % _ROUND_READING == 0).all() and (profile.speaks_of("service") or metered)
-        in_months = (
-            not profile.topics and np.isin(numbers, _USUAL_MONTHS).mean() > _NEARLY_ALL if len(numbers) else False
-        )
-        fits = np.isin(numbers, _USUAL_DAYS).all() or is_round or (in_months and numbers.max() >= 12)
-        usual = len(numbers) > 2 and profile.filled_share > MOST and fits
-        return _GUESS if usual and profile.topics <= {"service", "date", "month", "week", "task"} else 0
+        times_a_year = profile.speaks_of("service") and unit_in_header(profile) == "per year"
+        return _GUESS if times_a_year or _holds_usual_periods(profile) else 0
     timed = profile.speaks_of("meter", "next") or (profile.speaks_of("duration") and not profile.has_period_letters)
-    if timed or profile.period_share < (MOST if profile.speaks_of("asset") else 0.5):  # a type such as '2000 D'
+    if timed or profile.period_share < (
+        MOST if profile.topics == {"asset", "type"} else 0.5
+    ):  # a type such as '2000 D'
         return 0
     return _GUESS + profile.period_share * profile.filled_share
 
@@ -145,7 +151,7 @@ def _read_worded_cells(survey: Survey, period: Profile) -> None:
             survey.translate("current_period", text, "ignore", sure=True)
         elif phrase_of(text) in word_list("words", "once"):
             survey.translate("current_period", text, "once", sure=True)
-        elif words := period_before_a_remark(text) or period_beside_its_translation(text):
+        elif words := period_before_a_remark(text):
             survey.translate("current_period", text, words, sure=True)
             shortened.append(f"{quoted(text)} as {quoted(words)}")
         elif not period_in(text, shorthand=True) and (word := misspelt_period(text)):
@@ -209,7 +215,7 @@ def find_period(survey: Survey) -> None:
 
 
 def _names_periods(jobs: Profile) -> bool:
-    return jobs.holds_text and jobs.share(words_for_a_period) >= MOST
+    return jobs.holds_text and jobs.share(period_or_doubtful_word) >= MOST
 
 
 def _is_a_job_with_its_period(profile: Profile) -> bool:

@@ -18,7 +18,7 @@ from planner.report.plain.json_text import packed
 from planner.report.tables import left_out_table, models_table, readings_table
 
 WRITTEN_ASSETS, CHARTED_SYSTEMS = 100, 6
-_ASSETS_A_PACK = 1_000
+_ASSETS_A_PACK = 10 * WRITTEN_ASSETS  # so the first pack holds all assets of a plan that is written out
 
 
 def _details(audit: Audit) -> dict[str, object]:

@@ -1,4 +1,4 @@
-"""Packs a large workbook lightly. XlsxWriter has no setting for that, so its own packing is stood in for."""
+"""Zips a workbook with quicker compression than XlsxWriter uses. That library has no setting for it."""
 
 import os
 import time

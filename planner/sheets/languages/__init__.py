@@ -1,7 +1,7 @@
 """Loads the words of each language that the reader knows. They stand in the data files beside this one.
 
 A list is a text with commas. Case and accents do not count. ``stem*`` matches the start of a word, ``*stem`` its end,
-and ``*stem*`` any part, as German compounds need. The sections of a file are:
+and ``*stem*`` any part, as German compounds need. A phrase of several words takes no star. The sections of a file are:
 
 - ``topics``: what a word in a header speaks of. ``aside`` words show that a column is of no use to a plan.
 - ``periods``, ``numbers`` and ``units``: words by what they mean. Babel adds the usual names of units.
@@ -22,6 +22,7 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache, lru_cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -176,13 +177,23 @@ def _meant(word: str) -> list[str]:
     return difflib.get_close_matches(word, list(alike), 1, _ALIKE) or [word]
 
 
+def _asks_by_whom(header: str) -> bool:
+    """Tell whether a word such as 'by' asks for a person, as in 'Hecho por (nombre)', and unlike in 'Km por dia'."""
+    words = words_of(re.sub(r"[(/,].*", "", header, flags=re.DOTALL))
+    return any(
+        word in word_list("words", "by") and all("name" in _lists_with("topics", rest) for rest in words[place + 1 :])
+        for place, word in enumerate(words)
+    )
+
+
 @lru_cache(maxsize=4096)
 def topics_of(header: str) -> frozenset[str]:
     """Return what the words of a header speak of: 'Fecha últ. mtto.' gives date, last and service."""
-    words = [part for word in words_of(header[:120]) for part in _meant(word)]
-    # Only at its end does such a word ask for a person: 'Aberta por' does, and 'Km por dia' does not.
-    by_whom = {"person"} if word_list("words", "by").intersection(words[-1:]) else set()
-    return lists_that_hold("topics", words) | by_whom
+    written = words_of(header[:120])
+    pairs = {" ".join(pair) for pair in pairwise(written)} & _phrases("topics")
+    in_a_phrase = {word for pair in pairs for word in pair.split()}
+    words = [part for word in written for part in ([word] if word in in_a_phrase else _meant(word))]
+    return lists_that_hold("topics", words) | ({"person"} if _asks_by_whom(header[:120]) else set())
 
 
 def whole_headers(table: str, field: str) -> dict[str, str]:

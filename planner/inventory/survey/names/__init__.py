@@ -3,7 +3,7 @@
 from planner.inventory.survey.names.assets import find_asset, name_by_first_column, name_by_sheet, name_the_nameless
 from planner.inventory.survey.names.ids import drop_row_ids, find_headerless_id, find_id_of_twins, settle_two_ids
 from planner.inventory.survey.names.jobs import (
-    drop_progress_as_task,
+    drop_reminders_as_task,
     find_part,
     find_task,
     find_unknown_task,
@@ -23,7 +23,7 @@ def find_names(survey: Survey, has_life: bool) -> None:
     find_headerless_id(survey)
     name_by_sheet(survey)
     if not has_life:
-        drop_progress_as_task(survey)
+        drop_reminders_as_task(survey)
         settle_description(survey)
     find_asset(survey)
     if not has_life:

@@ -7,7 +7,7 @@ from planner.sheets.name_columns import (
     PLAIN_ASSET,
     PLAIN_TASK,
     asset_merit,
-    holds_progress,
+    holds_reminders,
     task_merit,
 )
 from planner.sheets.profiles import MOST, Profile
@@ -16,9 +16,9 @@ from planner.sheets.survey import Survey, best_column
 _SAME_IN_ALL = 4  # this brings the best header for a job below the vaguest
 
 
-def drop_progress_as_task(survey: Survey) -> None:
-    """Leave a known header for the job unread, if its cells say how far the job has got."""
-    if (task := survey.column("task")) and holds_progress(task) and not survey.is_chosen("task"):
+def drop_reminders_as_task(survey: Survey) -> None:
+    """Leave a known header for the job unread, if its cells only say how urgent the job is."""
+    if (task := survey.column("task")) and holds_reminders(task) and not survey.is_chosen("task"):
         rename(survey, task, "ignore")
 
 

@@ -45,7 +45,7 @@ def _warning(grid: Grid, mapped: MappedColumn, rows: Mask) -> Problem:
     return Problem("warning", message, grid.sheet, cell, mapped.field.name, kind="no row unit")
 
 
-def without_idle_cells(grid: Grid, columns: Sequence[MappedColumn]) -> tuple[dict[int, Column], list[Problem]]:
+def without_unused_measures(grid: Grid, columns: Sequence[MappedColumn]) -> tuple[dict[int, Column], list[Problem]]:
     """Return one field's columns by their position, without what is no period in a row that has another.
 
     That is a 0, which databases write for 'not by this measure', or a number that lacks its unit.
@@ -56,9 +56,9 @@ def without_idle_cells(grid: Grid, columns: Sequence[MappedColumn]) -> tuple[dic
     has_a_period = ~np.all(np.array(list(map(_blank, texts))) | zeros | unitless, axis=0)
     cleared, problems = dict[int, Column](), []
     for mapped, zero, bare in zip(columns, zeros, unitless, strict=True):
-        if (idle := (zero | bare) & has_a_period).any():
-            cells = zip(cells_of(grid.columns[mapped.index]), idle.tolist(), strict=True)
-            cleared[mapped.index] = [None if is_idle else cell for cell, is_idle in cells]
-        if (idle & ~zero).any():
-            problems.append(_warning(grid, mapped, idle & ~zero))
+        if (unused := (zero | bare) & has_a_period).any():
+            cells = zip(cells_of(grid.columns[mapped.index]), unused.tolist(), strict=True)
+            cleared[mapped.index] = [None if is_unused else cell for cell, is_unused in cells]
+        if (unused & ~zero).any():
+            problems.append(_warning(grid, mapped, unused & ~zero))
     return cleared, problems
