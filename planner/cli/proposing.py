@@ -23,7 +23,7 @@ _ANSWERS = {
     "NUMBER": "a whole number",
     "USE_A_DAY": "a number of km, miles or cycles",
     "ORDER": "dmy or mdy",
-    "MARK": ". or ,",
+    "MARK": "the mark before decimals: . if you write a half as 0.5, and , if as 0,5",
     "LIFE": "the mean time between failures, such as 5 years",
     "DURATION": "a number and a unit of time",
     "DATE": "a date, such as 2027-01-31",

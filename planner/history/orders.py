@@ -137,11 +137,11 @@ def orders_of(table: Table, until: float, usual: tuple[int, float], alone: bool)
         (faulty.pop(None, ~everyone), "", "with more values than the header, so probably shifted"),
         (table["event"] == IGNORED, "event", ""),
         (still_open, "order_status", "as open or cancelled"),
-        ((table["id"] == "") & table.given("id").any(), "id", "for want of an asset"),
+        ((table["id"] == "") & table.given("id").any(), "id", "as no asset is named"),
         (
             np.isnan(date) & (np.isnan(meter) | ("date" in table.values)),
             "date" if "date" in table.values else "meter",
-            "for want of a date or reading that can be read",
+            "as no date or reading can be read",
         ),
         (_long_before_the_rest(date), "date", "for a date many years before all the others"),
         (np.isnan(table["event"]), "event", "as the kind of work is blank"),

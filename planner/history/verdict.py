@@ -150,7 +150,7 @@ def _obstacle(records: LifeData, law: str | None) -> str:
     lives = records.lives
     if not lives.failures:
         return (
-            "No failure ends a life whose start is known."
+            "The log has no failure at a known age."
             if records.logged
             else "No unit has failed, so there is no law to fit."
         )

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from planner.history.fields import HISTORY_FIELDS
-from planner.sheets.languages import lists_that_hold, phrase_of, word_list
+from planner.sheets.languages import lists_that_hold, phrase_of, topics_of, word_list
 from planner.sheets.schema import squash
 from planner.sheets.values import choice_codes
 
@@ -30,6 +30,16 @@ def is_known(text: str) -> bool:
     return squash(text) in _CODES
 
 
+def _denies_a_fault(text: str) -> bool:
+    """Tell whether a cell is such as 'No failure' or 'keine Störung'."""
+    none, _, fault = phrase_of(text).rpartition(" ")
+    return none in word_list("words", "none_of") and "failure" in topics_of(fault)
+
+
+def says_all_is_well(text: str) -> bool:
+    return phrase_of(text) in word_list("words", "all_well") or _denies_a_fault(text)
+
+
 @lru_cache(maxsize=4096)
 def kind_of_work(text: str) -> WorkKind | None:
     """Return what a cell such as 'Mantenimiento correctivo', 'NO PROGRAMADA' or 'MC' says of an order, or None."""
@@ -37,6 +47,8 @@ def kind_of_work(text: str) -> WorkKind | None:
     answers = word_list("words", "yes") | word_list("words", "no") | {"ok"}  # which say nothing without their header
     if is_known(text) and len(squash(text)) > 1 and phrase_of(text) not in answers:
         return WorkKind(list(_EVENT.choices)[_CODES[squash(text)]], sure=True)
+    if _denies_a_fault(text):
+        return WorkKind("running", sure=True)
     if not 0 < len(words) <= _LONGEST:
         return None
     lists = lists_that_hold("work", words)

@@ -35,6 +35,7 @@ from planner.sheets.files import InputFile
 from planner.sheets.findings import Depth
 from planner.sheets.layout import Grid
 from planner.sheets.meanings import ask_for_periods, offer_to_ignore_words
+from planner.sheets.month_dates import with_months_as_dates
 from planner.sheets.proposing import propose
 from planner.sheets.reader import fill_blanks, table_of
 from planner.sheets.reading import ReadingOptions
@@ -44,6 +45,7 @@ from planner.sheets.survey import Survey
 from planner.sheets.table import Table
 from planner.sheets.ticks import with_ticks
 from planner.sheets.unit_columns import with_one_column_of_units
+from planner.sheets.unknown_units import with_indonesian_days, with_unknown_units_in_periods
 
 _ENOUGH = (*LIFE_FIELDS, "max_period")
 """A row that has one of these fields needs nothing else to have a period, as in the first release."""
@@ -82,9 +84,18 @@ def _opening(table: Table) -> str:
     return f"This looks like a task list: {count(len(table), 'job')}{whose}."
 
 
+def _tidied(grid: Grid, options: ReadingOptions) -> Grid:
+    """Return the table with each figure in one cell, in a form that can be read."""
+    plain = Survey(grid := with_months_as_dates(with_one_column_of_units(grid)), VOCABULARY, options)
+    if plain.has(*_ENOUGH):
+        return grid
+    with_a_unit = {m.index for m in plain.mapper.columns.values() if m.chosen or m.units is not None}
+    return with_unknown_units_in_periods(with_indonesian_days(grid, plain.profiles), plain.profiles, with_a_unit)
+
+
 def _survey(grid: Grid, options: ReadingOptions, role: _Role) -> Survey:
     """Give each column its meaning, once each job has a row of its own."""
-    grid = with_one_column_of_units(grid)
+    grid = _tidied(grid, options)
     jobs = one_row_a_job(Survey(grid, VOCABULARY, options)) if role.depth is Depth.JOBS and not role.helped else None
     prefix = f"{grid.sheet}!" if role.helped and grid.sheet else ""
     survey = survey_tasks(jobs or grid, options, prefix, role.helped, naming=role.depth >= Depth.NAMES)

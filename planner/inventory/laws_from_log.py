@@ -270,7 +270,7 @@ class _PoolFiller:
         self.advise(asking := rows & (verdict.shows_wear | (fits & (hides | table.given("law")))), hidden)
         rows = rows & ~table.given(*PERIOD_FIELDS)
         if not (verdict.best and steady and self.pool.whole_lives.failures) or hidden[rows & ~asking].any():
-            self._say(rows & ~asking, f"It is left off the calendar for want of {lacking}.")
+            self._say(rows & ~asking, f"It is left off the calendar. To plan it, give {lacking}.")
         elif (rows := rows & ~asking).any():
             self._say(rows, f"{verdict.no_wear} It is left off the calendar.")
             plausible = (grounds := FitBasis(self.pool.whole_lives, steady.law, ShapePrior(1.0))).plausible()
@@ -281,7 +281,7 @@ class _PoolFiller:
             table.supply("service_time", rows & untimed, 0.0)
 
     def _explain_no_law(self, rows: Mask, serviced: Mask) -> None:
-        pool, why = self.pool, "No failure ends a life whose start is known."
+        pool, why = self.pool, "The log has no failure at a known age."
         if pool.records.lives.failures and pool.before_the_log.any():
             why = (
                 "Its failures end lives that began long before the log. If the log is complete since the assets "
@@ -328,7 +328,7 @@ class _PoolFiller:
         names = listing([the_field(name) for name, absent in lacking.items() if absent[informed].any()])
         if (unweighed := informed & ~weighed & ~stated).any():
             self._settle_unstated(unweighed, hidden, names)
-        words = f"The log has {count(failures, 'failure')}, but its period stays for want of {names}."
+        words = f"Today's period is kept. To judge it by the log's {count(failures, 'failure')}, give {names}."
         self._say(informed & ~weighed & serviced & ~table.given(*LIFE_FIELDS), words)
         self._explain_no_law(rows & ~informed, serviced)
         lifeless = self.wanted.rows & serviced & table.given("model") & ~table.given(*LIFE_FIELDS)

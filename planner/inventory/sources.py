@@ -216,7 +216,7 @@ def _as_history(found: Sources, source: Source, settings: Settings) -> Sources:
     if not found.main or settings.tasks or found.sheets:
         return found
     looked = classify_table(found.main.grid, settings.reading, found.main.file)
-    if not looked.kind.is_history or not looked.as_log:
+    if not looked.kind.is_history or not looked.as_log or looked.lists_named_plans:
         return found
     if (
         settings.history

@@ -59,6 +59,14 @@ def unsaid_problems(fits: Fits) -> list[Problem]:
     return [problem for problem in fits.problems if problem not in said]
 
 
+def _uncounted_failures(fits: Fits) -> list[str]:
+    """Explain why the fits count fewer failures than the log holds."""
+    logged = round(fits.worst[0].failures / fits.worst[0].share) if fits.worst else 0
+    if (left := logged - sum(verdict.records.lives.failures for verdict in fits.verdicts)) <= 0:
+        return []
+    return [f"Not fitted: {left:,} of {count(logged, 'failure')} in the log, as the part's age then is not known."]
+
+
 def answer(fits: Fits) -> list[str]:
     verdicts = fits.verdicts
     units, fitted = sum(int(v.records.lives.count.sum()) for v in verdicts), sum(v.best is not None for v in verdicts)
@@ -68,7 +76,7 @@ def answer(fits: Fits) -> list[str]:
     pools = count(len(verdicts), "kind") + " of part" if by_task else count(len(verdicts), "type")
     sentences = [f"A life law was fitted to {fitted:,} of {pools}, from {lives}."]
     sentences = [*doubts(fits.problems), *sentences, *([log_ending(fits.end)] if fits.end else [])]
-    sentences += _beyond_the_records(verdicts)
+    sentences += _uncounted_failures(fits) + _beyond_the_records(verdicts)
     if any(verdict.records.minimal for verdict in verdicts):
         sentences.append(
             "Repairs were not taken to renew: shape and scale are those of a power law, from service to service."

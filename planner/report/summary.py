@@ -198,7 +198,7 @@ def since_previous(audit: Audit) -> list[str]:
     moves = listing([f"{count(number, 'task')} {what}" for number, what in kinds if number]) or "no date has moved"
     kept, work = since.adherence, []
     if kept.recorded:
-        work.append(f"{count(kept.recorded, 'service')} recorded, {kept.in_window:,} within the allowed gap")
+        work.append(f"{count(kept.recorded, 'service')} recorded, {kept.in_window:,} of them on time")
     work += [
         f"{count(n, 'service')} {what}"
         for n, what in ((kept.assumed, "taken as done"), (kept.missed, "without a record and still due"))

@@ -288,3 +288,8 @@ def cells_of(column: Column) -> Sequence[Cell]:
     if isinstance(column, np.ndarray):
         return [None if value != value else value for value in column.tolist()]
     return column
+
+
+def with_cells(grid: Grid, index: int, cells: Column) -> Grid:
+    """Return the table with other cells in one column."""
+    return replace(grid, columns=[*grid.columns[:index], cells, *grid.columns[index + 1 :]])

@@ -24,6 +24,7 @@ _ROUND_THOUSANDS = re.compile(
 )
 _COUNTED = (Dimension.TIME, Dimension.DISTANCE, Dimension.CYCLES)
 _SHORTEST_MISSPELT, _ALIKE = 5, 0.85  # letters, and the likeness that allows one wrong letter in seven
+_SAY_WHICH = "has two meanings. Write the period as a number and a unit, such as 2 weeks"
 _LONGEST_TEXT = 80  # characters; a longer cell is a remark
 
 
@@ -102,7 +103,7 @@ def _translate_period(text: str, shorthand: bool) -> str | None:
     number, rest = (float(words[0].replace(",", ".")), words[1:]) if counted else (1.0, words)
     phrase = " ".join(rest)
     if phrase in word_list("words", "two_meanings"):
-        raise CellError("has two meanings. Write the period as a number and a unit, such as 2 weeks", TWO_MEANINGS)
+        raise CellError(_SAY_WHICH, TWO_MEANINGS)
     if period := periods.get(phrase) or (shorthand and number <= _MOST_MONTHS and _LETTERS.get(phrase)):
         return _scale_period(period, number)
     if rest and (counted or every) and (unit := _unit(rest)):
@@ -112,6 +113,8 @@ def _translate_period(text: str, shorthand: bool) -> str | None:
 
 def parse_period(text: str, spelling: Spelling, shorthand: bool = True) -> tuple[float, Unit]:
     """Return the number and the unit of a period. ``shorthand`` allows single letters, such as Q for quarterly."""
+    if re.fullmatch(r"\d+ ?S", text):  # in a period, that is more likely semanas or semesters than seconds
+        raise CellError(_SAY_WHICH, TWO_MEANINGS)
     text = _ROUND_THOUSANDS.sub(r"\1\2", text)
     try:
         return parse_quantity(text, spelling)

@@ -14,6 +14,8 @@ _SAMPLE = 1000  # rows, by which two columns that claim one field are compared
 def count_fitting_cells(grid: Grid, index: int, match: Match, rows: int | None = _SAMPLE) -> tuple[int, int]:
     """Count the cells of a column that fit a field, and those that do not."""
     cells = [cell for cell in cells_of(grid.columns[index][:rows]) if not is_blank(shown(cell))]
+    if match.field.whichever_first:  # where a 0 says that another measure counts
+        cells = [cell for cell in cells if shown(cell).strip("0.,")]
     try:
         unit = header_unit(match.field, match.unit_text, "uk") if match.field.kind.dimensions else None
     except CellError:

@@ -48,10 +48,12 @@ def row_unit(field: Field, text: str, language: str | None) -> Unit | None:
 def holds_units(column: Column, field: Field | None = None) -> bool:
     """Tell whether most of a column's cells are units, of this field if one is given.
 
-    'A' and 'B' are plant units, not years.
+    'A', 'B' and 'M1' are plant units, and not years or months.
     """
 
     def is_unit(text: str) -> bool:
+        if re.fullmatch(r"[A-Z]\d+", text):
+            return False
         try:
             unit = parse_unit(_ADVERBS.get(text.lower(), text), "uk") if len(text) < 40 else None
         except CellError:

@@ -38,7 +38,7 @@ def _lacks_its_unit(grid: Grid, mapped: MappedColumn, texts: list[str]) -> Mask:
 
 def _warning(grid: Grid, mapped: MappedColumn, rows: Mask) -> Problem:
     message = (
-        f"Not used, for want of a unit beside it: the number under {quoted(grid.headers[mapped.index])} in "
+        f"Not used, as it has no unit beside it: the number under {quoted(grid.headers[mapped.index])} in "
         f"{count(int(rows.sum()), 'row')}. The other period there was used. Fill in the unit."
     )
     cell = f"{grid.letters[mapped.index]}{grid.rows[rows.argmax()]}"

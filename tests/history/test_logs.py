@@ -99,7 +99,7 @@ def test_untidy_rows_are_set_aside_and_counted_and_a_bad_cost_keeps_its_date(tmp
     for words in (
         "shifted: 1 row",
         "cancelled: 2 rows",
-        "an asset: 1 row",
+        "no asset is named: 1 row",
         "be read: 1 row",
         "every cell: 1 row",
         "without the cost",
@@ -183,7 +183,7 @@ def test_log_without_durations_keeps_a_stated_period_and_the_cure_judges_it(tmp_
     simulated(0, 3, 400, 300).drop(columns="Downtime").to_csv(log := tmp_path / "log.csv", index=False)
     rows = [{"id": f"P{number}", "current_period": "300d"} for number in range(150)]
     kept, judged = (plan(rows, history=log, set=figures) for figures in ({}, TIMES))
-    assert "its period stays for want of the repair time and the service time" in warnings(kept)[0]
+    assert "give the repair time and the service time" in warnings(kept)[0]
     assert kept.assets.period_h[0] == pytest.approx(300 * 24, rel=0.03)
     truth = solve({"shape": 3, "scale": "400d"} | TIMES).optimal_period_h
     assert judged.assets.period_h[0] == pytest.approx(truth, rel=0.15)

@@ -69,7 +69,7 @@ def test_second_period_without_its_unit_costs_only_itself(planned):
         Lift|Inspect|3|MONTH|4500||50%"""
     document = planned(text)
     assert list(days_by_job(document).values()) == [182, 83, 42, 21, 91]
-    assert "for want of a unit beside it" in said(document)
+    assert "has no unit beside it" in said(document)
 
 
 def test_period_in_two_languages(planned):

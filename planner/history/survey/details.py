@@ -73,7 +73,8 @@ def find_details(survey: Survey, readable: bool) -> None:
 def _names_several_jobs(survey: Survey, profile: Profile) -> bool:
     """Tell whether a column of stock descriptions gives some asset more than one job that comes back."""
     asset = survey.column("id")
-    if not (asset and profile.speaks_of("description", "task") and profile.holds_text and profile.has_few_values):
+    titled = profile.speaks_of("description", "task") or profile.topics - {"planned", "preventive"} == {"service"}
+    if not (asset and titled and profile.holds_text and profile.has_few_values):
         return False
     if profile.speaks_of("aside", "place", "person"):
         return False

@@ -8,9 +8,9 @@ from pathlib import PurePath
 from planner.common.phrases import count, listing, quoted
 from planner.common.problems import Cure
 from planner.history.statuses import is_order_status
-from planner.history.work_kinds import is_known, kind_of_work
+from planner.history.work_kinds import is_known, kind_of_work, says_all_is_well
 from planner.sheets.cells import is_blank, shown
-from planner.sheets.languages import phrase_of, topics_of, word_list, words_of
+from planner.sheets.languages import topics_of, words_of
 from planner.sheets.layout import cells_of
 from planner.sheets.meanings import MOST_ASKED, cell_key
 from planner.sheets.profiles import MOST, Profile, flag_in
@@ -116,7 +116,7 @@ def _likely_codes_merit(profile: Profile) -> float:
 def _notes_merit(profile: Profile) -> float:
     """Rate a column of a few stock remarks, some of which speak of a repair and some of planned work."""
     meanings = {kind.meaning for text in profile.counts if profile.has_few_values and (kind := kind_of_work(text))}
-    worded = profile.share(lambda text: len(text) > len("MCE")) > 0.5  # and no initials
+    worded = profile.share(lambda text: len(text) > len("MCE") or says_all_is_well(text)) > 0.5  # and no initials
     fits = {"failure", "service"} <= meanings and worded and not profile.speaks_of("status")
     return (
         profile.share(kind_of_work) if fits and (profile.speaks_of("remark") or not profile.speaks_of("aside")) else 0
@@ -135,7 +135,7 @@ def faults_merit(profile: Profile) -> float:
 
 def _propose_rows_with_faults(survey: Survey, faults: Profile) -> bool:
     """Propose that a row with 'OK' or 'None' for its fault is no breakdown, and tell whether there is any."""
-    if well := [text for text in faults.counts if phrase_of(text) in word_list("words", "all_well")]:
+    if well := list(filter(says_all_is_well, faults.counts)):
         words = listing(list(map(quoted, well)), last="or")
         sentence = f"Each row looks like a breakdown, unless it has {words} under {faults}."
         survey.guess_column(faults, "event", sentence)
@@ -252,5 +252,7 @@ def is_one_letter_status(survey: Survey, profile: Profile) -> bool:
 def _codes_merit(profile: Profile) -> float:
     """Rate a column of unknown codes as the kind of work, by its header alone."""
     about_work = profile.speaks_of("service", "task", "order", "failure") or profile.topics == {"type"}
-    fits = profile.speaks_of("type") and about_work and profile.has_few_values and len(profile.counts) > 1
+    of_a_stop = profile.speaks_of("code", "type") and profile.speaks_of("downtime") and profile.holds_text
+    titled = of_a_stop or (profile.speaks_of("type") and about_work)
+    fits = titled and profile.has_few_values and len(profile.counts) > 1
     return fits and 1 + (profile.topics != {"type"}) + profile.filled_share

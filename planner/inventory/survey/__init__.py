@@ -21,6 +21,7 @@ from planner.inventory.survey.dates import (
     settle_two_dates,
 )
 from planner.inventory.survey.meters import find_meters, settle_lone_reading, settle_running_hours
+from planner.inventory.survey.mixed_fleets import join_twin_meters
 from planner.inventory.survey.names import find_names
 from planner.inventory.survey.period_units import unit_in_header
 from planner.inventory.survey.periods import NAMED, find_period, period_merit, propose_period
@@ -108,6 +109,7 @@ def _survey_routines(survey: Survey) -> None:
     find_period(survey)
     settle_lone_reading(survey)
     find_weekdays(survey)
+    join_twin_meters(survey)
     _settle_quantity(survey)
     timed = survey.has("service_time", "check_time")
     if survey.findings.unfamiliar and not timed and (length := best_column(survey.free(), _duration_merit)):

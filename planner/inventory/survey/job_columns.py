@@ -78,7 +78,7 @@ def _is_any_work(word: str) -> bool:
 
 def _is_small(word: str) -> bool:
     capital = len(word) == 1 and word.isupper()
-    return not capital and fold(word) in word_list("words", "every") | word_list("words", "small")
+    return not capital and fold(word) in {*" ".join(word_list("words", "every")).split(), *word_list("words", "small")}
 
 
 def _job_words(header: str) -> str:
@@ -242,7 +242,7 @@ def _remark(grid: Grid, jobs: Sequence[Sequence[_JobColumn]], unused: Sequence[P
     ]
     message = f"Each row holds {count(len(jobs), 'job')}, which were planned apart: {listing(told, _NAMED)}."
     if unused:
-        message += f" Not used, as no second column names the same job: {listing(list(map(str, unused)))}."
+        message += f" Not used, as nothing says how often that job is done: {listing(list(map(str, unused)))}."
     return Problem("warning", message, grid.sheet, kind=BY_CONTENT)
 
 

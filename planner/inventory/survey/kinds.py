@@ -13,6 +13,7 @@ from planner.inventory.survey import survey_tasks
 from planner.inventory.survey.dates import dates_keep_a_rhythm
 from planner.inventory.survey.periods import implies_periods
 from planner.sheets.layout import Grid
+from planner.sheets.period_words import period_or_doubtful_word
 from planner.sheets.profiles import MOST
 from planner.sheets.reading import ReadingOptions
 from planner.sheets.scopes import Scope, route_options
@@ -57,6 +58,15 @@ class ClassifiedTable:
         )
 
     @property
+    def lists_named_plans(self) -> bool:
+        """Tell whether its orders are of jobs with several periods in their words, which a log would take for one."""
+        beside = self.as_tasks.findings.beside
+        index = beside.get("worded period", beside.get("worded schedule"))
+        if index is None or (self.as_log and self.as_log.has("task")):
+            return False
+        return len(set(map(period_or_doubtful_word, self.as_tasks.profiles[index].counts)) - {""}) > 1
+
+    @property
     def by_headers(self) -> bool:
         """Tell whether its known headers alone make it an inventory."""
         return not self.as_tasks.findings.by_content
@@ -82,7 +92,8 @@ def _is_schedule(tasks: Survey, log: Survey) -> bool:
         return tasks.has("next_due") or "date" in beside
     if tasks.has("next_due"):
         return "done" not in beside or not event
-    return "date" in beside and not event and dates_keep_a_rhythm(tasks)
+    is_a_daily_card = tasks.has("meter") and not tasks.has("task")  # whose dates are those of readings
+    return "date" in beside and not (event or is_a_daily_card) and dates_keep_a_rhythm(tasks)
 
 
 def _states_periods(tasks: Survey, log: Survey) -> bool:

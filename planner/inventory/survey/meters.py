@@ -14,7 +14,7 @@ from planner.sheets.units import HOURS
 from planner.sheets.whichever_first import parts_of_cell
 
 _DATE_AS_DIGITS = 19_000_000  # a larger number is a date such as 20270104, as no meter gets that far
-_METERS = ("meter", "last_service_meter", "next_service_meter")
+METERS = ("meter", "last_service_meter", "next_service_meter")
 _RECENT_DATES = (41_000, 49_000)  # 2012 to 2034, as a spreadsheet counts days
 _HOUR_WORDS = re.compile(r"hor[oóií]m|hour.?meter|betriebsst|contaore|мото|\b(?:hm|hmr|smr|smu)\b", re.IGNORECASE)
 _SHORTHAND_HOURS = re.compile(r"\d\s*[frbe]h\b", re.IGNORECASE)
@@ -89,9 +89,18 @@ def _find_date_of_reading(survey: Survey) -> None:
             survey.take(dated, "meter_date")
 
 
+def _find_usage(survey: Survey) -> None:
+    """Find the use a day. Beside a meter, a 'Daily usage' without a unit is in that of each row's period."""
+    if survey.has("usage_per_day", "duty"):
+        return
+    bare = (p for p in survey.free() if survey.has("meter") and p.topics == {"use", "daily"} and p.holds_numbers)
+    if use := best_column(survey.free(), lambda profile: bool(_usage_unit(profile))) or next(bare, None):
+        survey.take(use, "usage_per_day", _usage_unit(use))
+
+
 def find_meters(survey: Survey) -> None:
     """Find the readings at the last service, now and at the next service, and the use a day."""
-    for topic, field, dated in (("last", _METERS[1], "last_service"), ("next", _METERS[2], "next_due")):
+    for topic, field, dated in (("last", METERS[1], "last_service"), ("next", METERS[2], "next_due")):
         own = [p for p in survey.free(dated) if _speaks_of_a_reading(p, topic)]
         if not survey.has(field) and (
             found := best_column(own, lambda p: 2 * _is_reading(p) or _holds_readings(survey, p))
@@ -107,14 +116,13 @@ def find_meters(survey: Survey) -> None:
         lambda p: (
             2 * p.speaks_of("current")
             + p.speaks_of("meter")
-            + (meter_unit(p) in ("km", "miles") and survey.has(*_METERS))
+            + (meter_unit(p) in ("km", "miles") and survey.has(*METERS))
         ),
     )
     if now and not survey.has("meter"):
         survey.take(now, "meter", meter_unit(now))
     _find_date_of_reading(survey)
-    if not survey.has("usage_per_day", "duty") and (use := best_column(survey.free(), lambda p: bool(_usage_unit(p)))):
-        survey.take(use, "usage_per_day", _usage_unit(use))
+    _find_usage(survey)
 
 
 def settle_lone_reading(survey: Survey) -> None:
@@ -153,8 +161,8 @@ def settle_running_hours(survey: Survey) -> None:
     found = [survey.profiles[index] for index, choice in findings.columns.items() if choice.field in PERIOD_FIELDS]
     others = (survey.profiles[mapped.index] for mapped in survey.mapper.others)
     periods = list(dict.fromkeys([*filter(None, map(survey.column, PERIOD_FIELDS)), *others, *found]))
-    meters = [profile for profile in map(survey.column, _METERS) if profile]
-    findings.hours_run = any(meter_unit(p) == "hours" or not (meter_unit(p) or p.speaks_of_distance) for p in meters)
+    meters = [profile for profile in map(survey.column, METERS) if profile]
+    findings.hours_run |= any(meter_unit(p) == "hours" or not (meter_unit(p) or p.speaks_of_distance) for p in meters)
     if not findings.hours_run and not survey.has(*LIFE_FIELDS):
         long = [p for p in periods if p is not survey.column("max_period") and _has_long_hours(survey, p)]
         findings.hours_run = any(profile in found for profile in long)

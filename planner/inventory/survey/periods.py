@@ -227,7 +227,7 @@ def _is_a_job_with_its_period(profile: Profile) -> bool:
 def _is_a_named_plan(profile: Profile) -> bool:
     """Tell whether a column such as 'Maintenance plan' names each row's job together with its period."""
     titled = profile.speaks_of("task", "service", "planned") and not profile.speaks_of("aside", "type")
-    return titled and profile.filled_share > MOST and _names_periods(profile)
+    return titled and profile.filled_share > MOST and _names_periods(profile) and profile.period_share < 0.5
 
 
 def _has_units_beside(survey: Survey, numbers: Profile) -> bool:
@@ -251,6 +251,8 @@ def propose_period(survey: Survey) -> None:
     elif implies_periods(survey) or dates_keep_a_rhythm(survey):
         if found and found.period_share:
             survey.pass_over(found, "current_period", _HOW_OFTEN)
+        elif (jobs := survey.column("task")) and _names_periods(jobs) and not implies_periods(survey):
+            survey.findings.beside["worded schedule"] = jobs.index
     elif found:
         survey.guess_column(found, "current_period", f"{found} looks like {_HOW_OFTEN}.", unit_of(survey, found))
         _complete(survey, found)

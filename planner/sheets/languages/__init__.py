@@ -177,6 +177,17 @@ def _meant(word: str) -> list[str]:
     return difflib.get_close_matches(word, list(alike), 1, _ALIKE) or [word]
 
 
+def _without_what_is_worked_on(words: list[str]) -> list[str]:
+    """Cut 'Work to do on the machine' short, as it is a job and no machine."""
+    if len(words) < 3 or "asset" not in _lists_with("topics", words[-1]):
+        return words
+    for size in (2, 1):
+        job, on = words[: -size - 1], " ".join(words[-size - 1 : -1])
+        if on in word_list("words", "on") and lists_that_hold("topics", job[:1]) & {"task", "service"}:
+            return job
+    return words
+
+
 def _asks_by_whom(header: str) -> bool:
     """Tell whether a word such as 'by' asks for a person, as in 'Hecho por (nombre)', and unlike in 'Km por dia'."""
     words = words_of(re.sub(r"[(/,].*", "", header, flags=re.DOTALL))
@@ -189,7 +200,7 @@ def _asks_by_whom(header: str) -> bool:
 @lru_cache(maxsize=4096)
 def topics_of(header: str) -> frozenset[str]:
     """Return what the words of a header speak of: 'Fecha últ. mtto.' gives date, last and service."""
-    written = words_of(header[:120])
+    written = _without_what_is_worked_on(words_of(header[:120]))
     pairs = {" ".join(pair) for pair in pairwise(written)} & _phrases("topics")
     in_a_phrase = {word for pair in pairs for word in pair.split()}
     words = [part for word in written for part in ([word] if word in in_a_phrase else _meant(word))]
