@@ -1,4 +1,4 @@
 """The release number, which every output records, and the version of the files' format."""
 
-__version__ = "0.5.0"
+__version__ = "0.6.0"
 FORMAT_VERSION = 1

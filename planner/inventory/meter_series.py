@@ -48,7 +48,7 @@ def can_follow(before: MeterPoint, after: MeterPoint, usual: float) -> bool:
     return gain >= -allowed_fall(usual) and not implies_too_much(gain, 24.0 * (after.day - before.day), usual / 24)
 
 
-def _pace(before: MeterPoint, after: MeterPoint) -> float:
+def pace(before: MeterPoint, after: MeterPoint) -> float:
     return (after.value - before.value) / max(after.day - before.day, 1)
 
 
@@ -56,7 +56,7 @@ def _confirms_leap(sound: MeterPoint, leap: MeterPoint, after: MeterPoint, usual
     """Tell whether a reading goes on from a leap, at the usual pace or at much the leap's own."""
     if not (sound.value < leap.value < after.value and leap.day < after.day):
         return False
-    as_fast = can_follow(leap, after, _pace(sound, leap)) and can_follow(sound, leap, _pace(leap, after))
+    as_fast = can_follow(leap, after, pace(sound, leap)) and can_follow(sound, leap, pace(leap, after))
     return as_fast or can_follow(leap, after, usual)
 
 
@@ -67,7 +67,7 @@ def sift_readings(points: list[MeterPoint], stated: float) -> tuple[list[MeterPo
     for point in sorted(points, key=lambda point: (point.day, point.value)):
         usual = daily_usage(sound, stated)
         if len(sound) > 1 and sound[-1].day > sound[-2].day and not sound[-1].trusted:
-            usual = max(usual, _pace(*sound[-2:]))
+            usual = max(usual, pace(*sound[-2:]))
         if point.trusted:  # a record with a higher reading must have the wrong date
             most = point.value + allowed_fall(usual)
             odd += [other for other in sound if other.record and other.value > most]

@@ -23,6 +23,7 @@ from planner.inventory.meter_series import (
     can_follow,
     daily_usage,
     estimate_reading,
+    pace,
     readings_to_keep,
     sift_readings,
 )
@@ -153,6 +154,16 @@ class _Meters:
         days = {point.day for point in (*points, current)}  # the register has since corrected its readings of these
         return [*points, current, *(point for point in recorded if not (point.stored and point.day in days))]
 
+    def _usage(self, rows: Ints, sound: list[MeterPoint], stated: float) -> float:
+        """Return the usage a day. A first plan rests on as few days as there are, and so must the plans after it."""
+        typed, rate = self.typed, daily_usage(sound, stated)
+        serviced_since = (typed.read_on[rows] < typed.serviced[rows]).any()
+        if np.isnan(rate) and serviced_since and sound and sound[-1].day > sound[0].day:
+            complaint = "gives the usage from under two weeks, which may not be usual. Record a newer reading"
+            self.table.report(np.arange(len(self.table)) == rows[0], "meter", ODD_READING, complaint, "warning")
+            return pace(sound[0], sound[-1])
+        return rate
+
     def settle(self, rows: Ints, records: list[tuple[int, WorkRecord]], stale: bool) -> None:
         """Work out one asset's readings. ``stale`` is whether the register has stood unchanged since the last plan."""
         typed, head = self.typed, (self.latest_in_register(rows) or [int(rows[0])])[0]
@@ -160,7 +171,7 @@ class _Meters:
         recorded = [self.point_of(head, record) for _, record in records]
         self._distrust_outdated(rows, recorded)
         sound, odd = sift_readings(self._points(rows, recorded, stale), stated)
-        rate = daily_usage(sound, stated)
+        rate = self._usage(rows, sound, stated)
         for point in odd:
             if point.current or (point.record and point.record.is_new) or not sound or point.day >= sound[-1].day:
                 self._warn_of_odd_reading(head, point, rate)

@@ -216,7 +216,10 @@ def _as_history(found: Sources, source: Source, settings: Settings) -> Sources:
     if not found.main or settings.tasks or found.sheets:
         return found
     looked = classify_table(found.main.grid, settings.reading, found.main.file)
-    if not looked.kind.is_history or not looked.as_log or looked.lists_named_plans:
+    options = settings.reading
+    # Only a log has kinds of work, so an option that speaks of them settles what the table is.
+    told = not settings.history and "event" in {c.field for c in options.column} | {c.field for c in options.value}
+    if not looked.as_log or not (told or (looked.kind.is_history and not looked.lists_named_plans)):
         return found
     if (
         settings.history

@@ -1,8 +1,10 @@
 """Certificates, mixed fleets, daily cards and exports of orders, as sites keep them. All files are made up."""
 
+import json
+
 import pytest
 
-from tests.reading.following import dates_by_job, days_by_job, last_by_job, result_of, said
+from tests.reading.following import dates_by_job, days_by_job, last_by_job, result_of, rows_of, said
 from tests.support import run, write_csv
 
 
@@ -114,7 +116,7 @@ def test_a_denied_fault_is_no_breakdown(tmp_path, header, well):
         ["Machine", "Date", header],
         *(["M-1", f"2026-03-{day:02}", well if day % 5 else "Seal"] for day in range(1, 21)),
     ]
-    (entry,) = result_of("fit", write_csv(tmp_path / "card.csv", rows), answers={})["most_failures"]
+    (entry,) = result_of("fit", write_csv(tmp_path / "card.csv", rows))["most_failures"]
     assert entry["failures"] == 4
 
 
@@ -132,3 +134,22 @@ def test_fit_says_why_it_counts_fewer_failures_than_the_log_holds(tmp_path):
     rows = [["Machine", "Date", "Order type"], *([f"M-{n % 2}", f"2026-{n:02}-15", "Breakdown"] for n in range(1, 11))]
     printed = run("fit", write_csv(tmp_path / "log.csv", rows), "-o", tmp_path).stdout
     assert "Not fitted: 2 of 10 failures in the log" in printed
+
+
+def test_an_option_about_kinds_of_work_keeps_such_orders_a_log(planned):
+    """Earlier releases read this as a log, and their plans remember the option."""
+    rows = [f"P-1|Pump monthly check|ZP|2026-{month:02}-10" for month in range(6, 13)]
+    text = "\n".join(["Asset|PM plan|Order type|Completed", *rows, "P-1|Pump annual overhaul|ZP|2026-05-10"])
+    assert days_by_job(planned(text, "--value", "event:ZP=service")) == {("P-1", None): 30}
+
+
+def test_usage_from_a_few_days_lasts_into_the_second_week(tmp_path):
+    """The tractor ran 100 hours in 10 days, so its 250 hours take 25 days."""
+    text = "Machine|Hour meter|Meter date|Service every (h)|Last service hours|Last service date\n"
+    path = write_csv(tmp_path / "list.csv", rows_of(f"{text}T1|1100|2026-12-21|250|1000|2026-12-11"))
+    (before := tmp_path / "before.json").write_text(json.dumps(first := result_of("plan", path)))
+    again = run(
+        "plan", path, "--previous", before, "--start", "2027-01-11", "--assume-done", "--format", "json", "-o", "-"
+    )
+    assert dates_by_job(first)["T1", None][0] == "2027-01-05"
+    assert dates_by_job(json.loads(again.stdout))["T1", None][0] == "2027-01-30"

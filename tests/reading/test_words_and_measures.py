@@ -157,7 +157,7 @@ def test_day_on_which_all_was_well_is_no_breakdown(tmp_path):
         ["Machine", "Date", "Problems"],
         *(["M-1", f"2026-03-{day:02}", faults.get(day, "OK")] for day in range(1, 21)),
     ]
-    (entry,) = result_of("fit", write_csv(tmp_path / "card.csv", rows), answers={})["most_failures"]
+    (entry,) = result_of("fit", write_csv(tmp_path / "card.csv", rows))["most_failures"]
     assert entry["failures"] == len(faults)
 
 

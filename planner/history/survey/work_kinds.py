@@ -133,14 +133,14 @@ def faults_merit(profile: Profile) -> float:
     return 0 if planned or profile.share(_FOREIGN_SCRIPT.search) > 0.5 else profile.filled_share
 
 
-def _propose_rows_with_faults(survey: Survey, faults: Profile) -> bool:
-    """Propose that a row with 'OK' or 'None' for its fault is no breakdown, and tell whether there is any."""
+def _take_rows_with_faults(survey: Survey, faults: Profile) -> bool:
+    """Take a row with 'OK' or 'No fault' as a check and the others as breakdowns, and tell whether there is any."""
     if well := list(filter(says_all_is_well, faults.counts)):
-        words = listing(list(map(quoted, well)), last="or")
-        sentence = f"Each row looks like a breakdown, unless it has {words} under {faults}."
-        survey.guess_column(faults, "event", sentence)
+        survey.take(faults, "event", strict=True)
         for cell, meaning in (*((text, "running") for text in well), ("*", "failure")):
-            survey.translate("event", cell, meaning, sure=False)
+            survey.translate("event", cell, meaning, sure=True)
+        words = listing(list(map(quoted, well)), last="or")
+        survey.say(faults, f"Each row of the log was taken as a breakdown, unless it has {words} under {faults}.")
     return bool(well)
 
 
@@ -150,7 +150,7 @@ def _kind_of_all(survey: Survey) -> bool:
     faults = best_column(survey.free("task", "date", "type"), faults_merit)
     if len(title) != 1 and not faults:
         return False
-    if faults and title != {"preventive"} and _propose_rows_with_faults(survey, faults):
+    if faults and title != {"preventive"} and _take_rows_with_faults(survey, faults):
         return True
     meaning = "service" if title == {"preventive"} else "failure"
     reason = "the name of its sheet or file" if len(title) == 1 else f"the faults under {faults}"
