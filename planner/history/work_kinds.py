@@ -31,9 +31,10 @@ def is_known(text: str) -> bool:
 
 
 def _denies_a_fault(text: str) -> bool:
-    """Tell whether a cell is such as 'No failure' or 'keine Störung'."""
-    none, _, fault = phrase_of(text).rpartition(" ")
-    return none in word_list("words", "none_of") and "failure" in topics_of(fault)
+    """Tell whether a cell is such as 'No fault found' or 'keine Störung'."""
+    words = phrase_of(text).split()
+    starts = (size for size in (1, 2) if " ".join(words[:size]) in word_list("words", "no_fault"))
+    return any(len(words) - size in (1, 2) and "failure" in topics_of(words[size]) for size in starts)
 
 
 def says_all_is_well(text: str) -> bool:

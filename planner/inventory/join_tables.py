@@ -84,7 +84,7 @@ def _opening(table: Table) -> str:
     return f"This looks like a task list: {count(len(table), 'job')}{whose}."
 
 
-def _tidied(grid: Grid, options: ReadingOptions) -> Grid:
+def _with_readable_cells(grid: Grid, options: ReadingOptions) -> Grid:
     """Return the table with each figure in one cell, in a form that can be read."""
     plain = Survey(grid := with_months_as_dates(with_one_column_of_units(grid)), VOCABULARY, options)
     if plain.has(*_ENOUGH):
@@ -95,7 +95,7 @@ def _tidied(grid: Grid, options: ReadingOptions) -> Grid:
 
 def _survey(grid: Grid, options: ReadingOptions, role: _Role) -> Survey:
     """Give each column its meaning, once each job has a row of its own."""
-    grid = _tidied(grid, options)
+    grid = _with_readable_cells(grid, options)
     jobs = one_row_a_job(Survey(grid, VOCABULARY, options)) if role.depth is Depth.JOBS and not role.helped else None
     prefix = f"{grid.sheet}!" if role.helped and grid.sheet else ""
     survey = survey_tasks(jobs or grid, options, prefix, role.helped, naming=role.depth >= Depth.NAMES)

@@ -154,8 +154,12 @@ class _Meters:
         days = {point.day for point in (*points, current)}  # the register has since corrected its readings of these
         return [*points, current, *(point for point in recorded if not (point.stored and point.day in days))]
 
-    def _usage(self, rows: Ints, sound: list[MeterPoint], stated: float) -> float:
-        """Return the usage a day. A first plan rests on as few days as there are, and so must the plans after it."""
+    def _usage_a_day(self, rows: Ints, sound: list[MeterPoint], stated: float) -> float:
+        """Return the usage a day, with a warning if it comes from under two weeks.
+
+        The register's last service and latest reading give a usage however close they are. Once a newer service
+        replaces that last one, the same two readings must still give it.
+        """
         typed, rate = self.typed, daily_usage(sound, stated)
         serviced_since = (typed.read_on[rows] < typed.serviced[rows]).any()
         if np.isnan(rate) and serviced_since and sound and sound[-1].day > sound[0].day:
@@ -171,7 +175,7 @@ class _Meters:
         recorded = [self.point_of(head, record) for _, record in records]
         self._distrust_outdated(rows, recorded)
         sound, odd = sift_readings(self._points(rows, recorded, stale), stated)
-        rate = self._usage(rows, sound, stated)
+        rate = self._usage_a_day(rows, sound, stated)
         for point in odd:
             if point.current or (point.record and point.record.is_new) or not sound or point.day >= sound[-1].day:
                 self._warn_of_odd_reading(head, point, rate)

@@ -12,7 +12,8 @@ from planner.sheets.languages import topics_of
 from planner.sheets.layout import Grid, cells_of
 from planner.sheets.profiles import MOST
 
-_MONTH_AND_YEAR = re.compile(r"(0?[1-9]|1[0-2])[-/.]((?:19|20)\d\d)")
+_MONTH_AND_YEAR = re.compile(r"(0?[1-9]|1[0-2])[-/.](20[1-4]\d)")
+_NO_MONTHS = {"aside", "meter", "cost", "code", "order", "week", "quarter"}  # under these, 4/2027 is something else
 _SAMPLED = 200  # rows, which show how a column is written
 
 
@@ -28,7 +29,7 @@ def with_months_as_dates(grid: Grid) -> Grid:
     """
     columns, problems = list(grid.columns), list(grid.problems)
     for index, header in enumerate(grid.headers):
-        if not topics_of(header) & {"last", "next"} or topics_of(header) & {"aside", "meter", "cost"}:
+        if not topics_of(header) & {"last", "next"} or topics_of(header) & _NO_MONTHS:
             continue
         filled = [cell for cell in cells_of(columns[index][:_SAMPLED]) if shown(cell)]
         if filled and sum(_first_day(cell) is not cell for cell in filled) >= MOST * len(filled):

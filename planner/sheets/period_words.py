@@ -113,7 +113,7 @@ def _translate_period(text: str, shorthand: bool) -> str | None:
 
 def parse_period(text: str, spelling: Spelling, shorthand: bool = True) -> tuple[float, Unit]:
     """Return the number and the unit of a period. ``shorthand`` allows single letters, such as Q for quarterly."""
-    if re.fullmatch(r"\d+ ?S", text):  # in a period, that is more likely semanas or semesters than seconds
+    if re.fullmatch(r"\d\d? ?S", text):  # in a period, that is more likely semanas or semesters than seconds
         raise CellError(_SAY_WHICH, TWO_MEANINGS)
     text = _ROUND_THOUSANDS.sub(r"\1\2", text)
     try:

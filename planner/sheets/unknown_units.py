@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 
 from planner.sheets.cells import Cell, is_blank, shown
-from planner.sheets.languages import topics_of
+from planner.sheets.languages import topics_of, words_of
 from planner.sheets.layout import Grid, cells_of, with_cells
 from planner.sheets.profiles import Profile, Profiles
 
@@ -21,7 +21,10 @@ def _are_unknown_units(period: Profile, units: Profile) -> bool:
     titled = period.speaks_of("period") and not period.speaks_of("unit") and units.speaks_of("unit")
     if not titled or period.header_units or not period.holds_numbers or units.holds_units:
         return False
-    return 1 < len(units.counts) <= _MOST_UNITS and all(map(str.isalpha, units.counts))
+    # Under a bare 'Unit', longer words and the letter B are parts of the site.
+    letters = all(len(text) == 1 and text != "B" for text in units.counts) and len(words_of(period.header)) == 1
+    few_words = 1 < len(units.counts) <= _MOST_UNITS and all(map(str.isalpha, units.counts))
+    return few_words and (letters or units.speaks_of("period"))
 
 
 def with_unknown_units_in_periods(grid: Grid, profiles: Profiles, chosen: Collection[int]) -> Grid:

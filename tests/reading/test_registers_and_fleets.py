@@ -50,18 +50,24 @@ def test_work_on_a_machine_is_a_job_and_no_machine(planned, headers):
 
 @pytest.mark.parametrize("none", ["", "0"])
 def test_fleet_in_which_some_count_miles_and_others_hours(planned, none):
-    """The truck has 2,000 miles left at 100 a day, and the digger 100 hours at 5 a day."""
+    """The truck has 2,000 miles left at 100 a day, and the digger 200 hours at 5 a day."""
     text = """
         Unit|Interval miles|Interval hours|Interval days|Last PM miles|Last PM hours|Current miles|Current hours|{}
         T1|5000|_|180|40000|_|43000|_|100|_
-        E1|_|250|180|_|1000|_|1150|_|5"""
-    found = dates_by_job(planned(text.format("Miles per day|Hours per day").replace("_", none)))
-    assert [dates[0] for dates in found.values()] == ["2027-01-24", "2027-01-24"]
+        E1|_|250|180|_|1000|_|1050|_|5"""
+    document = planned(text.format("Miles per day|Hours per day").replace("_", none), "--group", "asset")
+    assert [dates[0] for dates in dates_by_job(document).values()] == ["2027-01-24", "2027-02-13"]
+    assert ("carried along" in said(document), "No last service" in said(document)) == (False, False)
 
 
-def test_daily_usage_without_a_unit(planned):
-    text = "Activo|Frecuencia|Lectura última ejecución|Lectura actual|Uso diario\nCamión|10000 km|45000|52000|100"
-    assert dates_by_job(planned(text))["Camión", None][0] == "2027-02-03"
+def test_daily_usage_without_a_unit_is_named_and_its_cure_uses_it(planned):
+    """It could be hours as well as km. The readings alone show 100 km a day."""
+    text = """
+        Activo|Frecuencia|Última ejecución|Lectura última ejecución|Lectura actual|Uso diario
+        Camión|10000 km|2026-10-26|45000|52000|125"""
+    assert '--column "Uso diario=usage_per_day"' in said(document := planned(text))
+    assert dates_by_job(document)["Camión", None][0] == "2027-02-03"
+    assert dates_by_job(planned(text, "--column", "Uso diario=usage_per_day"))["Camión", None][0] == "2027-01-28"
 
 
 def test_job_whose_period_is_headed_every(planned):
@@ -109,7 +115,8 @@ def test_daily_card_of_readings_is_no_daily_job(planned, headers, well, answers)
 
 
 @pytest.mark.parametrize(
-    ("header", "well"), [("Fault", "No failure"), ("Störung", "keine Störung"), ("Guasto", "Nessun guasto")]
+    ("header", "well"),
+    [("Fault", "No fault found"), ("Panne", "Pas de panne"), ("Störung", "keine Störung"), ("Guasto", "Nessun guasto")],
 )
 def test_a_denied_fault_is_no_breakdown(tmp_path, header, well):
     rows = [
@@ -153,3 +160,19 @@ def test_usage_from_a_few_days_lasts_into_the_second_week(tmp_path):
     )
     assert dates_by_job(first)["T1", None][0] == "2027-01-05"
     assert dates_by_job(json.loads(again.stdout))["T1", None][0] == "2027-01-30"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Equipamento|Periodicidade|Quanto tempo leva\nA|Trimestral|2 horas",
+        "Macchina|Ogni quanto|Durata di ogni intervento (ore)\nA|3 mesi|2",
+        "Asset|Frequency|Business unit|Last service|Next service\n"
+        "A|3|North|2026-11-10|2027-02-10\nB|6|South|2026-11-10|2027-05-10",
+        "Asset|Frequency|Last report no\nA|Quarterly|1/2026",
+        "Vehicle|Service date|Mileage\n" + "\n".join(f"A|2026-{month:02}-10|{month}000" for month in (2, 5, 8, 11)),
+    ],
+)
+def test_columns_that_only_look_like_periods_units_or_months(planned, text):
+    document = planned(text)
+    assert (days_by_job(document)["A", None], last_by_job(document)["A", None] in (None, "2026-11-10")) == (91, True)

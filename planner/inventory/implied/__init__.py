@@ -89,7 +89,7 @@ def with_implied(table: Table, settings: Settings, depth: Depth) -> Table:
         periods_from_words(table)
     table = with_marked_months(table, settings.start, settings.tolerance, split=depth is Depth.JOBS)
     table = with_one_row_a_job(table, settings.start) if naming else table
-    if "worded schedule" in table.findings.beside:  # a job with one date shows no step
+    if "worded period for the rest" in table.findings.beside:  # the jobs with only one date
         periods_from_words(table)
     _periods_from_readings(table)
     if table.findings.periods_are_limits and (rows := table.given("current_period")).any():

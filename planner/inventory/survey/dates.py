@@ -160,7 +160,9 @@ def release_foreign_due_date(survey: Survey) -> None:
     """Do not take 'MOT due' for the due date of the job that 'Last service' dates. Its word names another job."""
     last, due = survey.column("last_service"), survey.column("next_due")
     if last and due and due.index in survey.findings.columns and last.speaks_of("service"):
-        foreign = _any_unknown(set(words_of(due.header)) - set(words_of(last.header)) - word_list("words", "valid"))
+        foreign = _any_unknown(
+            set(words_of(due.header)) - set(words_of(last.header)) - word_list("words", "valid_until")
+        )
         if foreign and not due.speaks_of("service"):
             survey.take(due, IGNORE)
             name_other_job(survey, due)

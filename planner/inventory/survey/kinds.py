@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
+import pandas as pd
+
 from planner.history import recognising
 from planner.history.statuses import is_done
 from planner.history.survey import survey_log
@@ -59,9 +61,9 @@ class ClassifiedTable:
 
     @property
     def lists_named_plans(self) -> bool:
-        """Tell whether its orders are of jobs with several periods in their words, which a log would take for one."""
+        """Tell whether its orders name plans such as 'Monthly check' and 'Annual overhaul'. A log would merge them."""
         beside = self.as_tasks.findings.beside
-        index = beside.get("worded period", beside.get("worded schedule"))
+        index = beside.get("worded period", beside.get("worded period for the rest"))
         if index is None or (self.as_log and self.as_log.has("task")):
             return False
         return len(set(map(period_or_doubtful_word, self.as_tasks.profiles[index].counts)) - {""}) > 1
@@ -81,6 +83,12 @@ def has_failures(log: Survey) -> bool:
     return bool(told or worded or log.has("failed_on"))
 
 
+def _is_a_daily_card(tasks: Survey) -> bool:
+    """Tell whether the rows are a meter's readings on most days, and name no job."""
+    days = pd.Series(tasks.profiles[tasks.findings.beside["date"]].dates(tasks.date_order)).dropna()
+    return tasks.has("meter") and not tasks.has("task") and days.nunique() > (days.max() - days.min()).days / 2
+
+
 def _is_schedule(tasks: Survey, log: Survey) -> bool:
     """Tell whether dated rows are planned work: a header says so, many are still open, or the dates keep a rhythm."""
     beside, event = tasks.findings.beside, log.column("event")
@@ -92,8 +100,7 @@ def _is_schedule(tasks: Survey, log: Survey) -> bool:
         return tasks.has("next_due") or "date" in beside
     if tasks.has("next_due"):
         return "done" not in beside or not event
-    is_a_daily_card = tasks.has("meter") and not tasks.has("task")  # whose dates are those of readings
-    return "date" in beside and not (event or is_a_daily_card) and dates_keep_a_rhythm(tasks)
+    return "date" in beside and not event and dates_keep_a_rhythm(tasks) and not _is_a_daily_card(tasks)
 
 
 def _states_periods(tasks: Survey, log: Survey) -> bool:

@@ -90,12 +90,13 @@ def _find_date_of_reading(survey: Survey) -> None:
 
 
 def _find_usage(survey: Survey) -> None:
-    """Find the use a day. Beside a meter, a 'Daily usage' without a unit is in that of each row's period."""
+    """Find the use a day. A 'Daily usage' without a unit could be of any meter, so it is only named."""
     if survey.has("usage_per_day", "duty"):
         return
-    bare = (p for p in survey.free() if survey.has("meter") and p.topics == {"use", "daily"} and p.holds_numbers)
-    if use := best_column(survey.free(), lambda profile: bool(_usage_unit(profile))) or next(bare, None):
+    if use := best_column(survey.free(), lambda profile: bool(_usage_unit(profile))):
         survey.take(use, "usage_per_day", _usage_unit(use))
+    elif bare := best_column(survey.free(), lambda p: p.topics == {"use", "daily"} and p.holds_numbers):
+        survey.pass_over(bare, "usage_per_day", "the use a day, in the unit of each row's period")
 
 
 def find_meters(survey: Survey) -> None:

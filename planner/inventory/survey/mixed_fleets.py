@@ -37,7 +37,8 @@ def _join_readings(survey: Survey, own: Profile, twin: Profile) -> None:
 def join_twin_meters(survey: Survey) -> None:
     """Give each row the readings of its own meter. A use a day by the other meter is then blank, and not 0."""
     for own in filter(None, map(survey.column, METERS)):
-        if twin := next((p for p in survey.free() if _are_twins(survey, own, p) and any(_figures(survey, p))), None):
+        others = (profile for profile in survey.profiles if profile.index not in survey.mapper.chosen)
+        if twin := next((p for p in others if _are_twins(survey, own, p) and any(_figures(survey, p))), None):
             _join_readings(survey, own, twin)
             survey.findings.hours_run = True
     usage, duty = survey.column("usage_per_day"), survey.column("duty")

@@ -252,7 +252,7 @@ def propose_period(survey: Survey) -> None:
         if found and found.period_share:
             survey.pass_over(found, "current_period", _HOW_OFTEN)
         elif (jobs := survey.column("task")) and _names_periods(jobs) and not implies_periods(survey):
-            survey.findings.beside["worded schedule"] = jobs.index
+            survey.findings.beside["worded period for the rest"] = jobs.index
     elif found:
         survey.guess_column(found, "current_period", f"{found} looks like {_HOW_OFTEN}.", unit_of(survey, found))
         _complete(survey, found)

@@ -22,7 +22,6 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -183,7 +182,7 @@ def _without_what_is_worked_on(words: list[str]) -> list[str]:
         return words
     for size in (2, 1):
         job, on = words[: -size - 1], " ".join(words[-size - 1 : -1])
-        if on in word_list("words", "on") and lists_that_hold("topics", job[:1]) & {"task", "service"}:
+        if on in word_list("words", "work_on") and lists_that_hold("topics", job[:1]) & {"task", "service"}:
             return job
     return words
 
@@ -201,8 +200,8 @@ def _asks_by_whom(header: str) -> bool:
 def topics_of(header: str) -> frozenset[str]:
     """Return what the words of a header speak of: 'Fecha últ. mtto.' gives date, last and service."""
     written = _without_what_is_worked_on(words_of(header[:120]))
-    pairs = {" ".join(pair) for pair in pairwise(written)} & _phrases("topics")
-    in_a_phrase = {word for pair in pairs for word in pair.split()}
+    runs = (written[start : start + size] for start in range(len(written)) for size in range(2, _LONGEST_PHRASE + 1))
+    in_a_phrase = {word for run in runs if " ".join(run) in _phrases("topics") for word in run}
     words = [part for word in written for part in ([word] if word in in_a_phrase else _meant(word))]
     return lists_that_hold("topics", words) | ({"person"} if _asks_by_whom(header[:120]) else set())
 
