@@ -13,7 +13,7 @@ from planner.common.problems import Cure
 from planner.common.proposal import NO_UNIT
 from planner.common.seasons import ALL_YEAR, Seasons, runs_of
 from planner.inventory.identity import Identity
-from planner.inventory.usage import parts_of, rests_on_its_period
+from planner.inventory.usage import has_bare_period, rests_on_its_period
 from planner.sheets.bad_cells import QUESTIONS, ignore_bad_cells, with_error
 from planner.sheets.cells import is_blank
 from planner.sheets.column_options import column_option
@@ -48,8 +48,7 @@ def ask_for_units(table: Table, may_stay_unplanned: Mask) -> None:
     Beside life data or a limit, the first release's own headers stay hours.
     """
     name, asked, needed = "current_period", set(), rests_on_its_period(table, may_stay_unplanned)
-    bare = np.any([part.trait("bare") & ~np.isnan(part.data) for part in parts_of(table, name)], axis=0)
-    for position in np.flatnonzero(bare & (needed | table.is_optional(name))).tolist():
+    for position in np.flatnonzero(has_bare_period(table) & (needed | table.is_optional(name))).tolist():
         source = table.origin(name, position)[0]
         reading = next(
             (r for r in source.readings if r.field == name and r.letter and r.unit not in ("ticks", "marks")), None

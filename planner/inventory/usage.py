@@ -47,6 +47,12 @@ def parts_of(table: Table, name: str) -> list[Values]:
     return [values, *values.others] if (values := table.values.get(name)) else []
 
 
+def has_bare_period(table: Table) -> Mask:
+    """Return the rows in which today's period, or one of its alternatives, is a number without a unit."""
+    parts = parts_of(table, "current_period")
+    return np.asarray(np.any([part.trait("bare") & ~np.isnan(part.data) for part in parts], axis=0))
+
+
 def _measures(part: Values) -> Array:
     return np.where(np.isnan(part.data), 0, part.trait("measure"))
 

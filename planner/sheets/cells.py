@@ -54,6 +54,11 @@ def is_blank(text: str) -> bool:
     return text.strip().lower() in _BLANKS
 
 
+def is_zero_or_empty(text: str) -> bool:
+    """Tell whether text is empty or a zero such as '0,00', which databases write where nothing was entered."""
+    return not text.strip("0.,")
+
+
 def fault_in(cell: Cell) -> Fault | None:
     """Return the error that a cell holds, also where a CSV export has turned it into text."""
     if isinstance(cell, Fault):

@@ -85,7 +85,6 @@ def task_merit(profile: Profile) -> float:
         return 0
     if profile.holds_codes and profile.variety == 1 and topics_of(" ".join(words_of(profile.header)[-1:])) == {"order"}:
         return 0  # the number of a work order
-
     if profile.speaks_of("what"):  # as in 'What needs doing'
         return PLAIN_TASK + 0.5
     if profile.speaks_of("date"):

@@ -1,6 +1,6 @@
 """Ranks several columns whose headers name the same field, by how well their cells fit it."""
 
-from planner.sheets.cells import CellError, is_blank, shown
+from planner.sheets.cells import CellError, is_blank, is_zero_or_empty, shown
 from planner.sheets.headers import Match, header_unit
 from planner.sheets.layout import Grid, cells_of
 from planner.sheets.numbers import Spelling
@@ -15,7 +15,7 @@ def count_fitting_cells(grid: Grid, index: int, match: Match, rows: int | None =
     """Count the cells of a column that fit a field, and those that do not."""
     cells = [cell for cell in cells_of(grid.columns[index][:rows]) if not is_blank(shown(cell))]
     if match.field.whichever_first:  # where a 0 says that another measure counts
-        cells = [cell for cell in cells if shown(cell).strip("0.,")]
+        cells = [cell for cell in cells if not is_zero_or_empty(shown(cell))]
     try:
         unit = header_unit(match.field, match.unit_text, "uk") if match.field.kind.dimensions else None
     except CellError:

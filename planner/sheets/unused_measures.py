@@ -1,7 +1,7 @@
 """Clears the cells that give no period, in a table that has a column for each measure, such as days and km."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -19,21 +19,17 @@ def _texts(column: Column) -> list[str]:
     return list(map(shown, cells_of(column)))
 
 
-def _matching(texts: list[str], pattern: re.Pattern[str]) -> Mask:
-    fitting = set(filter(pattern.fullmatch, set(texts)))
+def _where(test: Callable[[str], object], texts: list[str]) -> Mask:
+    """Return the rows whose text passes a test. Each distinct text is tested once."""
+    fitting = set(filter(test, set(texts)))
     return np.array([text in fitting for text in texts])
-
-
-def _blank(texts: list[str]) -> Mask:
-    blanks = set(filter(is_blank, set(texts)))
-    return np.array([text in blanks for text in texts])
 
 
 def _lacks_its_unit(grid: Grid, mapped: MappedColumn, texts: list[str]) -> Mask:
     """Return the rows of today's period in which a number has a blank beside it, in its column of units."""
     if mapped.units is None or mapped.unit or mapped.field.name != "current_period":
         return np.zeros(len(texts), dtype=bool)
-    return _matching(texts, _NUMBER) & _blank(_texts(grid.columns[mapped.units]))
+    return _where(_NUMBER.fullmatch, texts) & _where(is_blank, _texts(grid.columns[mapped.units]))
 
 
 def _warning(grid: Grid, mapped: MappedColumn, rows: Mask) -> Problem:
@@ -51,9 +47,9 @@ def without_unused_measures(grid: Grid, columns: Sequence[MappedColumn]) -> tupl
     That is a 0, which databases write for 'not by this measure', or a number that lacks its unit.
     """
     texts = [_texts(grid.columns[mapped.index]) for mapped in columns]
-    zeros = [_matching(own, _ZERO) for own in texts]
+    zeros = [_where(_ZERO.fullmatch, own) for own in texts]
     unitless = [_lacks_its_unit(grid, mapped, own) for mapped, own in zip(columns, texts, strict=True)]
-    has_a_period = ~np.all(np.array(list(map(_blank, texts))) | zeros | unitless, axis=0)
+    has_a_period = ~np.all(np.array([_where(is_blank, own) for own in texts]) | zeros | unitless, axis=0)
     cleared, problems = dict[int, Column](), []
     for mapped, zero, bare in zip(columns, zeros, unitless, strict=True):
         if (unused := (zero | bare) & has_a_period).any():

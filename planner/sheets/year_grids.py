@@ -8,7 +8,7 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from planner.sheets.cells import CellError
+from planner.sheets.cells import CellError, is_zero_or_empty
 from planner.sheets.dates import date_order, parse_date, parse_season
 from planner.sheets.findings import YearGridColumn
 from planner.sheets.header_rows import FEWEST_MONTHS, month_in
@@ -103,7 +103,7 @@ def _of_dates(profiles: Sequence[Profile]) -> list[YearGridColumn]:
 
 def could_be_a_mark(text: str) -> bool:
     """Tell a mark from a 0, a sentence, or the dotted line for a signature."""
-    return bool(text.strip("0.,")) and len(text) <= 2 * _LONGEST_MARK and not re.search(r"\.{3}|_{3}|…", text)
+    return not is_zero_or_empty(text) and len(text) <= 2 * _LONGEST_MARK and not re.search(r"\.{3}|_{3}|…", text)
 
 
 def dated_part(text: str) -> str:

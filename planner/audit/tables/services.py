@@ -17,9 +17,8 @@ from planner.calendar.windows import season_openings
 from planner.common.arrays import Floats, Ints, Mask, Moments, Texts, expand, groups, kinds, reduce_by_key, take
 from planner.periods.optima import Optima
 
-_BATCH = (
-    25_000  # rows that are worked on at once, as a large fleet has more than fit in memory; one batch fills a work list
-)
+# Rows are worked on in batches, as a large fleet has more than fit in memory. One batch fills a work list.
+_BATCH = 25_000
 
 
 _FAULT_WORDS = (

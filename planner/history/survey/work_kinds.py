@@ -9,7 +9,7 @@ from planner.common.phrases import count, listing, quoted
 from planner.common.problems import Cure
 from planner.history.statuses import is_order_status
 from planner.history.work_kinds import is_known, kind_of_work, says_all_is_well
-from planner.sheets.cells import is_blank, shown
+from planner.sheets.cells import is_blank, is_zero_or_empty, shown
 from planner.sheets.languages import topics_of, words_of
 from planner.sheets.layout import cells_of
 from planner.sheets.meanings import MOST_ASKED, cell_key
@@ -167,7 +167,7 @@ def _guess_kinds(survey: Survey) -> None:
         survey.free("duration"), lambda p: p.speaks_of("downtime") and bool((p.numbers > 0).any())
     ):
         sentence = f"No column gives the kind of work. A row with a stop under {stops} looks like a breakdown."
-        if zeros := [text for text in stops.counts if not text.strip("0.,")]:
+        if zeros := [text for text in stops.counts if is_zero_or_empty(text)]:
             survey.guess_column(stops, "event", sentence)
             for cell, meaning in (*((zero, "ignore") for zero in zeros), ("*", "failure")):
                 survey.translate("event", cell, meaning, sure=False)

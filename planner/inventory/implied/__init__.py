@@ -14,7 +14,7 @@ from planner.inventory.implied.names import texts_beside, with_implied_names
 from planner.inventory.implied.usual_periods import LONGEST_DAYS, give_periods, meant_periods, say
 from planner.inventory.implied.worded_periods import periods_from_words
 from planner.inventory.timing import ONCE_HOURS, retired_rows
-from planner.inventory.usage import parts_of
+from planner.inventory.usage import has_bare_period, parts_of
 from planner.settings import Settings
 from planner.sheets.bad_cells import ignore_bad_cells, with_error
 from planner.sheets.dates import EARLIEST
@@ -70,8 +70,7 @@ def _periods_from_readings(table: Table) -> None:
 
 def _make_limits(table: Table, rows: Mask) -> None:
     """Make the period of each of these rows its limit too. Skip any that is unclear or lacks its unit."""
-    bare = np.any([part.trait("bare") & is_filled(part.data) for part in parts_of(table, "current_period")], axis=0)
-    if (rows := rows & is_filled(table["current_period"]) & ~bare).any():
+    if (rows := rows & is_filled(table["current_period"]) & ~has_bare_period(table)).any():
         every = np.arange(len(table))
         table.borrow("max_period", table.take_rows(every), np.where(rows, every, -1), "current_period")
 

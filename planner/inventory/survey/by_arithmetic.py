@@ -125,9 +125,7 @@ def _is_mostly_long(gaps: Floats) -> bool:
     """Tell whether the second date nearly always comes later, and mostly by more than a repair or a payment takes."""
     known = gaps[~np.isnan(gaps)]
     filled = len(known) > len(gaps) / 2
-    return _is_mostly_usual(gaps) or bool(
-        filled and np.mean(known > 0) >= _NEARLY_ALL and np.median(known) > _LONGEST_TERM
-    )
+    return bool(filled and np.mean(known > 0) >= _NEARLY_ALL and np.median(known) > _LONGEST_TERM)
 
 
 def propose_dates_as_period(survey: Survey) -> None:
@@ -136,7 +134,10 @@ def propose_dates_as_period(survey: Survey) -> None:
         return
     pairs = _pairs(survey, ("last_service", "next_due"), _free_dates(survey))
     untitled = len(pairs) == 2 and not any(profile.topics for profile in pairs[0])  # the only two columns of dates
-    fits = _is_mostly_long if untitled else _is_mostly_usual
+
+    def fits(gaps: Floats) -> bool:
+        return _is_mostly_usual(gaps) or (untitled and _is_mostly_long(gaps))
+
     if pair := next((pair for pair in pairs if fits(days_between(survey, *pair))), None):
         survey.findings.beside.pop("date", None)
         survey.guess(f"{pair[0]} looks like the last service and {pair[1]} like the due date, a period later.")

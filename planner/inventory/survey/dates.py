@@ -84,9 +84,14 @@ def _find_date_column(survey: Survey, merit_of: Mapping[str, float]) -> Profile 
     return best_column(survey.free("task"), merit)
 
 
+def _may_take_dates(survey: Survey, profile: Profile) -> bool:
+    """Tell whether a column can be read without raising a question in a table that plans without it."""
+    return bool(survey.findings.by_content or survey.date_order or not profile.leaves_date_order_open)
+
+
 def take_date(survey: Survey, profile: Profile, field: str) -> None:
     """Read a column of dates, unless it would raise a question in a table that plans without it."""
-    if survey.findings.by_content or survey.date_order or not profile.leaves_date_order_open:
+    if _may_take_dates(survey, profile):
         survey.take(profile, field)
     else:
         words = "the date of the last service" if field == "last_service" else "a due date"
@@ -135,9 +140,7 @@ def _take_last_date(survey: Survey, last: Profile) -> None:
     """Take a last date as the last service. One such as 'Last painted' may be of something else, which is said."""
     if not _any_unknown(words_of(last.header)) or last.speaks_of("service", "done"):
         take_date(survey, last, "last_service")
-    elif survey.findings.unfamiliar and (
-        survey.date_order or not last.leaves_date_order_open or survey.findings.by_content
-    ):
+    elif survey.findings.unfamiliar and _may_take_dates(survey, last):
         survey.take(last, "last_service")
         survey.say(last, f"{last} was taken as the date of each job's last service.")
     else:

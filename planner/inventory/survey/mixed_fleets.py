@@ -1,7 +1,7 @@
 """Reads a fleet in which some assets count distance and others hours, with a column of readings for each."""
 
 from planner.inventory.survey.meters import METERS, meter_unit
-from planner.sheets.cells import Cell, is_blank, shown
+from planner.sheets.cells import Cell, is_blank, is_zero_or_empty, shown
 from planner.sheets.column_options import IGNORE
 from planner.sheets.languages import words_of
 from planner.sheets.layout import cells_of, with_cells
@@ -12,7 +12,7 @@ from planner.sheets.survey import Survey
 def _figures(survey: Survey, profile: Profile) -> list[Cell]:
     """Return a column's cells, with None for a blank or a 0."""
     cells = cells_of(survey.grid.columns[profile.index])
-    return [None if is_blank(text := shown(cell)) or not text.strip("0.,") else cell for cell in cells]
+    return [None if is_blank(text := shown(cell)) or is_zero_or_empty(text) else cell for cell in cells]
 
 
 def _are_twins(survey: Survey, one: Profile, other: Profile) -> bool:

@@ -65,9 +65,8 @@ def _merit_by_cells(profile: Profile) -> float:
         times_a_year = profile.speaks_of("service") and unit_in_header(profile) == "per year"
         return _GUESS if times_a_year or _holds_usual_periods(profile) else 0
     timed = profile.speaks_of("meter", "next") or (profile.speaks_of("duration") and not profile.has_period_letters)
-    if timed or profile.period_share < (
-        MOST if profile.topics == {"asset", "type"} else 0.5
-    ):  # a type such as '2000 D'
+    least_share = MOST if profile.topics == {"asset", "type"} else 0.5  # a type such as '2000 D' reads like a period
+    if timed or profile.period_share < least_share:
         return 0
     return _GUESS + profile.period_share * profile.filled_share
 
